@@ -1,0 +1,23 @@
+"""How much warehouse storage to own, and how much to lease."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from xlsizer.errors import InfeasibleError, InputError, OutputError, XlsizerError
+
+if TYPE_CHECKING:
+    from xlsizer.api import solve
+    from xlsizer.core.result import Result
+
+__version__ = "0.1.0"
+__all__ = ["InfeasibleError", "InputError", "OutputError", "Result", "XlsizerError", "solve"]
+
+_LAZY = {"solve": "xlsizer.api", "Result": "xlsizer.core.result"}
+
+
+def __getattr__(name: str) -> Any:
+    """Load the mathematics on first use, so that `xlsizer --help` does not wait for numpy."""
+    if name not in _LAZY:
+        raise AttributeError(f"module 'xlsizer' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_LAZY[name]), name)
+    return value

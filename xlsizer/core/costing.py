@@ -1,0 +1,81 @@
+"""The total cost of owning a given capacity, and whether the requirements allow it."""
+
+from typing import NamedTuple
+
+from xlsizer.core.numerics import NUDGE
+from xlsizer.core.occupancy import Occupancy, occupancy_of
+from xlsizer.core.problem import AS_USED, Problem
+from xlsizer.wording import amount
+
+
+class Point(NamedTuple):
+    """What follows from owning `capacity`."""
+
+    capacity: float
+    alpha: float
+    leased_capacity: float
+    owned_cost: float
+    leased_cost: float
+    total_cost: float
+
+
+class Costing:
+    """A problem's cost function. Pass `occupancy` to reuse a distribution that is already built."""
+
+    def __init__(self, problem: Problem, occupancy: Occupancy | None = None) -> None:
+        self.problem = problem
+        self.occupancy = occupancy or occupancy_of(problem.model, problem.items, problem.history)
+        self.owned, self.leased = problem.owned, problem.leased
+        #: Empty unless the lease is billed as used.
+        self.steps = problem.leased.steps() if problem.billing == AS_USED else []
+
+    def at(self, capacity: float) -> Point:
+        alpha, excess = self.occupancy.shortage(capacity)
+        if self.steps:
+            leased_cost = 0.0
+            for start, jump, unit, _ in self.steps:
+                chance, overflow = self.occupancy.beyond(capacity, start)
+                leased_cost += jump * chance + unit * overflow
+            leased_cost = max(leased_cost, 0.0)
+        else:
+            leased_cost = alpha * self.leased.cost(excess)
+        owned_cost = self.owned.cost(capacity)
+        return Point(capacity, alpha, excess, owned_cost, leased_cost, owned_cost + leased_cost)
+
+    def leased_fixed_cost(self, point: Point) -> float:
+        if self.steps:
+            return sum(step.fixed * self.occupancy.beyond(point.capacity, step.start)[0] for step in self.steps)
+        return point.alpha * self.leased.fixed_cost(point.leased_capacity)
+
+    def meets_service(self, point: Point) -> bool:
+        if self.problem.alpha0 == 0:  # α can underflow to zero well below the peak.
+            return point.capacity >= self.occupancy.peak
+        return point.alpha <= self.problem.alpha0
+
+    def allows(self, point: Point) -> bool:
+        return (
+            point.capacity <= self.owned.limit
+            and point.leased_capacity <= self.leased.limit
+            and self.meets_service(point)
+        )
+
+    def why_unpriced(self, point: Point) -> str:
+        """Empty if the tiers cover this point."""
+        if point.capacity > self.owned.limit:
+            return f"Not priced: the owned tiers end at {amount(self.owned.limit)}."
+        if point.leased_capacity > self.leased.limit:
+            return (
+                f"Not priced: it needs a lease of {amount(point.leased_capacity)}, "
+                f"and the leased tiers end at {amount(self.leased.limit)}."
+            )
+        return ""
+
+    def nudge(self, capacity: float) -> float:
+        """The step that takes `capacity` just across a break."""
+        return NUDGE * (max(capacity, self.occupancy.peak) or 1.0)
+
+    def search_end(self) -> float:
+        """The largest capacity worth a look: past the peak and the last break, cost can only rise."""
+        if self.owned.limit < float("inf"):
+            return self.owned.limit
+        return 2 * max(self.occupancy.peak, self.owned.tiers[-1].start) + 2

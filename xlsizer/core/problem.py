@@ -1,0 +1,119 @@
+"""What is to be sized. Stock is in units of space throughout, with every multiplier applied."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.numerics import Floats, Indices, totals_by
+from xlsizer.core.tariff import Tariff
+
+NORMAL, EXACT, HISTORY = MODELS = ("normal", "exact", "history")
+AVERAGE_OVERFLOW, AS_USED = BILLINGS = ("average-overflow", "as-used")
+
+
+def default_billing(model: str) -> str:
+    return AS_USED if model == HISTORY else AVERAGE_OVERFLOW
+
+
+class Labels(NamedTuple):
+    """A label for each row, stored once: row i is called `names[codes[i]]`."""
+
+    codes: Indices
+    names: Sequence[str]
+
+
+class Items(NamedTuple):
+    """Items whose stock is uniform between `low` (a) and `high` (b), each independent of the others."""
+
+    low: Floats
+    high: Floats
+    names: Sequence[str] | None = None
+    classes: Labels | None = None
+    demand: Floats | None = None
+
+    def name(self, index: int) -> str:
+        return (self.names[index] if self.names is not None else "") or f"Item {index + 1}"
+
+    def scaled(self, factor: float) -> "Items":
+        return self._replace(low=self.low * factor, high=self.high * factor)
+
+
+class Ledger(NamedTuple):
+    """A history's rows: `stock[i]` was held on date number `date[i]`. An item with no row on a date had none."""
+
+    date: Indices
+    stock: Floats
+    items: Labels | None = None
+    classes: Labels | None = None
+
+    def by_date(self, groups: Indices) -> tuple[Indices, Floats]:
+        """Each group's stock on each date for which it has rows, as (group, stock)."""
+        span = int(self.date.max()) + 1
+        cells, cell_of_row = np.unique(groups * span + self.date, return_inverse=True)
+        return cells // span, totals_by(cell_of_row, self.stock)
+
+
+class History(NamedTuple):
+    """Total stock on each date, in date order."""
+
+    totals: Floats
+    #: Days since 1970 if `calendar`, else period numbers.
+    times: Floats
+    calendar: bool = False
+    ledger: Ledger | None = None
+
+    def scaled(self, factor: float) -> "History":
+        ledger = self.ledger and self.ledger._replace(stock=self.ledger.stock * factor)
+        return self._replace(totals=self.totals * factor, ledger=ledger)
+
+    def months(self) -> Indices:
+        """Each date's month, counted from January 1970."""
+        return np.floor(self.times).astype("datetime64[D]").astype("datetime64[M]").astype(np.intp)
+
+
+class Rack(NamedTuple):
+    """One aisle's rack at the recommended capacity, and its crane. Speeds are per second."""
+
+    length: float
+    height: float
+    horizontal_speed: float
+    vertical_speed: float
+    handling_time: float = 0.0
+
+
+class Source(NamedTuple):
+    """Where a table was found and how it was read, for the report to show."""
+
+    table: str
+    place: str
+    rows: int
+    used: Sequence[str]
+    ignored: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Problem:
+    items: Items | None
+    owned: Tariff
+    leased: Tariff
+    alpha0: float = 0.5
+    model: str = NORMAL
+    billing: str = AVERAGE_OVERFLOW
+    history: History | None = None
+    current_capacity: float | None = None
+    space_unit: str = "pallets"
+    currency: str = ""
+    rack: Rack | None = None
+    scenarios: Sequence[tuple[str, "Problem"]] = ()
+    #: From reading the input: doubts about the answer, plain remarks, the tables, and (setting, value, origin).
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    sources: Sequence[Source] = ()
+    settings: Sequence[tuple[str, float | str, str]] = ()
+
+
+def with_stock_scaled(problem: Problem, factor: float) -> Problem:
+    items, history = problem.items, problem.history
+    return replace(problem, items=items and items.scaled(factor), history=history and history.scaled(factor))

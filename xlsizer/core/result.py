@@ -1,0 +1,107 @@
+"""The answer to a Problem."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from xlsizer.core.cautions import cautions
+from xlsizer.core.costing import Costing, Point
+from xlsizer.core.problem import Problem
+from xlsizer.core.reasons import explain, explain_clash
+from xlsizer.core.search import Survey, survey
+from xlsizer.errors import InfeasibleError
+
+
+class Region(NamedTuple):
+    """A stretch of capacities that was searched, and its cheapest allowed point, if it has one."""
+
+    low: float
+    high: float
+    best: Point | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """The cheapest way to own and lease. Costs are for one planning period."""
+
+    #: α*, the chance that stock exceeds the owned capacity.
+    alpha: float
+    #: S.
+    owned_capacity: float
+    #: E, the mean overflow when there is one.
+    leased_capacity: float
+    #: αE, the mean overflow over all periods.
+    expected_overflow: float
+    owned_cost: float
+    leased_cost: float
+    total_cost: float
+    #: The best whole S and its cost; None if the limits leave room for no whole number.
+    whole_owned_capacity: int | None
+    whole_total_cost: float | None
+    mean: float
+    std: float
+    peak: float
+    warnings: list[str]
+    service_level: float
+    owned_fixed_cost: float
+    owned_variable_cost: float
+    leased_fixed_cost: float
+    leased_variable_cost: float
+    #: The chance that stock exceeds S + E.
+    beyond_lease_probability: float
+    #: One of balance, service-level, owned-break, leased-break, owned-limit, leased-limit, peak, own-nothing.
+    reason_code: str
+    reason: str
+    survey: Survey = field(repr=False, compare=False)
+
+    @property
+    def regions(self) -> list[Region]:
+        """The regions searched, so that the optimum can be audited."""
+        capacities, starts = self.survey.capacities, self.survey.starts
+        stops = [*starts[1:], len(capacities)]
+        return [
+            Region(capacities.item(start), capacities.item(stop - 1), self.survey.best(start, stop))
+            for start, stop in zip(starts, stops, strict=True)
+        ]
+
+
+def size(problem: Problem) -> Result:
+    """Minimise C_owned(S) + the expected lease cost, subject to α ≤ α0 and the ends of both tariffs.
+
+    Moon-Kyu Lee (2004), "Optimal Sizing of In-Plant and Leased Storage Spaces under a Randomized Storage Policy".
+    """
+    costing = Costing(problem)
+    corners = survey(costing)
+    best = corners.best()
+    if best is None:
+        raise InfeasibleError(explain_clash(costing))
+    whole = corners.best_whole()
+    warnings = [*problem.warnings, *cautions(costing, best)]
+    if whole is None:
+        warnings.append("No whole number of positions fits between the requirements and the site limit.")
+    model = costing.occupancy
+    owned_fixed, leased_fixed = problem.owned.fixed_cost(best.capacity), costing.leased_fixed_cost(best)
+    reason_code, reason = explain(costing, best)
+    return Result(
+        alpha=best.alpha,
+        owned_capacity=best.capacity,
+        leased_capacity=best.leased_capacity,
+        expected_overflow=best.alpha * best.leased_capacity,
+        owned_cost=best.owned_cost,
+        leased_cost=best.leased_cost,
+        total_cost=best.total_cost,
+        whole_owned_capacity=int(whole.capacity) if whole else None,
+        whole_total_cost=whole.total_cost if whole else None,
+        mean=model.mean,
+        std=model.std,
+        peak=model.peak,
+        warnings=warnings,
+        service_level=1 - best.alpha,
+        owned_fixed_cost=owned_fixed,
+        owned_variable_cost=best.owned_cost - owned_fixed,
+        leased_fixed_cost=leased_fixed,
+        leased_variable_cost=best.leased_cost - leased_fixed,
+        beyond_lease_probability=model.shortage(best.capacity + best.leased_capacity)[0],
+        reason_code=reason_code,
+        reason=reason,
+        survey=corners,
+    )

@@ -1,0 +1,84 @@
+"""Lee's (2004) region method, for stock with a density.
+
+Every owned and leased break is mapped to the capacity at which it is crossed. Between neighbouring breaks both
+tiers are fixed and the cost is smooth, so it is least at an end or at a turning point.
+"""
+
+import math
+
+import numpy as np
+
+from xlsizer.core.costing import Costing, Point
+from xlsizer.core.numerics import TIE, decimals_for, newton
+from xlsizer.core.occupancy import SmoothOccupancy
+from xlsizer.core.search.survey import Survey
+from xlsizer.core.search.turning import turning_points
+from xlsizer.core.tariff import Step
+
+
+def survey_regions(costing: Costing, model: SmoothOccupancy) -> Survey:
+    owned, leased, peak = costing.owned, costing.leased, model.peak
+    on_breaks, beside_breaks = _breaks(costing, model)
+    points: list[Point] = []
+    starts: list[int] = []
+    region = None
+    for capacity in sorted(on_breaks | beside_breaks):
+        point = costing.at(capacity)
+        if point.leased_capacity > leased.limit:
+            continue
+        tier = 0 if costing.steps else leased.index(point.leased_capacity)
+        previous, region = region, (owned.index(capacity), tier, capacity > 0, capacity < peak)
+        if region != previous:
+            starts.append(len(points))
+        elif capacity < peak:
+            lease = leased.tiers[tier]
+            steps = costing.steps or [Step(0.0, leased.intercept(lease), lease.unit, lease.fixed)]
+            low = points[-1]
+            negligible = TIE * max(min(low.total_cost, point.total_cost), 1e-3 * max(low.total_cost, point.total_cost))
+            rate = owned.tiers[region[0]].unit
+            points += map(costing.at, turning_points(model, rate, steps, low.capacity, capacity, negligible or TIE))
+        points.append(point)
+    capacities = [point.capacity for point in points]
+    costs = np.array([point.total_cost for point in points])
+    return Survey(costing, np.array(capacities), costs, [c in beside_breaks for c in capacities], starts)
+
+
+def _breaks(costing: Costing, model: SmoothOccupancy) -> tuple[set[float], set[float]]:
+    """The ends of all regions that meet the service level: those on a break, and those just across it."""
+    low, high = model.quantile(costing.problem.alpha0), costing.search_end()
+    if low > high:
+        return set(), set()
+    on, beside = {low, high}, set()
+    for end in (0.0, *costing.owned.breaks):
+        if low <= end:
+            on.add(end)
+            beside.add(end + costing.nudge(end))
+    nudge = costing.nudge(0.0)
+    top = min(high, model.peak - nudge)
+    if low < model.peak <= high:
+        on.add(model.peak)
+        beside.add(max(low, top))
+    if low < top:
+        most, least = model.shortage(low)[1], model.shortage(top)[1]
+        leases = [costing.leased.limit] if costing.steps else [tier.end for tier in reversed(costing.leased.tiers)]
+        for lease in leases:
+            if least <= lease < most:
+                low, across = _crossing(model, lease, low, top, nudge)
+                on.add(low)
+                beside.add(across)
+    return on, {capacity for capacity in beside - on if capacity <= high}
+
+
+def _crossing(model: SmoothOccupancy, lease: float, low: float, high: float, nudge: float) -> tuple[float, float]:
+    """The capacity at which E falls to `lease`, and its neighbour on the other side of that break."""
+
+    def gap(capacity: float) -> tuple[float, float]:
+        excess, slope = model.excess_and_slope(capacity)
+        return excess - lease, slope
+
+    root = min(max(round(newton(gap, high, low, low), decimals_for(model.peak) - 1), low), high)
+    within = model.shortage(root)[1] <= lease
+    step = -nudge if within else nudge
+    while (model.shortage(across := min(max(root + step, low), high))[1] <= lease) == within and math.isfinite(step):
+        step *= 2
+    return root, across

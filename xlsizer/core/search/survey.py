@@ -1,0 +1,79 @@
+"""What a search leaves behind: the cost curve's corners, from which each kind of optimum can be read."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.costing import Costing, Point
+from xlsizer.core.numerics import TIE, Floats, boundary
+
+
+class Survey(NamedTuple):
+    """Capacities in rising order, such that cost is monotone between neighbours. A barred capacity costs infinity."""
+
+    costing: Costing
+    capacities: Floats
+    costs: Floats
+    #: Which capacities stand just beside a break, not on it.
+    beside: Sequence[bool] | np.ndarray
+    #: The index at which each region starts.
+    starts: Sequence[int]
+
+    def best(self, start: int = 0, stop: int | None = None) -> Point | None:
+        """The cheapest point, and the smallest of several. None if nothing is allowed."""
+        costs = self.costs[start:stop]
+        least = costs.min() if len(costs) else math.inf
+        if least == math.inf:
+            return None
+        first, *others = ((costs <= least * (1 + TIE)).nonzero()[0][:2] + start).tolist()
+        capacity = self.capacities.item(first)
+        # Where the break itself is as cheap as the point a hair below it, the break is the answer.
+        if others and self.beside[first] and self.capacities[others[0]] - capacity < 2 * self.costing.nudge(capacity):
+            capacity = self.capacities.item(others[0])
+        return self.costing.at(capacity)
+
+    def best_whole(self) -> Point | None:
+        """The cheapest whole capacity. It is next to a corner, though not always to the cheapest one."""
+        best: Point | None = None
+        tried: set[int] = set()
+        for index in self.costs.argsort():
+            cost = self.costs.item(index)
+            if cost == math.inf or (best and cost > best.total_cost * (1 + 1e-9)):
+                break
+            corner = self.capacities.item(index)
+            for whole in {math.floor(corner), math.ceil(corner)} - tried:
+                tried.add(whole)
+                point = self.costing.at(float(whole))
+                if self.costing.allows(point) and (best is None or _is_better(point, best)):
+                    best = point
+        return best
+
+    def within(self, budget: float) -> list[tuple[float, float]]:
+        """The intervals of allowed capacities that cost no more than `budget`."""
+
+        def fits(capacity: float) -> bool:
+            point = self.costing.at(capacity)
+            return point.total_cost <= budget and self.costing.allows(point)
+
+        corners, last = self.capacities, len(self.capacities) - 1
+        edges = np.flatnonzero(np.diff(self.costs <= budget, prepend=False, append=False))
+        intervals = []
+        for first, stop in edges.reshape(-1, 2).tolist():
+            low, high = corners.item(first), corners.item(stop - 1)
+            if first > 0:
+                low = boundary(fits, low, corners.item(first - 1), 48)
+            if stop <= last:
+                high = boundary(fits, high, corners.item(stop), 48)
+            elif self.costing.owned.limit == math.inf:
+                rate = self.costing.owned.tiers[-1].unit
+                high = high + (budget - self.costs.item(last)) / rate if rate else math.inf
+            intervals.append((low, high))
+        return intervals
+
+
+def _is_better(point: Point, other: Point) -> bool:
+    if abs(point.total_cost - other.total_cost) <= TIE * other.total_cost:
+        return point.capacity < other.capacity
+    return point.total_cost < other.total_cost

@@ -1,0 +1,100 @@
+"""What a given amount of space costs under a table of price tiers."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.numerics import Floats
+from xlsizer.wording import amount
+
+MOST_TIERS = 200
+ABOVE_START, ALL_UNITS = PRICINGS = ("above-start", "all-units")
+
+
+class Tier(NamedTuple):
+    """The price of any space y with start < y <= end."""
+
+    start: float
+    end: float
+    fixed: float
+    unit: float
+
+
+class Step(NamedTuple):
+    """What changes as space passes `start`: the cost by `jump`, its slope by `unit`, its fixed part by `fixed`."""
+
+    start: float
+    jump: float
+    unit: float
+    fixed: float
+
+
+class Tariff:
+    """Contiguous tiers from zero up. No space costs nothing; past `limit`, the last tier's rate runs on."""
+
+    def __init__(self, tiers: Sequence[Tier], pricing: str = ABOVE_START) -> None:
+        self.tiers = tiers
+        self.pricing = pricing
+        self.limit = tiers[-1].end
+        self.breaks = [tier.end for tier in tiers[:-1]]
+        self._all_units = pricing == ALL_UNITS
+
+    def index(self, space: float) -> int:
+        return bisect_left(self.breaks, space)
+
+    def cost(self, space: float) -> float:
+        if space <= 0:
+            return 0.0
+        start, _, fixed, unit = self.tiers[bisect_left(self.breaks, space)]
+        return fixed + unit * (space if self._all_units else space - start)
+
+    def costs(self, spaces: Floats) -> Floats:
+        start, _, fixed, unit = np.array(self.tiers).T
+        index = np.searchsorted(self.breaks, spaces)
+        charged = spaces if self._all_units else spaces - start[index]
+        return np.where(spaces > 0, fixed[index] + unit[index] * charged, 0.0)
+
+    def fixed_cost(self, space: float) -> float:
+        return self.tiers[self.index(space)].fixed if space > 0 else 0.0
+
+    def intercept(self, tier: Tier) -> float:
+        """The paper's F: within `tier`, cost is F + unit × space."""
+        return tier.fixed if self._all_units else tier.fixed - tier.unit * tier.start
+
+    def steps(self) -> list[Step]:
+        """The tariff as a sum of steps and ramps, whose expectations every occupancy model can give."""
+        steps = []
+        before = Tier(0.0, 0.0, 0.0, 0.0)
+        for tier in self.tiers:
+            change = tier.unit - before.unit
+            jump = self.intercept(tier) - self.intercept(before) + change * tier.start
+            steps.append(Step(tier.start, jump, change, tier.fixed - before.fixed))
+            before = tier
+        return steps
+
+    def scaled(self, factor: float) -> "Tariff":
+        """The same tiers with every price multiplied by `factor`."""
+        return Tariff([t._replace(fixed=t.fixed * factor, unit=t.unit * factor) for t in self.tiers], self.pricing)
+
+    def unlimited(self) -> "Tariff":
+        return Tariff([*self.tiers[:-1], self.tiers[-1]._replace(end=math.inf)], self.pricing)
+
+
+def misfits(tiers: Sequence[Tier]) -> Iterator[tuple[int, str, str]]:
+    """Where tiers, sorted by start, fail to cover 0 upward once: the tier's index, the column, and the mend."""
+    if len(tiers) > MOST_TIERS:
+        yield MOST_TIERS, "From", f"there are {len(tiers):,} tiers and the limit is {MOST_TIERS}. Merge some."
+        return
+    reached = 0.0
+    for index, (start, end, _, _) in enumerate(tiers):
+        if reached == math.inf:
+            yield index - 1, "To", f"only the last tier may have no limit. Set To to {amount(start)}."
+        elif start != reached:
+            fault = "leaves a gap after" if start > reached else "overlaps the tier that ends at"
+            yield index, "From", f"From is {start:,.15g}, which {fault} {reached:,.15g}. Set it to {reached:,.15g}."
+        if end <= start:
+            yield index, "To", f"To is {amount(end)}, which is not above From ({amount(start)}). Raise it."
+        reached = end
