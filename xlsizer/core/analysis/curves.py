@@ -1,0 +1,64 @@
+"""The cost curve and the stock distribution, as points to draw."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from xlsizer.core.costing import Costing, Point
+from xlsizer.core.occupancy import Observed, SmoothOccupancy
+from xlsizer.core.result import Result
+from xlsizer.core.search import Survey, survey
+
+_SAMPLES = 80
+_MOST_CORNERS = 600
+
+
+def cost_curve(result: Result) -> list[list[Point]]:
+    """The cost around the optimum, in stretches between which it jumps. It covers all that the tiers can price,
+    whether or not the service level is met."""
+    base, capacity = result.survey.costing, result.owned_capacity
+    reach = max(result.std, 0.03 * max(result.mean, capacity)) or 1.0
+    low = max(0.0, min(result.mean - 2 * reach, capacity - reach))
+    high = min(base.owned.limit, max(result.mean + 3.5 * reach, capacity + reach))
+    corners = survey(Costing(replace(base.problem, alpha0=1.0), base.occupancy))
+    capacities = np.concatenate([np.linspace(low, high, _SAMPLES), [capacity], _corners_in(corners, low, high)])
+    points = [base.at(capacity) for capacity in np.unique(capacities).tolist()]
+    priced = [point.total_cost for point in points if not base.why_unpriced(point)]
+    visible = 1e-4 * (max(priced) - min(priced))
+    stretches: list[list[Point]] = [[]]
+    for before, point in pairwise([points[0], *points]):
+        beside = point.capacity - before.capacity < 100 * base.nudge(point.capacity)
+        if base.why_unpriced(point):
+            stretches.append([])
+        elif beside and abs(point.total_cost - before.total_cost) > visible:
+            stretches.append([point])
+        elif not (beside and stretches[-1]) or point.capacity == capacity:
+            stretches[-1].append(point)
+    return [stretch for stretch in stretches if stretch]
+
+
+def _corners_in(corners: Survey, low: float, high: float) -> list[float]:
+    """All corners; or, of a long history's thousands, the two sides of the largest jumps."""
+    inside = (corners.capacities >= low) & (corners.capacities <= high) & (corners.costs < np.inf)
+    capacities, costs = corners.capacities[inside], corners.costs[inside]
+    if len(capacities) > _MOST_CORNERS:
+        jumps = abs(np.diff(costs)) * (np.diff(capacities) < 100 * corners.costing.nudge(high))
+        largest = np.flatnonzero(jumps > 0.005 * np.ptp(costs))[: _MOST_CORNERS // 2]
+        capacities = np.concatenate([capacities[largest], capacities[largest + 1]])
+    return [float(capacity) for capacity in capacities]
+
+
+def stock_bands(result: Result) -> tuple[float, list[tuple[float, float]]]:
+    """A band width, and (middle, probability) for equal bands of stock, one of which ends at the owned capacity."""
+    model, capacity = result.survey.costing.occupancy, result.owned_capacity
+    if isinstance(model, Observed):
+        low, high = float(model.levels[0]), model.peak
+        bands = min(40, max(8, round(2 * len(model.levels) ** 0.5)))
+    else:
+        low, high, bands = model.mean - 3.5 * model.std, model.mean + 3.5 * model.std, 40
+    width = (high - low) / bands or max(abs(high), 1.0) / 20
+    first, last = np.ceil((np.array([low, high]) - capacity) / width).tolist()
+    edges = capacity + width * np.arange(first - 1, last + 1)
+    tails = [model.tail(edge)[0] if isinstance(model, SmoothOccupancy) else model.shortage(edge)[0] for edge in edges]
+    return width, list(zip((edges[1:] - width / 2).tolist(), (-np.diff(tails)).tolist(), strict=True))

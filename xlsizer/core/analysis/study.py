@@ -1,0 +1,36 @@
+"""Everything that a full report says about one problem."""
+
+from typing import NamedTuple
+
+from xlsizer.core.analysis.comparison import Lease, Policy, compare, leases
+from xlsizer.core.analysis.hindsight import Hindsight, hindsight
+from xlsizer.core.analysis.simulation import Simulation, simulate
+from xlsizer.core.analysis.stagger import Schedule, stagger
+from xlsizer.core.analysis.what_if import WhatIf, what_if
+from xlsizer.core.problem import Problem
+from xlsizer.core.result import Result, size
+
+
+class Study(NamedTuple):
+    problem: Problem
+    result: Result
+    policies: list[Policy]
+    leases: list[Lease]
+    schedule: Schedule | None
+    what_if: WhatIf
+    simulation: Simulation
+    hindsight: Hindsight | None
+
+
+def study(problem: Problem) -> Study:
+    result = size(problem)
+    return Study(
+        problem,
+        result,
+        compare(result),
+        leases(result),
+        stagger(problem.items) if problem.items else None,
+        what_if(result),
+        simulate(result),
+        hindsight(result, problem.history) if problem.history else None,
+    )

@@ -1,0 +1,100 @@
+"""How the answer moves when the inputs are wrong, or different."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from xlsizer.core.costing import Costing
+from xlsizer.core.problem import with_stock_scaled
+from xlsizer.core.result import Result, size
+from xlsizer.core.search import survey
+from xlsizer.errors import InfeasibleError
+from xlsizer.wording import percent
+
+ALPHA0S = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
+CHANGES = (-0.25, -0.1, 0.1, 0.25)
+STOCK, OWNED_RATES, LEASED_RATES = FACTORS = ("Stock", "Owned rates", "Leased rates")
+NEAR = 0.01
+_NOTHING_FITS = "No capacity meets the requirements."
+
+
+class ServicePrice(NamedTuple):
+    alpha0: float
+    owned_capacity: float | None = None
+    total_cost: float | None = None
+    note: str = ""
+
+
+class Move(NamedTuple):
+    """One input moved: the new optimum, and how the recommended size would then fare."""
+
+    factor: str
+    change: float
+    owned_capacity: float | None
+    total_cost: float | None
+    cost_as_built: float | None
+    regret: float | None
+    note: str
+
+
+class Scenario(NamedTuple):
+    name: str
+    owned_capacity: float | None = None
+    whole_owned_capacity: int | None = None
+    leased_capacity: float | None = None
+    alpha: float | None = None
+    total_cost: float | None = None
+    note: str = ""
+
+
+class WhatIf(NamedTuple):
+    price_of_service: list[ServicePrice]
+    moves: list[Move]
+    near_optimal: list[tuple[float, float]]
+    scenarios: list[Scenario]
+
+
+def what_if(result: Result) -> WhatIf:
+    base = result.survey.costing
+    return WhatIf(
+        [_service_price(base, alpha0) for alpha0 in sorted({*ALPHA0S, base.problem.alpha0})],
+        [_move(result, factor, change) for factor in FACTORS for change in CHANGES],
+        result.survey.within(result.total_cost * (1 + NEAR + 1e-12)),
+        _scenarios(base),
+    )
+
+
+def _service_price(base: Costing, alpha0: float) -> ServicePrice:
+    best = survey(Costing(replace(base.problem, alpha0=alpha0), base.occupancy)).best()
+    return ServicePrice(alpha0, best.capacity, best.total_cost) if best else ServicePrice(alpha0, note=_NOTHING_FITS)
+
+
+def _move(result: Result, factor: str, change: float) -> Move:
+    base = result.survey.costing
+    if factor == STOCK:
+        costing = Costing(with_stock_scaled(base.problem, 1 + change))
+    elif factor == OWNED_RATES:
+        costing = Costing(replace(base.problem, owned=base.owned.scaled(1 + change)), base.occupancy)
+    else:
+        costing = Costing(replace(base.problem, leased=base.leased.scaled(1 + change)), base.occupancy)
+    best, built = survey(costing).best(), costing.at(result.owned_capacity)
+    note = costing.why_unpriced(built)
+    cost = None if note else built.total_cost
+    if not costing.meets_service(built):
+        note = f"The recommended size misses the service level: short {percent(built.alpha)} of the time. {note}"
+    if best is None:
+        return Move(factor, change, None, None, cost, None, f"{_NOTHING_FITS} {note}".strip())
+    regret = None if cost is None else cost - best.total_cost
+    return Move(factor, change, best.capacity, best.total_cost, cost, regret, note.strip())
+
+
+def _scenarios(base: Costing) -> list[Scenario]:
+    rows = []
+    for name, problem in base.problem.scenarios:
+        try:
+            found = size(problem)
+        except InfeasibleError as error:
+            rows.append(Scenario(name, note=str(error)))
+            continue
+        capacities = found.owned_capacity, found.whole_owned_capacity, found.leased_capacity
+        rows.append(Scenario(name, *capacities, found.alpha, found.total_cost, found.reason))
+    return rows
