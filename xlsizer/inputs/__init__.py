@@ -1,0 +1,1 @@
+"""Cells in, a Problem out. Every message about a cell starts here."""

@@ -1,0 +1,104 @@
+"""Files in, grids out. A file is known by its content, whatever its name says."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from xlsizer.errors import InputError
+from xlsizer.inputs.formats.text import TextBook
+from xlsizer.inputs.formats.xlsb import XlsbBook
+from xlsizer.inputs.formats.xlsx import XlsxBook
+from xlsizer.inputs.grid import Area, Book, Grid
+from xlsizer.limits import MOST_FILE_BYTES, megabytes
+from xlsizer.package import Package, damaged
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+#: Told what is being read, and the share of it that is done.
+Progress = Callable[[str, float], None]
+
+_OLE = b"\xd0\xcf\x11\xe0"
+
+
+def no_progress(what: str, done: float) -> None:
+    """For reads that nobody watches."""
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file, or use `xlsizer batch`.")
+        size = path.stat().st_size
+        if size > MOST_FILE_BYTES:
+            raise InputError(f"{path.name} is {megabytes(size)}, and the limit is {megabytes(MOST_FILE_BYTES)}.")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). If it is open in Excel, close it.") from None
+
+
+class FileBook:
+    """A Book from a file. Each sheet is read once, and whatever a damaged file makes a reader raise is a message."""
+
+    def __init__(self, data: bytes, name: str, progress: Progress = no_progress) -> None:
+        self.name, self._progress = name, progress
+        self._grids: dict[str, Grid] = {}
+        with self._guard():
+            self._book = _reader(data, name, progress)
+        self.sheet_names = self._book.sheet_names
+        self.areas: list[Area] = list(self._book.areas)
+
+    def grid(self, sheet: str) -> Grid:
+        if sheet not in self._grids:
+            self._progress(sheet, 0.0)
+            with self._guard():
+                self._grids[sheet] = self._book.grid(sheet)
+            self._progress(sheet, 1.0)
+        return self._grids[sheet]
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # A panic in calamine is not an Exception.
+            if "encrypted" in str(error).lower() or "password" in str(error).lower():
+                raise _locked(self.name) from None
+            raise damaged(self.name) from error
+
+
+def open_book(path: Path, progress: Progress = no_progress) -> FileBook:
+    return FileBook(read_bytes(path), path.name, progress)
+
+
+def _locked(name: str) -> InputError:
+    return InputError(f"{name} is password-protected. Save a copy without the password, and use that.")
+
+
+def _reader(data: bytes, name: str, progress: Progress) -> Book:
+    if not data:
+        raise InputError(f"{name} is empty.")
+    if data.startswith(_OLE):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise _locked(name)
+        from xlsizer.inputs.formats.xls import XlsBook
+
+        return XlsBook(data, name)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        package = Package(data, name)
+        if "META-INF/manifest.xml" in package:
+            if b"encryption-data" in package.read("META-INF/manifest.xml"):
+                raise _locked(name)
+            if b"spreadsheet" in package.read("mimetype"):
+                from xlsizer.inputs.formats.ods import OdsBook
+
+                return OdsBook(package)
+        for part in package.linked("", "officeDocument"):
+            if part.lower().endswith(".bin"):
+                return XlsbBook(package, part)
+            if str(package.xml(part).tag).endswith("}workbook"):
+                return XlsxBook(package, part)
+    elif not name.lower().endswith((".xlsx", ".xlsm", ".xlsb", ".ods")) and not data.startswith(b"%PDF"):
+        return TextBook(data, name, progress)
+    raise InputError(f"{name} is not a workbook. Open it in Excel and save it as .xlsx.")

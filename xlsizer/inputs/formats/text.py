@@ -1,0 +1,104 @@
+"""CSV and TSV, in the encodings and with the separators that spreadsheets and stock systems write."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from io import BytesIO, TextIOWrapper
+from itertools import islice, zip_longest
+
+from xlsizer.errors import Fault, InputError
+from xlsizer.inputs.grid import Area, Grid, check_size
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATORS = "\t;|,"
+_CHUNK = 20_000
+
+
+def encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    if head.count(0) > len(head) // 8:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        data.decode("utf-8")
+        return "utf-8-sig"
+    # An accent before a plain letter can pass for a rare Korean syllable, but common ones are two high bytes.
+    with suppress(UnicodeDecodeError):
+        data.decode("cp949")
+        high = re.findall(rb"[\x80-\xff][\x00-\xff]?", data)[:10_000]
+        if sum(len(pair) == 2 and min(pair) >= 0xA1 for pair in high) >= 0.9 * len(high):
+            return "cp949"
+    return "cp1252"
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that splits the most lines into the same number of fields. Decimal commas lose a tie."""
+
+    def agreeing(separator: str) -> int:
+        widths = Counter(len(row) for row in csv.reader(lines, delimiter=separator) if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    counts = {separator: agreeing(separator) for separator in _SEPARATORS}
+    best = next(separator for separator, count in counts.items() if count >= 0.6 * max(counts.values()))
+    # In a file of one column, no heading has a separator and a comma can only be part of a number.
+    headed = any(best in line and re.search(r"[^\W\d]", line) for line in lines)
+    return best if headed else "\t"
+
+
+class TextBook:
+    """A text file as a workbook of one sheet, named after the file."""
+
+    def __init__(self, data: bytes, name: str, progress: Callable[[str, float], None]) -> None:
+        self.name, self._data, self._progress = name, data, progress
+        self.sheet_names: list[str] = [name]
+        self.areas: list[Area] = []
+        self._encoding = encoding_of(data)
+        self._head = data[:65_536].decode(self._encoding, "replace")
+        if re.search(r"[\x00-\x08]", self._head[:200]) or re.match(r"\s*<[!?a-zA-Z]", self._head):
+            raise InputError(f"{name} is not a workbook or a CSV file. Open it in Excel and save it as .xlsx.")
+
+    def grid(self, sheet: str) -> Grid:
+        stated = re.match(r'"?sep=(.)"?\s', self._head, re.I)
+        separator = stated[1] if stated else _separator(self._head.splitlines()[:200])
+        source = BytesIO(self._data)
+        lines = TextIOWrapper(source, self._encoding, "replace" if self._encoding == "cp1252" else "strict", newline="")
+        # Spaces between a closing quote and the separator are harmless, but a strict reader stops at them.
+        padded = re.search(rf'" +(?:{re.escape(separator)}|$)', self._head.replace("\r", "\n"), re.M)
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded)
+        columns: list[list[str]] = []
+        widths: list[int] = []
+        try:
+            while rows := list(islice(reader, _CHUNK)):
+                done = len(widths)
+                widths += map(len, rows)
+                width = max(len(columns), *widths[done:])
+                check_size(sheet, len(widths), width)
+                columns += [[""] * done for _ in range(width - len(columns))]
+                for column, cells in zip_longest(columns, zip_longest(*rows, fillvalue="")):
+                    column.extend(_shared(cells) if cells else [""] * len(rows))
+                self._progress(sheet, source.tell() / len(self._data))
+        except csv.Error:
+            message = f'at or before line {reader.line_num:,}, a quote (") is out of place or never closed. Mend it.'
+            raise InputError(Fault(message, sheet)) from None
+        if padded and any("\n" in cell and separator in cell for column in columns for cell in column):
+            raise InputError(Fault('a quote (") is never closed, and swallows the lines after it. Mend it.', sheet))
+        mark = "." if separator == "," else ""
+        return Grid(sheet, range(len(widths)), dict(enumerate(columns)), widths=widths, decimal_mark=mark)
+
+
+def _shared(cells: tuple[str, ...]) -> tuple[str, ...] | list[str]:
+    """The same texts, with repeats stored once where there are many: dates and sites are most of a history."""
+    if len(set(cells[:500])) > 250:
+        return cells
+    seen: dict[str, str] = {}
+    return list(map(seen.setdefault, cells, cells))

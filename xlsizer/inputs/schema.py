@@ -1,0 +1,102 @@
+"""The tables and their columns, each declared once. Templates and the reference page are checked against this."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from xlsizer.inputs.cells import key, keys
+
+
+@dataclass(frozen=True)
+class Name:
+    """Something that users name in their own way: `synonyms` lists other spellings, separated by commas."""
+
+    name: str
+    synonyms: str = ""
+
+    def spellings(self) -> list[str]:
+        return [self.name, *filter(None, self.synonyms.split(", "))]
+
+
+@dataclass(frozen=True)
+class TableKind(Name):
+    columns: tuple[Name, ...] = ()
+    #: A heading row has at least one of these columns.
+    telling: tuple[str, ...] = ()
+
+
+class Vocabulary:
+    """Finds the declared name for a user's spelling of it."""
+
+    def __init__(self, names: Iterable[Name]) -> None:
+        self._names = {key(spelling): name.name for name in names for spelling in name.spellings()}
+
+    def find(self, text: str) -> str | None:
+        whole, without_units = keys(text)
+        return self._names.get(whole) or self._names.get(without_units)
+
+    def nearest(self, text: str, cutoff: float = 0.8) -> str | None:
+        """For a slip of the keyboard."""
+        close = get_close_matches(keys(text)[1], self._names, 1, cutoff)
+        return self._names[close[0]] if close else None
+
+
+ITEM = Name(
+    "Item",
+    "SKU, ID, Code, Item code, Item ID, Item number, Item no, Item name, SKU code, SKU ID, Product, Product code, "
+    "Product ID, Material, Material number, Part, Part number, Article, 품목",
+)
+CLASS = Name("Class", "ABC, ABC class, Storage class")
+UNITS_PER_PALLET = Name("Units per pallet", "Units/pallet, Qty per pallet, Pallet quantity, Pallet qty")
+COST_RATIO = Name("Cost ratio", "ξ, Xi")
+ORDER_COST = Name("Order cost", "Ordering cost, Cost per order, Setup cost")
+HOLDING_COST = Name("Holding cost", "Carrying cost, Unit holding cost")
+
+ITEMS = TableKind(
+    "Items",
+    "Item list, SKUs, SKU list",
+    (
+        ITEM,
+        Name("Min", "Minimum, Min stock, Minimum stock, Stock min, Min level, Min qty"),
+        Name("Max", "Maximum, Max stock, Maximum stock, Stock max, Max level, Max qty"),
+        Name("Order quantity", "EOQ, Order qty, Lot size, Reorder quantity, Economic order quantity"),
+        Name("Demand", "Annual demand, Yearly demand, Demand per year, Annual usage, 수요"),
+        ORDER_COST,
+        HOLDING_COST,
+        COST_RATIO,
+        Name("Safety stock", "Safety, Buffer stock, Safety qty"),
+        UNITS_PER_PALLET,
+        CLASS,
+    ),
+    ("Max", "Order quantity", "Demand"),
+)
+_TIER_COLUMNS = (
+    Name("From", "Start, Above, Lower, Lower bound"),
+    Name("To", "End, Up to, Upper, Upper bound"),
+    Name("Fixed cost", "Fixed, Fixed costs, Fixed charge"),
+    Name("Unit cost", "Unit costs, Variable cost, Variable, Cost per unit, Cost per pallet, Rate, Unit rate"),
+)
+OWNED = TableKind("Owned tiers", "Owned, Owned costs", _TIER_COLUMNS, ("From", "Fixed cost"))
+LEASED = TableKind("Leased tiers", "Leased, Leased costs, Lease tiers", _TIER_COLUMNS, ("From", "Fixed cost"))
+SETTINGS = TableKind("Settings", "Setting", (Name("Setting", "Name, Parameter"), Name("Value")), ("Value",))
+HISTORY = TableKind(
+    "History",
+    "Stock history, Inventory history",
+    (
+        Name("Date", "Snapshot date, Stock date, As of, As of date, Month end, Timestamp, 날짜, 일자"),
+        Name(
+            "Stock",
+            "On hand, Stock on hand, Qty on hand, On hand qty, Quantity on hand, Inventory, Quantity, Qty, "
+            "Stock level, Total stock, 재고",
+        ),
+        ITEM,
+        Name("Site", "Warehouse, Plant, Depot, Facility, 창고"),
+        CLASS,
+        UNITS_PER_PALLET,
+    ),
+    ("Date",),
+)
+#: In a history with no Date column, the first of these headings stands for it; beside one, they are not items.
+PERIOD_HEADINGS = ("period", "day", "week", "month", "quarter", "year")
+SCENARIOS = TableKind("Scenarios", "", (Name("Scenario", "Name, Scenario name, Case"),), ("Scenario",))
+TABLES = (ITEMS, OWNED, LEASED, SETTINGS, HISTORY, SCENARIOS)
