@@ -46,7 +46,7 @@ def tail_functions(model, items):
 
     def moment(x, power):
         room = np.asarray(high.sum() - x, dtype=np.longdouble)
-        total = sum((-1) ** len(c) * np.maximum(room - sum(c), 0) ** power for c in subsets)
+        total = sum((-1) ** len(c) * math.prod([np.maximum(room - sum(c), 0)] * power) for c in subsets)
         return (total / math.factorial(power) / widths.prod()).astype(float)
 
     def tails(x):

@@ -7,7 +7,8 @@ from xlsizer.core.analysis.hindsight import Hindsight, hindsight
 from xlsizer.core.analysis.simulation import Simulation, simulate
 from xlsizer.core.analysis.stagger import Schedule, stagger
 from xlsizer.core.analysis.what_if import WhatIf, what_if
-from xlsizer.core.problem import Problem
+from xlsizer.core.occupancy import occupancy_of
+from xlsizer.core.problem import EXACT, NORMAL, Problem
 from xlsizer.core.result import Result, size
 
 
@@ -20,6 +21,8 @@ class Study(NamedTuple):
     what_if: WhatIf
     simulation: Simulation
     hindsight: Hindsight | None
+    #: Under the normal model: the true chance of overflow at the recommended size.
+    exact_alpha: float | None
 
 
 def study(problem: Problem) -> Study:
@@ -33,4 +36,5 @@ def study(problem: Problem) -> Study:
         what_if(result),
         simulate(result),
         hindsight(result, problem.history) if problem.history else None,
+        occupancy_of(EXACT, problem.items).shortage(result.owned_capacity)[0] if problem.model == NORMAL else None,
     )

@@ -1,0 +1,67 @@
+"""Files are written whole or not at all."""
+
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from xlsizer.errors import OutputError
+
+_UNFINISHED = ".xlsizer-unfinished"
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write beside `path`, then rename: stopped at any moment, the file is the old one or the new one."""
+    path = Path(os.path.realpath(path))
+    if path.is_dir():
+        raise OutputError(f"{path} is a folder. Name a file.")
+    if path.exists() and (lock := _lock_of(path)):
+        raise OutputError(
+            f"{path.name} is open in Excel or another program. Close it, and try again. "
+            f"If it is not open, delete the leftover file {lock.name} beside it."
+        )
+    if path.exists() and not os.access(path, os.W_OK):
+        raise OutputError(f"{path} is read-only. Choose another name, or make it writable.")
+    draft = path.with_name(f".{os.getpid()}-{secrets.token_hex(4)}{_UNFINISHED}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            with suppress(OSError):  # Some network drives have no modes.
+                shutil.copymode(path, draft)
+        try:
+            os.replace(draft, path)
+        except PermissionError:
+            raise OutputError(f"{path.name} is open in Excel or another program. Close it, and try again.") from None
+    except OSError as error:
+        raise OutputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_new(path: Path, data: bytes) -> None:
+    if os.path.lexists(path):
+        raise OutputError(f"{path} exists already, and is left as it is. Choose another name.")
+    write_whole(path, data)
+
+
+def sweep(folder: Path, process_id: int) -> None:
+    """Remove what a process that was killed in mid-write left in `folder`."""
+    for draft in folder.glob(f".{process_id}-*{_UNFINISHED}"):
+        draft.unlink(missing_ok=True)
+
+
+def require_suffix(path: Path, suffix: str) -> None:
+    if path.suffix.lower() != suffix:
+        raise OutputError(f"{path.name} must end in {suffix}, or Excel will not open it.")
+
+
+def _lock_of(path: Path) -> Path | None:
+    """The file that Excel or LibreOffice keeps beside an open workbook. Only Windows would stop the rename itself."""
+    locks = (path.with_name(f"~${path.name}"), path.with_name(f".~lock.{path.name}#"))
+    return next((lock for lock in locks if os.path.exists(lock)), None)

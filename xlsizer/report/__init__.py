@@ -1,0 +1,1 @@
+"""A Study as sheets, JSON and terminal text."""

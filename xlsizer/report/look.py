@@ -1,0 +1,58 @@
+"""The colours and cell styles that the templates are built with."""
+
+from typing import NamedTuple
+
+INK, NAVY, BLUE, PALE_BLUE, BAND = "1F2933", "1F3A5F", "2F6DB5", "9DBFE3", "EAF1F8"
+AMBER, PALE_AMBER, CREAM = "D9822B", "F2C894", "FFF6E0"
+GREY, PALE_GREY, WHITE = "66707C", "D9DEE4", "FFFFFF"
+
+
+class Style(NamedTuple):
+    name: str
+    size: int = 11
+    bold: bool = False
+    colour: str = INK
+    fill: str = ""
+    number_format: str = "General"
+    align: str = "left"
+    ruled: bool = False
+    wraps: bool = True
+
+    @property
+    def title(self) -> str:
+        """Its name among a workbook's cell styles."""
+        return f"xlsizer {self.name}"
+
+
+def _figure(name: str, number_format: str) -> Style:
+    return Style(name, number_format=number_format, align="right", ruled=True, wraps=False)
+
+
+TITLE = Style("title", 18, True, NAVY, wraps=False)
+SMALL = Style("small", 9, colour=GREY)
+ANSWER = Style("answer", 14, True, WHITE, NAVY)
+REASON = Style("reason", fill=BAND)
+WARNING = Style("warning", colour="7A4300", fill=CREAM)
+HEADING = Style("heading", 12, True, NAVY, wraps=False)
+PROSE = Style("prose")
+HEAD = Style("column", 10, True, NAVY, BAND)
+HEAD_RIGHT = HEAD._replace(name="column of figures", align="right")
+TEXT = Style("text", ruled=True)
+NOTE = Style("note", 10, colour=GREY, ruled=True)
+LINK = Style("link", colour=BLUE, ruled=True)
+AMOUNT = _figure("amount", "#,##0.00")
+FINE_AMOUNT = _figure("fine amount", "0.0000")
+PRECISE = _figure("precise", "#,##0.00######")
+WHOLE = _figure("whole", "#,##0")
+RATIO = _figure("ratio", "0.000")
+PERCENT = _figure("percent", "0.0%")
+FINE_PERCENT = _figure("fine percent", "0.000%")
+CHANGE = _figure("change", "+0%;-0%;0%")
+DATE = _figure("date", "yyyy-mm-dd")._replace(align="left")
+MOMENT = _figure("moment", "yyyy-mm-dd hh:mm")._replace(align="left")
+PERIOD = _figure("period", "General")._replace(align="left")
+
+STYLES = (
+    *(TITLE, SMALL, ANSWER, REASON, WARNING, HEADING, PROSE, HEAD, HEAD_RIGHT, TEXT, NOTE, LINK),
+    *(AMOUNT, FINE_AMOUNT, PRECISE, WHOLE, RATIO, PERCENT, FINE_PERCENT, CHANGE, DATE, MOMENT, PERIOD),
+)

@@ -1,0 +1,67 @@
+"""Which sheets and names are xlsizer's to replace.
+
+The mark is a cell's text, because that survives any program that saves the workbook. It names the sheet that it is
+on, so a sheet that the user has renamed or copied is theirs.
+"""
+
+import re
+from collections.abc import Collection
+from itertools import count
+from typing import NamedTuple
+
+from xlsizer.inputs.grid import Book
+
+SUMMARY, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
+    "Summary",
+    "Comparison",
+    "What-if",
+    "Stock over time",
+    "Deliveries",
+    "Proof",
+    "Regions",
+    "Inputs",
+)
+PAPER, DEMAND, BATCH = "Paper", "Demand curves", "Batch"
+NAME_PREFIX = "xlsizer_"
+#: Counted from 1, in column A.
+MARK_ROW = 2
+
+
+def mark(sheet: str) -> str:
+    return f'Made by xlsizer. Each run replaces the sheet "{sheet}": rename it to keep it.'
+
+
+def role_of(sheet: str) -> str:
+    return re.sub(r" \(xlsizer(?: \d+)?\)$", "", sheet)
+
+
+def is_ours(book: Book, sheet: str) -> bool:
+    if role_of(sheet) not in (*REPORT_SHEETS, PAPER, DEMAND, BATCH):
+        return False
+    grid = book.grid(sheet)
+    return MARK_ROW - 1 in grid.rows and grid.row(grid.rows.index(MARK_ROW - 1)).get(0) == mark(sheet)
+
+
+def is_report(book: Book) -> bool:
+    """Whether a workbook holds nothing of the user's."""
+    return bool(book.sheet_names) and all(is_ours(book, sheet) for sheet in book.sheet_names)
+
+
+def earlier_sheets(book: Book) -> list[str]:
+    return [sheet for sheet in book.sheet_names if role_of(sheet) in REPORT_SHEETS and is_ours(book, sheet)]
+
+
+class Destination(NamedTuple):
+    """A workbook of the user's that the report's sheets will join."""
+
+    sheets: Collection[str] = ()
+    #: Those of `sheets` that an earlier run made.
+    earlier: Collection[str] = ()
+    dates_from_1904: bool = False
+
+    def title(self, role: str) -> str:
+        """The title that the sheet had in the last run, or else one that no other sheet has."""
+        taken = {sheet.casefold() for sheet in self.sheets}
+        candidates = (role if n == 0 else f"{role} (xlsizer{f' {n}' * (n > 1)})" for n in count())
+        free = next(name for name in candidates if name.casefold() not in taken)
+        return next((sheet for sheet in self.earlier if role_of(sheet) == role), free)

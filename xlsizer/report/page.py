@@ -1,0 +1,171 @@
+"""Writing on one sheet, from the top down, with no text clipped and no figure shown as ###."""
+
+import math
+import re
+from collections.abc import Sequence
+from copy import copy
+from datetime import datetime
+from unicodedata import east_asian_width
+
+from openpyxl.cell.cell import Cell
+from openpyxl.chart._chart import ChartBase
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.styles import PatternFill
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.worksheet import Worksheet
+
+from xlsizer.inputs.cells import column_letters
+from xlsizer.report import look
+from xlsizer.report.look import Style
+from xlsizer.report.ownership import MARK_ROW, mark
+from xlsizer.report.tables import Table, Value
+
+#: In points.
+ROW_HEIGHT, _TALLEST_ROW = 17, 409
+#: Down to this row, heights are stated even where usual: LibreOffice would refit them, and move the charts.
+_FIRST_PAGES = 60
+_LONGEST_TEXT = 32_000
+_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def plain(text: str) -> str:
+    """Text that a file can hold."""
+    return _NOT_XML.sub(" ", text[:_LONGEST_TEXT])
+
+
+def _lines(text: str, width: float, style: Style) -> int:
+    """How many lines the text wraps to, erring high. A column's width counts digits, which are wider than prose."""
+    room = max((width - 2) * 11 / style.size * (1.0 if style.bold else 1.06), 1)
+    lines = 0
+    for paragraph in text.split("\n"):
+        lines, used = lines + 1, 0.0
+        for word in paragraph.split(" "):
+            length = len(word) + 0.25 * sum(map(str.isupper, word))
+            length += 0 if word.isascii() else sum(east_asian_width(letter) in "WF" for letter in word)
+            if used and used + length > room:
+                lines, used = lines + 1, 0
+            lines, used = lines + int((length - 1e-9) // room if length else 0), used + length % room + 1
+    return lines
+
+
+def _fitted(value: Value, style: Style) -> Style:
+    """More decimals for a figure that would otherwise read as nothing, or as certainty."""
+    if isinstance(value, float):
+        if style is look.PERCENT and 0 < min(abs(value), abs(1 - value)) < 0.001:
+            return look.FINE_PERCENT
+        if style is look.AMOUNT and 5e-5 < abs(value) < 0.01:
+            return look.FINE_AMOUNT
+    return style
+
+
+class Page:
+    """A sheet of the template. Its columns are those that the template gives a width; all count from 1."""
+
+    def __init__(self, sheet: Worksheet, title: str) -> None:
+        self.sheet = sheet
+        self._widths = [float(column.width) for _, column in sorted(sheet.column_dimensions.items())]
+        self.columns = len(self._widths)
+        self._heights: dict[int, float] = {}
+        self._printed: int | None = None
+        self.put(1, 1, title, look.TITLE)
+        self.put(MARK_ROW, 1, mark(sheet.title), look.SMALL, self.columns)
+        #: The next free row.
+        self.row = MARK_ROW + 1
+
+    def put(self, row: int, column: int, value: Value, style: Style, last: int = 0, *, stress: bool = False) -> Cell:
+        """One value, merged across to the column `last`. Text stays text, whatever it starts with."""
+        style, last = _fitted(value, style), max(last, column)
+        cell = self.sheet.cell(row, column)
+        assert isinstance(cell, Cell)
+        cell.style = style.title
+        self._heights.setdefault(row, max(ROW_HEIGHT, 1.7 * style.size if style.size > 11 else 0))
+        if isinstance(value, str) and value:
+            text = plain(value)
+            cell.value = _LOOKS_ESCAPED.sub("_x005F_", text)
+            cell.data_type = "s"
+            if text[0] in "=+-@'":
+                cell.quotePrefix = True
+            width = sum(self._widths[column - 1 : last])
+            if style.wraps and (2 * len(text) > width or "\n" in text or style.size > 11):
+                height = _lines(text, width, style) * style.size * 1.32 + (12 if style is look.ANSWER else 3)
+                self._heights[row] = max(self._heights[row], height)
+        elif isinstance(value, datetime):
+            cell.value = value
+        elif isinstance(value, (int, float)) and math.isfinite(value):
+            cell.value = value
+            if abs(value) >= 1e5 or style is look.PRECISE:
+                shown = f"{value:,.8f}".rstrip("0") + "00" if style is look.PRECISE else f"{value:,.2f}"
+                self._widths[column - 1] = max(self._widths[column - 1], len(shown) + 2)
+        if stress:
+            font = copy(cell.font)
+            font.b = True
+            cell.font, cell.fill = font, PatternFill("solid", f"FF{look.BAND}")  # type: ignore[assignment]
+        if last > column:
+            self.sheet.merge_cells(start_row=row, start_column=column, end_row=row, end_column=last)
+        return cell
+
+    def paragraph(self, text: str, style: Style = look.PROSE) -> None:
+        self.put(self.row, 1, text, style, self.columns)
+        self.row += 1
+
+    def gap(self) -> None:
+        self._heights[self.row] = 8
+        self.row += 1
+
+    def heading(self, text: str, explanation: str = "", *, new_page: bool = False) -> None:
+        self.gap()
+        if new_page:
+            self.sheet.row_breaks.append(Break(self.row - 1))
+        self.put(self.row, 1, text, look.HEADING)
+        self.row += 1
+        if explanation:
+            self.paragraph(explanation)
+
+    def table(self, table: Table) -> range:
+        """The rows that its body takes. A last column of notes runs on to the edge of the page."""
+        styles = list(table.columns.values())
+        lasts = [0] * (len(styles) - 1) + [self.columns * (styles[-1] is look.NOTE)]
+        for column, (heading, style) in enumerate(table.columns.items(), 1):
+            self.put(
+                self.row, column, heading, look.HEAD_RIGHT if style.align == "right" else look.HEAD, lasts[column - 1]
+            )
+        first = self.row + 1
+        for index, values in enumerate(table.rows):
+            for column, (value, style, last) in enumerate(zip(values, styles, lasts, strict=True), 1):
+                self.put(first + index, column, value, style, last, stress=index == table.highlight)
+        self.row = first + len(table.rows)
+        return range(first, self.row)
+
+    def reserve(self, rows: int) -> range:
+        """Room for a chart."""
+        self.row += rows
+        return range(self.row - rows, self.row)
+
+    def chart(self, chart: ChartBase, rows: range, first: int = 1, last: int = 0) -> None:
+        corners = AnchorMarker(col=first - 1, row=rows.start - 1), AnchorMarker(col=last or self.columns, row=rows[-1])
+        chart.anchor = TwoCellAnchor("twoCell", *corners)  # type: ignore[assignment]
+        self.sheet.add_chart(chart)
+
+    def chart_data(self, headings: Sequence[str], rows: Sequence[Sequence[Value]]) -> range:
+        """Figures for a chart alone: below all else, and not printed. On its sheet, they go where the chart goes."""
+        if self._printed is None:
+            self._printed, self.row = self.row - 1, self.row + 25
+        self.heading("Chart data")
+        for column, heading in enumerate(headings, 1):
+            self.put(self.row, column, heading, look.HEAD_RIGHT)
+        first = self.row + 1
+        for row, values in enumerate(rows, first):
+            for column, value in enumerate(values, 1):
+                if value is not None:
+                    self.sheet.cell(row, column, value)
+        self.row = first + len(rows)
+        return range(first, self.row)
+
+    def finish(self) -> None:
+        for row, height in self._heights.items():
+            if height != ROW_HEIGHT or row < _FIRST_PAGES:
+                self.sheet.row_dimensions[row].height = min(round(height), _TALLEST_ROW)
+        for column, width in enumerate(self._widths):
+            self.sheet.column_dimensions[column_letters(column)].width = width
+        self.sheet.print_area = f"A1:{column_letters(self.columns - 1)}{self._printed or self.row - 1}"

@@ -1,0 +1,1 @@
+"""One module for each sheet, or group of sheets, of the report."""

@@ -1,0 +1,106 @@
+"""The sheets that let the answer be checked: a simulation, the regions searched, and the inputs as understood."""
+
+import math
+
+from xlsizer.core.analysis.simulation import CONFIDENCE, MOST_DRAWN_SINGLY
+from xlsizer.core.analysis.study import Study
+from xlsizer.core.problem import HISTORY, NORMAL, Problem
+from xlsizer.core.tariff import Tariff
+from xlsizer.inputs.settings import ALPHA0
+from xlsizer.report import look
+from xlsizer.report.page import Page
+from xlsizer.report.tables import FIGURES, Table, Value
+from xlsizer.wording import count, listing, percent
+
+_VERDICTS = {True: "Agrees", False: "Outside the interval", None: "Too few overflows to tell"}
+
+
+def write_proof(page: Page, study: Study) -> None:
+    simulation, model = study.simulation, study.problem.model
+    drawn = "a date of the history" if model == HISTORY else "every item's stock, between its Min and its Max,"
+    page.paragraph(
+        f"A check by other means: {drawn} was drawn at random {simulation.draws:,} times, and the total was set "
+        "against the recommended capacity. The draws are the same on every run.",
+        look.REASON,
+    )
+    page.gap()
+    interval = f"{percent(CONFIDENCE)} interval"
+    headings = ("Computed", "Simulated", f"{interval}, from", f"{interval}, to")
+    page.table(Table({"Figure": look.TEXT} | dict.fromkeys(headings, look.AMOUNT) | {"Verdict": look.NOTE}, []))
+    for key in ("alpha", "leased_capacity", "total_cost"):
+        estimate = getattr(simulation, key)
+        page.put(page.row, 1, FIGURES[key].label, look.TEXT)
+        for column, value in enumerate(estimate, 2):
+            page.put(page.row, column, value, look.FINE_PERCENT if key == "alpha" else look.AMOUNT)
+        page.put(page.row, 6, _VERDICTS[estimate.agrees], look.NOTE)
+        page.row += 1
+    page.gap()
+    rough = ", or because the normal curve is only an approximation" * (model == NORMAL)
+    page.paragraph(f"A sound figure can fall outside its interval by chance, one time in a hundred{rough}.")
+    if study.exact_alpha is not None:
+        page.paragraph(
+            f"Without the normal curve, the exact chance of overflow at this size is {study.exact_alpha:.3%}."
+        )
+    if simulation.pooled_items:
+        page.paragraph(
+            f"The {MOST_DRAWN_SINGLY} items that vary most were drawn one by one, and the other "
+            f"{simulation.pooled_items:,} as one normal total."
+        )
+
+
+def write_regions(page: Page, study: Study) -> None:
+    result = study.result
+    page.paragraph(
+        "The capacities that meet the requirements are cut at the price breaks. Each region's cheapest point is "
+        "found exactly, and the cheapest of those is the optimum. Past the last region, cost can only rise.",
+        look.REASON,
+    )
+    page.gap()
+    headings = ("From", "To", "Best capacity", "Chance of overflow", "Lease", "Owned cost", "Leased cost", "Total cost")
+    columns = dict.fromkeys(headings, look.AMOUNT) | {"Chance of overflow": look.PERCENT, "Note": look.NOTE}
+    regions = result.regions
+    best = next((i for i, r in enumerate(regions) if r.best and r.best.capacity == result.owned_capacity), None)
+    rows = [
+        (low, high, *(point or [None] * 6), "The optimum" if index == best else "" if point else "Past the lease limit")
+        for index, (low, high, point) in enumerate(regions)
+    ]
+    page.table(Table(columns, rows, best))
+
+
+def write_inputs(page: Page, study: Study) -> None:
+    problem = study.problem
+    page.paragraph(
+        "What the answer rests on. If anything here is not what you meant, neither is the answer.", look.REASON
+    )
+    for source in problem.sources:
+        page.heading(f"{source.table}: {count(source.rows, 'row')}")
+        ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
+        page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
+        tariffs = {"Owned tiers": problem.owned, "Leased tiers": problem.leased}
+        if source.table in tariffs:
+            page.table(_tiers(tariffs[source.table]))
+    page.heading("Settings in force")
+    page.table(
+        Table({"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE}, _settings(problem))
+    )
+    for heading, remarks in (("Warnings", study.result.warnings), ("Notes", problem.notes)):
+        if remarks:
+            page.heading(heading)
+        for remark in remarks:
+            page.paragraph(remark)
+
+
+def _tiers(tariff: Tariff) -> Table:
+    rows = [(start, "no limit" if end == math.inf else end, *costs) for start, end, *costs in tariff.tiers]
+    return Table(dict.fromkeys(("From", "To", "Fixed cost", "Unit cost"), look.PRECISE), rows)
+
+
+def _settings(problem: Problem) -> list[tuple[str, Value, str]]:
+    defaults: dict[str, Value] = {
+        ALPHA0: problem.alpha0,
+        "Occupancy model": problem.model,
+        "Lease billing": problem.billing,
+        "Tier pricing": problem.owned.pricing,
+    }
+    given = {name for name, _, _ in problem.settings}
+    return [*problem.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]

@@ -1,0 +1,42 @@
+"""One row for each workbook of a batch."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from xlsizer.report import look
+from xlsizer.report.page import Page
+from xlsizer.report.tables import FIGURES, Table
+from xlsizer.wording import count
+
+_KEYS = ("owned_capacity", "whole_owned_capacity", "leased_capacity", "alpha", "total_cost")
+_LINK_COLUMN = len(_KEYS) + 2
+
+
+def write(page: Page, entries: Sequence[Mapping[str, Any]]) -> None:
+    """Each entry has `file`, and either `error` or the result's keys."""
+    failed = sum("error" in entry for entry in entries)
+    page.paragraph(f"{count(len(entries) - failed, 'workbook')} sized, {failed:,} failed.", look.REASON)
+    page.gap()
+    columns = {"Workbook": look.TEXT} | {FIGURES[key].label: FIGURES[key].style for key in _KEYS}
+    columns |= {"Report": look.LINK, "Error or warnings": look.NOTE}
+    rows = [
+        (
+            entry["file"],
+            *map(entry.get, _KEYS),
+            "" if "error" in entry else Path(entry["report"]).name,
+            f"Failed. {entry['error']}" if "error" in entry else "\n".join(entry["warnings"]),
+        )
+        for entry in entries
+    ]
+    body = page.table(Table(columns, rows))
+    page.sheet.freeze_panes = f"A{body.start}"
+    for row, entry in zip(body, entries, strict=True):
+        if "error" in entry:
+            page.sheet.cell(row, _LINK_COLUMN + 1).style = look.WARNING.title
+            link = page.put(row, _LINK_COLUMN, "Open the workbook", look.LINK)
+            link.hyperlink = Path(entry["file"]).absolute().as_uri()
+        else:
+            link = page.put(row, _LINK_COLUMN, Path(entry["report"]).name, look.LINK)
+            link.hyperlink = quote(Path(entry["report"]).name, errors="replace")

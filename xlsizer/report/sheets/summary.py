@@ -1,0 +1,107 @@
+"""The first screen. Its figures keep their cells from run to run, so users' formulas can point at them."""
+
+from xlsizer.core.analysis.comparison import Policy
+from xlsizer.core.analysis.curves import cost_curve, stock_bands
+from xlsizer.core.analysis.study import Study
+from xlsizer.core.result import Result
+from xlsizer.report import look
+from xlsizer.report.charts import Axis, Trace, bars, figures_format, scatter
+from xlsizer.report.page import Page
+from xlsizer.report.tables import COSTS, FIGURES, Value
+from xlsizer.report.words import basis, is_just_over, recommendation
+from xlsizer.wording import amount, count, percent
+
+TITLE = "How much to own, and how much to lease"
+_MOST_WARNINGS = 6
+_KEYS = list(FIGURES)
+_SAVINGS = {"rule_of_thumb": "Against the 85% rule", "current": "Against current capacity"}
+_STRESSED = ("owned_capacity", "leased_capacity", "total_cost")
+
+
+def write(page: Page, study: Study) -> dict[str, str]:
+    """Returns the cell of each key result."""
+    problem, result = study.problem, study.result
+    cells = {"recommendation": f"$A${page.row}", "reason": f"$A${page.row + 1}", "warnings": f"$A${page.row + 2}"}
+    page.paragraph(recommendation(result), look.ANSWER)
+    page.paragraph(f"Why this size. {result.reason}", look.REASON)
+    page.paragraph(_warnings(result.warnings), look.WARNING if result.warnings else look.SMALL)
+    page.gap()
+    top = page.row
+
+    def line(key: str, label: str, value: Value, style: look.Style, remark: str) -> None:
+        for column, cell in enumerate(((label, look.TEXT), (value, style), (remark, look.NOTE)), 1):
+            page.put(page.row, column, *cell, stress=key in _STRESSED)
+        cells[key] = f"$B${page.row}"
+        page.row += 1
+
+    def block(heading: str, keys: list[str]) -> None:
+        page.put(page.row, 1, heading, look.HEADING)
+        page.row += 1
+        for key in keys:
+            label, style, is_space = FIGURES[key]
+            remark = problem.space_unit if is_space else problem.currency if key.endswith("cost") else ""
+            remark += ", just over" * (key == "owned_capacity" and is_just_over(result))
+            line(key, label, "none fits" if (value := getattr(result, key)) is None else value, style, remark)
+
+    block("Capacity", _KEYS[: _KEYS.index(COSTS[0])])
+    block("Expected cost per planning period", [*COSTS, "whole_total_cost"])
+    block("Saving", [])
+    policies = {policy.key: policy for policy in study.policies}
+    for key, label in _SAVINGS.items():
+        line(f"saving_vs_{key}", *_saving(label, policies.get(key), result))
+    block("Stock", ["mean", "std", "peak"])
+    rows = range(top, page.row)
+    page.paragraph(basis(problem), look.SMALL)
+    _cost_chart(page, result, rows)
+    _stock_chart(page, result, rows)
+    return cells
+
+
+def _warnings(warnings: list[str]) -> str:
+    lines = [f"Warning. {warning}" for warning in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        lines.append(f"And {count(len(warnings) - _MOST_WARNINGS, 'more warning')}, listed with the inputs.")
+    return "\n".join(lines) or "No warnings."
+
+
+def _saving(label: str, policy: Policy | None, result: Result) -> tuple[str, Value, look.Style, str]:
+    if policy is None:
+        return label, "not given", look.AMOUNT, ""
+    if policy.capacity is None:
+        return label, "not sized", look.AMOUNT, "needs items"
+    label = f"{label} ({amount(policy.capacity)})"
+    if policy.cost is None:
+        return label, "not priced", look.AMOUNT, "past the last tier"
+    costing, saving = result.survey.costing, policy.cost - result.total_cost
+    if not costing.meets_service(costing.at(policy.capacity)):
+        return label, saving, look.AMOUNT, "it misses the service level"
+    return label, saving, look.AMOUNT, f"{percent(saving / policy.cost)} less" if saving > 0 else ""
+
+
+def _cost_chart(page: Page, result: Result, place: range) -> None:
+    costing, stretches = result.survey.costing, cost_curve(result)
+    rows: list[tuple[float, float | None, float | None, float | None]] = []
+    for stretch in stretches:
+        allowed = [costing.meets_service(point) for point in stretch]
+        for point, meets, met_before in zip(stretch, allowed, [True, *allowed], strict=False):
+            cost, is_best = point.total_cost, point.capacity == result.owned_capacity
+            joined = not (meets and met_before)
+            rows.append((point.capacity, cost if joined else None, cost if meets else None, cost if is_best else None))
+        rows.append((stretch[-1].capacity, None, None, None))
+    data = page.chart_data(("Owned capacity", "Misses the service level", "Total cost", "Optimum"), rows[:-1])
+    traces = [Trace(2, look.GREY, "dashes")] * any(row[1] is not None for row in rows)
+    traces += [Trace(3, look.BLUE), Trace(4, look.AMBER, "dot")]
+    x = Axis(f"Owned capacity ({costing.problem.space_unit})", [row[0] for row in rows])
+    costs = [point.total_cost for stretch in stretches for point in stretch]
+    y = Axis("", [max(min(costs) - 0.05 * (max(costs) - min(costs)), 0), max(costs)])
+    page.chart(scatter(page.sheet, data, "Total cost against owned capacity", x, y, traces), place, 5, 5)
+
+
+def _stock_chart(page: Page, result: Result, place: range) -> None:
+    width, bands = stock_bands(result)
+    rows = [(at, share, None) if at < result.owned_capacity else (at, None, share) for at, share in bands]
+    data = page.chart_data(("Total stock", "Fits in owned space", "Overflows"), rows)
+    x = Axis(f"Total stock ({result.survey.costing.problem.space_unit})", number_format=figures_format(width))
+    y = Axis("", [0, *(share for _, share in bands)], "0%")
+    traces = [Trace(2, look.BLUE), Trace(3, look.AMBER)]
+    page.chart(bars(page.sheet, data, "How often stock is at each level", x, y, traces), place, 6, 6)

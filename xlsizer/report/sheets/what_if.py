@@ -1,0 +1,98 @@
+"""How the answer moves when the inputs do."""
+
+import math
+
+from xlsizer.core.analysis.study import Study
+from xlsizer.core.analysis.what_if import CHANGES, FACTORS, NEAR
+from xlsizer.report import look, tables
+from xlsizer.report.charts import Axis, Trace, bars, scatter
+from xlsizer.report.page import Page
+from xlsizer.report.tables import Table
+from xlsizer.wording import amount, listing, percent
+
+
+def write(page: Page, study: Study) -> None:
+    found = study.what_if
+    spans = (_span(low, high) for low, high in found.near_optimal)
+    page.paragraph(
+        f"These capacities meet the requirements and cost within {percent(NEAR)} of the optimum: "
+        f"{listing(spans, 12)} {study.problem.space_unit}.",
+        look.REASON,
+    )
+    if found.scenarios:
+        _scenarios(page, study)
+    _price_of_service(page, study)
+    page.heading(
+        "If an input is wrong",
+        "Regret is what you would pay for having built the recommended size, over the new best cost. It is negative "
+        "only where that size would miss the service level. Rates are both fixed and unit costs.",
+        new_page=True,
+    )
+    place = page.reserve(12)
+    page.gap()
+    page.table(tables.sensitivity(found.moves))
+    _tornado(page, study, place)
+
+
+def _span(low: float, high: float) -> str:
+    if high == math.inf:
+        return f"{amount(low)} or more"
+    return amount(low) if amount(low) == amount(high) else f"{amount(low)} to {amount(high)}"
+
+
+def _scenarios(page: Page, study: Study) -> None:
+    result = study.result
+    capacities = result.owned_capacity, result.whole_owned_capacity, result.leased_capacity
+    base = ("As set", *capacities, result.alpha, result.total_cost, result.reason)
+    columns = {
+        "Scenario": look.TEXT,
+        "Own": look.AMOUNT,
+        "In whole positions": look.WHOLE,
+        "Lease": look.AMOUNT,
+        "Chance of overflow": look.PERCENT,
+        "Total cost": look.AMOUNT,
+        "Why": look.NOTE,
+    }
+    page.heading("Scenarios")
+    page.table(Table(columns, [base, *study.what_if.scenarios], highlight=0))
+
+
+def _price_of_service(page: Page, study: Study) -> None:
+    prices = study.what_if.price_of_service
+    page.heading(
+        "The price of service", "The best capacity and its cost, for each chance of overflow you might accept."
+    )
+    place = page.reserve(12)
+    page.gap()
+    columns = {
+        "Max shortage probability": look.PERCENT,
+        "Service level": look.PERCENT,
+        "Owned capacity": look.AMOUNT,
+        "Total cost": look.AMOUNT,
+        "Cost over the optimum": look.AMOUNT,
+        "Note": look.NOTE,
+    }
+    rows = [
+        (alpha0, 1 - alpha0, capacity, cost, None if cost is None else cost - study.result.total_cost, note)
+        for alpha0, capacity, cost, note in prices
+    ]
+    body = page.table(Table(columns, rows, [price.alpha0 for price in prices].index(study.problem.alpha0)))
+    x = Axis("Max shortage probability", [0, prices[-1].alpha0], "0%")
+    capacities, costs = Axis("", [p.owned_capacity for p in prices]), Axis("", [p.total_cost for p in prices])
+    title = f"Owned capacity ({study.problem.space_unit})"
+    page.chart(scatter(page.sheet, body, title, x, capacities, [Trace(3, look.BLUE, "dotted line")]), place, 1, 5)
+    page.chart(scatter(page.sheet, body, "Total cost", x, costs, [Trace(4, look.AMBER, "dotted line")]), place, 6)
+
+
+def _tornado(page: Page, study: Study, place: range) -> None:
+    """The larger moves are drawn first, so that the smaller ones show in front of them."""
+    changes, base = sorted(CHANGES, key=abs, reverse=True), study.result.total_cost
+    costs = {(move.factor, move.change): move.total_cost for move in study.what_if.moves}
+    swings = {f: [None if (cost := costs[f, change]) is None else cost - base for change in changes] for f in FACTORS}
+    order = sorted(FACTORS, key=lambda factor: -sum(abs(swing or 0) for swing in swings[factor]))
+    headings = ["Input", *(f"{abs(change):.0%} {'more' if change > 0 else 'less'}" for change in changes)]
+    data = page.chart_data(headings, [(factor, *swings[factor]) for factor in order])
+    colours = (look.PALE_BLUE, look.PALE_AMBER, look.BLUE, look.AMBER)
+    traces = [Trace(column, colour) for column, colour in enumerate(colours, 2)]
+    y = Axis("", [0, *(swing for row in swings.values() for swing in row)])
+    page.chart(bars(page.sheet, data, "Change in the best total cost", Axis(), y, traces, sideways=True), place)

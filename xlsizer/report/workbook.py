@@ -1,0 +1,94 @@
+"""Whole workbooks, filled in from the report template."""
+
+from collections.abc import Callable, Mapping, Sequence
+from io import BytesIO
+from typing import Any, NamedTuple
+
+from openpyxl import load_workbook
+from openpyxl.utils import quote_sheetname
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl.workbook.defined_name import DefinedName
+
+from xlsizer.core.analysis.study import Study
+from xlsizer.core.paper import whole_study
+from xlsizer.report import ownership
+from xlsizer.report.ownership import Destination
+from xlsizer.report.page import Page
+from xlsizer.report.sheets import audit, batch, comparison, paper, stock, summary, what_if
+from xlsizer.workbook_templates import template
+
+_ALONE = Destination()
+
+
+class Report(NamedTuple):
+    data: bytes
+    sheets: list[str]
+    #: What each defined name refers to.
+    names: dict[str, str]
+
+
+class _Draft:
+    def __init__(self, destination: Destination = _ALONE) -> None:
+        self.book = load_workbook(BytesIO(template("report")))
+        if destination.dates_from_1904:
+            self.book.epoch = CALENDAR_MAC_1904
+        self._destination = destination
+        self._pages: list[Page] = []
+
+    def page(self, role: str, title: str) -> Page:
+        sheet = self.book[role]
+        sheet.title = self._destination.title(role)
+        self._pages.append(Page(sheet, title))
+        return self._pages[-1]
+
+    def finished(self) -> bytes:
+        """Without the template's sheets that were not used."""
+        for page in self._pages:
+            page.finish()
+        for sheet in set(self.book.worksheets) - {page.sheet for page in self._pages}:
+            self.book.remove(sheet)
+        self.book.active = 0
+        self._pages[0].sheet.sheet_view.tabSelected = True
+        buffer = BytesIO()
+        self.book.save(buffer)
+        return buffer.getvalue()
+
+
+def report(study: Study, destination: Destination = _ALONE, *, with_names: bool = True) -> Report:
+    """Without the defined names in it, its sheets can be copied to a workbook that has them already."""
+    draft = _Draft(destination)
+    first = draft.page(ownership.SUMMARY, summary.TITLE)
+    cells = summary.write(first, study)
+    others: list[tuple[str, str, Callable[[Page, Study], None], object]] = [
+        (ownership.COMPARISON, "Compared with what?", comparison.write_comparison, True),
+        (ownership.WHAT_IF, "What if?", what_if.write, True),
+        (ownership.STOCK, "Stock over time", stock.write, study.hindsight),
+        (ownership.DELIVERIES, "Staggered deliveries", comparison.write_deliveries, study.schedule),
+        (ownership.PROOF, "Proof by simulation", audit.write_proof, True),
+        (ownership.REGIONS, "The regions searched", audit.write_regions, True),
+        (ownership.INPUTS, "The inputs, as understood", audit.write_inputs, True),
+    ]
+    for role, title, write, applies in others:
+        if applies:
+            write(draft.page(role, title), study)
+        elif destination.title(role) in destination.earlier:  # Emptied, not removed: formulas may point at it.
+            draft.page(role, title).paragraph("This sheet does not apply to the latest run. You may delete it.")
+    sheet = quote_sheetname(first.sheet.title)
+    names = {ownership.NAME_PREFIX + key: f"{sheet}!{cell}" for key, cell in cells.items()}
+    if with_names:
+        for name, reference in names.items():
+            draft.book.defined_names[name] = DefinedName(name, attr_text=reference)
+    return Report(draft.finished(), draft.book.sheetnames, names)
+
+
+def paper_report() -> bytes:
+    draft = _Draft()
+    paper.write_tables(draft.page(ownership.PAPER, "Lee's study, computed and published"), whole_study())
+    paper.write_demand(draft.page(ownership.DEMAND, "How demand is shared among items"))
+    return draft.finished()
+
+
+def batch_summary(entries: Sequence[Mapping[str, Any]]) -> bytes:
+    draft = _Draft()
+    batch.write(draft.page(ownership.BATCH, "All workbooks"), entries)
+    return draft.finished()
