@@ -1,0 +1,184 @@
+"""The command line. Each command imports what it needs, so that --help is instant."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from xlsizer import __version__
+from xlsizer.errors import InputError, XlsizerError
+from xlsizer.progress import progress_bar
+
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 0 done, 1 bad input or nothing feasible, 2 wrong call."""
+    # Nothing here gains from threads in linear algebra, and starting them takes longer than the sizing.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    options = parser().parse_args(arguments)
+    try:
+        return options.command(options) or 0
+    except XlsizerError as error:
+        print(error, file=sys.stderr)
+        if getattr(options, "json", False):
+            faults = [fault._asdict() for fault in error.faults] if isinstance(error, InputError) else []
+            failure = {"error": str(error), "faults": faults}
+            print(json.dumps([{"file": None, **failure}] if options.command is _batch else failure))
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped. No file was left half-written.", file=sys.stderr)
+        return _INTERRUPTED
+
+
+def parser() -> argparse.ArgumentParser:
+    root = argparse.ArgumentParser(prog="xlsizer", description="How much storage to own, and how much to lease.")
+    root.add_argument("--version", action="version", version=f"xlsizer {__version__}")
+    commands = root.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, function: object, summary: str) -> argparse.ArgumentParser:
+        made = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        made.set_defaults(command=function)
+        return made
+
+    def output(to: argparse.ArgumentParser, text: str, default: str | None = None) -> None:
+        to.add_argument("-o", "--output", type=Path, default=default, metavar="OUT.xlsx", help=text)
+
+    demo = command("demo", _demo, "size the paper's example and write its report")
+    output(demo, "the report (default: %(default)s)", "xlsizer-demo.xlsx")
+
+    new = command("new", _new, "write a starter workbook")
+    new.add_argument("output", type=Path, metavar="OUT.xlsx", help="a file that does not exist yet")
+    new.add_argument("--history", action="store_true", help="with a stock history in place of items")
+    new.add_argument("--formulas", action="store_true", help="with a sheet that shows each RAN_ formula")
+
+    run = command("run", _run, "size one workbook")
+    run.add_argument("book", type=Path, metavar="BOOK", help=".xlsx, .xlsm, .xlsb, .xls or .ods")
+    output(run, "the report (default: BOOK.sized.xlsx)")
+    run.add_argument("--items", type=Path, metavar="FILE", help="take the items from this workbook or CSV file")
+    run.add_argument("--history", type=Path, metavar="FILE", help="take the history from this workbook or CSV file")
+
+    batch = command("batch", _batch, "size many workbooks")
+    batch.add_argument("paths", nargs="+", metavar="PATH", help="files, folders and patterns such as sites/*.xlsx")
+    batch.add_argument("-o", "--output", type=Path, required=True, metavar="DIR", help="the folder for the reports")
+    batch.add_argument("--jobs", type=_positive, metavar="N", help="how many at a time (default: one for each core)")
+
+    for sizing in (run, batch):
+        for flag, form, text in (
+            ("set", "NAME=VALUE", "override a setting"),
+            ("column", "NAME=HEADING", "name a column"),
+        ):
+            sizing.add_argument(f"--{flag}", action="append", default=[], type=_pair, metavar=f'"{form}"', help=text)
+        sizing.add_argument("--json", action="store_true", help="print JSON and nothing else")
+        sizing.add_argument("--write-back", action="store_true", help="add the report's sheets to the workbook itself")
+
+    paper = command("paper", _paper, "compute Lee's 2004 study beside its published figures")
+    output(paper, "the workbook to write (default: %(default)s)", "xlsizer-paper.xlsx")
+
+    actions = command("addin", _addin, "manage the Excel add-in").add_subparsers(dest="action", required=True)
+    actions.add_parser("install", help="build the add-in and put it in Excel's start-up folder")
+    build = actions.add_parser("build", help="only build it")
+    build.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.xlam", help="where to write it")
+    actions.add_parser("status", help="check the installed add-in")
+    actions.add_parser("remove", help="undo the install")
+    return root
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not name.strip() or not value.strip():
+        raise argparse.ArgumentTypeError(f'{text!r} needs a name, an = and a value, in quotes: "Cost ratio=1"')
+    return name.strip(), value.strip()
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)
+
+
+def _demo(options: argparse.Namespace) -> None:
+    from xlsizer import jobs
+    from xlsizer.report.terminal import summary
+
+    print(f"{summary(jobs.demo(options.output).result)}\n\nReport: {options.output}")
+
+
+def _new(options: argparse.Namespace) -> None:
+    from xlsizer.starter import write_starter
+
+    write_starter(options.output, history=options.history, formulas=options.formulas)
+    print(f'Wrote {options.output}. Fill in its cream cells, then size it with: xlsizer run "{options.output}"')
+
+
+def _run(options: argparse.Namespace) -> None:
+    from xlsizer import jobs
+    from xlsizer.report import data, terminal
+
+    if not options.book.name:
+        raise InputError(f"{options.book} is a folder. Name a file, or use `xlsizer batch`.")
+    target = options.output or (options.book if options.write_back else jobs.report_path(options.book))
+    with progress_bar() as progress:
+        found = jobs.run(
+            options.book,
+            report_to=None if options.write_back else target,
+            write_back_to=target if options.write_back else None,
+            items=options.items,
+            history=options.history,
+            settings=options.set,
+            columns=options.column,
+            progress=lambda what, done: progress(f"Reading {what}", done),
+        )
+    if options.json:
+        print(json.dumps(data.everything(found) | {"report": str(target)}, allow_nan=False))
+    else:
+        print(f"{terminal.summary(found.result)}\n\nReport: {target}")
+
+
+def _batch(options: argparse.Namespace) -> int:
+    from xlsizer.batch import SUMMARY_FILE, Options, run_batch
+    from xlsizer.wording import count
+
+    settings = Options(options.write_back, options.set, options.column, in_full=options.json)
+    with progress_bar(delay=0) as progress:
+        entries = run_batch(options.paths, options.output, settings, options.jobs, progress)
+    failures = [entry for entry in entries if "error" in entry]
+    for entry in failures:
+        print(f"{entry['file']}: {entry['error']}", file=sys.stderr)
+    if options.json:
+        print(json.dumps(entries, allow_nan=False))
+    else:
+        sized = count(len(entries) - len(failures), "workbook")
+        print(f"{sized} sized, {len(failures):,} failed. Summary: {options.output / SUMMARY_FILE}")
+    return int(bool(failures))
+
+
+def _paper(options: argparse.Namespace) -> None:
+    from xlsizer.jobs import check_report_target
+    from xlsizer.output import write_whole
+    from xlsizer.report.workbook import paper_report
+
+    check_report_target(options.output)
+    write_whole(options.output, paper_report())
+    print(f"Lee's study, computed beside the published figures: {options.output}")
+
+
+def _addin(options: argparse.Namespace) -> int:
+    from xlsizer.excel import install
+
+    machine = install.this_machine()
+    if options.action == "status":
+        faults = install.faults(machine)
+        print("\n".join(faults) or f"The add-in is installed and up to date: {machine.addin}")
+        return int(bool(faults))
+    if options.action == "build":
+        print(install.build_to(options.output, machine))
+    else:
+        print(install.install(machine) if options.action == "install" else install.remove(machine))
+    return 0

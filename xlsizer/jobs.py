@@ -1,0 +1,100 @@
+"""The headless jobs, from files to files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from xlsizer.core.analysis.study import Study, study
+from xlsizer.errors import InputError, OutputError
+from xlsizer.inputs.formats import FileBook, Progress, no_progress, open_book, read_bytes
+from xlsizer.inputs.workbook import read_problem
+from xlsizer.output import require_suffix, write_whole
+from xlsizer.report.ownership import earlier_sheets, is_report
+from xlsizer.report.workbook import report
+from xlsizer.workbook_templates import template
+
+REPORT_SUFFIX = ".sized.xlsx"
+Pairs = Sequence[tuple[str, str]]
+
+
+def report_path(book: Path) -> Path:
+    return book.with_name(book.stem + REPORT_SUFFIX)
+
+
+def run(
+    book: Path,
+    *,
+    report_to: Path | None = None,
+    write_back_to: Path | None = None,
+    items: Path | None = None,
+    history: Path | None = None,
+    settings: Pairs = (),
+    columns: Pairs = (),
+    progress: Progress = no_progress,
+) -> Study:
+    """Size `book`. Write a report of its own, or the workbook with the report's sheets added, or both."""
+    data = read_bytes(book)
+    source = FileBook(data, book.name, progress)
+    if report_to:
+        check_report_target(report_to, [book, items, history])
+    if write_back_to:
+        from xlsizer.writeback import Host
+
+        host = Host(data, source)
+        _check_write_back_target(book, write_back_to, host.suffix)
+    found = study(
+        read_problem(
+            source,
+            items=open_book(items, progress) if items else None,
+            history=open_book(history, progress) if history else None,
+            settings=settings,
+            columns=columns,
+        )
+    )
+    if write_back_to:
+        merged = host.with_report(report(found, host.destination))
+        if _is_same(book, write_back_to) and read_bytes(book) != data:
+            raise OutputError(f"{book.name} was changed while it was being sized, and is left as it is. Run again.")
+        write_whole(write_back_to, merged)
+    if report_to:
+        write_whole(report_to, report(found).data)
+    return found
+
+
+def demo(report_to: Path) -> Study:
+    check_report_target(report_to)
+    found = study(read_problem(FileBook(template("starter"), "The paper's example")))
+    write_whole(report_to, report(found).data)
+    return found
+
+
+def check_report_target(target: Path, inputs: Sequence[Path | None] = ()) -> None:
+    """A report replaces an earlier report, never the user's own work."""
+    if any(path and _is_same(path, target) for path in inputs):
+        raise OutputError(
+            f"{target.name} is an input, and the report would replace it. Choose another name, or use --write-back."
+        )
+    require_suffix(target, ".xlsx")
+    if target.is_file() and target.stat().st_size:
+        try:
+            replaceable = is_report(open_book(target))
+        except InputError:
+            with target.open("rb") as file:  # A workbook that cannot be read may yet be somebody's.
+                replaceable = file.read(2) not in (b"PK", b"\xd0\xcf")
+        if not replaceable:
+            raise OutputError(
+                f"{target} has sheets that xlsizer did not make, and is left as it is. Choose another name."
+            )
+
+
+def _check_write_back_target(book: Path, target: Path, suffix: str) -> None:
+    if _is_same(book, target):
+        return
+    require_suffix(target, suffix)
+    if target.is_file() and target.stat().st_size and not earlier_sheets(open_book(target)):
+        raise OutputError(
+            f"{target} is a workbook that xlsizer did not write, and is left as it is. Choose another name."
+        )
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)

@@ -1,0 +1,24 @@
+"""Progress bars, shown on a terminal only, and only once the work has taken a moment."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def progress_bar(delay: float = 0.5) -> Iterator[Callable[[str, float], None]]:
+    """Gives a function to call with what is being done, and the share of it that is."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda what, done: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        total=1.0, bar_format="{desc} {percentage:3.0f}% {bar} {elapsed}", delay=delay, leave=False, miniters=0
+    ) as bar:
+
+        def show(what: str, done: float) -> None:
+            bar.desc = what
+            bar.update(done - bar.n)
+
+        yield show
