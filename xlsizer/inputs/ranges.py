@@ -98,7 +98,9 @@ def _table(kind: TableKind, selection: Selection, reading: Reading) -> Table | N
     layouts = _BARE.get(kind, {2: ("Date", "Stock")})
     names = layouts.get(len(numbers))
     codes = _first_column(grid)[:50]
-    if kind is schema.ITEMS and len(codes) > 1 and all(isinstance(c, str) and not readings(c) for c in codes):
+    words = sum(isinstance(code, str) and not readings(code) for code in codes)
+    # Of two columns, the first is Min with a slip in it unless all of it is words.
+    if kind is schema.ITEMS and words > 1 and words >= len(codes) / (2 if len(numbers) > 2 else 1):
         names = ("Item", *layouts[len(numbers) - 1]) if len(numbers) - 1 in layouts else None
     # In an Excel table whose headings say otherwise, position proves nothing.
     vocabulary = schema.Vocabulary(kind.columns)

@@ -45,11 +45,12 @@ def drop_total_rows(table: Table, figures: Sequence[str | int], label: str | Non
         joined = "\n".join(texts).lower()
         if any(hint in joined for hint in _HINTS):
             suspects = {text: is_total(text) for text in texts if mentions_total(text) or is_total(text)}
+            is_detail = "Item" in table and column in table.headings
+            is_detail = is_detail and column not in (table.column("Item"), table.columns.get("Date"))
             for index, cell in enumerate(cells):
                 if cell in suspects:
                     # "Total" as a brand, a class or a site beside a proper name is no total unless it adds up.
-                    named = label is not None and column != table.column(label) and column in table.headings
-                    named = named and column != naming[0] and not is_blank(table.cells(naming[0])[index])
+                    named = is_detail and not is_blank(table.cells("Item")[index])
                     marked[index] = marked.get(index, False) or (suspects[cell] and not named)
     totals = _confirmed(table, figures, marked)
     if totals:
@@ -73,8 +74,9 @@ def _confirmed(table: Table, figures: Sequence[str | int], marked: dict[int, boo
         sums = above[index], above[index] - (above[totals[-1]] if totals else 0), above[-1]
         if sure or any(adds_up(values[index], parts) for parts in sums):
             totals.append(index)
-        elif index == len(table) - 1:
-            table.warn(f"row {table.row_number(index)} is named like a total but is not the sum of others. It counts.")
+    if kept := sorted(marked.keys() - totals):
+        rows = listing(map(table.row_number, kept), 5)
+        table.warn(f"{count(len(kept), 'row')} named like a total, but not the sum of others, counted (row {rows}).")
     return totals
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from io import BytesIO, TextIOWrapper
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from xlsizer.errors import Fault, InputError
 from xlsizer.inputs.grid import Area, Grid, check_size
@@ -42,14 +42,17 @@ def encoding_of(data: bytes) -> str:
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that splits the most lines into the same number of fields. Decimal commas lose a tie."""
+    """Of those that split most lines evenly, the one that does so first: it splits the headings as well."""
+    lines = [line for line in lines if line.strip()]
 
-    def agreeing(separator: str) -> int:
-        widths = Counter(len(row) for row in csv.reader(lines, delimiter=separator) if len(row) > 1)
-        return max(widths.values(), default=0)
+    def evenness(separator: str) -> tuple[int, int]:
+        widths = [len(row) for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)]
+        usual, count = max(Counter(w for w in widths if w > 1).items(), key=lambda pair: pair[::-1], default=(0, 0))
+        return count, next((at for at, pair in enumerate(pairwise(widths)) if pair == (usual, usual)), len(lines))
 
-    counts = {separator: agreeing(separator) for separator in _SEPARATORS}
-    best = next(separator for separator, count in counts.items() if count >= 0.6 * max(counts.values()))
+    found = {separator: evenness(separator) for separator in _SEPARATORS}
+    enough = 0.6 * max(count for count, _ in found.values())
+    best = min((separator for separator in found if found[separator][0] >= enough), key=lambda s: found[s][1])
     # In a file of one column, no heading has a separator and a comma can only be part of a number.
     headed = any(best in line and re.search(r"[^\W\d]", line) for line in lines)
     return best if headed else "\t"
@@ -64,7 +67,8 @@ class TextBook:
         self.areas: list[Area] = []
         self._encoding = encoding_of(data)
         self._head = data[:65_536].decode(self._encoding, "replace")
-        if re.search(r"[\x00-\x08]", self._head[:200]) or re.match(r"\s*<[!?a-zA-Z]", self._head):
+        is_binary = len(re.findall(r"[\x00-\x08\x0e-\x1f]", self._head)) > 2 + len(self._head) / 20
+        if is_binary or re.match(r"\s*<[!?a-zA-Z]", self._head):
             raise InputError(f"{name} is not a workbook or a CSV file. Open it in Excel and save it as .xlsx.")
 
     def grid(self, sheet: str) -> Grid:

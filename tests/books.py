@@ -1,0 +1,70 @@
+"""Small workbooks and text files for tests to read."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from xlsizer.cli import main
+from xlsizer.inputs.formats import open_book
+from xlsizer.inputs.workbook import read_problem
+
+ROOT = Path(__file__).parent.parent
+TIER_HEADINGS = ["From", "To", "Fixed cost", "Unit cost"]
+ITEMS = [["Item", "Min", "Max"], ["007", 10, 1250.5], ["B", 0, 300], ["C", 5, 2400], ["D", 20, 85.25]]
+OWNED = [TIER_HEADINGS, [0, 1500, 100, 2], [1500, None, 3200, 1]]
+LEASED = [TIER_HEADINGS, [0, 200, 200, 6], [200, None, 1500, 5]]
+TABLES = {"Items": ITEMS, "Owned tiers": OWNED, "Leased tiers": LEASED}
+
+
+def workbook(**changes):
+    """The usual tables, with sheets added, replaced or (by None) left out. An underscore stands for a space."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in (TABLES | {name.replace("_", " "): rows for name, rows in changes.items()}).items():
+        if rows is not None:
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+    return book
+
+
+def saved(path, book=None, **changes):
+    (book or workbook(**changes)).save(path)
+    return path
+
+
+def read(path, *, items=None, history=None, settings=(), columns=()):
+    files = {"items": items and open_book(items), "history": history and open_book(history)}
+    return read_problem(open_book(path), **files, settings=settings, columns=columns)
+
+
+def run_json(capsys, *arguments, status=0):
+    capsys.readouterr()
+    assert main([*map(str, arguments), "--json"]) == status
+    return json.loads(capsys.readouterr().out)
+
+
+def outside_file(name):
+    """Other people's files are kept beside the checkout, not in it."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"{name} is not beside the checkout")
+    return path
+
+
+def libreoffice(files, kind, folder):
+    """The files, opened in LibreOffice and saved in `folder` as `kind`."""
+    program = shutil.which("soffice")
+    if program is None:
+        (pytest.fail if "XLSIZER_NEEDS_LIBREOFFICE" in os.environ else pytest.skip)("no LibreOffice")
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [program, profile, "--headless", "--convert-to", kind, "--outdir", folder, *files]
+    subprocess.run(command, check=True, capture_output=True, timeout=240)
+    converted = [folder / f"{file.stem}.{kind.partition(':')[0]}" for file in files]
+    assert all(file.exists() for file in converted)
+    return converted
