@@ -37,7 +37,7 @@ def run_batch(
     if folder.exists() and not folder.is_dir():
         raise OutputError(f"{folder} is a file. Name a folder for the reports.")
     jobs.check_report_target(folder / SUMMARY_FILE)
-    books = workbooks(paths)
+    books = [book for book in workbooks(paths) if book.resolve() != (folder / SUMMARY_FILE).resolve()]
     tasks = [(book, folder / name) for book, name in zip(books, report_names(books), strict=True)]
     outcomes: dict[_Task, Entry | None] = {}
     with closing(run_all(partial(_size, options), tasks, workers or cores(), _clear_up)) as done:

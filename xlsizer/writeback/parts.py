@@ -77,11 +77,14 @@ class Parts:
 
         return reached(set()) - reached(set(sheets))
 
+    def put(self, name: str, data: bytes, content_type: str) -> None:
+        self._parts[name] = data
+        add(self.edit(_TYPES), "Override", PartName=f"/{name}", ContentType=content_type)
+
     def adopt(self, source: Package, part: str, name: str, data: bytes | None = None) -> None:
         """Copy in another package's part as `name`, with all that it leads to."""
-        self._parts[name] = data or source.read(part)
         kind = next(e.get("ContentType", "") for e in source.xml(_TYPES) if e.get("PartName") == f"/{part}")
-        add(self.edit(_TYPES), "Override", PartName=f"/{name}", ContentType=kind)
+        self.put(name, data or source.read(part), kind)
         if targets := source.links(part):
             links = source.xml(links_part(part))
             for link in links:
@@ -92,7 +95,7 @@ class Parts:
             self._parts[links_part(name)] = xml_bytes(links)
             if not any(entry.get("Extension", "").lower() == "rels" for entry in self.edit(_TYPES)):
                 kind = "application/vnd.openxmlformats-package.relationships+xml"
-                add(self.edit(_TYPES), "Override", PartName=f"/{links_part(name)}", ContentType=kind)
+                add(self.edit(_TYPES), "Default", Extension="rels", ContentType=kind)
 
     def content_type(self, part: str) -> str:
         entries = (entry for entry in self.edit(_TYPES) if entry.get("PartName", "").lower() == f"/{part}".lower())

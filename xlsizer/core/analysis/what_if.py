@@ -57,10 +57,14 @@ def what_if(result: Result) -> WhatIf:
     base = result.survey.costing
     return WhatIf(
         [_service_price(base, alpha0) for alpha0 in sorted({*ALPHA0S, base.problem.alpha0})],
-        [_move(result, factor, change) for factor in FACTORS for change in CHANGES],
+        moves(result),
         result.survey.within(result.total_cost * (1 + NEAR + 1e-12)),
         _scenarios(base),
     )
+
+
+def moves(result: Result) -> list[Move]:
+    return [_move(result, factor, change) for factor in FACTORS for change in CHANGES]
 
 
 def _service_price(base: Costing, alpha0: float) -> ServicePrice:

@@ -1,0 +1,199 @@
+"""The buttons, from their VBA callback through real xlwings objects on the model of Excel."""
+
+import os
+import shlex
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import MagicMock, patch
+
+import books
+import openpyxl
+import pytest
+from excel_model import Excel
+from stand_ins import with_xlwings_on_windows
+
+from xlsizer import jobs
+from xlsizer.excel.dialects import Mac
+from xlsizer.excel.formulas import FORMULAS
+from xlsizer.inputs.cells import CellError
+from xlsizer.starter import write_starter
+
+REPORT = ["Summary", "Comparison", "What-if", "Deliveries", "Proof", "Regions", "Inputs"]
+
+
+def opened(tmp_path, book=None, **changes):
+    return Excel(books.saved(tmp_path / "book.xlsx", book, **changes))
+
+
+def sheet_names(excel):
+    return [sheet.Name for sheet in excel.book.Worksheets]
+
+
+def with_pointers(tmp_path):
+    """After a first run, with the user's formulas and a name of theirs pointing at its results."""
+    excel = opened(tmp_path, Mine=[["Mine"]])
+    assert excel.press("size") == ""
+    excel.range("Mine!A2").Formula = "=Summary!B8*2"
+    excel.range("Mine!A3").Formula = "=xlsizer_owned_capacity+'What-if'!Z1"
+    excel.range("Mine!A4").Formula = "=Built"
+    excel.range("Mine!A5").Value = "'=Summary!B8"
+    excel.range("Mine!B1:B2").FormulaArray = "=Summary!B8:B9"
+    excel.book.Names.Add("Built", "=Summary!$B$8")
+    return excel
+
+
+@pytest.mark.parametrize("history", [False, True])
+@with_xlwings_on_windows
+def test_first_run_adds_the_headless_reports_sheets(tmp_path, history):
+    path = tmp_path / "book.xlsx"
+    write_starter(path, history=history)
+    jobs.run(path, report_to=tmp_path / "report.xlsx")
+    report, excel, on_disk = Excel(tmp_path / "report.xlsx"), Excel(path), path.read_bytes()
+    before = excel.snapshot()
+    used = []
+    excel.watch = lambda member, target: used.append(member)
+    assert excel.press("size") == ""
+    after = excel.snapshot()
+    assert after[0] == before[0] + report.snapshot()[0]
+    assert after[1] == report.snapshot()[1]
+    assert after[2:] == before[2:]
+    assert excel.range("Summary!B8").NumberFormat == "#,##0.00"
+    assert excel.book.ActiveSheet.Name == "Summary"
+    assert path.read_bytes() == on_disk
+    assert not {"Save", "SaveAs", "SaveCopyAs", "FullName", "Path"} & set(used)
+
+
+@with_xlwings_on_windows
+def test_second_run_reads_unsaved_cells_and_keeps_users_formulas_working(tmp_path):
+    excel = with_pointers(tmp_path)
+    tabs, first = sheet_names(excel), excel.range("Summary!B8").Value
+    excel.range("Items!C2").Value = 5000.0
+    assert excel.press("size") == ""
+    items = [books.ITEMS[0], ["007", 10, 5000], *books.ITEMS[2:]]
+    capacity = jobs.run(books.saved(tmp_path / "edited.xlsx", Items=items)).result.owned_capacity
+    assert capacity > first
+    assert sheet_names(excel) == tabs
+    assert [row[0] for row in excel.range("Mine!A2:A4").Value] == pytest.approx([2 * capacity, capacity, capacity])
+    assert (excel.range("Mine!A5").Value, excel.range("Mine!B1").Value) == ("=Summary!B8", pytest.approx(capacity))
+    assert not [name.Name for name in excel.book.Names if set("#[") & set(name.RefersTo) or "old" in name.RefersTo]
+
+
+@with_xlwings_on_windows
+def test_a_users_sheet_of_the_same_name_is_never_replaced(tmp_path):
+    excel = opened(tmp_path, summary=[["mine"]])
+    for _ in range(2):
+        assert excel.press("size") == ""
+        assert sheet_names(excel) == [*books.TABLES, "summary", "Summary (xlsizer)", *REPORT[1:]]
+    assert excel.range("summary!A1").Value == "mine"
+    assert excel.book.Names("xlsizer_total_cost").RefersTo.startswith("='Summary (xlsizer)'!")
+    excel.book.Worksheets("Proof").Name = "Kept"
+    assert excel.press("size") == ""
+    assert {"Kept", "Proof"} < set(sheet_names(excel))
+
+
+@pytest.mark.parametrize("button", ["check", "size"])
+@with_xlwings_on_windows
+def test_bad_input_gives_a_message_and_selects_the_cell(tmp_path, button):
+    excel = with_pointers(tmp_path)
+    excel.range("Leased tiers!D3").Formula = "=1/0"
+    before = excel.snapshot()
+    assert excel.press(button) == (
+        "Leased tiers, cell D3: Unit cost is the error #DIV/0!. Mend the formula, or type a value."
+    )
+    assert (excel.book.ActiveSheet.Name, excel.app.Selection.Address) == ("Leased tiers", "$D$3")
+    assert excel.snapshot() == before
+
+
+@pytest.mark.parametrize(
+    ("member", "nth", "again"),
+    [
+        *(("Open", 1, True), ("Copy", 1, True), ("Copy", 4, True), ("set Name", 3, True), ("set Formula2", 2, True)),
+        *(("set RefersTo", 1, True), ("set RefersTo", 30, True), ("Copy", 4, False), ("Add", 5, False)),
+    ],
+)
+@with_xlwings_on_windows
+def test_a_failure_midway_leaves_everything_as_it_was(tmp_path, member, nth, again):
+    excel = with_pointers(tmp_path) if again else opened(tmp_path)
+    excel.range("Items!C2").Value = 5000.0
+    before, calls = excel.snapshot(), []
+
+    def fail_once(used, _):
+        calls.append(used)
+        if used == member and calls.count(member) == nth:
+            raise RuntimeError("Excel refused")
+
+    excel.watch = fail_once
+    message = excel.press("size")
+    assert "left the workbook as it was" in message
+    assert "Excel refused" in message
+    assert excel.snapshot() == before
+
+
+@with_xlwings_on_windows
+def test_check_remarks_on_hidden_rows_and_manual_calculation(tmp_path):
+    book = books.workbook()
+    book["Items"].row_dimensions[3].hidden = True
+    excel = opened(tmp_path, book)
+    excel.app.Calculation = -4135
+    before, message = excel.snapshot(), excel.press("check")
+    for words in ("Items (4 rows)", "1 hidden or filtered row", "set to manual"):
+        assert words in message
+    assert excel.snapshot() == before
+
+
+@with_xlwings_on_windows
+def test_a_stray_cell_and_a_currency_format_change_nothing(tmp_path):
+    book = books.workbook(Owned_tiers=[books.TIER_HEADINGS, [0, None, 100, 0.123456789]])
+    book["Owned tiers"]["D2"].number_format = '"$"#,##0.00'
+    book["Items"]["AZ9000"] = "stray"
+    excel = opened(tmp_path, book)
+    with patch("xlsizer.excel.live._MOST_CELLS_AT_ONCE", 2000):
+        assert excel.press("size") == ""
+    assert excel.range("Summary!B19").Value == pytest.approx(jobs.run(tmp_path / "book.xlsx").result.total_cost, 1e-14)
+
+
+@with_xlwings_on_windows
+def test_new_workbook_and_help(tmp_path):
+    excel = opened(tmp_path)
+    (tmp_path / "Warehouse sizing.xlsx").write_text("the user's")
+    with patch.object(Path, "home", lambda: tmp_path):
+        assert str(tmp_path / "Warehouse sizing 2.xlsx") in excel.press("new")
+    assert sheet_names(excel) == openpyxl.load_workbook(tmp_path / "Warehouse sizing 2.xlsx").sheetnames
+    assert (tmp_path / "Warehouse sizing.xlsx").read_text() == "the user's"
+    with patch("webbrowser.open") as browser, patch("xlsizer.excel.ribbon.mkdtemp", lambda prefix: tmp_path):
+        assert excel.press("help") == ""
+    browser.assert_called_once_with((tmp_path / "help.html").as_uri())
+    assert all(formula.usage in (tmp_path / "help.html").read_text("utf-8") for formula in FORMULAS)
+
+
+@with_xlwings_on_windows
+def test_with_no_workbook_open():
+    assert Excel().press("size").startswith("Open a sizing workbook first")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the file name is not one that Windows allows")
+@with_xlwings_on_windows
+def test_on_a_mac_the_shell_gets_the_interpreter_whole_and_nothing_of_the_workbook(tmp_path):
+    import xlwings
+
+    interpreter = "/Users/Zoë O'Neil/$my env/bin/python"
+    excel = Excel(books.saved(tmp_path / 'é "$(x)" 창고.xlsx'), mac=True, interpreter=interpreter)
+    assert excel.press("check") == ""
+    ((script, handler, parameter),) = excel.scripts
+    path, program, code, name, _, _ = parameter.split("|")
+    assert (script, handler, path, name) == ("xlsizer.applescript", "VbaHandler", "false;", "")
+    assert shlex.split(program) == [interpreter, "-I"]
+    assert code.isascii()
+    assert not set(code) & set('"$`\\')
+    app = xlwings.App(impl=xlwings._xlwindows.App(xl=excel.app))
+    with patch.object(xlwings, "apps", SimpleNamespace(active=app)), patch.object(xlwings.App, "alert") as alert:
+        exec(code)
+    assert alert.call_args.args[0].startswith("The inputs can be sized")
+    assert excel.formula("RAN_TOTAL_COST", 1.0, 1.0, 1.0) == "#N/A"
+
+
+def test_on_a_mac_an_error_cell_is_told_from_a_blank_by_its_text():
+    missing = object()
+    block = MagicMock(raw_value=[[1.5, missing], ["", "#1"]])
+    block.api.string_value.get.return_value = [["###", "#SPILL!"], ["", "#1"]]
+    assert Mac().values(block) == [[1.5, CellError("#SPILL!")], [None, "#1"]]

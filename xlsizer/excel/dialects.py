@@ -1,0 +1,84 @@
+"""The few things that xlwings leaves to each system's own automation interface."""
+
+import sys
+from contextlib import suppress
+from datetime import datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from xlsizer.excel.crossing import rows_of
+from xlsizer.inputs.cells import CellError
+
+_VISIBLE_CELLS = 12
+
+
+class Windows:
+    def values(self, block: Any) -> Any:
+        """Errors come as numbers. Cells formatted as currency come rounded, so they are read again."""
+        rows = rows_of(block.raw_value)
+        if not any(Decimal in map(type, row) for row in rows):
+            return rows
+        pairs = zip(rows, rows_of(block.api.Value2), strict=True)
+        return [[exact if isinstance(v, Decimal) else v for v, exact in zip(*pair, strict=True)] for pair in pairs]
+
+    def is_empty(self, block: Any) -> bool:
+        return not block.sheet.book.app.api.WorksheetFunction.CountA(block.api)
+
+    def hidden_rows(self, block: Any) -> set[int]:
+        """They count either way, and are only remarked on. Excel will not list them on a protected sheet."""
+        rows = range(block.row - 1, block.row - 1 + block.shape[0])
+        with suppress(Exception):
+            shown = [(area.Row - 1, area.Rows.Count) for area in block.api.SpecialCells(_VISIBLE_CELLS).Areas]
+            return set(rows).difference(*(range(top, top + count) for top, count in shown))
+        return set()
+
+    def tabs(self, book: Any) -> list[str]:
+        """Chart sheets too."""
+        return [sheet.Name for sheet in book.api.Sheets]
+
+    def dates_from_1904(self, book: Any) -> bool:
+        return bool(book.api.Date1904)
+
+    def array_around(self, cell: Any) -> str:
+        """The address of the Ctrl+Shift+Enter formula that the cell is part of, if it is."""
+        return str(cell.api.CurrentArray.Address) if cell.api.HasArray else ""
+
+    def scratch_folder(self) -> Path | None:
+        return None
+
+
+class Mac:
+    def values(self, block: Any) -> Any:
+        """An error comes as a missing value, which only the text shown in its cell tells from a blank."""
+
+        def cell(value: Any, text: str) -> Any:
+            if value != "" and isinstance(value, (str, float, int, datetime)):
+                return value
+            return CellError(text) if text.startswith("#") else None
+
+        pairs = zip(rows_of(block.raw_value), rows_of(block.api.string_value.get()), strict=True)
+        return [list(map(cell, *pair)) for pair in pairs]
+
+    def is_empty(self, block: Any) -> bool:
+        return not block.sheet.book.app.api.evaluate(name=f"COUNTA({block.get_address(external=True)})")
+
+    def hidden_rows(self, block: Any) -> set[int]:
+        return set()
+
+    def tabs(self, book: Any) -> list[str]:
+        return list(book.api.sheets.name.get())
+
+    def dates_from_1904(self, book: Any) -> bool:
+        return book.api.date_1904.get() is True
+
+    def array_around(self, cell: Any) -> str:
+        return str(cell.api.current_array.get_address()) if cell.api.has_array.get() is True else ""
+
+    def scratch_folder(self) -> Path | None:
+        """One that Excel's sandbox lets it read without asking."""
+        folder = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
+        return folder if folder.is_dir() else None
+
+
+DIALECT: Windows | Mac = Mac() if sys.platform == "darwin" else Windows()

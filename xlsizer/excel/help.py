@@ -1,0 +1,50 @@
+"""The page behind the ribbon's Help button. It needs no network."""
+
+from collections.abc import Iterable
+from html import escape
+
+from xlsizer import __version__
+from xlsizer.excel.formulas import ARGUMENTS, FORMULAS
+from xlsizer.inputs.settings import SETTINGS
+from xlsizer.report import look
+
+_OPENING = f"""<!DOCTYPE html>
+<html lang="en"><meta charset="utf-8"><title>xlsizer help</title>
+<style>
+body {{ font: 16px/1.45 Calibri, sans-serif; color: #{look.INK}; max-width: 62em; margin: 2em auto; padding: 0 1em }}
+h1, h2 {{ color: #{look.NAVY} }} table {{ border-collapse: collapse; width: 100% }}
+td {{ border-bottom: 1px solid #{look.PALE_GREY}; padding: .3em .8em .3em 0; vertical-align: top }}
+td:first-child {{ font-weight: bold }}
+</style>
+<h1>xlsizer {__version__}: how much to own, and how much to lease</h1>
+<ol>
+<li><b>New sizing workbook</b> opens an example. Replace its cream cells with your stock and your prices. Owned and
+leased costs must both be for the same planning period.</li>
+<li><b>Check inputs</b> says what is wrong, and selects the cell.</li>
+<li><b>Size warehouse</b> adds the report's sheets, and replaces them on each run. Your workbook is not saved.</li>
+</ol>
+<p>To use a result elsewhere, refer to its name, such as =xlsizer_owned_capacity.</p>
+"""
+_ABOUT_FORMULAS = (
+    "<p>Formulas work on Windows only. #VALUE! means bad input and #NUM! that nothing is feasible: RAN_CHECK, with "
+    "the same arguments, gives the reason. #N/A means that Python cannot be reached. RAN_SOLVE lists any warnings.</p>"
+)
+
+
+def help_page() -> str:
+    return "\n".join(
+        [
+            _OPENING,
+            "<h2>Settings</h2>",
+            _table((setting.name, setting.help) for setting in SETTINGS),
+            "<h2>Formulas</h2>",
+            _ABOUT_FORMULAS,
+            _table((formula.usage, formula.description) for formula in FORMULAS),
+            "<h2>Their arguments</h2>",
+            _table(ARGUMENTS.items()),
+        ]
+    )
+
+
+def _table(rows: Iterable[tuple[str, str]]) -> str:
+    return "<table>" + "".join(f"<tr><td>{escape(a)}</td><td>{escape(b)}</td></tr>\n" for a, b in rows) + "</table>"

@@ -1,0 +1,141 @@
+"""Installing, checking and removing the add-in. Nothing here needs Excel to be running."""
+
+import locale
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from xlsizer.errors import OutputError
+from xlsizer.excel.build import build, stamp_for, stamp_in, xlwings_file, xlwings_version
+from xlsizer.excel.sources import MAC_SCRIPT
+from xlsizer.output import require_suffix, write_whole
+
+WINDOWS, MAC = "win32", "darwin"
+_MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
+_INSTALL = "Close Excel and run: xlsizer addin install"
+_IN_A_VENV = "Install xlsizer in a virtual environment, without --user, and run its xlsizer addin install."
+#: What cannot be quoted on the way to the shell that starts Python.
+_UNSAFE = {WINDOWS: ("%", '"', "$("), MAC: ("|",)}
+
+
+class Machine(NamedTuple):
+    system: str
+    home: Path
+    #: Windows' folder for roaming application data.
+    app_data: Path
+    interpreter: str
+    #: The encoding of Windows' ANSI functions, which xlwings' DLL uses.
+    code_page: str
+
+    @property
+    def addin(self) -> Path:
+        if self.system not in (WINDOWS, MAC):
+            raise OutputError("Excel add-ins are for Windows and macOS. Here, use `xlsizer run`.")
+        folder = self.app_data / "Microsoft/Excel/XLSTART" if self.system == WINDOWS else self.home / _MAC_STARTUP
+        return folder / "xlsizer.xlam"
+
+    @property
+    def script(self) -> Path | None:
+        """Through which Excel for Mac starts Python. It is xlwings', under a name of our own that is ours to remove."""
+        folder = self.home / "Library/Application Scripts/com.microsoft.Excel"
+        return folder / MAC_SCRIPT if self.system == MAC else None
+
+
+def this_machine() -> Machine:
+    app_data = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
+    return Machine(sys.platform, Path.home(), app_data, sys.executable, locale.getencoding())
+
+
+def build_to(path: Path, machine: Machine) -> str:
+    require_suffix(path, ".xlam")
+    _check_ours(path)
+    for fault in _path_faults(machine):
+        raise OutputError(fault)
+    write_whole(path, build(machine.interpreter))
+    return f"Built {path}. It runs {machine.interpreter}."
+
+
+def install(machine: Machine) -> str:
+    _check_ours(machine.addin)
+    for fault in [*_path_faults(machine), *_interpreter_faults(machine.interpreter, machine.system)]:
+        raise OutputError(f"Nothing was installed. {fault}")
+    addin = build(machine.interpreter)
+    if machine.script:
+        write_whole(machine.script, _script())
+    write_whole(machine.addin, addin)
+    limit = " On a Mac the tab works, but the RAN_ formulas do not." * (machine.system == MAC)
+    return f"Installed {machine.addin}\nRestart Excel, and look for the xlsizer tab.{limit}"
+
+
+def faults(machine: Machine) -> list[str]:
+    """What keeps the installed add-in from working, each with its mend."""
+    if not machine.addin.exists():
+        return [f"The add-in is not installed. {_INSTALL}"]
+    stamp = stamp_in(machine.addin)
+    if stamp is None:
+        return [f"{machine.addin} is damaged, or is not xlsizer's. Delete it. {_INSTALL}"]
+    found = list(_interpreter_faults(stamp.interpreter, machine.system))
+    if stamp.interpreter != machine.interpreter:
+        found.append(f"The add-in runs {stamp.interpreter}, but this is {machine.interpreter}. {_INSTALL}")
+    elif stamp != stamp_for(machine.interpreter):
+        found.append(f"The add-in is stale: it was built by another version of xlsizer or xlwings. {_INSTALL}")
+    if machine.script and not (machine.script.is_file() and machine.script.read_bytes() == _script()):
+        found.append(f"The script {machine.script} is missing or stale. {_INSTALL}")
+    return found
+
+
+def remove(machine: Machine) -> str:
+    _check_ours(machine.addin)
+    present = [path for path in (machine.addin, machine.script) if path and path.exists()]
+    for path in present:
+        try:
+            path.unlink()
+        except OSError as error:
+            raise OutputError(f"{path} cannot be removed ({error.strerror}). Close Excel, and try again.") from None
+    return "\n".join(f"Removed {path}" for path in present) or "The add-in is not installed."
+
+
+def _script() -> bytes:
+    return xlwings_file(f"xlwings-{xlwings_version()}.applescript").read_bytes()
+
+
+def _check_ours(path: Path) -> None:
+    if path.is_file() and path.stat().st_size and stamp_in(path) is None:
+        raise OutputError(f"{path} is not an add-in that xlsizer built, and is left as it is. Move or delete it.")
+
+
+def _path_faults(machine: Machine) -> Iterator[str]:
+    path = machine.interpreter
+    unsafe = [text for text in _UNSAFE.get(machine.system, ()) if text in path]
+    if machine.system == WINDOWS:
+        unsafe += [letter for letter in path if not letter.encode(machine.code_page, "ignore")]
+    if unsafe:
+        yield (
+            f"Excel cannot start Python from {path}, because of the {unsafe[0]} in it. "
+            "Make the virtual environment in a folder with a plainer name."
+        )
+
+
+def _interpreter_faults(interpreter: str, system: str) -> Iterator[str]:
+    path = Path(interpreter)
+    if not path.is_file():
+        yield f"The Python that the add-in runs is missing: {path}. {_INSTALL}"
+        return
+    # Excel may be 32-bit or 64-bit, whichever Python is.
+    for dll in (f"xlwings{bits}-{xlwings_version()}.dll" for bits in (64, 32) if system == WINDOWS):
+        if not any((folder / dll).is_file() for folder in path.parents[:2]):
+            yield f"{dll} is missing from {path.parent} and the folder above it. {_IN_A_VENV}"
+    if cause := import_failure(interpreter):
+        yield f"{path} cannot load xlsizer as Excel would start it ({cause}). {_IN_A_VENV}"
+
+
+def import_failure(interpreter: str) -> str:
+    command = [interpreter, "-I", "-c", "import xlsizer.excel.ribbon"]
+    try:
+        ended = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120, check=False)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return str(error)
+    return (ended.stderr.strip().splitlines() or ["no message"])[-1] if ended.returncode else ""

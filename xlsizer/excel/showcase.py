@@ -1,0 +1,63 @@
+"""The starter's sheet that shows each formula at work."""
+
+from io import BytesIO
+
+from openpyxl import load_workbook
+from openpyxl.worksheet.formula import ArrayFormula
+
+from xlsizer.excel.formulas import FORMULAS
+from xlsizer.package import MAIN, Package
+from xlsizer.report import look
+from xlsizer.workbook_templates.blank import add_sheet
+from xlsizer.writeback.parts import Parts
+
+SHEET = "Formulas"
+_WIDTHS = (44, *[18] * 4, 26, 60)
+#: Says that the cells with cm="1" are dynamic arrays. Without it, Excel would keep them from spilling.
+_METADATA = (
+    f'<metadata xmlns="{MAIN}" xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
+    '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" pasteAll="1" '
+    'pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" clearComments="1" assign="1" '
+    'coerce="1" cellMeta="1"/></metadataTypes><futureMetadata name="XLDAPR" count="1"><bk><extLst>'
+    '<ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}"><xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/>'
+    '</ext></extLst></bk></futureMetadata><cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
+)
+_METADATA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"
+
+
+def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
+    book = load_workbook(BytesIO(starter))
+    sheet = add_sheet(book, SHEET, _WIDTHS)
+
+    def line(row: int, text: str, style: look.Style) -> None:
+        cell = sheet.cell(row, 1, text)
+        cell.style, cell.data_type = style.title, "s"
+        cell.quotePrefix = text.startswith("=")
+        sheet.merge_cells(start_row=row, start_column=1, end_row=row, end_column=len(_WIDTHS))
+
+    line(1, "The formulas at work", look.TITLE)
+    sheet.row_dimensions[1].height = 30
+    line(2, "These need the add-in, on Windows. Without it they show #NAME?.", look.REASON)
+    few = "INDEX(Items,1,1):INDEX(Items,5,3)" if stock_table == "Items" else "{100;60;40}"
+    row = 4
+    for formula in FORMULAS:
+        text = f"={formula.name}({formula.example.format(stock=stock_table, few=few)})"
+        line(row, formula.description, look.HEAD)
+        line(row + 1, text, look.SMALL)
+        sheet[f"A{row + 2}"] = ArrayFormula(f"A{row + 2}", text)
+        for cells in sheet.iter_rows(row + 2, row + 1 + formula.rows, 1, len(_WIDTHS)):
+            for cell in cells:
+                cell.number_format = "#,##0.000"
+        row += 3 + formula.rows
+    saved = BytesIO()
+    book.save(saved)
+    return _made_dynamic(Package(saved.getvalue()), sheet.path.lstrip("/"))
+
+
+def _made_dynamic(package: Package, sheet: str) -> bytes:
+    parts = Parts(package)
+    for cell in parts.edit(sheet).iterfind("{*}sheetData/{*}row/{*}c[{*}f]"):
+        cell.set("cm", "1")
+    parts.put("xl/metadata.xml", _METADATA.encode(), _METADATA_TYPE)
+    parts.link("xl/workbook.xml", "sheetMetadata", "xl/metadata.xml")
+    return parts.saved()

@@ -1,0 +1,72 @@
+"""The add-in's VBA: the modules kept in vba/, the wrappers generated from the formulas, and xlwings' DLL loader."""
+
+import re
+from itertools import groupby
+from pathlib import Path
+
+from xlsizer.excel.formulas import ARGUMENTS, CATEGORY, FORMULAS, Formula, check
+
+MAC_SCRIPT = "xlsizer.applescript"
+_FOLDER = Path(__file__).parent / "vba"
+_KEPT_FROM_XLWINGS = ("XLPyLoadDLL", "XLPy", "ParentFolder")
+_PROCEDURE = re.compile(r"^(?:Public |Private )?(?:Function|Sub) (\w+)\(.*?^End (?:Function|Sub)\n", re.M | re.S)
+
+
+def ribbon_xml() -> bytes:
+    return (_FOLDER / "ribbon.xml").read_bytes()
+
+
+def modules(interpreter: str) -> dict[str, str]:
+    """Our own, by name."""
+    kept = {path.stem: path.read_text("ascii") for path in sorted(_FOLDER.iterdir()) if path.suffix in (".bas", ".cls")}
+    link = kept["PythonLink"].replace("@SCRIPT@", MAC_SCRIPT).replace("@INTERPRETER@", literal(interpreter))
+    return kept | {
+        "PythonLink": link,
+        "WorksheetFormulas": "\n".join(["Option Explicit\n", *map(_wrapper, FORMULAS)]),
+        "WizardHelp": "Option Explicit\nOption Private Module\n\nSub DescribeFormulas()\n"
+        + "".join(map(_description, FORMULAS))
+        + "End Sub\n",
+    }
+
+
+def loader_from(xlwings_module: str) -> str:
+    """xlwings' licence, declarations and DLL loader. The rest of its module reads settings from workbooks."""
+    source = xlwings_module.replace("\r\n", "\n")
+    procedures = list(_PROCEDURE.finditer(source))
+    head = source[: procedures[0].start()].replace('"myaddin"', '"xlsizer"')
+    head = re.sub(r"^(#Const .*?) *'.*$", r"\1\nOption Private Module", head, count=1, flags=re.M)
+    return head + "\n".join(procedure[0] for procedure in procedures if procedure[1] in _KEPT_FROM_XLWINGS)
+
+
+def literal(text: str) -> str:
+    """A VBA expression for the text. It is ASCII, so that it reads the same under every code page."""
+    pieces = []
+    for is_plain, run in groupby(text, lambda letter: " " <= letter <= "~"):
+        letters = "".join(run)
+        if is_plain:
+            pieces.append('"' + letters.replace('"', '""') + '"')
+        else:
+            units = letters.encode("utf-16-be", "surrogatepass")
+            pieces += [f"ChrW({int.from_bytes(units[at : at + 2])})" for at in range(0, len(units), 2)]
+    # A line of VBA holds 1,023 characters.
+    lines = (" & ".join(pieces[at : at + 20]) for at in range(0, len(pieces), 20))
+    return " & _\n        ".join(lines) or '""'
+
+
+def _wrapper(formula: Formula) -> str:
+    declared = (f"{'Optional ' * optional}{name} As Variant" for name, optional in formula.arguments.items())
+    packed = ", ".join(f"Packed({name})" for name in formula.arguments)
+    return (
+        f"Public Function {formula.name}({', '.join(declared)}) As Variant\n"
+        f'    {formula.name} = Answer("{formula.name}", Array({packed}), {formula.function is check})\n'
+        "End Function\n"
+    )
+
+
+def _description(formula: Formula) -> str:
+    helps = ", _\n        ".join(literal(ARGUMENTS[name]) for name in formula.arguments)
+    return (
+        f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{formula.name}", _\n'
+        f"        Description:={literal(formula.description)}, _\n"
+        f"        Category:={literal(CATEGORY)}, ArgumentDescriptions:=Array( _\n        {helps})\n"
+    )

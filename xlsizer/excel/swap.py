@@ -1,0 +1,110 @@
+"""Putting the report's sheets into an open workbook, wholly or not at all.
+
+Deleting a sheet turns every reference to it into #REF!. So the old sheets are set aside under other names, the new
+ones are copied in, the user's formulas are entered again as they were, and only then are the old sheets deleted.
+"""
+
+import re
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from xlsizer.errors import OutputError
+from xlsizer.excel.crossing import rows_of
+from xlsizer.excel.dialects import DIALECT
+from xlsizer.excel.live import blocks
+from xlsizer.report.workbook import Report
+
+_QUIET = {"screen_updating": False, "display_alerts": False, "enable_events": False, "calculation": "manual"}
+
+
+def swap_in(book: Any, report: Report) -> list[str]:
+    """Returns the names of any old sheets that Excel would not delete."""
+    with ExitStack() as tidy:
+        for setting, value in _QUIET.items():
+            tidy.enter_context(book.app.properties(**{setting: value}))
+        folder = tidy.enter_context(TemporaryDirectory(dir=DIALECT.scratch_folder(), ignore_cleanup_errors=True))
+        path = Path(folder, f"xlsizer-{secrets.token_hex(4)}.xlsx")
+        path.write_bytes(report.data)
+        source = book.app.books.open(path, add_to_mru=False)
+        tidy.callback(_succeeds, source.close)
+        with ExitStack() as undo:
+            old = _replace(book, source, report, undo)
+            undo.pop_all()
+        return [sheet.name for sheet in old if not _succeeds(sheet.delete)]
+
+
+def _replace(book: Any, source: Any, report: Report, undo: ExitStack) -> list[Any]:
+    replaced = [sheet.name for sheet in book.sheets if sheet.name in report.sheets]
+    pointers = list(_pointers(book, replaced)) if replaced else []
+    names = {name.name.casefold(): name.refers_to for name in book.names}
+    # Undone last, when the old sheets have their names back.
+    entered_again = undo.enter_context(ExitStack())
+    old = []
+    for title in report.sheets:
+        if title in replaced:
+            sheet = book.sheets[title]
+            sheet.name = f"xlsizer old {secrets.token_hex(4)}"
+            undo.callback(setattr, sheet, "name", title)
+            old.append(sheet)
+        place = {"before": old[-1]} if title in replaced else {"after": book.sheets[-1]}
+        copy = source.sheets[title].copy(**place)
+        undo.callback(copy.delete)
+        if copy.name != title:
+            raise OutputError(f"Excel would not name a sheet {title!r}.")
+    for enter in pointers:
+        enter()
+        entered_again.callback(enter)
+    for label, reference in report.names.items():
+        if label in names:
+            _point(book, label, f"={reference}")
+            entered_again.callback(_point, book, label, names[label])
+        else:
+            book.names.add(label, f"={reference}")
+            undo.callback(_forget, book, label)
+    return old
+
+
+def _pointers(book: Any, titles: Sequence[str]) -> Iterator[Callable[[], None]]:
+    """For each formula and name that mentions one of these sheets, a function that enters it again."""
+    mention = re.compile(rf"(?<![\w.\]])(?:{'|'.join(map(re.escape, titles))})(?:'?!|:)", re.I)
+    for sheet in book.sheets:
+        for block in () if sheet.name in titles else blocks(sheet.used_range):
+            # Before dynamic arrays, Excel has no Formula2; since them, Formula would stop a formula from spilling.
+            kind = "formula2" if hasattr(block[0, 0], "formula2") else "formula"
+            for down, texts in enumerate(rows_of(getattr(block, kind))):
+                for across, text in enumerate(texts):
+                    if isinstance(text, str) and text.startswith("=") and mention.search(text):
+                        yield from _cell_pointer(block[down, across], kind, text)
+    for name in book.names:
+        scope = name.name.rpartition("!")[0].strip("'")
+        if scope not in titles and mention.search(name.refers_to or ""):
+            yield partial(_point, book, name.name, name.refers_to)
+
+
+def _cell_pointer(cell: Any, kind: str, text: str) -> Iterator[Callable[[], None]]:
+    if array := DIALECT.array_around(cell):
+        yield partial(setattr, cell.sheet.range(array), "formula_array", text)
+    elif cell.raw_value != text:  # Otherwise it is text that only looks like a formula.
+        yield partial(setattr, cell, kind, text)
+
+
+def _point(book: Any, label: str, reference: str) -> None:
+    book.names[label].refers_to = reference
+
+
+def _forget(book: Any, label: str) -> None:
+    book.names[label].delete()
+
+
+def _succeeds(action: Callable[[], object]) -> bool:
+    """Each system's automation has exceptions of its own."""
+    try:
+        action()
+    except Exception:
+        return False
+    return True

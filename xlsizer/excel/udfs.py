@@ -1,0 +1,58 @@
+"""What the add-in's VBA calls: each formula as an xlwings UDF, and the ribbon's buttons."""
+
+import inspect
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import xlwings
+
+from xlsizer.errors import InfeasibleError, InputError
+from xlsizer.excel import ribbon
+from xlsizer.excel.crossing import BAD_INPUT, NOT_FEASIBLE
+from xlsizer.excel.formulas import CATEGORY, FORMULAS, Formula
+from xlsizer.report.page import plain
+from xlsizer.report.tables import Table
+
+#: Some versions of Excel refuse a whole array for one text that is longer.
+_LONGEST_IN_ARRAY = 255
+
+
+def _spilled(table: Table) -> list[list[object]]:
+    """A long text in the last column runs on in the rows below; any other is cut."""
+    rows: list[list[object]] = [list(table.columns)]
+    for row in table.rows:
+        rows.append([plain(cell)[:_LONGEST_IN_ARRAY] if isinstance(cell, str) else cell for cell in row])
+        if isinstance(row[-1], str) and len(row[-1]) > _LONGEST_IN_ARRAY:
+            rows[-1][-1], *more = textwrap.wrap(plain(row[-1]), _LONGEST_IN_ARRAY) or [""]
+            rows += [[*[""] * (len(row) - 1), text] for text in more]
+    return rows
+
+
+def _udf(formula: Formula) -> Callable[..., Any]:
+    def udf(*arguments: Any) -> object:
+        try:
+            answer = formula.function(*arguments)
+        except InputError:
+            return BAD_INPUT
+        except InfeasibleError:
+            return NOT_FEASIBLE
+        return _spilled(answer) if isinstance(answer, Table) else plain(answer) if isinstance(answer, str) else answer
+
+    # xlwings takes the arguments from the signature, and would take annotations for converters.
+    udf.__name__, udf.__annotations__ = formula.name, {}
+    udf.__signature__ = inspect.signature(formula.function)  # type: ignore[attr-defined]
+    decorated = xlwings.func(category=CATEGORY)(udf)
+    for argument in formula.arguments:
+        # xlwings' usual converter gives None alike for a blank and an error.
+        decorated = xlwings.arg(argument, convert="raw")(decorated)
+    return decorated
+
+
+globals().update({formula.name: _udf(formula) for formula in FORMULAS})
+
+
+@xlwings.func
+def press(button: str) -> str:
+    book = xlwings.Book.caller()
+    return ribbon.press(button, book.app, book)
