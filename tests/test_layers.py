@@ -1,0 +1,39 @@
+"""Data flows one way: cells, Problem, core, Result, report."""
+
+import ast
+import sys
+
+import pytest
+from books import ROOT
+
+SHARED = {"errors", "wording", "limits"}
+
+
+def imports_of(folder):
+    """Libraries by their name, and our own modules by the name under xlsizer."""
+    found = set()
+    for path in (ROOT / "xlsizer").glob(folder):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                found |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                found |= {f"{node.module}.{alias.name}" for alias in node.names}
+    return {name.removeprefix("xlsizer.").partition(".")[0] for name in found} - sys.stdlib_module_names
+
+
+@pytest.mark.parametrize(
+    ("layer", "allowed"),
+    [
+        ("core", {"numpy", "scipy"}),
+        ("inputs", {"core", "package", "numpy", "lxml", "python_calamine", "xlrd"}),
+        ("report", {"core", "inputs", "workbook_templates", "numpy", "openpyxl"}),
+        ("writeback", {"inputs", "report", "package", "lxml"}),
+    ],
+)
+def test_each_layer_imports_only_those_below_it(layer, allowed):
+    assert imports_of(f"{layer}/**/*.py") - SHARED == allowed | {layer}
+
+
+def test_only_the_add_in_imports_xlwings():
+    folders = [f"{path.name}/**/*.py" for path in (ROOT / "xlsizer").iterdir() if path.is_dir()]
+    assert [folder for folder in ["*.py", *folders] if "xlwings" in imports_of(folder)] == ["excel/**/*.py"]
