@@ -16,18 +16,20 @@ _WORDS = (
 )
 _IS_TOTAL = re.compile(rf"(?:{_WORDS})(?:général|general|of)?(?:all)?(?:items|skus|stock|sites)?|all(?:items|sites)?")
 _MENTIONS_TOTAL = re.compile(rf"(?<![^\W_])(?:{_WORDS})(?![^\W_])|^all\b", re.I)
+#: A name such as @SUM(A1) is only a name.
+_FORMULA = re.compile(r"\s*[=+@-]\w+\(")
 _HINTS = ("tota", "sum", "gesamt", "all", "계", "合")
 #: A last row that equals the sum of this many rows or more is hardly chance.
 _TOO_MANY_FOR_CHANCE = 4
 
 
 def is_total(label: Cell) -> bool:
-    return isinstance(label, str) and bool(_IS_TOTAL.fullmatch(keys(label)[1]))
+    return isinstance(label, str) and bool(_IS_TOTAL.fullmatch(keys(label)[1])) and not _FORMULA.match(label)
 
 
 def mentions_total(label: Cell) -> bool:
     """A label such as "Total north" may be a total, but "Total 5W-30" is an oil: only the figures can tell."""
-    return isinstance(label, str) and bool(_MENTIONS_TOTAL.search(label))
+    return isinstance(label, str) and bool(_MENTIONS_TOTAL.search(label)) and not _FORMULA.match(label)
 
 
 def adds_up(total: Floats | float, parts: Floats | float) -> bool:

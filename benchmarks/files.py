@@ -1,0 +1,105 @@
+"""Whole runs over files, each with the full report."""
+
+import sys
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+
+from benchmarks.timing import Figure, medians, milliseconds, python
+from xlsizer.core import paper
+from xlsizer.workbook_templates import template
+
+_TIER_HEADINGS = ("From", "To", "Fixed cost", "Unit cost")
+_ITEM_HEADINGS = ("Item", "Demand", "Order cost", "Holding cost", "Safety stock", "Class")
+#: A run that ends by printing the most memory that it held.
+_MEASURED = (
+    "import resource, sys, xlsizer.cli; assert xlsizer.cli.main() == 0; "
+    "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == 'darwin' else 1024))"
+)
+
+
+def item_rows(count: int) -> Iterator[tuple[object, ...]]:
+    rng = np.random.default_rng(0)
+    figures = (
+        rng.lognormal(4, 1.5, count),
+        rng.uniform(5, 50, count),
+        rng.uniform(1, 9, count),
+        rng.uniform(0, 9, count),
+    )
+    codes, classes = (f"SKU{number:07}" for number in range(count)), rng.choice(list("ABC"), count).tolist()
+    yield _ITEM_HEADINGS
+    yield from zip(codes, *(column.round(2).tolist() for column in figures), classes, strict=True)
+
+
+def _history_rows(count: int) -> Iterator[tuple[object, ...]]:
+    """A thousand items a day."""
+    yield "Date", "Item", "Stock"
+    for row, stock in enumerate(np.random.default_rng(0).gamma(4, 5, count).round(1).tolist()):
+        yield date(2020, 1, 1) + timedelta(row // 1000), f"SKU{row % 1000:04}", stock
+
+
+def _workbook(path: Path, items: int = 0) -> Path:
+    """Not in write-only mode, which leaves out what Excel writes: each sheet's dimension."""
+    book = openpyxl.Workbook()
+    for name, tiers in (("Owned tiers", paper.OWNED), ("Leased tiers", paper.LEASED)):
+        sheet = book.create_sheet(name)
+        for row in (_TIER_HEADINGS, *tiers[:-1], (tiers[-1].start, None, *tiers[-1][2:])):
+            sheet.append(tuple(row))
+    if items:
+        sheet = book.create_sheet("Items")
+        for item in item_rows(items):
+            sheet.append(item)
+    book.save(path)
+    return path
+
+
+def _run(*arguments: object) -> Callable[[], str]:
+    return python("-m", "xlsizer", *arguments)
+
+
+def starter(folder: Path) -> Iterator[Figure]:
+    (folder / "starter.xlsx").write_bytes(template("starter"))
+    mine, imports = medians(
+        15, _run("run", folder / "starter.xlsx"), python("-c", "import numpy, scipy.special, openpyxl")
+    )
+    yield Figure(
+        "run on the starter ÷ importing its libraries", mine / imports, at_most=2, detail=milliseconds(mine, imports)
+    )
+
+
+def large_workbook(folder: Path) -> Iterator[Figure]:
+    path = _workbook(folder / "large.xlsx", 100_000)
+    mine, opening = medians(5, _run("run", path), lambda: openpyxl.load_workbook(path))
+    yield Figure(
+        "run on 100,000 items ÷ openpyxl opening them",
+        mine / opening,
+        at_most=1 / 3,
+        detail=milliseconds(mine, opening),
+    )
+
+
+def million_rows(folder: Path) -> Iterator[Figure]:
+    book = _workbook(folder / "tiers.xlsx")
+    for kind, rows in (("items", item_rows), ("history", _history_rows)):
+        paths = [folder / f"{kind}-{count}.csv" for count in (1_000_000, 100_000)]
+        for path, count in zip(paths, (1_000_000, 100_000), strict=True):
+            with path.open("w") as file:
+                file.writelines(",".join(map(str, row)) + "\n" for row in rows(count))
+        large, small = medians(3, *(_run("run", book, f"--{kind}", path) for path in paths))
+        yield Figure(
+            f"1,000,000 rows of {kind} ÷ 100,000", large / small, at_most=12, detail=milliseconds(large, small)
+        )
+        if sys.platform != "win32":
+            held = int(python("-c", _MEASURED, "run", book, f"--{kind}", paths[0])().split()[-1])
+            yield Figure(f"GiB held for 1,000,000 rows of {kind}", held / 2**30, at_most=1)
+
+
+def batch(folder: Path) -> Iterator[Figure]:
+    (folder / "books").mkdir()
+    for number in range(200):
+        (folder / "books" / f"{number}.xlsx").write_bytes(template("starter"))
+    one, two = medians(3, *(_run("batch", folder / "books", "-o", folder / "out", "--jobs", jobs) for jobs in (1, 2)))
+    yield Figure("batch of 200 with one job ÷ with two", one / two, 1.7, detail=milliseconds(one, two))
