@@ -3,6 +3,7 @@
 import marshal
 from collections.abc import Iterator
 from itertools import count
+from typing import Any
 
 from benchmarks.files import item_rows
 from benchmarks.timing import Figure, medians, milliseconds
@@ -13,7 +14,7 @@ _ROUNDS = 31
 
 
 def cached_formula() -> Iterator[Figure]:
-    def packed(rows: object) -> object:
+    def packed(rows: Any) -> Any:
         return rows, "Sheet1", 1, 1, None
 
     owned, leased = (tuple((float(a), float(c), float(d)) for a, _, c, d in t) for t in (paper.OWNED, paper.LEASED))

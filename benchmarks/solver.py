@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
@@ -43,7 +44,8 @@ def lean_cost(owned: Tiers, leased: Tiers, alpha0: float) -> tuple[Callable[[flo
 
 
 def evolved(cost: Callable[[float], float], bounds: tuple[float, float]) -> float:
-    return float(optimize.differential_evolution(lambda x: cost(x.item()), [bounds], seed=0).fun)
+    search: Any = optimize.differential_evolution  # Its stubs lack the documented list of bounds.
+    return float(search(lambda x: cost(x.item()), [bounds], seed=0).fun)
 
 
 def bracketed(cost: Callable[[float], float], bounds: tuple[float, float]) -> float:
@@ -98,10 +100,10 @@ def history() -> Iterator[Figure]:
     dates, owned_rate, leased_rate = 3650, 1.0, 4.0
     stock = 1000 + 300 * np.sin(np.arange(dates) / 58.1) + np.random.default_rng(0).normal(0, 80, dates)
     costs = np.append(owned_rate, np.full(dates, leased_rate / dates))
-    cover = -sparse.hstack([np.ones((dates, 1)), sparse.identity(dates)], format="csc")
+    cover = -sparse.hstack([sparse.coo_array(np.ones((dates, 1))), sparse.eye_array(dates)], format="csc")
 
     def programme() -> float:
-        return float(optimize.linprog(costs, cover, -stock, method="highs").fun)
+        return float(optimize.linprog(costs, cover, -stock, method="highs").fun or 0)
 
     def ours() -> float:
         return solve(None, [(0, None, 0, owned_rate)], [(0, None, 0, leased_rate)], 1, history=stock).total_cost

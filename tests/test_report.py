@@ -60,14 +60,14 @@ def test_the_summary_holds_the_answer_under_defined_names():
 
 
 def test_results_keep_their_cells_whatever_the_problem():
-    few = solve([(0, 9)], paper.OWNED, paper.LEASED).survey.costing.problem
+    few = solve([(0, 9)], paper.OWNED, paper.LEASED).costing.problem
     assert report(study(few)).names == report(study(paper.example())).names
     assert "exact" in named(opened(few)[0], "warnings")
 
 
 def test_a_capacity_just_over_a_break_is_not_shown_as_the_break():
     result = solve([(0, 100)], [(0, 120, 0, 10), (120, None, 50, 1)], [(0, None, 0, 99)])
-    book, _ = opened(result.survey.costing.problem)
+    book, _ = opened(result.costing.problem)
     assert named(book, "recommendation").startswith("Own just over 120 pallets (121 in whole positions)")
 
 
@@ -117,7 +117,7 @@ def test_a_report_on_any_random_problem():
             result = solve(**reference.random_case(seed, model, billing))
         except InfeasibleError:
             continue
-        book, _ = opened(result.survey.costing.problem)
+        book, _ = opened(result.costing.problem)
         assert named(book, "total_cost") == pytest.approx(result.total_cost)
         assert not any(re.search(r"\b(nan|inf|None)\b", text_of(sheet)) for sheet in book)
         made += 1
@@ -139,7 +139,7 @@ def test_a_report_on_any_random_problem():
 @pytest.mark.parametrize("rate", [0, 1])
 def test_a_report_on_odd_problems(arguments, rate):
     result = solve(**arguments, owned=[(0, None, 0, rate)], leased=[(0, None, 0, 3 * rate)])
-    book, found = opened(result.survey.costing.problem)
+    book, found = opened(result.costing.problem)
     assert named(book, "owned_capacity") == pytest.approx(result.owned_capacity)
     assert "Infinity" not in repr(data.everything(found)).replace("inf,", "Infinity")
     assert book["Summary"].column_dimensions["B"].width >= len(f"{result.total_cost:,.2f}")

@@ -69,9 +69,17 @@ def test_matches_brute_force_on_random_tiers(model, billing):
         found = math.inf if result.whole_total_cost is None else result.whole_total_cost
         assert found == pytest.approx(whole.min(), rel=tolerance), seed
         assert result.alpha <= case["alpha0"]
+        assert min(r.best.total_cost for r in result.regions if r.best) == pytest.approx(result.total_cost, rel=1e-10)
         parts = ("owned_fixed", "owned_variable", "leased_fixed", "leased_variable")
         assert sum(getattr(result, f"{part}_cost") for part in parts) == pytest.approx(result.total_cost)
     assert solved > 100
+
+
+def test_a_mean_that_sums_to_a_hair_above_a_whole_number_costs_no_extra_position():
+    lows = 18.81, 3.78, 1.02, 0.93, 6.69, 14.13, 9.16, 0.52
+    highs = 34.1, 31.48, 40.32, 14.76, 90.22, 48.84, 64.67, 26.57
+    result = xlsizer.solve(list(zip(lows, highs, strict=True)), [(0, None, 0, 1)], [(0, None, 0, 1)], 0.5)
+    assert (result.mean, result.whole_owned_capacity) == (203, 203)
 
 
 def test_as_used_cost_is_the_integral_of_the_tier_cost():

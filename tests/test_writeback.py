@@ -62,6 +62,7 @@ def assert_theirs_is_kept(before, after):
     assert len(after.archive.namelist()) == len({part.lower() for part in new})
 
 
+@pytest.mark.filterwarnings("ignore:.* is not supported:UserWarning")  # openpyxl, on reading slicers and WMF images.
 @pytest.mark.parametrize("name", OTHER_PEOPLES)
 def test_workbooks_saved_by_excel_keep_every_part(name):
     data = books.outside_file(f"workbooks/{name}").read_bytes()

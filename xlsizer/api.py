@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -80,9 +81,9 @@ def _items(rows: ArrayLike) -> Items:
     table = _array(rows, advice)
     if table.ndim != 2 or table.shape[1] != 2 or not len(table):
         raise InputError(advice)
-    low, high = table.T
-    sound = (low >= 0) & (low <= high) & (high <= LARGEST)
-    if not sound.all():
+    low, high = table[:, 0], table[:, 1]
+    sound = (low >= 0.0) & (low <= high) & (high <= LARGEST)
+    if np.count_nonzero(sound) < len(table):
         rule = f"It must have 0 ≤ min ≤ max ≤ {LARGEST:g}."
         raise InputError(*(f"items[{i}] is ({low[i]:g}, {high[i]:g}). {rule}" for i in np.flatnonzero(~sound)[:100]))
     return Items(low, high)
@@ -98,16 +99,15 @@ def _history(values: ArrayLike) -> History:
 
 def _tariff(name: str, rows: Iterable[Sequence[Any]], pricing: str) -> Tariff:
     try:
-        tiers = [Tier(float(a), math.inf if b is None else float(b), float(c), float(d)) for a, b, c, d in rows]
+        plain = sorted([(float(a), math.inf if b is None else float(b), float(c), float(d)) for a, b, c, d in rows])
     except (TypeError, ValueError, OverflowError):
-        tiers = []
-    if not tiers:
+        plain = []
+    if not plain:
         raise InputError(f"{name} must be one or more rows of four numbers, (from, to, fixed, unit).")
-    for start, end, fixed, unit in tiers:
-        if not (0 <= start <= LARGEST and end >= 0 and 0 <= fixed <= LARGEST and 0 <= unit <= LARGEST):
+    for start, end, fixed, unit in plain:
+        if not (0.0 <= start <= LARGEST and end >= 0.0 and 0.0 <= fixed <= LARGEST and 0.0 <= unit <= LARGEST):
             row = f"({start:g}, {end:g}, {fixed:g}, {unit:g})"
             raise InputError(f"{name} has the row {row}. Its numbers must be from 0 to {LARGEST:g}.")
-    tiers.sort()
-    if faults := [f"{name} tier {index + 1}: {message}" for index, _, message in misfits(tiers)]:
-        raise InputError(*faults)
-    return Tariff(tiers, pricing)
+    if faults := misfits(plain):
+        raise InputError(*(f"{name} tier {index + 1}: {message}" for index, _, message in faults))
+    return Tariff(list(starmap(Tier, plain)), pricing)

@@ -31,8 +31,8 @@ def cautions(costing: Costing, best: Point) -> Iterator[str]:
 
 
 def _about_normal(model: Normal, items: Items, best: Point) -> Iterator[str]:
-    squares = (items.high - items.low) ** 2
-    like_items = (12 * model.std**2) ** 2 / float((squares * squares).sum())
+    squares = np.square(items.high - items.low)
+    like_items = (12 * model.std**2) ** 2 / float(squares.dot(squares))
     z = (best.capacity - model.mean) / model.std
     # The first Edgeworth term: about how far the normal curve's α is from the true one.
     error = abs(z**3 - 3 * z) * model.tail(best.capacity)[1] * model.std / (20 * like_items)
@@ -68,6 +68,8 @@ def _about_history(history: History, alpha0: float) -> Iterator[str]:
 def spacing(history: History) -> tuple[int, int]:
     """How many periods are missing, and how many gaps are no whole number of periods."""
     gaps = np.diff(history.times)
+    if gaps.min() == gaps.max():
+        return 0, 0
     usual = _usual(gaps)
     if history.calendar and usual >= 27 and (gaps >= 25).all():
         gaps = np.round(gaps / 30.44)  # Months are even, though their lengths are not.
@@ -101,9 +103,9 @@ def _about_spacing(history: History) -> Iterator[str]:
 def _about_trend(times: Floats, totals: Floats) -> Iterator[str]:
     mean = float(totals.mean())
     elapsed, swing = times - times.mean(), totals - mean
-    spread = float((elapsed * elapsed).sum())
-    slope = float((elapsed * swing).sum()) / spread
-    noise = math.sqrt(float(((swing - slope * elapsed) ** 2).sum()) / (len(totals) - 2) / spread)
+    spread = float(elapsed @ elapsed)
+    slope = float(elapsed @ swing) / spread
+    noise = math.sqrt(max(float(swing @ swing) - slope * slope * spread, 0) / (len(totals) - 2) / spread)
     change = slope * float(times[-1] - times[0])
     if mean > 0 and abs(change) > MARKED_TREND * mean and abs(slope) > 2.5 * noise:
         yield (

@@ -1,5 +1,6 @@
 """The total cost of owning a given capacity, and whether the requirements allow it."""
 
+import math
 from typing import NamedTuple
 
 from xlsizer.core.numerics import NUDGE
@@ -26,6 +27,8 @@ class Costing:
         self.problem = problem
         self.occupancy = occupancy or occupancy_of(problem.model, problem.items, problem.history)
         self.owned, self.leased = problem.owned, problem.leased
+        #: The least capacity that meets the service level.
+        self.floor = self.occupancy.quantile(problem.alpha0)
         #: Empty unless the lease is billed as used.
         self.steps = problem.leased.steps() if problem.billing == AS_USED else []
 
@@ -76,6 +79,14 @@ class Costing:
 
     def search_end(self) -> float:
         """The largest capacity worth a look: past the peak and the last break, cost can only rise."""
-        if self.owned.limit < float("inf"):
+        if self.owned.limit < math.inf:
             return self.owned.limit
         return 2 * max(self.occupancy.peak, self.owned.tiers[-1].start) + 2
+
+    def useful_end(self) -> float:
+        """Past this, owned space alone costs more than all of some whole capacity that is allowed."""
+        end, breaks = self.search_end(), self.owned.breaks
+        trial = self.at(float(math.floor(breaks[-1]) if breaks and breaks[-1] >= self.floor else math.ceil(self.floor)))
+        if not self.allows(trial):
+            return end
+        return min(end, max(trial.capacity, self.owned.most_for(trial.total_cost * (1 + 1e-9))) + 1)

@@ -18,7 +18,7 @@ def explain(costing: Costing, best: Point) -> tuple[str, str]:
         if model.peak <= 0:
             return "own-nothing", "There is no stock, so no space is needed."
         return "own-nothing", "Leasing all the space costs no more than owning any, and the service level allows it."
-    if capacity == model.quantile(problem.alpha0):
+    if capacity == costing.floor:
         return "service-level", (
             f"The service level binds: this is the least capacity that holds all the stock "
             f"{percent(1 - problem.alpha0)} of the time, and no larger one is cheaper."
@@ -61,7 +61,7 @@ def explain_clash(costing: Costing) -> str:
     """Which requirements clash, and values that would make them fit. The site limit is always one of them."""
     problem, unit = costing.problem, costing.problem.space_unit
     full = costing.at(costing.owned.limit)
-    unlimited = survey(Costing(replace(problem, owned=costing.owned.unlimited()), costing.occupancy))
+    unlimited = survey(Costing(replace(problem, owned=costing.owned.unlimited()), costing.occupancy), in_full=True)
     needed = float(unlimited.capacities[unlimited.costs < math.inf][0])
     clashes, mends = [], []
     if not costing.meets_service(full):

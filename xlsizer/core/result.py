@@ -1,6 +1,7 @@
 """The answer to a Problem."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from xlsizer.core.cautions import cautions
@@ -19,7 +20,7 @@ class Region(NamedTuple):
     best: Point | None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Result:
     """The cheapest way to own and lease. Costs are for one planning period."""
 
@@ -51,11 +52,16 @@ class Result:
     #: One of balance, service-level, owned-break, leased-break, owned-limit, leased-limit, peak, own-nothing.
     reason_code: str
     reason: str
-    survey: Survey = field(repr=False, compare=False)
+    costing: Costing = field(repr=False, compare=False)
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Of every allowed capacity, with those that are too large to be the cheapest."""
+        return survey(self.costing, in_full=True)
 
     @property
     def regions(self) -> list[Region]:
-        """The regions searched, so that the optimum can be audited."""
+        """Every region, so that the optimum can be audited."""
         capacities, starts = self.survey.capacities, self.survey.starts
         stops = [*starts[1:], len(capacities)]
         return [
@@ -103,5 +109,5 @@ def size(problem: Problem) -> Result:
         beyond_lease_probability=model.shortage(best.capacity + best.leased_capacity)[0],
         reason_code=reason_code,
         reason=reason,
-        survey=corners,
+        costing=costing,
     )

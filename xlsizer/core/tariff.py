@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -53,12 +53,20 @@ class Tariff:
 
     def costs(self, spaces: Floats) -> Floats:
         start, _, fixed, unit = np.array(self.tiers).T
-        index = np.searchsorted(self.breaks, spaces)
+        index = np.searchsorted(self.breaks, spaces) if self.breaks else 0
         charged = spaces if self._all_units else spaces - start[index]
         return np.where(spaces > 0, fixed[index] + unit[index] * charged, 0.0)
 
     def fixed_cost(self, space: float) -> float:
         return self.tiers[self.index(space)].fixed if space > 0 else 0.0
+
+    def most_for(self, budget: float) -> float:
+        """No space above this costs `budget` or less."""
+        for tier in reversed(self.tiers):
+            spare = budget - self.intercept(tier)
+            if spare >= tier.unit * tier.start:
+                return min(tier.end, spare / tier.unit) if tier.unit else tier.end
+        return 0.0
 
     def intercept(self, tier: Tier) -> float:
         """The paper's F: within `tier`, cost is F + unit × space."""
@@ -83,18 +91,19 @@ class Tariff:
         return Tariff([*self.tiers[:-1], self.tiers[-1]._replace(end=math.inf)], self.pricing)
 
 
-def misfits(tiers: Sequence[Tier]) -> Iterator[tuple[int, str, str]]:
+def misfits(tiers: Sequence[tuple[float, float, float, float]]) -> list[tuple[int, str, str]]:
     """Where tiers, sorted by start, fail to cover 0 upward once: the tier's index, the column, and the mend."""
     if len(tiers) > MOST_TIERS:
-        yield MOST_TIERS, "From", f"there are {len(tiers):,} tiers and the limit is {MOST_TIERS}. Merge some."
-        return
-    reached = 0.0
+        return [(MOST_TIERS, "From", f"there are {len(tiers):,} tiers and the limit is {MOST_TIERS}. Merge some.")]
+    found, reached = [], 0.0
     for index, (start, end, _, _) in enumerate(tiers):
-        if reached == math.inf:
-            yield index - 1, "To", f"only the last tier may have no limit. Set To to {amount(start)}."
+        if start != reached and reached == math.inf:
+            found.append((index - 1, "To", f"only the last tier may have no limit. Set To to {amount(start)}."))
         elif start != reached:
             fault = "leaves a gap after" if start > reached else "overlaps the tier that ends at"
-            yield index, "From", f"From is {start:,.15g}, which {fault} {reached:,.15g}. Set it to {reached:,.15g}."
+            mend = f"From is {start:,.15g}, which {fault} {reached:,.15g}. Set it to {reached:,.15g}."
+            found.append((index, "From", mend))
         if end <= start:
-            yield index, "To", f"To is {amount(end)}, which is not above From ({amount(start)}). Raise it."
+            found.append((index, "To", f"To is {amount(end)}, which is not above From ({amount(start)}). Raise it."))
         reached = end
+    return found

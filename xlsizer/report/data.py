@@ -12,7 +12,7 @@ from xlsizer.report.words import recommendation
 
 
 def headline(result: Result) -> dict[str, Any]:
-    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "survey"}
+    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "costing"}
 
 
 def everything(study: Study) -> dict[str, Any]:

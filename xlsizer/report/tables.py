@@ -69,7 +69,7 @@ def cost_breakdown(result: Result) -> Table:
 def curve(result: Result) -> Table:
     headings = ("Owned capacity", "Chance of overflow", "Lease", "Owned cost", "Leased cost", "Total cost")
     columns = dict.fromkeys(headings, AMOUNT) | {"Chance of overflow": PERCENT, "Meets the service level": TEXT}
-    meets = result.survey.costing.meets_service
+    meets = result.costing.meets_service
     return Table(columns, [(*p, "yes" if meets(p) else "no") for stretch in cost_curve(result) for p in stretch])
 
 

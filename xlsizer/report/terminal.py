@@ -22,7 +22,7 @@ def summary(result: Result) -> str:
             )
             lines.append(f"  {label:<45}{shown:>16}")
     remarks = [result.reason, *(f"Warning: {warning}" for warning in result.warnings)]
-    remarks += [f"Note: {note}" for note in result.survey.costing.problem.notes]
+    remarks += [f"Note: {note}" for note in result.costing.problem.notes]
     return "\n\n".join([_wrapped(recommendation(result)), "\n".join(lines), "\n".join(map(_wrapped, remarks))])
 
 

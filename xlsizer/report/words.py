@@ -14,7 +14,7 @@ _MODELS = {
 def is_just_over(result: Result) -> bool:
     """Whether the capacity reads as a round figure but must exceed it, as it does just above a price break."""
     capacity = result.owned_capacity
-    return 1e-3 < (capacity - round(capacity, 2)) / result.survey.costing.nudge(capacity) < 100
+    return 1e-3 < (capacity - round(capacity, 2)) / result.costing.nudge(capacity) < 100
 
 
 def money(value: float, problem: Problem) -> str:
@@ -22,7 +22,7 @@ def money(value: float, problem: Problem) -> str:
 
 
 def recommendation(result: Result) -> str:
-    problem, whole = result.survey.costing.problem, result.whole_owned_capacity
+    problem, whole = result.costing.problem, result.whole_owned_capacity
     own = f"Own {'just over ' * is_just_over(result)}{amount(result.owned_capacity)} {problem.space_unit}"
     if whole is not None and whole != result.owned_capacity:
         own += f" ({whole:,} in whole positions)"

@@ -57,7 +57,7 @@ class Lease(NamedTuple):
 
 
 def compare(result: Result) -> list[Policy]:
-    problem = result.survey.costing.problem
+    problem = result.costing.problem
     if problem.model != HISTORY and problem.items:
         others = list(_from_items(problem.items, problem.alpha0))
     else:
@@ -74,7 +74,7 @@ def compare(result: Result) -> list[Policy]:
 
 
 def leases(result: Result) -> list[Lease]:
-    model = result.survey.costing.occupancy
+    model = result.costing.occupancy
     rows = []
     for name, capacity in (
         ("The mean overflow when there is one (E)", result.leased_capacity),
@@ -117,7 +117,7 @@ def _from_history(ledger: Ledger | None, peak: float) -> Iterator[_Size]:
 def _policy(result: Result, rule: float | None, key: str, capacity: float | None, basis: str) -> Policy:
     if capacity is None:
         return Policy(key, _NAMES[key], basis)
-    costing = result.survey.costing
+    costing = result.costing
     capacity = capacity if key in ("optimum", "current") else float(f"{capacity:.13g}")
     point = costing.at(capacity)
     if key in _LEASING:

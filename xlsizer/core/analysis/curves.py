@@ -17,11 +17,11 @@ _MOST_CORNERS = 600
 def cost_curve(result: Result) -> list[list[Point]]:
     """The cost around the optimum, in stretches between which it jumps. It covers all that the tiers can price,
     whether or not the service level is met."""
-    base, capacity = result.survey.costing, result.owned_capacity
+    base, capacity = result.costing, result.owned_capacity
     reach = max(result.std, 0.03 * max(result.mean, capacity)) or 1.0
     low = max(0.0, min(result.mean - 2 * reach, capacity - reach))
     high = min(base.owned.limit, max(result.mean + 3.5 * reach, capacity + reach))
-    corners = survey(Costing(replace(base.problem, alpha0=1.0), base.occupancy))
+    corners = survey(Costing(replace(base.problem, alpha0=1.0), base.occupancy), in_full=True)
     capacities = np.concatenate([np.linspace(low, high, _SAMPLES), [capacity], _corners_in(corners, low, high)])
     points = [base.at(capacity) for capacity in np.unique(capacities).tolist()]
     priced = [point.total_cost for point in points if not base.why_unpriced(point)]
@@ -51,7 +51,7 @@ def _corners_in(corners: Survey, low: float, high: float) -> list[float]:
 
 def stock_bands(result: Result) -> tuple[float, list[tuple[float, float]]]:
     """A band width, and (middle, probability) for equal bands of stock, one of which ends at the owned capacity."""
-    model, capacity = result.survey.costing.occupancy, result.owned_capacity
+    model, capacity = result.costing.occupancy, result.owned_capacity
     if isinstance(model, Observed):
         low, high = float(model.levels[0]), model.peak
         bands = min(40, max(8, round(2 * len(model.levels) ** 0.5)))

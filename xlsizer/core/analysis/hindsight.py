@@ -65,7 +65,7 @@ class Hindsight(NamedTuple):
 
 
 def hindsight(result: Result, history: History) -> Hindsight:
-    base = result.survey.costing
+    base = result.costing
     observed = Observed(history.totals)
     actual = Costing(base.problem, observed)
     leases = observed.tidy(history.totals - result.owned_capacity).clip(0)

@@ -43,7 +43,7 @@ class Simulation(NamedTuple):
 
 
 def simulate(result: Result) -> Simulation:
-    costing, rng = result.survey.costing, np.random.default_rng(SEED)
+    costing, rng = result.costing, np.random.default_rng(SEED)
     problem = costing.problem
     if problem.model == HISTORY and problem.history:
         stock, pooled = rng.choice(problem.history.totals, DRAWS), 0

@@ -54,7 +54,7 @@ class WhatIf(NamedTuple):
 
 
 def what_if(result: Result) -> WhatIf:
-    base = result.survey.costing
+    base = result.costing
     return WhatIf(
         [_service_price(base, alpha0) for alpha0 in sorted({*ALPHA0S, base.problem.alpha0})],
         moves(result),
@@ -73,7 +73,7 @@ def _service_price(base: Costing, alpha0: float) -> ServicePrice:
 
 
 def _move(result: Result, factor: str, change: float) -> Move:
-    base = result.survey.costing
+    base = result.costing
     if factor == STOCK:
         costing = Costing(with_stock_scaled(base.problem, 1 + change))
     elif factor == OWNED_RATES:

@@ -20,9 +20,10 @@ def occupancy_of(model: str, items: Items | None, history: History | None = None
         return Observed(history.totals)
     assert items is not None
     widths = items.high - items.low
-    peak, spread = float(items.high.sum()), float(widths.sum())
-    mean, std = peak - spread / 2, math.sqrt(float((widths * widths).sum()) / 12)
-    peak = round(peak, decimals_for(peak))
+    peak, spread = float(np.add.reduce(items.high)), float(np.add.reduce(widths))
+    mean, std = peak - spread / 2, math.sqrt(float(np.add.reduce(widths * widths)) / 12)
+    decimals = decimals_for(peak)
+    mean, peak = round(mean, decimals), round(peak, decimals)  # A sum a hair above 203 would cost a 204th position.
     if spread <= 1e-10 * peak:
         return Observed(np.array([peak]))  # Stock that never varies is one observation.
     return Exact(widths, mean, std, peak) if model == EXACT else Normal(mean, std, peak)

@@ -10,16 +10,18 @@ from xlsizer.core.occupancy.base import Occupancy
 
 class Observed(Occupancy):
     def __init__(self, totals: Floats) -> None:
-        self._decimals = decimals_for(float(np.abs(totals).max()))
+        self._scale = 10.0 ** decimals_for(float(np.abs(totals).max()))
         self.levels = np.sort(self.tidy(totals))
-        self.mean = float(self.levels.mean())
-        self.std = float(self.levels.std())
+        self.mean = float(np.add.reduce(self.levels)) / len(totals)
+        self.std = math.sqrt(float(np.add.reduce(np.square(self.levels - self.mean))) / len(totals))
         self.peak = float(self.levels[-1])
         #: The mean of levels[i:], and a closing zero for "none".
-        self.mean_from = np.append(np.cumsum(self.levels[::-1])[::-1] / np.arange(len(totals), 0, -1), 0.0)
+        self.mean_from = np.zeros(len(totals) + 1)
+        self.mean_from[-2::-1] = self.levels[::-1].cumsum() / np.arange(1.0, len(totals) + 1)
 
     def tidy(self, stock: Floats) -> Floats:
-        return np.round(stock, self._decimals)
+        tidied: Floats = np.rint(stock * self._scale) / self._scale
+        return tidied
 
     def shortages(self, capacities: Floats) -> tuple[Floats, Floats]:
         """α and E at many capacities at once."""
@@ -29,8 +31,12 @@ class Observed(Occupancy):
         return (dates - covered) / dates, excess
 
     def shortage(self, capacity: float) -> tuple[float, float]:
-        alpha, excess = self.shortages(np.array([capacity]))
-        return float(alpha[0]), float(excess[0])
+        if capacity >= self.peak:
+            return 0.0, 0.0
+        dates, scale = len(self.levels), self._scale
+        covered = int(self.levels.searchsorted(round(capacity * scale) / scale, side="right"))
+        excess = round((self.mean_from.item(covered) - capacity) * scale) / scale if covered < dates else 0.0
+        return (dates - covered) / dates, excess
 
     def quantile(self, alpha: float) -> float:
         dates = len(self.levels)

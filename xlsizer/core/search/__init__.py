@@ -9,9 +9,10 @@ from xlsizer.core.search.survey import Survey
 __all__ = ["Survey", "survey"]
 
 
-def survey(costing: Costing) -> Survey:
-    model = costing.occupancy
+def survey(costing: Costing, *, in_full: bool = False) -> Survey:
+    """Unless `in_full`, it stops where no larger capacity can be the cheapest."""
+    model, end = costing.occupancy, costing.search_end() if in_full else costing.useful_end()
     if isinstance(model, SmoothOccupancy):
-        return survey_regions(costing, model)
+        return survey_regions(costing, model, end)
     assert isinstance(model, Observed)
-    return survey_corners(costing, model)
+    return survey_corners(costing, model, end)

@@ -8,17 +8,21 @@ from xlsizer.core.occupancy import Observed
 from xlsizer.core.search.survey import Survey
 
 
-def survey_corners(costing: Costing, model: Observed) -> Survey:
-    low, high = model.quantile(costing.problem.alpha0), costing.search_end()
+def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
+    low = costing.floor
     corners = _corners(costing, model, low, high)
-    corners = np.unique(corners[(corners >= low) & (corners <= high)])
-    # Cost can jump at a corner, and be least on either side of it.
-    nudges = NUDGE * np.maximum(corners, max(model.peak, -model.levels[0]) or 1.0)
-    capacities = np.column_stack([corners - nudges, corners, corners + nudges]).ravel()
-    beside = np.tile([True, False, True], len(corners))
+    corners = corners[(corners >= low) & (corners <= high)]
+    corners.sort(kind="stable")  # Quick on runs that are sorted already, as np.unique is not.
+    corners = np.concatenate([corners[:1], corners[1:][corners[1:] > corners[:-1]]])
+    # Where cost can jump, it can be least on either side. A lease with no limit and no jumps of its own adds none.
+    jumps = corners
+    if costing.steps and costing.leased.limit == np.inf and not any(step.jump for step in costing.steps):
+        jumps = np.array([0.0, *costing.owned.breaks])
+    nudges = NUDGE * np.maximum(jumps, max(model.peak, -model.levels[0]) or 1.0)
+    capacities = np.concatenate([corners, jumps - nudges, jumps + nudges])
     order = np.argsort(capacities, kind="stable")
     order = order[(capacities[order] >= low) & (capacities[order] <= high)]
-    capacities, beside = capacities[order], beside[order]
+    capacities, beside = capacities[order], order >= len(corners)
 
     alphas, excesses = model.shortages(capacities)
     costs = costing.owned.costs(capacities)
@@ -31,8 +35,8 @@ def survey_corners(costing: Costing, model: Observed) -> Survey:
     else:
         costs += alphas * costing.leased.costs(excesses)
     costs[excesses > costing.leased.limit] = np.inf
-    starts = np.flatnonzero(np.diff(np.searchsorted(costing.owned.breaks, capacities), prepend=-1))
-    return Survey(costing, capacities, costs, beside, starts.tolist())
+    starts = {0, *capacities.searchsorted(costing.owned.breaks, side="right").tolist()} - {len(capacities)}
+    return Survey(costing, capacities, costs, beside, sorted(starts))
 
 
 def _corners(costing: Costing, model: Observed, low: float, high: float) -> Floats:
@@ -40,8 +44,7 @@ def _corners(costing: Costing, model: Observed, low: float, high: float) -> Floa
     leased, levels = costing.leased, model.levels
     parts = [np.array([low, high, *costing.owned.breaks]), levels]
     parts += [model.tidy(levels - step.start) for step in costing.steps[1:]]
-    below = np.append(-np.inf, levels[:-1])
-    for lease in [leased.limit] if costing.steps else [tier.end for tier in leased.tiers]:
-        crossings = model.mean_from[:-1] - lease
+    for lease in {leased.limit, *(() if costing.steps else leased.breaks)} - {np.inf}:
+        below, crossings = np.append(-np.inf, levels[:-1]), model.mean_from[:-1] - lease
         parts.append(model.tidy(crossings[(crossings >= below) & (crossings <= levels)]))
     return np.concatenate(parts)

@@ -16,9 +16,9 @@ from xlsizer.core.search.turning import turning_points
 from xlsizer.core.tariff import Step
 
 
-def survey_regions(costing: Costing, model: SmoothOccupancy) -> Survey:
+def survey_regions(costing: Costing, model: SmoothOccupancy, end: float) -> Survey:
     owned, leased, peak = costing.owned, costing.leased, model.peak
-    on_breaks, beside_breaks = _breaks(costing, model)
+    on_breaks, beside_breaks = _breaks(costing, model, costing.floor, end)
     points: list[Point] = []
     starts: list[int] = []
     region = None
@@ -43,14 +43,13 @@ def survey_regions(costing: Costing, model: SmoothOccupancy) -> Survey:
     return Survey(costing, np.array(capacities), costs, [c in beside_breaks for c in capacities], starts)
 
 
-def _breaks(costing: Costing, model: SmoothOccupancy) -> tuple[set[float], set[float]]:
+def _breaks(costing: Costing, model: SmoothOccupancy, low: float, high: float) -> tuple[set[float], set[float]]:
     """The ends of all regions that meet the service level: those on a break, and those just across it."""
-    low, high = model.quantile(costing.problem.alpha0), costing.search_end()
     if low > high:
         return set(), set()
     on, beside = {low, high}, set()
     for end in (0.0, *costing.owned.breaks):
-        if low <= end:
+        if low <= end <= high:
             on.add(end)
             beside.add(end + costing.nudge(end))
     nudge = costing.nudge(0.0)

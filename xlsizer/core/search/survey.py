@@ -1,6 +1,7 @@
 """What a search leaves behind: the cost curve's corners, from which each kind of optimum can be read."""
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,10 +25,10 @@ class Survey(NamedTuple):
     def best(self, start: int = 0, stop: int | None = None) -> Point | None:
         """The cheapest point, and the smallest of several. None if nothing is allowed."""
         costs = self.costs[start:stop]
-        least = costs.min() if len(costs) else math.inf
+        least = costs.item(costs.argmin()) if len(costs) else math.inf
         if least == math.inf:
             return None
-        first, *others = ((costs <= least * (1 + TIE)).nonzero()[0][:2] + start).tolist()
+        first, *others = [start + at for at in (costs <= least * (1 + TIE)).nonzero()[0][:2].tolist()]
         capacity = self.capacities.item(first)
         # Where the break itself is as cheap as the point a hair below it, the break is the answer.
         if others and self.beside[first] and self.capacities[others[0]] - capacity < 2 * self.costing.nudge(capacity):
@@ -38,16 +39,21 @@ class Survey(NamedTuple):
         """The cheapest whole capacity. It is next to a corner, though not always to the cheapest one."""
         best: Point | None = None
         tried: set[int] = set()
-        for index in self.costs.argsort():
-            cost = self.costs.item(index)
-            if cost == math.inf or (best and cost > best.total_cost * (1 + 1e-9)):
-                break
-            corner = self.capacities.item(index)
+
+        def try_beside(corner: float) -> float:
+            """Returns the cost above which a corner is not worth trying."""
+            nonlocal best
             for whole in {math.floor(corner), math.ceil(corner)} - tried:
                 tried.add(whole)
                 point = self.costing.at(float(whole))
                 if self.costing.allows(point) and (best is None or _is_better(point, best)):
                     best = point
+            return best.total_cost * (1 + 1e-9) if best else sys.float_info.max
+
+        bound = try_beside(self.capacities.item(self.costs.argmin()))
+        for index in sorted((self.costs <= bound).nonzero()[0].tolist(), key=self.costs.item)[1:]:
+            if self.costs.item(index) <= bound:
+                bound = try_beside(self.capacities.item(index))
         return best
 
     def within(self, budget: float) -> list[tuple[float, float]]:

@@ -59,7 +59,7 @@ def write_regions(page: Page, study: Study) -> None:
     headings = ("From", "To", "Best capacity", "Chance of overflow", "Lease", "Owned cost", "Leased cost", "Total cost")
     columns = dict.fromkeys(headings, look.AMOUNT) | {"Chance of overflow": look.PERCENT, "Note": look.NOTE}
     regions = result.regions
-    best = next((i for i, r in enumerate(regions) if r.best and r.best.capacity == result.owned_capacity), None)
+    best = next((i for i, r in enumerate(regions) if r.best and r.low <= result.owned_capacity <= r.high), None)
     rows = [
         (low, high, *(point or [None] * 6), "The optimum" if index == best else "" if point else "Past the lease limit")
         for index, (low, high, point) in enumerate(regions)

@@ -72,14 +72,14 @@ def _saving(label: str, policy: Policy | None, result: Result) -> tuple[str, Val
     label = f"{label} ({amount(policy.capacity)})"
     if policy.cost is None:
         return label, "not priced", look.AMOUNT, "past the last tier"
-    costing, saving = result.survey.costing, policy.cost - result.total_cost
+    costing, saving = result.costing, policy.cost - result.total_cost
     if not costing.meets_service(costing.at(policy.capacity)):
         return label, saving, look.AMOUNT, "it misses the service level"
     return label, saving, look.AMOUNT, f"{percent(saving / policy.cost)} less" if saving > 0 else ""
 
 
 def _cost_chart(page: Page, result: Result, place: range) -> None:
-    costing, stretches = result.survey.costing, cost_curve(result)
+    costing, stretches = result.costing, cost_curve(result)
     rows: list[tuple[float, float | None, float | None, float | None]] = []
     for stretch in stretches:
         allowed = [costing.meets_service(point) for point in stretch]
@@ -101,7 +101,7 @@ def _stock_chart(page: Page, result: Result, place: range) -> None:
     width, bands = stock_bands(result)
     rows = [(at, share, None) if at < result.owned_capacity else (at, None, share) for at, share in bands]
     data = page.chart_data(("Total stock", "Fits in owned space", "Overflows"), rows)
-    x = Axis(f"Total stock ({result.survey.costing.problem.space_unit})", number_format=figures_format(width))
+    x = Axis(f"Total stock ({result.costing.problem.space_unit})", number_format=figures_format(width))
     y = Axis("", [0, *(share for _, share in bands)], "0%")
     traces = [Trace(2, look.BLUE), Trace(3, look.AMBER)]
     page.chart(bars(page.sheet, data, "How often stock is at each level", x, y, traces), place, 6, 6)
