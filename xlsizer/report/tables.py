@@ -10,7 +10,7 @@ from xlsizer.core.analysis.stagger import Schedule
 from xlsizer.core.analysis.what_if import Move
 from xlsizer.core.problem import Items
 from xlsizer.core.result import Result
-from xlsizer.report.look import AMOUNT, CHANGE, NOTE, PERCENT, RATIO, TEXT, WHOLE, Style
+from xlsizer.report.look import AMOUNT, CHANGE, FINE_PERCENT, NOTE, PERCENT, RATIO, TEXT, WHOLE, Style
 
 Value = str | float | datetime | None
 
@@ -103,4 +103,4 @@ def sensitivity(moves: Sequence[Move]) -> Table:
 def deliveries(items: Items, schedule: Schedule, most: int | None = None) -> Table:
     lots, offsets = (items.high - items.low)[:most].tolist(), schedule.offsets[:most].tolist()
     rows = [(items.name(index), *pair) for index, pair in enumerate(zip(lots, offsets, strict=True))]
-    return Table({"Item": TEXT, "Lot (Max − Min)": AMOUNT, "Arrives, as a share of the cycle": PERCENT}, rows)
+    return Table({"Item": TEXT, "Lot (Max − Min)": AMOUNT, "Arrives, as a share of the cycle": FINE_PERCENT}, rows)
