@@ -82,6 +82,18 @@ def test_a_mean_that_sums_to_a_hair_above_a_whole_number_costs_no_extra_position
     assert (result.mean, result.whole_owned_capacity) == (203, 203)
 
 
+def test_an_optimum_at_a_leased_break_is_in_the_same_tier_by_other_arithmetic():
+    at_a_break = 0
+    for seed in range(3000):
+        case = reference.random_case(seed) | {"owned": [(0, math.inf, 0, 1)], "alpha0": 1.0}
+        result = xlsizer.solve(**case)
+        if result.reason_code == "leased-break":
+            at_a_break += 1
+            capacities = result.owned_capacity + 1e-12 * result.peak * np.array([-1, 0, 1])
+            assert reference.price(case, capacities) == pytest.approx(result.total_cost, rel=1e-9), seed
+    assert at_a_break > 30
+
+
 def test_as_used_cost_is_the_integral_of_the_tier_cost():
     result = xlsizer.solve(FORTY, paper.OWNED, paper.LEASED, lease_billing="as-used")
     density = stats.norm(result.mean - result.owned_capacity, result.std).pdf

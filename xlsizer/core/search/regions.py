@@ -76,6 +76,9 @@ def _crossing(model: SmoothOccupancy, lease: float, low: float, high: float, nud
         return excess - lease, slope
 
     root = min(max(round(newton(gap, high, low, low), decimals_for(model.peak) - 1), low), high)
+    if model.shortage(root)[1] != lease:
+        # No float is on the break. Both stand clear of it, so that a check with other rounding finds the same tier.
+        root, nudge = min(root + nudge, high), 2 * nudge
     within = model.shortage(root)[1] <= lease
     step = -nudge if within else nudge
     while (model.shortage(across := min(max(root + step, low), high))[1] <= lease) == within and math.isfinite(step):

@@ -31,7 +31,7 @@ class Survey(NamedTuple):
         first, *others = [start + at for at in (costs <= least * (1 + TIE)).nonzero()[0][:2].tolist()]
         capacity = self.capacities.item(first)
         # Where the break itself is as cheap as the point a hair below it, the break is the answer.
-        if others and self.beside[first] and self.capacities[others[0]] - capacity < 2 * self.costing.nudge(capacity):
+        if others and self.beside[first] and self.capacities[others[0]] - capacity < 3 * self.costing.nudge(capacity):
             capacity = self.capacities.item(others[0])
         return self.costing.at(capacity)
 
