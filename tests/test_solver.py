@@ -219,3 +219,10 @@ def test_few_items_are_warned_of_with_the_exact_alpha():
 def test_bad_arguments(change, words):
     with pytest.raises(xlsizer.InputError, match=words):
         xlsizer.solve(**{"items": FORTY, "owned": linear(1), "leased": linear(4)} | change)
+
+
+@pytest.mark.parametrize("width", [1e-59, 1e-90, 1e-170])
+def test_vanishing_stock_needs_vanishing_space(width):
+    result = xlsizer.solve([(0, width)], linear(1), linear(3))
+    assert 0 <= result.owned_capacity <= width
+    assert result.whole_owned_capacity <= 1

@@ -31,9 +31,7 @@ def cautions(costing: Costing, best: Point) -> Iterator[str]:
 
 
 def _about_normal(model: Normal, items: Items, best: Point) -> Iterator[str]:
-    squares = np.square(items.high - items.low)
-    like_items = (12 * model.std**2) ** 2 / float(squares.dot(squares))
-    z = (best.capacity - model.mean) / model.std
+    like_items, z = model.like_items, (best.capacity - model.mean) / model.std
     # The first Edgeworth term: about how far the normal curve's α is from the true one.
     error = abs(z**3 - 3 * z) * model.tail(best.capacity)[1] * model.std / (20 * like_items)
     if like_items < FEW_ITEMS or (best.alpha > 1e-6 and error > 0.1 * best.alpha):

@@ -80,7 +80,7 @@ def size(problem: Problem) -> Result:
     best = corners.best()
     if best is None:
         raise InfeasibleError(explain_clash(costing))
-    whole = corners.best_whole()
+    whole = best if best.capacity.is_integer() else corners.best_whole()
     warnings = [*problem.warnings, *cautions(costing, best)]
     if whole is None:
         warnings.append("No whole number of positions fits between the requirements and the site limit.")

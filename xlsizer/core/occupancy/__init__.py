@@ -13,6 +13,9 @@ from xlsizer.core.problem import EXACT, HISTORY, History, Items
 
 __all__ = ["Exact", "Normal", "Observed", "Occupancy", "SmoothOccupancy", "occupancy_of"]
 
+#: The fourth powers of narrower widths would underflow to zero.
+_LEAST_SPREAD = 1e-60
+
 
 def occupancy_of(model: str, items: Items | None, history: History | None = None) -> Occupancy:
     if model == HISTORY:
@@ -21,9 +24,13 @@ def occupancy_of(model: str, items: Items | None, history: History | None = None
     assert items is not None
     widths = items.high - items.low
     peak, spread = float(np.add.reduce(items.high)), float(np.add.reduce(widths))
-    mean, std = peak - spread / 2, math.sqrt(float(np.add.reduce(widths * widths)) / 12)
+    squares = widths * widths
+    squared = float(np.add.reduce(squares))
+    mean, std = peak - spread / 2, math.sqrt(squared / 12)
     decimals = decimals_for(peak)
     mean, peak = round(mean, decimals), round(peak, decimals)  # A sum a hair above 203 would cost a 204th position.
-    if spread <= 1e-10 * peak:
+    if spread <= 1e-10 * peak or spread < _LEAST_SPREAD:
         return Observed(np.array([peak]))  # Stock that never varies is one observation.
-    return Exact(widths, mean, std, peak) if model == EXACT else Normal(mean, std, peak)
+    if model == EXACT:
+        return Exact(widths, mean, std, peak)
+    return Normal(mean, std, peak, squared * squared / float(squares.dot(squares)))

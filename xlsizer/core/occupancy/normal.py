@@ -21,8 +21,10 @@ def _standard_shortage(z: float) -> tuple[float, float]:
 
 
 class Normal(SmoothOccupancy):
-    def __init__(self, mean: float, std: float, peak: float) -> None:
+    def __init__(self, mean: float, std: float, peak: float, like_items: float = math.inf) -> None:
         self.mean, self.std, self.peak = mean, std, peak
+        #: The total is as near to normal as that of this many equally wide items.
+        self.like_items = like_items
 
     def shortage(self, capacity: float) -> tuple[float, float]:
         if capacity >= self.peak:

@@ -28,11 +28,14 @@ class Survey(NamedTuple):
         least = costs.item(costs.argmin()) if len(costs) else math.inf
         if least == math.inf:
             return None
-        first, *others = [start + at for at in (costs <= least * (1 + TIE)).nonzero()[0][:2].tolist()]
+        (ties,) = (costs <= least * (1 + TIE)).nonzero()
+        first = start + ties.item(0)
         capacity = self.capacities.item(first)
         # Where the break itself is as cheap as the point a hair below it, the break is the answer.
-        if others and self.beside[first] and self.capacities[others[0]] - capacity < 3 * self.costing.nudge(capacity):
-            capacity = self.capacities.item(others[0])
+        if len(ties) > 1 and self.beside[first]:
+            second = self.capacities.item(start + ties.item(1))
+            if second - capacity < 3 * self.costing.nudge(capacity):
+                capacity = second
         return self.costing.at(capacity)
 
     def best_whole(self) -> Point | None:

@@ -5,7 +5,6 @@ paper's billing has a single step, at zero, whose jump is F and whose unit is c_
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from xlsizer.core.numerics import newton
 from xlsizer.core.occupancy import Normal, SmoothOccupancy
@@ -33,14 +32,13 @@ def _by_inflection(model: Normal, owned_rate: float, step: Step, low: float, hig
         return owned_rate - rate * alpha - jump * density, density * (rate + jump * (capacity - mean) / variance)
 
     inflection = mean - rate * variance / jump if jump else low
-    ends = (low, inflection, high) if low < inflection < high else (low, high)
-    roots = []
-    for (left, at_left), (right, at_right) in pairwise([(end, slope(end)[0]) for end in ends]):
-        start = min(max(mean, left), right)
-        if at_left < 0 < at_right:
-            roots.append(newton(slope, left, right, start))
-        elif at_right < 0 < at_left:
-            roots.append(newton(slope, right, left, start))
+    roots, left, at_left = [], low, slope(low)[0]
+    for right in (inflection, high) if low < inflection < high else (high,):
+        at_right = slope(right)[0]
+        if at_left < 0 < at_right or at_right < 0 < at_left:
+            negative, positive = (left, right) if at_left < 0 else (right, left)
+            roots.append(newton(slope, negative, positive, min(max(mean, left), right)))
+        left, at_left = right, at_right
     return roots
 
 
