@@ -10,7 +10,7 @@ import openpyxl
 
 from benchmarks.timing import Figure, medians, milliseconds, python
 from xlsizer.core import paper
-from xlsizer.workbook_templates import template
+from xlsizer.templates import template
 
 _TIER_HEADINGS = ("From", "To", "Fixed cost", "Unit cost")
 _ITEM_HEADINGS = ("Item", "Demand", "Order cost", "Holding cost", "Safety stock", "Class")

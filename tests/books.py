@@ -5,13 +5,15 @@ import os
 import shutil
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
 
 from xlsizer.cli import main
+from xlsizer.inputs import schema
 from xlsizer.inputs.formats import open_book
-from xlsizer.inputs.workbook import read_problem
+from xlsizer.inputs.workbook import read_workbook
 
 ROOT = Path(__file__).parent.parent
 TIER_HEADINGS = ["From", "To", "Fixed cost", "Unit cost"]
@@ -38,9 +40,21 @@ def saved(path, book=None, **changes):
     return path
 
 
-def read(path, *, items=None, history=None, settings=(), columns=()):
-    files = {"items": items and open_book(items), "history": history and open_book(history)}
-    return read_problem(open_book(path), **files, settings=settings, columns=columns)
+class Read(SimpleNamespace):
+    """A Problem's fields beside those of its account."""
+
+
+def read(path, *, items=None, history=None, movements=None, settings=(), columns=()):
+    given = {schema.ITEMS: items, schema.HISTORY: history, schema.MOVEMENTS: movements}
+    files = {
+        kind: [*map(open_book, paths if isinstance(paths, list) else [paths])] for kind, paths in given.items() if paths
+    }
+    problem, account = read_workbook(open_book(path), files, settings, columns)
+    return Read(**vars(problem), **account._asdict(), problem=problem)
+
+
+def write_starter(path, *options):
+    assert main(["new", str(path), *options]) == 0
 
 
 def run_json(capsys, *arguments, status=0):

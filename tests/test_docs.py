@@ -7,7 +7,7 @@ import shlex
 from dataclasses import fields
 
 import pytest
-from books import ROOT, run_json
+from books import ROOT, run_json, write_starter
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
@@ -17,12 +17,12 @@ from xlsizer.core.analysis.study import study
 from xlsizer.core.tariff import MOST_TIERS
 from xlsizer.excel import install
 from xlsizer.excel.formulas import FORMULAS
-from xlsizer.inputs.headings import MOST_TITLE_ROWS
+from xlsizer.inputs.layout.headings import MOST_TITLE_ROWS
 from xlsizer.inputs.schema import TABLES
 from xlsizer.inputs.settings import SETTINGS
+from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import REPORT_SHEETS
 from xlsizer.report.workbook import report
-from xlsizer.starter import write_starter
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
@@ -120,7 +120,7 @@ def test_the_limits():
 
 def test_every_sheet_and_defined_name_is_listed():
     names = {name for name in quoted(TEXTS["report.md"]) if name.startswith("xlsizer_")}
-    assert names == report(study(paper.example())).names.keys()
+    assert names == report(Findings(study(paper.example()))).names.keys()
     assert set(REPORT_SHEETS) <= quoted(TEXTS["report.md"])
 
 

@@ -12,7 +12,7 @@ import pytest
 from books import ITEMS, LEASED, OWNED, TIER_HEADINGS, read, saved, workbook
 
 from xlsizer import InputError
-from xlsizer.package import MAIN, RELATIONS, Package, zipped
+from xlsizer.office_zip import MAIN, RELATIONS, Package, zipped
 
 
 def essence(problem):
@@ -146,9 +146,9 @@ def test_files_that_hold_no_workbook(clean, content, words):
     ("limit", "value"),
     [
         ("inputs.formats.MOST_FILE_BYTES", 100),
-        ("package.MOST_UNPACKED_BYTES", 100),
-        ("inputs.grid.MOST_ROWS", 4),
-        ("inputs.grid.MOST_CELLS", 10),
+        ("office_zip.MOST_UNPACKED_BYTES", 100),
+        ("inputs.cells.grid.MOST_ROWS", 4),
+        ("inputs.cells.grid.MOST_CELLS", 10),
     ],
 )
 def test_limits(clean, monkeypatch, limit, value):

@@ -7,13 +7,13 @@ from unittest.mock import patch
 import books
 import openpyxl
 import pytest
+from books import write_starter
 from excel_model import Excel, VBAErrorValue
 from stand_ins import with_xlwings_on_windows
 
 from xlsizer import jobs, solve
 from xlsizer.excel import cache
 from xlsizer.excel.formulas import FORMULAS
-from xlsizer.starter import write_starter
 
 TIERS = ("Owned tiers!A1:D6", "Leased tiers!A1:D6")
 STARTER = ("Items!A1:C101", *TIERS, None, "Settings!A1:C22")
@@ -21,8 +21,8 @@ SMALL = ("Items!A1:C5", "Owned tiers!A1:D3", "Leased tiers!A1:D3")
 
 
 def starter(tmp_path, **options):
-    write_starter(tmp_path / "book.xlsx", **options)
-    return Excel(tmp_path / "book.xlsx"), jobs.run(tmp_path / "book.xlsx")
+    write_starter(tmp_path / "book.xlsx", *(f"--{name}" for name, on in options.items() if on))
+    return Excel(tmp_path / "book.xlsx"), jobs.run(tmp_path / "book.xlsx").study
 
 
 def small(tmp_path, book=None, **changes):

@@ -130,9 +130,11 @@ STEADY = [100, 120, 90, 110] * 6
     ],
 )
 def test_warnings_with_counts(history, rows, alpha0, words):
-    (warning,) = size(history(rows, ("α0", alpha0))).warnings
+    found = history(rows, ("α0", alpha0), ("Repeated rows", "add"))
+    (warning,) = size(found.problem, found.warnings).warnings
     assert words in warning
 
 
 def test_a_sound_history_has_no_warning(history):
-    assert size(history(weekly(STEADY))).warnings == []
+    found = history(weekly(STEADY))
+    assert size(found.problem, found.warnings).warnings == []

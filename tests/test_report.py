@@ -12,22 +12,23 @@ import pytest
 import reference
 from openxml_audit import OpenXmlValidator
 
+from workbook_templates.builder.__main__ import built
 from xlsizer import InfeasibleError, jobs, solve
 from xlsizer.cli import main
 from xlsizer.core import paper
 from xlsizer.core.analysis.study import study
 from xlsizer.core.problem import History, Rack
-from xlsizer.package import Package
+from xlsizer.office_zip import Package
 from xlsizer.report import data
+from xlsizer.report.findings import Findings
 from xlsizer.report.sheets import stock
 from xlsizer.report.workbook import paper_report, report
-from xlsizer.workbook_templates import template
-from xlsizer.workbook_templates.__main__ import built
+from xlsizer.templates import template
 
 
 def opened(problem):
     found = study(problem)
-    return openpyxl.load_workbook(BytesIO(report(found).data)), found
+    return openpyxl.load_workbook(BytesIO(report(Findings(found)).data)), found
 
 
 def named(book, key):
@@ -61,7 +62,7 @@ def test_the_summary_holds_the_answer_under_defined_names():
 
 def test_results_keep_their_cells_whatever_the_problem():
     few = solve([(0, 9)], paper.OWNED, paper.LEASED).costing.problem
-    assert report(study(few)).names == report(study(paper.example())).names
+    assert report(Findings(study(few))).names == report(Findings(study(paper.example()))).names
     assert "exact" in named(opened(few)[0], "warnings")
 
 
@@ -85,7 +86,7 @@ def test_the_cost_chart_breaks_at_a_jump_and_marks_the_optimum():
 def test_charts_read_their_own_sheet_alone_so_that_a_copy_links_to_no_other_file():
     problem = replace(paper.example(), history=History(np.array([1300.0, 1500, 1400]), np.arange(3.0)))
     book, _ = opened(problem)
-    package, charts = Package(report(study(problem)).data), 0
+    package, charts = Package(report(Findings(study(problem))).data), 0
     for title, part in zip(book.sheetnames, package.linked("xl/workbook.xml", "worksheet"), strict=True):
         assert book[title].page_setup.fitToWidth in (None, 1)
         assert book[title].sheet_properties.pageSetUpPr.fitToPage
@@ -141,7 +142,7 @@ def test_a_report_on_odd_problems(arguments, rate):
     result = solve(**arguments, owned=[(0, None, 0, rate)], leased=[(0, None, 0, 3 * rate)])
     book, found = opened(result.costing.problem)
     assert named(book, "owned_capacity") == pytest.approx(result.owned_capacity)
-    assert "Infinity" not in repr(data.everything(found)).replace("inf,", "Infinity")
+    assert "Infinity" not in repr(data.everything(Findings(found))).replace("inf,", "Infinity")
     assert book["Summary"].column_dimensions["B"].width >= len(f"{result.total_cost:,.2f}")
 
 

@@ -9,6 +9,7 @@ from unittest.mock import MagicMock, patch
 import books
 import openpyxl
 import pytest
+from books import write_starter
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
@@ -16,7 +17,6 @@ from xlsizer import jobs
 from xlsizer.excel.dialects import Mac
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.inputs.cells import CellError
-from xlsizer.starter import write_starter
 
 REPORT = ["Summary", "Comparison", "What-if", "Deliveries", "Proof", "Regions", "Inputs"]
 
@@ -46,7 +46,7 @@ def with_pointers(tmp_path):
 @with_xlwings_on_windows
 def test_first_run_adds_the_headless_reports_sheets(tmp_path, history):
     path = tmp_path / "book.xlsx"
-    write_starter(path, history=history)
+    write_starter(path, *["--history"] * history)
     jobs.run(path, report_to=tmp_path / "report.xlsx")
     report, excel, on_disk = Excel(tmp_path / "report.xlsx"), Excel(path), path.read_bytes()
     before = excel.snapshot()
@@ -147,7 +147,7 @@ def test_a_stray_cell_and_a_currency_format_change_nothing(tmp_path):
     book["Owned tiers"]["D2"].number_format = '"$"#,##0.00'
     book["Items"]["AZ9000"] = "stray"
     excel = opened(tmp_path, book)
-    with patch("xlsizer.excel.live._MOST_CELLS_AT_ONCE", 2000):
+    with patch("xlsizer.excel.open_book._MOST_CELLS_AT_ONCE", 2000):
         assert excel.press("size") == ""
     assert excel.range("Summary!B19").Value == pytest.approx(jobs.run(tmp_path / "book.xlsx").result.total_cost, 1e-14)
 

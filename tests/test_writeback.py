@@ -19,7 +19,8 @@ from xlsizer.cli import main
 from xlsizer.core import paper
 from xlsizer.core.analysis.study import study
 from xlsizer.inputs.formats import FileBook
-from xlsizer.package import Package, zipped
+from xlsizer.office_zip import Package, zipped
+from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import earlier_sheets
 from xlsizer.report.workbook import report
 from xlsizer.writeback import Host
@@ -37,7 +38,7 @@ OTHER_PEOPLES = [
 
 def with_report(data):
     host = Host(data, FileBook(data, "book"))
-    return host.with_report(report(study(paper.example()), host.destination))
+    return host.with_report(report(Findings(study(paper.example())), host.destination))
 
 
 def write_back(path, **options):
@@ -178,7 +179,7 @@ def test_what_cannot_take_sheets_is_refused_and_left_alone(tmp_path):
 
 def test_a_workbook_saved_during_the_run_is_not_overwritten(tmp_path, monkeypatch):
     path = saved(tmp_path / "book.xlsx")
-    monkeypatch.setattr(jobs, "study", lambda problem: saved(path, Late=[["edit"]]) and study(problem))
+    monkeypatch.setattr(jobs, "findings", lambda given: saved(path, Late=[["edit"]]) and Findings(study(given.problem)))
     with pytest.raises(OutputError, match="changed while"):
         write_back(path)
     assert openpyxl.load_workbook(path).sheetnames[-1] == "Late"

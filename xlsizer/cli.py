@@ -7,10 +7,15 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from xlsizer import __version__
-from xlsizer.errors import InputError, XlsizerError
+from xlsizer.errors import InputError, XlsizerError, as_data
 from xlsizer.progress import progress_bar
+from xlsizer.prompt import Answers, command_line, with_answers, with_options
+
+if TYPE_CHECKING:
+    from xlsizer.report.findings import Findings
 
 _INTERRUPTED = 130
 
@@ -23,13 +28,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     options = parser().parse_args(arguments)
+    options.arguments = sys.argv[1:] if arguments is None else arguments
     try:
         return options.command(options) or 0
     except XlsizerError as error:
-        print(error, file=sys.stderr)
+        print(with_options(error) if isinstance(error, InputError) else error, file=sys.stderr)
         if getattr(options, "json", False):
-            faults = [fault._asdict() for fault in error.faults] if isinstance(error, InputError) else []
-            failure = {"error": str(error), "faults": faults}
+            failure = as_data(error)
             print(json.dumps([{"file": None, **failure}] if options.command is _batch else failure))
         return 1
     except KeyboardInterrupt:
@@ -58,11 +63,18 @@ def parser() -> argparse.ArgumentParser:
     new.add_argument("--history", action="store_true", help="with a stock history in place of items")
     new.add_argument("--formulas", action="store_true", help="with a sheet that shows each RAN_ formula")
 
+    text = "with the stock of these exports in place of the example"
+    new.add_argument("--from", dest="sources", action="extend", nargs="+", type=Path, metavar="FILE", help=text)
+    text = "answer a question about those exports"
+    new.add_argument("--set", action="append", default=[], type=_pair, metavar='"NAME=VALUE"', help=text)
+
     run = command("run", _run, "size one workbook")
     run.add_argument("book", type=Path, metavar="BOOK", help=".xlsx, .xlsm, .xlsb, .xls or .ods")
     output(run, "the report (default: BOOK.sized.xlsx)")
     run.add_argument("--items", type=Path, metavar="FILE", help="take the items from this workbook or CSV file")
-    run.add_argument("--history", type=Path, metavar="FILE", help="take the history from this workbook or CSV file")
+    for flag, what in (("history", "stock counts"), ("movements", "receipts and shipments")):
+        text = f"take the {what} from this export; may be repeated"
+        run.add_argument(f"--{flag}", action="append", default=[], type=Path, metavar="FILE", help=text)
 
     batch = command("batch", _batch, "size many workbooks")
     batch.add_argument("paths", nargs="+", metavar="PATH", help="files, folders and patterns such as sites/*.xlsx")
@@ -107,14 +119,33 @@ def _demo(options: argparse.Namespace) -> None:
     from xlsizer import jobs
     from xlsizer.report.terminal import summary
 
-    print(f"{summary(jobs.demo(options.output).result)}\n\nReport: {options.output}")
+    print(f"{summary(jobs.demo(options.output))}\n\nReport: {options.output}")
 
 
 def _new(options: argparse.Namespace) -> None:
-    from xlsizer.starter import write_starter
+    from xlsizer import new_workbook
+    from xlsizer.inputs.formats import open_book
+    from xlsizer.inputs.importing import imported
+    from xlsizer.output import check_new
+    from xlsizer.templates import template
 
-    write_starter(options.output, history=options.history, formulas=options.formulas)
-    print(f'Wrote {options.output}. Fill in its cream cells, then size it with: xlsizer run "{options.output}"')
+    check_new(options.output)
+    table, advice = "History" if options.history else "Items", "Fill in its cream cells"
+    if options.sources:
+        files = [open_book(path) for path in options.sources]
+        stock = with_answers(lambda answers: imported(files, [*options.set, *answers]), options.arguments, may_ask=True)
+        print(stock.sentence, *(f"Warning: {warning}" for warning in stock.warnings), sep="\n")
+        data, table, advice = new_workbook.starter_with(stock), stock.kind.name, "Put your prices in its tiers"
+    else:
+        data = template(new_workbook.HISTORY if options.history else new_workbook.ITEMS)
+    if options.formulas:
+        from xlsizer.excel.showcase import with_formulas_sheet
+
+        data = with_formulas_sheet(data, table)
+    new_workbook.write_workbook(options.output, data)
+    print(
+        f"Wrote {options.output}. {advice}, then size it with: {command_line(['xlsizer', 'run', str(options.output)])}"
+    )
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -124,26 +155,31 @@ def _run(options: argparse.Namespace) -> None:
     if not options.book.name:
         raise InputError(f"{options.book} is a folder. Name a file, or use `xlsizer batch`.")
     target = options.output or (options.book if options.write_back else jobs.report_path(options.book))
-    with progress_bar() as progress:
-        found = jobs.run(
-            options.book,
-            report_to=None if options.write_back else target,
-            write_back_to=target if options.write_back else None,
-            items=options.items,
-            history=options.history,
-            settings=options.set,
-            columns=options.column,
-            progress=lambda what, done: progress(f"Reading {what}", done),
-        )
+
+    def size(answers: Answers) -> "Findings":
+        with progress_bar() as progress:
+            return jobs.run(
+                options.book,
+                report_to=None if options.write_back else target,
+                write_back_to=target if options.write_back else None,
+                items=options.items,
+                history=options.history,
+                movements=options.movements,
+                settings=[*options.set, *answers],
+                columns=options.column,
+                progress=progress,
+            )
+
+    found = with_answers(size, options.arguments, may_ask=not options.json)
     if options.json:
         print(json.dumps(data.everything(found) | {"report": str(target)}, allow_nan=False))
     else:
-        print(f"{terminal.summary(found.result)}\n\nReport: {target}")
+        print(f"{terminal.summary(found)}\n\nReport: {target}")
 
 
 def _batch(options: argparse.Namespace) -> int:
     from xlsizer.batch import SUMMARY_FILE, Options, run_batch
-    from xlsizer.wording import count
+    from xlsizer.phrasing import count
 
     settings = Options(options.write_back, options.set, options.column, in_full=options.json)
     with progress_bar(delay=0) as progress:

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from xlsizer.core.analysis.study import Study, study
 from xlsizer.errors import InputError, OutputError
+from xlsizer.inputs import schema
 from xlsizer.inputs.formats import FileBook, Progress, no_progress, open_book, read_bytes
-from xlsizer.inputs.workbook import read_problem
+from xlsizer.inputs.workbook import Pairs, read_workbook
 from xlsizer.output import require_suffix, write_whole
+from xlsizer.report.findings import Findings, findings
 from xlsizer.report.ownership import earlier_sheets, is_report
 from xlsizer.report.workbook import report
-from xlsizer.workbook_templates import template
+from xlsizer.templates import template
 
 REPORT_SUFFIX = ".sized.xlsx"
-Pairs = Sequence[tuple[str, str]]
 
 
 def report_path(book: Path) -> Path:
@@ -26,30 +26,25 @@ def run(
     report_to: Path | None = None,
     write_back_to: Path | None = None,
     items: Path | None = None,
-    history: Path | None = None,
+    history: Sequence[Path] = (),
+    movements: Sequence[Path] = (),
     settings: Pairs = (),
     columns: Pairs = (),
     progress: Progress = no_progress,
-) -> Study:
+) -> Findings:
     """Size `book`. Write a report of its own, or the workbook with the report's sheets added, or both."""
     data = read_bytes(book)
     source = FileBook(data, book.name, progress)
     if report_to:
-        check_report_target(report_to, [book, items, history])
+        check_report_target(report_to, [book, items, *history, *movements])
     if write_back_to:
         from xlsizer.writeback import Host
 
         host = Host(data, source)
         _check_write_back_target(book, write_back_to, host.suffix)
-    found = study(
-        read_problem(
-            source,
-            items=open_book(items, progress) if items else None,
-            history=open_book(history, progress) if history else None,
-            settings=settings,
-            columns=columns,
-        )
-    )
+    given = {schema.ITEMS: [items] if items else [], schema.HISTORY: history, schema.MOVEMENTS: movements}
+    files = {kind: [open_book(path, progress) for path in paths] for kind, paths in given.items()}
+    found = findings(read_workbook(source, files, settings, columns))
     if write_back_to:
         merged = host.with_report(report(found, host.destination))
         if _is_same(book, write_back_to) and read_bytes(book) != data:
@@ -60,9 +55,9 @@ def run(
     return found
 
 
-def demo(report_to: Path) -> Study:
+def demo(report_to: Path) -> Findings:
     check_report_target(report_to)
-    found = study(read_problem(FileBook(template("starter"), "The paper's example")))
+    found = findings(read_workbook(FileBook(template("starter"), "The paper's example")))
     write_whole(report_to, report(found).data)
     return found
 

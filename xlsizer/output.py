@@ -44,9 +44,13 @@ def write_whole(path: Path, data: bytes) -> None:
             draft.unlink()
 
 
-def write_new(path: Path, data: bytes) -> None:
+def check_new(path: Path) -> None:
     if os.path.lexists(path):
         raise OutputError(f"{path} exists already, and is left as it is. Choose another name.")
+
+
+def write_new(path: Path, data: bytes) -> None:
+    check_new(path)
     write_whole(path, data)
 
 

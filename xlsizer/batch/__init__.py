@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from xlsizer import jobs
 from xlsizer.batch.files import report_names, workbooks
 from xlsizer.batch.pool import cores, run_all
-from xlsizer.errors import InputError, OutputError, XlsizerError
+from xlsizer.errors import InputError, OutputError, XlsizerError, as_data
 from xlsizer.inputs.formats import Progress, no_progress, open_book
+from xlsizer.inputs.workbook import Pairs
 from xlsizer.output import sweep, write_whole
 from xlsizer.report import data
 from xlsizer.report.ownership import is_report
@@ -24,8 +25,8 @@ _Task = tuple[Path, Path]
 
 class Options(NamedTuple):
     write_back: bool = False
-    settings: jobs.Pairs = ()
-    columns: jobs.Pairs = ()
+    settings: Pairs = ()
+    columns: Pairs = ()
     #: Whether entries hold all of the JSON's keys, or the Result's alone.
     in_full: bool = False
 
@@ -63,7 +64,7 @@ def _size(options: Options, task: _Task) -> Entry | None:
             columns=options.columns,
         )
     except XlsizerError as error:
-        return None if _is_our_report(book) else {"error": str(error)}
+        return None if _is_our_report(book) else as_data(error)
     except Exception as error:
         return {"error": f"xlsizer failed on this workbook ({type(error).__name__}: {error})."}
     return (data.everything(found) if options.in_full else data.headline(found.result)) | {"report": str(report)}

@@ -41,7 +41,7 @@ def report_names(books: Sequence[Path]) -> list[str]:
     names: dict[str, str] = {}
     for book in books:
         stem = book.stem if stems[book.stem.casefold()] == 1 else f"{book.resolve().parent.name}-{book.stem}"
-        candidates = (stem + f"-{number}" * (number > 1) + REPORT_SUFFIX for number in count(1))
+        candidates = (f"{stem}-{number}{REPORT_SUFFIX}" if number > 1 else stem + REPORT_SUFFIX for number in count(1))
         name = next(name for name in candidates if name.casefold() not in names)
         names[name.casefold()] = name
     return list(names.values())

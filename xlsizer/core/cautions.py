@@ -10,7 +10,7 @@ from xlsizer.core.numerics import Floats
 from xlsizer.core.occupancy import Exact, Normal, occupancy_of
 from xlsizer.core.occupancy.exact import FAR_TAIL
 from xlsizer.core.problem import EXACT, History, Items
-from xlsizer.wording import amount, count, percent
+from xlsizer.phrasing import amount, count, percent
 
 #: Fewer equally wide items than this, or their like in unequal ones, do not add up to a normal curve.
 FEW_ITEMS = 10

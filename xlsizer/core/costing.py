@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xlsizer.core.numerics import NUDGE
 from xlsizer.core.occupancy import Occupancy, occupancy_of
 from xlsizer.core.problem import AS_USED, Problem
-from xlsizer.wording import amount
+from xlsizer.phrasing import amount
 
 
 class Point(NamedTuple):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 #: "Just above a break" is this much above, relative to the break or the peak stock.
 NUDGE = 1e-11

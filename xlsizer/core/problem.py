@@ -83,16 +83,6 @@ class Rack(NamedTuple):
     handling_time: float = 0.0
 
 
-class Source(NamedTuple):
-    """Where a table was found and how it was read, for the report to show."""
-
-    table: str
-    place: str
-    rows: int
-    used: Sequence[str]
-    ignored: Sequence[str]
-
-
 @dataclass(frozen=True)
 class Problem:
     items: Items | None
@@ -107,11 +97,6 @@ class Problem:
     currency: str = ""
     rack: Rack | None = None
     scenarios: Sequence[tuple[str, "Problem"]] = ()
-    #: From reading the input: doubts about the answer, plain remarks, the tables, and (setting, value, origin).
-    warnings: Sequence[str] = ()
-    notes: Sequence[str] = ()
-    sources: Sequence[Source] = ()
-    settings: Sequence[tuple[str, float | str, str]] = ()
 
 
 def with_stock_scaled(problem: Problem, factor: float) -> Problem:

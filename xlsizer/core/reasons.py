@@ -6,7 +6,7 @@ from dataclasses import replace
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.occupancy import Observed
 from xlsizer.core.search import survey
-from xlsizer.wording import amount, amount_up, percent
+from xlsizer.phrasing import amount, amount_up, percent
 
 
 def explain(costing: Costing, best: Point) -> tuple[str, str]:

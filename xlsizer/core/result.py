@@ -1,5 +1,6 @@
 """The answer to a Problem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -70,8 +71,10 @@ class Result:
         ]
 
 
-def size(problem: Problem) -> Result:
+def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
     """Minimise C_owned(S) + the expected lease cost, subject to α ≤ α0 and the ends of both tariffs.
+
+    The result's warnings start with `doubts`.
 
     Moon-Kyu Lee (2004), "Optimal Sizing of In-Plant and Leased Storage Spaces under a Randomized Storage Policy".
     """
@@ -81,7 +84,7 @@ def size(problem: Problem) -> Result:
     if best is None:
         raise InfeasibleError(explain_clash(costing))
     whole = best if best.capacity.is_integer() else corners.best_whole()
-    warnings = [*problem.warnings, *cautions(costing, best)]
+    warnings = [*doubts, *cautions(costing, best)]
     if whole is None:
         warnings.append("No whole number of positions fits between the requirements and the site limit.")
     model = costing.occupancy

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsizer.core.numerics import Floats
-from xlsizer.wording import amount
+from xlsizer.phrasing import amount
 
 MOST_TIERS = 200
 ABOVE_START, ALL_UNITS = PRICINGS = ("above-start", "all-units")

@@ -14,7 +14,7 @@ from pyopenvba.vba import split_attribute_header
 
 from xlsizer.errors import InputError
 from xlsizer.excel import sources
-from xlsizer.package import Package, parse_xml, xml_bytes, zipped
+from xlsizer.office_zip import Package, parse_xml, xml_bytes, zipped
 
 _PROJECT, _PROPERTIES, _RIBBON = "xl/vbaProject.bin", "docProps/core.xml", "customUI/customUI.xml"
 _WORKBOOK, _SHEET = "xl/workbook.xml", "xl/worksheets/sheet1.xml"

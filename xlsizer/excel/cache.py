@@ -6,10 +6,10 @@ from functools import cached_property
 from hashlib import sha1
 
 from xlsizer.core.costing import Costing
-from xlsizer.core.problem import Problem
 from xlsizer.core.result import Result, size
 from xlsizer.errors import XlsizerError
 from xlsizer.excel.crossing import Packed, selection
+from xlsizer.inputs.account import Input
 from xlsizer.inputs.ranges import NO_PRICES, read_selections
 
 MOST_KEPT = 32
@@ -20,8 +20,8 @@ UNPRICED = "unpriced"
 class Case:
     """One set of arguments, read once and solved when first asked."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, given: Input) -> None:
+        self.problem, self.account = given
 
     @cached_property
     def costing(self) -> Costing:
@@ -29,7 +29,7 @@ class Case:
 
     @cached_property
     def result(self) -> Result:
-        return size(self.problem)
+        return size(self.problem, self.account.warnings)
 
 
 _kept: OrderedDict[bytes, Case | XlsizerError] = OrderedDict()
@@ -59,7 +59,7 @@ def _fingerprint(arguments: tuple[Packed, ...]) -> bytes:
     return sha1(data, usedforsecurity=False).digest()
 
 
-def _read(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed) -> Problem:
+def _read(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed) -> Input:
     return read_selections(
         selection("items", items),
         NO_PRICES if owned is UNPRICED else selection("owned", owned),

@@ -5,7 +5,7 @@ from typing import Any
 
 from xlsizer.errors import InputError
 from xlsizer.inputs.cells import Cell, error_numbered
-from xlsizer.inputs.grid import Grid, check_size
+from xlsizer.inputs.cells.grid import Grid, check_size
 from xlsizer.inputs.ranges import Selection
 
 #: An argument as the wrapper sends it: (values, sheet, row, column, table headings), or None if it was left out.

@@ -1,5 +1,6 @@
 """The few things that xlwings leaves to each system's own automation interface."""
 
+import subprocess
 import sys
 from contextlib import suppress
 from datetime import datetime
@@ -11,6 +12,18 @@ from xlsizer.excel.crossing import rows_of
 from xlsizer.inputs.cells import CellError
 
 _VISIBLE_CELLS = 12
+_ASK = 'return text returned of (display dialog (item 1 of argv) default answer "" with title "xlsizer")'
+_PICK_FILES = """set paths to ""
+repeat with picked in (choose file with prompt "Pick your stock exports" with multiple selections allowed)
+set paths to paths & POSIX path of picked & linefeed
+end repeat
+return paths"""
+
+
+def macro(addin: str, name: str) -> str:
+    """With the add-in's name, so that no macro of the user's can be meant."""
+    quoted = addin.replace("'", "''")
+    return f"'{quoted}'!{name}"
 
 
 class Windows:
@@ -47,6 +60,17 @@ class Windows:
     def scratch_folder(self) -> Path | None:
         return None
 
+    def ask(self, app: Any, addin: str, text: str) -> str:
+        """What the user types; nothing if they cancel."""
+        return str(app.api.Run(macro(addin, "XlsizerAsk"), text) or "")
+
+    def pick_files(self, app: Any, addin: str) -> list[Path]:
+        return [Path(line) for line in str(app.api.Run(macro(addin, "XlsizerPickFiles")) or "").splitlines()]
+
+    def show_page(self, app: Any, addin: str, path: Path) -> None:
+        """From Excel: a browser that Python started would be ended with it."""
+        app.api.Run(macro(addin, "XlsizerShowPage"), str(path))
+
 
 class Mac:
     def values(self, block: Any) -> Any:
@@ -79,6 +103,22 @@ class Mac:
         """One that Excel's sandbox lets it read without asking."""
         folder = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
         return folder if folder.is_dir() else None
+
+    def ask(self, app: Any, addin: str, text: str) -> str:
+        return _apple_script(_ASK, text)
+
+    def pick_files(self, app: Any, addin: str) -> list[Path]:
+        """Excel's own dialog takes one file alone on a Mac."""
+        return [Path(line) for line in _apple_script(_PICK_FILES).splitlines()]
+
+    def show_page(self, app: Any, addin: str, path: Path) -> None:
+        subprocess.run(["/usr/bin/open", path], check=True)
+
+
+def _apple_script(body: str, text: str = "") -> str:
+    """Its result; nothing if the user cancels. The text goes as an argument, never into the script."""
+    command = ["/usr/bin/osascript", "-e", f"on run argv\nactivate\n{body}\nend run", "--", text]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False).stdout.strip()
 
 
 DIALECT: Windows | Mac = Mac() if sys.platform == "darwin" else Windows()

@@ -14,7 +14,7 @@ from xlsizer.errors import InputError, XlsizerError
 from xlsizer.excel.cache import UNPRICED, case
 from xlsizer.excel.crossing import BAD_INPUT, NOT_FEASIBLE, Packed, selection
 from xlsizer.inputs.cells import is_blank
-from xlsizer.inputs.numbers import numbers
+from xlsizer.inputs.cells.numbers import numbers
 from xlsizer.report import look, tables
 from xlsizer.report.tables import Table
 

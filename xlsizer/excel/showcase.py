@@ -6,9 +6,9 @@ from openpyxl import load_workbook
 from openpyxl.worksheet.formula import ArrayFormula
 
 from xlsizer.excel.formulas import FORMULAS
-from xlsizer.package import MAIN, Package
+from xlsizer.office_zip import MAIN, Package
 from xlsizer.report import look
-from xlsizer.workbook_templates.blank import add_sheet
+from xlsizer.report.blank import add_sheet
 from xlsizer.writeback.parts import Parts
 
 SHEET = "Formulas"

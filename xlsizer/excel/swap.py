@@ -16,14 +16,16 @@ from typing import Any
 from xlsizer.errors import OutputError
 from xlsizer.excel.crossing import rows_of
 from xlsizer.excel.dialects import DIALECT
-from xlsizer.excel.live import blocks
+from xlsizer.excel.open_book import blocks
 from xlsizer.report.workbook import Report
 
+#: Makes changes, each with its undoing, and returns any sheets that are to go with the old ones.
+Preparation = Callable[[ExitStack], list[Any]]
 _QUIET = {"screen_updating": False, "display_alerts": False, "enable_events": False, "calculation": "manual"}
 
 
-def swap_in(book: Any, report: Report) -> list[str]:
-    """Returns the names of any old sheets that Excel would not delete."""
+def swap_in(book: Any, report: Report, prepare: Preparation = lambda undo: [], tables: Sequence[str] = ()) -> list[str]:
+    """Returns the names of any old sheets that Excel would not delete. The new sheets bring `tables` with them."""
     with ExitStack() as tidy:
         for setting, value in _QUIET.items():
             tidy.enter_context(book.app.properties(**{setting: value}))
@@ -33,17 +35,19 @@ def swap_in(book: Any, report: Report) -> list[str]:
         source = book.app.books.open(path, add_to_mru=False)
         tidy.callback(_succeeds, source.close)
         with ExitStack() as undo:
-            old = _replace(book, source, report, undo)
+            pointers = list(
+                _pointers(book, [sheet.name for sheet in book.sheets if sheet.name in report.sheets], tables)
+            )
+            # Undone last, when the old sheets have their names back.
+            entered_again = undo.enter_context(ExitStack())
+            old = [*prepare(undo), *_replace(book, source, report, undo)]
+            _point_again(book, pointers, report, undo, entered_again)
             undo.pop_all()
         return [sheet.name for sheet in old if not _succeeds(sheet.delete)]
 
 
 def _replace(book: Any, source: Any, report: Report, undo: ExitStack) -> list[Any]:
     replaced = [sheet.name for sheet in book.sheets if sheet.name in report.sheets]
-    pointers = list(_pointers(book, replaced)) if replaced else []
-    names = {name.name.casefold(): name.refers_to for name in book.names}
-    # Undone last, when the old sheets have their names back.
-    entered_again = undo.enter_context(ExitStack())
     old = []
     for title in report.sheets:
         if title in replaced:
@@ -56,22 +60,32 @@ def _replace(book: Any, source: Any, report: Report, undo: ExitStack) -> list[An
         undo.callback(copy.delete)
         if copy.name != title:
             raise OutputError(f"Excel would not name a sheet {title!r}.")
+    return old
+
+
+def _point_again(
+    book: Any, pointers: list[Callable[[], None]], report: Report, undo: ExitStack, entered_again: ExitStack
+) -> None:
+    """The user's formulas and names, and then ours, are made to point at the new sheets."""
+    names = {name.name.casefold() for name in book.names}
     for enter in pointers:
         enter()
         entered_again.callback(enter)
     for label, reference in report.names.items():
         if label in names:
+            undo.callback(_point, book, label, book.names[label].refers_to)
             _point(book, label, f"={reference}")
-            entered_again.callback(_point, book, label, names[label])
         else:
             book.names.add(label, f"={reference}")
             undo.callback(_forget, book, label)
-    return old
 
 
-def _pointers(book: Any, titles: Sequence[str]) -> Iterator[Callable[[], None]]:
-    """For each formula and name that mentions one of these sheets, a function that enters it again."""
-    mention = re.compile(rf"(?<![\w.\]])(?:{'|'.join(map(re.escape, titles))})(?:'?!|:)", re.I)
+def _pointers(book: Any, titles: Sequence[str], tables: Sequence[str]) -> Iterator[Callable[[], None]]:
+    """For each formula and name that mentions one of these sheets or tables, a function that enters it again."""
+    if not titles and not tables:
+        return
+    patterns = [*(rf"{re.escape(title)}(?:'?!|:)" for title in titles), *(rf"{re.escape(table)}\b" for table in tables)]
+    mention = re.compile(rf"(?<![\w.\]])(?:{'|'.join(patterns)})", re.I)
     for sheet in book.sheets:
         for block in () if sheet.name in titles else blocks(sheet.used_range):
             # Before dynamic arrays, Excel has no Formula2; since them, Formula would stop a formula from spilling.

@@ -53,6 +53,6 @@ globals().update({formula.name: _udf(formula) for formula in FORMULAS})
 
 
 @xlwings.func
-def press(button: str) -> str:
+def press(button: str, addin: str) -> str:
     book = xlwings.Book.caller()
-    return ribbon.press(button, book.app, book)
+    return ribbon.press(button, ribbon.Press(book.app, book, addin))

@@ -4,109 +4,146 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from xlsizer.core.problem import HISTORY, NORMAL, Problem, Rack, default_billing
-from xlsizer.core.tariff import Tariff
-from xlsizer.errors import Fault
+from xlsizer.core.tariff import Tariff, Tier
+from xlsizer.errors import Fault, InputError
 from xlsizer.inputs import schema
-from xlsizer.inputs.cells import is_blank, keys, text_of
-from xlsizer.inputs.history import HistoryTable
-from xlsizer.inputs.items import ItemsTable
+from xlsizer.inputs.account import Account, Input
+from xlsizer.inputs.examples import is_example_tiers
+from xlsizer.inputs.layout.table import Table
+from xlsizer.inputs.prices.tiers import read_tiers
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.settings import (
-    ALPHA0,
-    MARKS,
-    NOTATION,
-    RACK,
-    VOCABULARY,
-    Entry,
-    Settings,
-    table_entries,
-    unknown_setting,
-)
-from xlsizer.inputs.table import Table
-from xlsizer.inputs.tiers import read_tiers
-from xlsizer.limits import MOST_HISTORY_CORNERS, MOST_SCENARIOS
+from xlsizer.inputs.setting_tables import scenario_layers, setting_entries
+from xlsizer.inputs.settings import ALPHA0, COLUMN_SETTINGS, RACK, Entry, Settings
+from xlsizer.inputs.stock import StockReader
+from xlsizer.limits import MOST_HISTORY_CORNERS
 
-#: Gives the table of a kind, or None; and the fault to report if a table that is needed is absent.
-Finder = Callable[[TableKind], Table | None]
+#: Gives the tables of a kind, laid out; and the fault to report if a table that is needed is absent.
+Finder = Callable[[TableKind], list[Table]]
 Absence = Callable[[TableKind], Fault]
 
 
-def assemble(find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading) -> Problem:
+def assemble(find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading) -> Input:
     """Raises InputError with every fault that was found."""
-    tables: dict[TableKind, Table] = {}
-    refused = set()
-    for kind in schema.TABLES:
-        faults = len(reading.faults)
-        if (table := find(kind)) is not None:
-            tables[kind] = table
-        elif len(reading.faults) > faults:
-            refused.add(kind)
+    return _Assembly(find, absent, overrides, reading).input()
 
-    def require(kind: TableKind) -> None:
-        if kind in tables and not len(tables[kind]):
-            tables[kind].table_fault(f"{kind.name} has no rows. Fill it in, under its headings.")
-        elif kind not in tables and kind not in refused:
-            reading.faults.append(absent(kind))
 
-    entries = table_entries(tables[schema.SETTINGS]) if schema.SETTINGS in tables else []
-    settings = Settings().overlaid(entries, reading).overlaid(overrides, reading)
-    reading.decimal_mark = MARKS.get(settings.text("Decimal mark"), "")
-    reading.date_order = settings.text("Date order")
-    items = ItemsTable(tables[schema.ITEMS]) if schema.ITEMS in tables else None
-    history = HistoryTable(tables[schema.HISTORY]) if schema.HISTORY in tables else None
-    has_history = schema.HISTORY in refused or bool(history and len(history.table))
-    tiers = []
-    for kind in (schema.OWNED, schema.LEASED):
-        tiers.append(read_tiers(tables[kind]) if kind in tables else [])
-        if kind not in tables:
-            require(kind)
+class _Assembly:
+    def __init__(self, find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading) -> None:
+        self._absent, self._reading = absent, reading
+        self._shown: list[Table] = []
+        self._layers: list[tuple[str, list[Entry]]] = []
+        entries: list[Entry] = []
+        with reading.carrying_on():
+            for table in find(schema.SETTINGS):
+                table, entries = setting_entries(table)
+                self._shown.append(table)
+        reading.settings = Settings().overlaid(entries, reading.faults).overlaid(overrides, reading.faults)
+        #: A kind that is not here was refused.
+        self._found: dict[TableKind, list[Table]] = {}
+        for kind in schema.TABLES:
+            with reading.carrying_on():
+                self._found[kind] = [] if kind is schema.SETTINGS else find(kind)
+        self._stock = StockReader(self._found, reading)
+        self._tiers: dict[TableKind, list[Tier]] = {}
+        for kind in (schema.OWNED, schema.LEASED):
+            with reading.carrying_on():
+                self._require(kind, may_be_empty=True)
+                for table in self._found.get(kind, ()):
+                    table, self._tiers[kind] = read_tiers(table)
+                    self._shown.append(table)
+        with reading.carrying_on():
+            for table in self._found.get(schema.SCENARIOS, ()):
+                table, self._layers = scenario_layers(table)
+                self._shown.append(table)
 
-    def build(settings: Settings) -> Problem:
+    def _require(self, kind: TableKind, *, may_be_empty: bool = False) -> None:
+        if kind in self._found and not self._found[kind]:
+            raise InputError(self._absent(kind))
+        if kind in self._found and not may_be_empty and not any(map(len, self._found[kind])):
+            self._found[kind][0].stop(f"{kind.name} has no rows. Fill it in, under its headings.")
+
+    def input(self) -> Input:
+        reading = self._reading
+        variants = [(name, reading.settings.overlaid(layer, reading.faults)) for name, layer in self._layers]
+        problem, sentence = self._problem(reading.settings)
+        warnings = [*self._about_examples(problem), *dict.fromkeys(reading.warnings)]
+        scenarios = []
+        for name, variant in variants:
+            known = len(reading.warnings)
+            scenarios.append((name, self._problem(variant)[0]))
+            warnings += [f"Scenario {name}: {w}" for w in dict.fromkeys(reading.warnings[known:]) if w not in warnings]
+        tables = sorted([*self._stock.tables(), *self._shown], key=lambda table: schema.TABLES.index(table.kind))
+        sources = [table.source() for table in tables if len(table)]
+        account = Account(sentence, warnings, list(dict.fromkeys(reading.notes)), sources, reading.settings.listed())
+        return Input(replace(problem, scenarios=scenarios), account)
+
+    def _problem(self, settings: Settings) -> tuple[Problem, str]:
+        reading = self._reading
+        has_history = self._stock.has_history or not {schema.HISTORY, schema.MOVEMENTS} <= self._found.keys()
         model = settings.text("Occupancy model") or (HISTORY if has_history else NORMAL)
-        require(schema.HISTORY if model == HISTORY else schema.ITEMS)
-        ranges = items.items(settings) if items else None
-        stock = history.history(settings) if history else None
+        with reading.carrying_on():
+            if model != HISTORY and self._stock.is_master:
+                raise InputError(
+                    Fault(
+                        f"the {model} model needs Items with a Max, an Order quantity or a Demand.",
+                        *settings.place("Occupancy model"),
+                    )
+                )
+            if model != HISTORY or not has_history:
+                self._require(schema.HISTORY if model == HISTORY else schema.ITEMS)
+        stock = self._stock.stock(settings)
         rack = _rack(settings, reading)
-        if stock and len(stock.totals) * len(tiers[1]) > MOST_HISTORY_CORNERS:
+        if stock.history and len(stock.history.totals) * len(self._tiers.get(schema.LEASED, ())) > MOST_HISTORY_CORNERS:
             message = f"The history's dates times the leased tiers are past the limit of {MOST_HISTORY_CORNERS:,}."
             reading.faults.append(Fault(f"{message} Use fewer dates or tiers."))
+        if len(self._found) == len(schema.TABLES):
+            check_named_columns(reading)
         reading.stop_if_faulty()
-        owned, leased = (Tariff(rows, settings.text("Tier pricing")) for rows in tiers)
-        return Problem(
-            ranges,
+        owned, leased = (
+            Tariff(self._tiers[kind], settings.text("Tier pricing")) for kind in (schema.OWNED, schema.LEASED)
+        )
+        problem = Problem(
+            stock.items,
             owned,
             leased,
             alpha0=settings.number(ALPHA0),
             model=model,
             billing=settings.text("Lease billing") or default_billing(model),
-            history=stock,
+            history=stock.history,
             current_capacity=settings.optional("Current capacity"),
             space_unit=settings.text("Space unit"),
             currency=settings.text("Currency"),
             rack=rack,
         )
+        return problem, stock.about_history if model == HISTORY else stock.about_items
 
-    layers = _scenario_layers(tables[schema.SCENARIOS]) if schema.SCENARIOS in tables else []
-    variants = [(name, settings.overlaid(layer, reading)) for name, layer in layers]
-    for name in reading.headings.keys() - reading.headings_found:
-        message = f"no table has a column headed {reading.headings[name]!r} to use as {name}. Check the spelling."
-        reading.faults.append(Fault(message, "--column"))
-    problem = build(settings)
-    warnings = list(dict.fromkeys(reading.warnings))
-    scenarios = []
-    for name, variant in variants:
-        known = len(reading.warnings)
-        scenarios.append((name, build(variant)))
-        warnings += [f"Scenario {name}: {w}" for w in dict.fromkeys(reading.warnings[known:]) if w not in warnings]
-    return replace(
-        problem,
-        scenarios=scenarios,
-        warnings=warnings,
-        notes=list(dict.fromkeys(reading.notes)),
-        sources=[table.source() for table in tables.values() if len(table)],
-        settings=settings.listed(),
-    )
+    def _about_examples(self, problem: Problem) -> list[str]:
+        stock = self._stock
+        if stock.history_is_example if problem.model == HISTORY else stock.items_are_example:
+            has_own = problem.items and problem.history and not (stock.items_are_example and stock.history_is_example)
+            return (
+                [
+                    "The answer is for the starter's example stock, not for yours. Remove the example, or set Occupancy model."
+                ]
+                if has_own
+                else []
+            )
+        names = [kind.name for kind, tiers in self._tiers.items() if is_example_tiers(tiers)]
+        return (
+            [f"The stock is yours, but {' and '.join(names)} still hold the starter's example prices. Put in your own."]
+            if names
+            else []
+        )
+
+
+def check_named_columns(reading: Reading) -> None:
+    """A heading that the user named must be in some table, if all the tables could be laid out."""
+    for name, setting in COLUMN_SETTINGS.items():
+        if setting.name in reading.settings and name not in reading.headings_found:
+            heading = reading.settings.text(setting.name)
+            message = f"no table has a column headed {heading!r} to use as {name}. Check the spelling, or clear it."
+            reading.faults.insert(0, Fault(message, *reading.settings.place(setting.name)))
 
 
 def _rack(settings: Settings, reading: Reading) -> Rack | None:
@@ -119,33 +156,3 @@ def _rack(settings: Settings, reading: Reading) -> Rack | None:
             Fault(f"crane times also need {lacking}. Give all four, or none.", *settings.place(given[0]))
         )
     return None
-
-
-def _scenario_layers(table: Table) -> list[tuple[str, list[Entry]]]:
-    """Each scenario's name and the settings that it changes."""
-    columns = []
-    for column, heading in table.headings.items():
-        setting = VOCABULARY.find(text_of(heading))
-        if setting in NOTATION:
-            table.fault(-1, column, f"{setting} cannot differ between scenarios. Move it to Settings.")
-        elif setting:
-            columns.append(column)
-        elif column != table.column("Scenario") and not keys(text_of(heading))[1].startswith(
-            ("note", "comment", "desc")
-        ):
-            table.fault(-1, column, unknown_setting(heading))
-    table.tidy([table.column("Scenario"), *columns])
-    if len(table) > MOST_SCENARIOS:
-        table.table_fault(f"there are {len(table):,} scenarios, and the limit is {MOST_SCENARIOS}. Remove some.")
-        return []
-    return [
-        (
-            name or f"Row {table.row_number(index)}",
-            [
-                Entry(table.headings[c], table.use(c)[index], table.place(-1, c), table.place(index, c))
-                for c in columns
-                if not is_blank(table.use(c)[index])
-            ],
-        )
-        for index, name in enumerate(table.texts("Scenario"))
-    ]

@@ -1,23 +1,34 @@
 """What one read of the input is told, and what it has to say."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from xlsizer.errors import Fault, InputError
+from xlsizer.inputs.settings import MARKS, Settings
 
 
 @dataclass
 class Reading:
-    #: The user's own heading for a column, by the column's name.
-    headings: Mapping[str, str] = field(default_factory=dict)
-    decimal_mark: str = ""
-    date_order: str = ""
-    #: Which of `headings` some table has.
+    settings: Settings = field(default_factory=Settings)
+    #: The columns that the user named, and some table has.
     headings_found: set[str] = field(default_factory=set)
     faults: list[Fault] = field(default_factory=list)
     #: Things that may change the answer, and things that only say how the input was read.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def decimal_mark(self) -> str:
+        return MARKS.get(self.settings.text("Decimal mark"), "")
+
+    @contextmanager
+    def carrying_on(self) -> Iterator[None]:
+        """A fault that stops the work inside is kept, so that the faults of all the tables are listed together."""
+        try:
+            yield
+        except InputError as error:
+            self.faults += error.faults
 
     def stop_if_faulty(self) -> None:
         if self.faults:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 
 from xlsizer.inputs.cells import key, keys
 
@@ -23,6 +24,10 @@ class TableKind(Name):
     columns: tuple[Name, ...] = ()
     #: A heading row has at least one of these columns.
     telling: tuple[str, ...] = ()
+
+    @cached_property
+    def vocabulary(self) -> "Vocabulary":
+        return Vocabulary(self.columns)
 
 
 class Vocabulary:
@@ -47,6 +52,8 @@ ITEM = Name(
     "Product ID, Material, Material number, Part, Part number, Article, 품목",
 )
 CLASS = Name("Class", "ABC, ABC class, Storage class")
+SITE = Name("Site", "Warehouse, Plant, Depot, Facility, 창고")
+DATE = Name("Date", "Snapshot date, Stock date, As of, As of date, Month end, Timestamp, 날짜, 일자")
 UNITS_PER_PALLET = Name("Units per pallet", "Units/pallet, Qty per pallet, Pallet quantity, Pallet qty")
 COST_RATIO = Name("Cost ratio", "ξ, Xi")
 ORDER_COST = Name("Order cost", "Ordering cost, Cost per order, Setup cost")
@@ -67,6 +74,7 @@ ITEMS = TableKind(
         Name("Safety stock", "Safety, Buffer stock, Safety qty"),
         UNITS_PER_PALLET,
         CLASS,
+        SITE,
     ),
     ("Max", "Order quantity", "Demand"),
 )
@@ -83,20 +91,28 @@ HISTORY = TableKind(
     "History",
     "Stock history, Inventory history",
     (
-        Name("Date", "Snapshot date, Stock date, As of, As of date, Month end, Timestamp, 날짜, 일자"),
+        DATE,
         Name(
             "Stock",
             "On hand, Stock on hand, Qty on hand, On hand qty, Quantity on hand, Inventory, Quantity, Qty, "
             "Stock level, Total stock, 재고",
         ),
         ITEM,
-        Name("Site", "Warehouse, Plant, Depot, Facility, 창고"),
+        SITE,
         CLASS,
         UNITS_PER_PALLET,
     ),
     ("Date",),
 )
-#: In a history with no Date column, the first of these headings stands for it; beside one, they are not items.
-PERIOD_HEADINGS = ("period", "day", "week", "month", "quarter", "year")
+MOVEMENTS = TableKind(
+    "Movements",
+    "Stock movements",
+    (DATE, Name("Quantity"), Name("Direction"), Name("In"), Name("Out"), ITEM, SITE, UNITS_PER_PALLET),
+    ("Date",),
+)
 SCENARIOS = TableKind("Scenarios", "", (Name("Scenario", "Name, Scenario name, Case"),), ("Scenario",))
-TABLES = (ITEMS, OWNED, LEASED, SETTINGS, HISTORY, SCENARIOS)
+TABLES = (ITEMS, OWNED, LEASED, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
+#: These come as raw exports, in any layout.
+STOCK_TABLES = (ITEMS, HISTORY, MOVEMENTS)
+#: The columns for which a user can name a heading of their own.
+NAMEABLE = tuple({column.name: column for kind in (*STOCK_TABLES, OWNED) for column in kind.columns}.values())

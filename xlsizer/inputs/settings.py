@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 from xlsizer.core.problem import BILLINGS, MODELS
 from xlsizer.core.tariff import PRICINGS
-from xlsizer.errors import Fault
-from xlsizer.inputs import numbers, schema
-from xlsizer.inputs.cells import Cell, complaint, is_blank, is_error, key, text_of
-from xlsizer.inputs.dates import ORDERS
-from xlsizer.inputs.reading import Reading
+from xlsizer.errors import Choice, Fault, choice
+from xlsizer.inputs import schema
+from xlsizer.inputs.cells import Cell, complaint, is_blank, is_error, key, numbers, text_of
+from xlsizer.inputs.cells.stamps import ORDERS
 from xlsizer.inputs.schema import Name, Vocabulary
-from xlsizer.inputs.table import Table, number_advice
 
 PROBABILITY, POSITIVE, NOT_NEGATIVE, CHOICE, TEXT = "0 to 1", "above 0", "0 or more", "choice", "text"
+#: Text that may be given several times. All its values count, the latest first.
+LIST = "list"
+MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,12 @@ def _for_all_items(column: Name, meaning: str) -> Setting:
     return Setting(column.name, column.synonyms, POSITIVE, f"{meaning}, for all items where there is no such column.")
 
 
+def _answer(name: str, meaning: str, *choices: str) -> Setting:
+    return Setting(name, "", CHOICE if choices else LIST, meaning, choices=choices)
+
+
 ALPHA0, SERVICE_LEVEL = "Max shortage probability", "Service level"
 RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
-#: These say how cells are read, so they cannot differ between scenarios.
-NOTATION = ("Decimal mark", "Date order")
 SETTINGS = (
     Setting(
         ALPHA0,
@@ -68,7 +71,16 @@ SETTINGS = (
         choices=BILLINGS,
     ),
     Setting("Stock multiplier", "", POSITIVE, "Scales every stock level, for growth or a change of unit.", 1.0),
-    Setting("Site", "", TEXT, "Which site of the history to size; all pools them."),
+    Setting("Site", "", TEXT, "Which site to size; all pools them."),
+    Setting("Opening stock", "", NOT_NEGATIVE, "With movements: the stock before the first of them, in their unit."),
+    Setting(
+        "Part pallets",
+        "",
+        CHOICE,
+        "whole rounds each item up to full pallets on each date.",
+        "share",
+        ("share", "whole"),
+    ),
     Setting("Current capacity", "", NOT_NEGATIVE, "What you own today. It is priced beside the optimum."),
     _for_all_items(schema.COST_RATIO, "Order cost over holding cost"),
     _for_all_items(schema.ORDER_COST, "The cost of placing one order"),
@@ -81,12 +93,33 @@ SETTINGS = (
     Setting(RACK[2], "", POSITIVE, "The crane's speed along the aisle, in that unit per second."),
     Setting(RACK[3], "", POSITIVE, "Its speed up and down, in that unit per second."),
     Setting("Handling time", "", NOT_NEGATIVE, "Seconds to pick up or put down one load.", 0.0),
-    Setting(NOTATION[0], "", CHOICE, "Only needed where text such as 1.234 reads both ways.", None, ("point", "comma")),
-    Setting(NOTATION[1], "", CHOICE, "Only needed where text such as 01/02/2024 reads both ways.", None, ORDERS),
-    Setting("Blank stock", "", CHOICE, "zero reads a blank in the history as no stock.", "error", ("error", "zero")),
 )
-BY_NAME = {setting.name: setting for setting in SETTINGS}
-VOCABULARY = Vocabulary(SETTINGS)
+#: The answers to questions about the stock. None is needed until it is asked for.
+ANSWERS = (
+    _answer("Decimal mark", "For text such as 1.234, which reads both ways.", *MARKS),
+    _answer("Date order", "For text such as 01/02/2024, which reads both ways.", *ORDERS),
+    _answer("Blank stock", "zero reads a blank as no stock; skip leaves its date out.", "error", "zero", "skip"),
+    _answer("Stock sheet", "The sheet to read, where several could be meant; all stacks them."),
+    _answer("Stock rows", "A column and the rows to keep, such as Version: Actual, or Zone: all."),
+    _answer(
+        "Stock form", "What the rows are: stock on each date, movements, or one count.", "levels", "movements", "count"
+    ),
+    _answer("Subtotals", "For rows that may be sums of others: skip them, or count them.", "skip", "count"),
+    _answer("Repeated rows", "For rows of one date that nothing tells apart.", "add", "last", "first"),
+    _answer("Missing counts", "An item with no row on a date has none, or carries its last count.", "zero", "carry"),
+    _answer("Empty periods", "skip leaves out the last periods, where they show no stock.", "count", "skip"),
+    _answer("Unusable stock", "In one count, text is no stock; negatives are too, or are kept.", "zero", "keep"),
+    _answer("Overlapping periods", "For dates that several files or sheets cover.", "add", "last", "first"),
+    _answer("Direction", "Which way a file or a movement type goes, such as a.csv: in, or 601: out."),
+    _answer("Repeated items", "For an item in several rows: add its demand, or keep them apart.", "add", "separate"),
+    _answer("Holding cost basis", "Whether Holding cost is an amount, or a share of unit cost.", "amount", "share"),
+)
+#: Each gives the user's own heading for a column.
+COLUMN_SETTINGS = {column.name: _answer(f"{column.name} column", "") for column in schema.NAMEABLE}
+BY_NAME = {setting.name: setting for setting in (*SETTINGS, *ANSWERS, *COLUMN_SETTINGS.values())}
+VOCABULARY = Vocabulary(BY_NAME.values())
+#: These say how the cells are read, so they cannot differ between scenarios.
+NOTATION = {setting.name for setting in (*ANSWERS, *COLUMN_SETTINGS.values())} - {"Blank stock"}
 
 
 class Entry(NamedTuple):
@@ -100,20 +133,39 @@ class Entry(NamedTuple):
     mark: str = ""
 
 
+class _Given(NamedTuple):
+    value: float | str
+    place: tuple[str, str]
+
+
 class Settings:
     """The settings in force. Each layer that is put on top replaces what it names."""
 
-    def __init__(self, given: dict[str, tuple[float | str, tuple[str, str]]] | None = None) -> None:
+    def __init__(self, given: dict[str, list[_Given]] | None = None) -> None:
         self._given = given or {}
 
     def __contains__(self, name: str) -> bool:
         return name in self._given
 
+    def _value(self, name: str) -> float | str | None:
+        return self._given[name][0].value if name in self else BY_NAME[name].default
+
     def text(self, name: str) -> str:
-        return str(self._given[name][0] if name in self else BY_NAME[name].default or "")
+        return str(self._value(name) or "")
+
+    def texts(self, name: str) -> list[str]:
+        return [str(given.value) for given in self._given.get(name, [])]
+
+    def keyed(self, name: str, subject: str) -> str:
+        """What follows "subject:" in one of a setting's values."""
+        for text in self.texts(name):
+            for at in (at for at, letter in enumerate(text) if letter == ":"):
+                if text[:at].strip().casefold() == subject.casefold():
+                    return text[at + 1 :].strip()
+        return ""
 
     def optional(self, name: str) -> float | None:
-        value = self._given[name][0] if name in self else BY_NAME[name].default
+        value = self._value(name)
         return None if value is None else float(value)
 
     def number(self, name: str) -> float:
@@ -122,57 +174,56 @@ class Settings:
         return value
 
     def place(self, name: str) -> tuple[str, str]:
-        return self._given[name][1] if name in self else ("", "")
+        return self._given[name][0].place if name in self else ("", "")
 
     def listed(self) -> list[tuple[str, float | str, str]]:
         """(name, value, origin) of each setting that was given."""
-        return [(name, value, ", ".join(filter(None, place))) for name, (value, place) in self._given.items()]
+        return [(name, v, ", ".join(filter(None, place))) for name, given in self._given.items() for v, place in given]
 
-    def overlaid(self, entries: Iterable[Entry], reading: Reading) -> "Settings":
-        layer: dict[str, tuple[float | str, tuple[str, str]]] = {}
-        for entry in sorted(entries, key=lambda entry: VOCABULARY.find(text_of(entry.label)) != NOTATION[0]):
+    def overlaid(self, entries: Iterable[Entry], faults: list[Fault]) -> "Settings":
+        layer: dict[str, list[_Given]] = {}
+        for entry in sorted(entries, key=lambda entry: VOCABULARY.find(text_of(entry.label)) != "Decimal mark"):
             name = VOCABULARY.find(text_of(entry.label))
             if is_blank(entry.value):
                 continue
             if name is None:
-                reading.faults.append(Fault(unknown_setting(entry.label), *entry.label_place))
+                faults.append(Fault(unknown_setting(entry.label), *entry.label_place))
                 continue
-            stated = layer.get(NOTATION[0], self._given.get(NOTATION[0], ("",)))[0]
+            stated = MARKS.get(Settings(self._given | layer).text("Decimal mark"), "")
             try:
-                value = _value(BY_NAME[name], entry, MARKS.get(str(stated), ""))
+                value = _value(BY_NAME[name], entry, stated)
             except ValueError as advice:
-                reading.faults.append(Fault(complaint(name, entry.value, str(advice)), *entry.value_place))
+                faults.append(Fault(complaint(name, entry.value, str(advice)), *entry.value_place))
                 continue
             if name == SERVICE_LEVEL:
                 name, value = ALPHA0, round(1 - float(value), 15)
-            if name in layer and layer[name][0] != value:
+            given = _Given(value, entry.value_place)
+            if BY_NAME[name].kind == LIST:
+                layer[name] = [given, *layer.get(name, self._given.get(name, []))]
+                continue
+            # Outside a table, a later value corrects an earlier one, as an answer to a question does.
+            if name in layer and layer[name][0].value != value and (entry.value_place[1] or name == ALPHA0):
                 twice = f"{ALPHA0} (or {SERVICE_LEVEL})" if name == ALPHA0 else name
-                earlier = layer[name][1][1] or layer[name][1][0]
-                message = f"{twice} is also given at {earlier}, and the two disagree. Clear one of them."
-                reading.faults.append(Fault(message, *entry.value_place))
-            layer[name] = value, entry.value_place
+                sheet, cell = layer[name][0].place
+                message = f"{twice} is also given at {cell or sheet}, and the two disagree. Clear one of them."
+                faults.append(Fault(message, *entry.value_place))
+            layer[name] = [given]
         return Settings(self._given | layer)
 
 
-MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}
+def mark_choices(doubtful: Cell) -> tuple[Choice, ...]:
+    """For text that is one number under each decimal mark. Three digits after the mark are most likely thousands."""
+    values = numbers.readings(doubtful)
+    names = sorted(MARKS, key=lambda name: -abs(values[MARKS[name]]))
+    return tuple(choice(f"It is {values[MARKS[name]]:g}", "Decimal mark", name) for name in names)
 
 
 def unknown_setting(label: Cell) -> str:
     if is_blank(label) or is_error(label):
         return complaint("The setting's name", label, "Name the setting, or clear its value.")
     meant = VOCABULARY.nearest(text_of(label), 0.6)
-    advice = f"Did you mean {meant}?" if meant else f"The settings are {', '.join(BY_NAME)}."
+    advice = f"Did you mean {meant}?" if meant else f"The settings are {', '.join(one.name for one in SETTINGS)}."
     return f"{text_of(label)[:60]!r} is not a setting. {advice}"
-
-
-def table_entries(table: Table) -> list[Entry]:
-    if lacking := [name for name in ("Setting", "Value") if name not in table]:
-        table.table_fault(f"there is no {lacking[0]} column. Head the two columns Setting and Value.")
-        return []
-    table.tidy()
-    rows = enumerate(zip(table.use("Setting"), table.use("Value"), strict=True))
-    mark = numbers.mark_shown(table.cells("Value"))
-    return [Entry(*row, table.place(index, "Setting"), table.place(index, "Value"), mark) for index, row in rows]
 
 
 def _value(setting: Setting, entry: Entry, stated_mark: str) -> float | str:
@@ -180,16 +231,16 @@ def _value(setting: Setting, entry: Entry, stated_mark: str) -> float | str:
     cell = entry.value
     if is_error(cell):
         raise ValueError
-    if setting.kind == TEXT:
+    if setting.kind in (TEXT, LIST):
         return text_of(cell)
     if setting.kind == CHOICE:
-        for choice in setting.choices:
-            if key(choice) == key(text_of(cell)) or MARKS.get(choice) == cell:
-                return choice
+        for option in setting.choices:
+            if key(option) == key(text_of(cell)) or MARKS.get(option) == cell:
+                return option
         raise ValueError(f"Choose one of: {', '.join(setting.choices)}.")
     value = numbers.number(cell, (stated_mark or entry.mark) if numbers.is_ambiguous(cell) else "")
     if math.isnan(value):
-        raise ValueError(number_advice(cell))
+        raise ValueError(numbers.number_advice(cell))
     if setting.kind == PROBABILITY:
         if value > 1 and "%" in text_of(entry.label):
             value /= 100

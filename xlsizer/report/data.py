@@ -6,25 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from xlsizer.core.analysis.study import Study
 from xlsizer.core.result import Result
-from xlsizer.report.words import recommendation
+from xlsizer.report.findings import Findings
+from xlsizer.report.sentences import recommendation
 
 
 def headline(result: Result) -> dict[str, Any]:
     return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "costing"}
 
 
-def everything(study: Study) -> dict[str, Any]:
+def everything(found: Findings) -> dict[str, Any]:
+    study, account = found
     problem, result, history = study.problem, study.result, study.problem.history
     details = {
         "recommendation": recommendation(result),
-        "notes": problem.notes,
+        "stock_read": account.stock,
+        "notes": account.notes,
         "alpha0": problem.alpha0,
         "occupancy_model": problem.model,
         "lease_billing": problem.billing,
         "exact_alpha": study.exact_alpha,
-        "inputs": problem.sources,
+        "inputs": account.sources,
         "regions": result.regions,
         "comparison": study.policies,
         "leases": study.leases,

@@ -32,6 +32,7 @@ TITLE = Style("title", 18, True, NAVY, wraps=False)
 SMALL = Style("small", 9, colour=GREY)
 ANSWER = Style("answer", 14, True, WHITE, NAVY)
 REASON = Style("reason", fill=BAND)
+READ = Style("what was read", 10, colour=NAVY)
 WARNING = Style("warning", colour="7A4300", fill=CREAM)
 HEADING = Style("heading", 12, True, NAVY, wraps=False)
 PROSE = Style("prose")
@@ -52,7 +53,17 @@ DATE = _figure("date", "yyyy-mm-dd")._replace(align="left")
 MOMENT = _figure("moment", "yyyy-mm-dd hh:mm")._replace(align="left")
 PERIOD = _figure("period", "General")._replace(align="left")
 
+INPUT = Style("input", colour="0B3FA8", fill=CREAM, ruled=True, wraps=False)
+INPUT_NUMBER = INPUT._replace(name="input number", align="right", number_format="#,##0.00")
+INPUT_WHOLE = INPUT_NUMBER._replace(name="input whole", number_format="#,##0")
+INPUT_VALUE = INPUT_NUMBER._replace(name="input value", number_format="General")
+INPUT_PERCENT = INPUT_NUMBER._replace(name="input percent", number_format="0.0#%")
+INPUT_CODE = INPUT._replace(name="input code", number_format="@")
+INPUT_DATE = INPUT._replace(name="input date", number_format="yyyy-mm-dd")
+INPUT_MOMENT = INPUT._replace(name="input moment", number_format="yyyy-mm-dd hh:mm")
+
 STYLES = (
-    *(TITLE, SMALL, ANSWER, REASON, WARNING, HEADING, PROSE, HEAD, HEAD_RIGHT, TEXT, NOTE, LINK),
+    *(INPUT, INPUT_NUMBER, INPUT_WHOLE, INPUT_VALUE, INPUT_PERCENT, INPUT_CODE, INPUT_DATE, INPUT_MOMENT),
+    *(TITLE, SMALL, ANSWER, REASON, READ, WARNING, HEADING, PROSE, HEAD, HEAD_RIGHT, TEXT, NOTE, LINK),
     *(AMOUNT, FINE_AMOUNT, PRECISE, WHOLE, RATIO, PERCENT, FINE_PERCENT, CHANGE, DATE, MOMENT, PERIOD),
 )

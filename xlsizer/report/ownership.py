@@ -9,7 +9,7 @@ from collections.abc import Collection
 from itertools import count
 from typing import NamedTuple
 
-from xlsizer.inputs.grid import Book
+from xlsizer.inputs.cells.grid import Book
 
 SUMMARY, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
     "Summary",

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from copy import copy
 from datetime import datetime
+from typing import Any
 from unicodedata import east_asian_width
 
 from openpyxl.cell.cell import Cell
@@ -32,6 +33,15 @@ _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 def plain(text: str) -> str:
     """Text that a file can hold."""
     return _NOT_XML.sub(" ", text[:_LONGEST_TEXT])
+
+
+def put_text(cell: Any, text: str) -> None:
+    """Text stays text, whatever it starts with."""
+    if text:
+        cell.value = _LOOKS_ESCAPED.sub("_x005F_", plain(text))
+        cell.data_type = "s"
+        if text[0] in "=+-@'":
+            cell.quotePrefix = True
 
 
 def _lines(text: str, width: float, style: Style) -> int:
@@ -74,7 +84,7 @@ class Page:
         self.row = MARK_ROW + 1
 
     def put(self, row: int, column: int, value: Value, style: Style, last: int = 0, *, stress: bool = False) -> Cell:
-        """One value, merged across to the column `last`. Text stays text, whatever it starts with."""
+        """One value, merged across to the column `last`."""
         style, last = _fitted(value, style), max(last, column)
         cell = self.sheet.cell(row, column)
         assert isinstance(cell, Cell)
@@ -82,10 +92,7 @@ class Page:
         self._heights.setdefault(row, max(ROW_HEIGHT, 1.7 * style.size if style.size > 11 else 0))
         if isinstance(value, str) and value:
             text = plain(value)
-            cell.value = _LOOKS_ESCAPED.sub("_x005F_", text)
-            cell.data_type = "s"
-            if text[0] in "=+-@'":
-                cell.quotePrefix = True
+            put_text(cell, text)
             width = sum(self._widths[column - 1 : last])
             if style.wraps and (2 * len(text) > width or "\n" in text or style.size > 11):
                 height = _lines(text, width, style) * style.size * 1.32 + (12 if style is look.ANSWER else 3)

@@ -2,17 +2,18 @@
 
 import textwrap
 
-from xlsizer.core.result import Result
+from xlsizer.phrasing import percent
 from xlsizer.report import look
+from xlsizer.report.findings import Findings
 from xlsizer.report.page import plain
+from xlsizer.report.sentences import recommendation
 from xlsizer.report.tables import FIGURES
-from xlsizer.report.words import recommendation
-from xlsizer.wording import percent
 
 _KEYS = ("owned_capacity", "whole_owned_capacity", "leased_capacity", "service_level", "beyond_lease_probability")
 
 
-def summary(result: Result) -> str:
+def summary(found: Findings) -> str:
+    result, account = found.result, found.account
     lines = []
     for key in (*_KEYS, "total_cost"):
         label, style, _ = FIGURES[key]
@@ -22,8 +23,10 @@ def summary(result: Result) -> str:
             )
             lines.append(f"  {label:<45}{shown:>16}")
     remarks = [result.reason, *(f"Warning: {warning}" for warning in result.warnings)]
-    remarks += [f"Note: {note}" for note in result.costing.problem.notes]
-    return "\n\n".join([_wrapped(recommendation(result)), "\n".join(lines), "\n".join(map(_wrapped, remarks))])
+    remarks += [f"Note: {note}" for note in account.notes]
+    return "\n\n".join(
+        [_wrapped(recommendation(result)), plain(account.stock), "\n".join(lines), "\n".join(map(_wrapped, remarks))]
+    )
 
 
 def _wrapped(text: str) -> str:

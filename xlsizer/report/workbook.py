@@ -1,6 +1,7 @@
 """Whole workbooks, filled in from the report template."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from io import BytesIO
 from typing import Any, NamedTuple
 
@@ -12,10 +13,11 @@ from openpyxl.workbook.defined_name import DefinedName
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.paper import whole_study
 from xlsizer.report import ownership
+from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import Destination
 from xlsizer.report.page import Page
 from xlsizer.report.sheets import audit, batch, comparison, paper, stock, summary, what_if
-from xlsizer.workbook_templates import template
+from xlsizer.templates import template
 
 _ALONE = Destination()
 
@@ -54,11 +56,12 @@ class _Draft:
         return buffer.getvalue()
 
 
-def report(study: Study, destination: Destination = _ALONE, *, with_names: bool = True) -> Report:
+def report(found: Findings, destination: Destination = _ALONE, *, with_names: bool = True) -> Report:
     """Without the defined names in it, its sheets can be copied to a workbook that has them already."""
     draft = _Draft(destination)
+    study = found.study
     first = draft.page(ownership.SUMMARY, summary.TITLE)
-    cells = summary.write(first, study)
+    cells = summary.write(first, study, found.account)
     others: list[tuple[str, str, Callable[[Page, Study], None], object]] = [
         (ownership.COMPARISON, "Compared with what?", comparison.write_comparison, True),
         (ownership.WHAT_IF, "What if?", what_if.write, True),
@@ -66,7 +69,7 @@ def report(study: Study, destination: Destination = _ALONE, *, with_names: bool 
         (ownership.DELIVERIES, "Staggered deliveries", comparison.write_deliveries, study.schedule),
         (ownership.PROOF, "Proof by simulation", audit.write_proof, True),
         (ownership.REGIONS, "The regions searched", audit.write_regions, True),
-        (ownership.INPUTS, "The inputs, as understood", audit.write_inputs, True),
+        (ownership.INPUTS, "The inputs, as understood", partial(audit.write_inputs, account=found.account), True),
     ]
     for role, title, write, applies in others:
         if applies:

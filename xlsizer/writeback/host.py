@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from lxml import etree
 
 from xlsizer.errors import OutputError
-from xlsizer.inputs.grid import Book
-from xlsizer.package import MAIN, RELATIONS, Element, Package, link_id, xml_bytes
+from xlsizer.inputs.cells.grid import Book
+from xlsizer.office_zip import MAIN, RELATIONS, Element, Package, link_id, xml_bytes
 from xlsizer.report.ownership import Destination, earlier_sheets
 from xlsizer.report.workbook import Report
 from xlsizer.writeback.parts import Parts, add, child

@@ -7,7 +7,7 @@ from itertools import count
 
 from lxml import etree
 
-from xlsizer.package import RELATIONS, Element, Package, links_part, xml_bytes, zipped
+from xlsizer.office_zip import RELATIONS, Element, Package, links_part, xml_bytes, zipped
 
 _TYPES = "[Content_Types].xml"
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from lxml import etree
 
-from xlsizer.package import Element
+from xlsizer.office_zip import Element
 from xlsizer.writeback.parts import add, child
 
 _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs", "tableStyles")

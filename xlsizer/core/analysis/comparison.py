@@ -11,7 +11,7 @@ from xlsizer.core.analysis.travel import Cycles, cycles
 from xlsizer.core.paper import RULE_OF_THUMB
 from xlsizer.core.problem import HISTORY, Items, Ledger
 from xlsizer.core.result import Result
-from xlsizer.wording import percent
+from xlsizer.phrasing import percent
 
 _NAMES = {
     "optimum": "Randomized storage, at the optimum",

@@ -1,5 +1,6 @@
 """Everything that a full report says about one problem."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from xlsizer.core.analysis.comparison import Lease, Policy, compare, leases
@@ -25,8 +26,8 @@ class Study(NamedTuple):
     exact_alpha: float | None
 
 
-def study(problem: Problem) -> Study:
-    result = size(problem)
+def study(problem: Problem, doubts: Sequence[str] = ()) -> Study:
+    result = size(problem, doubts)
     return Study(
         problem,
         result,

@@ -8,7 +8,7 @@ from xlsizer.core.problem import with_stock_scaled
 from xlsizer.core.result import Result, size
 from xlsizer.core.search import survey
 from xlsizer.errors import InfeasibleError
-from xlsizer.wording import percent
+from xlsizer.phrasing import percent
 
 ALPHA0S = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 CHANGES = (-0.25, -0.1, 0.1, 0.25)

@@ -36,14 +36,19 @@ End Function
 #If Mac Then
 ' Returns at once; Python shows its own messages. The fields go through a shell, so the book's name is sent as digits.
 Sub StartOnMac(ByVal button As String, ByVal bookName As String)
-    Dim digits As String, code As String, program As String, position As Long
-    For position = 1 To Len(bookName)
-        digits = digits & Right$("000" & Hex$(AscW(Mid$(bookName, position, 1))), 4)
-    Next position
+    Dim code As String, program As String
     program = "'" & Replace(Interpreter(), "'", "'\''") & "' -I"
-    code = "from xlsizer.excel.ribbon import press_on_mac; press_on_mac('" & button & "', '" & digits & "')"
+    code = "from xlsizer.excel.ribbon import press_on_mac; press_on_mac('" & button & "', '" & _
+        Digits(bookName) & "', '" & Digits(ThisWorkbook.Name) & "')"
     AppleScriptTask "@SCRIPT@", "VbaHandler", Join(Array("false;", program, code, "", "", LogFile()), "|")
 End Sub
+
+Private Function Digits(ByVal words As String) As String
+    Dim position As Long
+    For position = 1 To Len(words)
+        Digits = Digits & Right$("000" & Hex$(AscW(Mid$(words, position, 1))), 4)
+    Next position
+End Function
 
 Private Function LogFile() As String
     LogFile = Environ("HOME") & "/xlsizer.log"

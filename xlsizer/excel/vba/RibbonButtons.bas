@@ -17,10 +17,29 @@ Public Sub OnButton(control As IRibbonControl)
     StartOnMac control.ID, caller.Name
 #Else
     XLPy.SetAttr XLPy.Module("xlwings._xlwindows"), "BOOK_CALLER", caller
-    message = CallPython("press", Array(control.ID))
+    message = CallPython("press", Array(control.ID, ThisWorkbook.Name))
 #End If
     If message <> "" Then MsgBox message, vbInformation, "xlsizer"
     Exit Sub
 unreachable:
     MsgBox NoPython(Err.Description), vbExclamation, "xlsizer"
+End Sub
+
+' Python calls these three while a button is at work, on Windows.
+Public Function XlsizerAsk(ByVal words As String) As String
+    XlsizerAsk = InputBox(words, "xlsizer")
+End Function
+
+' A line for each file, or nothing if the user cancels.
+Public Function XlsizerPickFiles() As String
+    Dim picked As Variant
+    picked = Application.GetOpenFilename( _
+        "Exports,*.csv;*.tsv;*.txt;*.xlsx;*.xlsm;*.xlsb;*.xls;*.ods;*.xml;*.htm;*.html;*.mhtml,All files,*.*", _
+        1, "Pick one or more stock exports", , True)
+    If IsArray(picked) Then XlsizerPickFiles = Join(picked, vbLf)
+End Function
+
+' Explorer hands the page to the browser. FollowHyperlink would warn that the file may be unsafe.
+Public Sub XlsizerShowPage(ByVal path As String)
+    Shell """" & Environ("SystemRoot") & "\explorer.exe"" """ & path & """", vbNormalFocus
 End Sub

@@ -6,9 +6,12 @@
           <button id="new" label="New sizing workbook" size="large" imageMso="FileNew"
                   onAction="RibbonButtons.OnButton"
                   supertip="Open a workbook with example figures to replace with your own."/>
+          <button id="import" label="Import stock" size="large" imageMso="ImportTextFile" tag="needsWorkbook"
+                  onAction="RibbonButtons.OnButton"
+                  supertip="Read one or more exports of stock, movements or items into this workbook."/>
           <button id="check" label="Check inputs" size="large" imageMso="ErrorChecking" tag="needsWorkbook"
                   onAction="RibbonButtons.OnButton"
-                  supertip="Read this workbook's tables, and say what is wrong with them. Nothing is changed."/>
+                  supertip="Read this workbook's tables, and say what is wrong with them. Only your answers to its questions are written."/>
           <button id="size" label="Size warehouse" size="large" imageMso="CalculateNow" tag="needsWorkbook"
                   onAction="RibbonButtons.OnButton"
                   supertip="Find how much to own and to lease, and add the report's sheets to this workbook."/>

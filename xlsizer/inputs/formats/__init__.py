@@ -1,16 +1,17 @@
 """Files in, grids out. A file is known by its content, whatever its name says."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from xlsizer.errors import InputError
-from xlsizer.inputs.formats.text import TextBook
+from xlsizer.inputs.cells.grid import Area, Book, Grid
+from xlsizer.inputs.formats.text import TextBook, encoding_of
 from xlsizer.inputs.formats.xlsb import XlsbBook
 from xlsizer.inputs.formats.xlsx import XlsxBook
-from xlsizer.inputs.grid import Area, Book, Grid
 from xlsizer.limits import MOST_FILE_BYTES, megabytes
-from xlsizer.package import Package, damaged
+from xlsizer.office_zip import Package, damaged
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 #: Told what is being read, and the share of it that is done.
@@ -50,10 +51,10 @@ class FileBook:
 
     def grid(self, sheet: str) -> Grid:
         if sheet not in self._grids:
-            self._progress(sheet, 0.0)
+            self._progress(f"Reading {sheet}", 0.0)
             with self._guard():
                 self._grids[sheet] = self._book.grid(sheet)
-            self._progress(sheet, 1.0)
+            self._progress(f"Reading {sheet}", 1.0)
         return self._grids[sheet]
 
     @contextmanager
@@ -99,6 +100,10 @@ def _reader(data: bytes, name: str, progress: Progress) -> Book:
                 return XlsbBook(package, part)
             if str(package.xml(part).tag).endswith("}workbook"):
                 return XlsxBook(package, part)
+    elif re.match(r"\s*(?:<[!?a-zA-Z]|MIME-Version:)", data[:2000].decode(encoding_of(data[:2000]), "ignore")):
+        from xlsizer.inputs.formats.markup import MarkupBook
+
+        return MarkupBook(data, name)
     elif not name.lower().endswith((".xlsx", ".xlsm", ".xlsb", ".ods")) and not data.startswith(b"%PDF"):
         return TextBook(data, name, progress)
     raise InputError(f"{name} is not a workbook. Open it in Excel and save it as .xlsx.")

@@ -6,8 +6,8 @@ from io import BytesIO
 
 from python_calamine import CalamineWorkbook
 
-from xlsizer.inputs.grid import Grid, check_size, grid_of_rows
-from xlsizer.package import Package, zipped
+from xlsizer.inputs.cells.grid import Grid, check_size, grid_of_rows
+from xlsizer.office_zip import Package, zipped
 
 
 def is_sparse(rows: int, columns: int, cells: int) -> bool:

@@ -7,8 +7,8 @@ from io import BytesIO
 from lxml import etree
 
 from xlsizer.inputs.cells import UNCALCULATED, Cell, CellError, is_error
-from xlsizer.inputs.grid import Area, Grid, area_named, check_size, grid_of_cells
-from xlsizer.package import Element, Package
+from xlsizer.inputs.cells.grid import Area, Grid, area_named, check_size, grid_of_cells
+from xlsizer.office_zip import Element, Package
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

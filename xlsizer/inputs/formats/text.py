@@ -6,11 +6,13 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from io import BytesIO, TextIOWrapper
 from itertools import islice, pairwise, zip_longest
 
 from xlsizer.errors import Fault, InputError
-from xlsizer.inputs.grid import Area, Grid, check_size
+from xlsizer.inputs.cells.grid import Area, Grid, check_size, grid_of_rows
+from xlsizer.inputs.formats.columnar import columnar_grid
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,8 +20,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LEGACY = ("cp1252", "cp1251", "cp949", "cp932", "gb18030", "big5")
 _SEPARATORS = "\t;|,"
 _CHUNK = 20_000
+#: In bytes. Above this, loading a columnar reader pays.
+_LARGE = 3_000_000
 
 
 def encoding_of(data: bytes) -> str:
@@ -32,12 +37,14 @@ def encoding_of(data: bytes) -> str:
     with suppress(UnicodeDecodeError):
         data.decode("utf-8")
         return "utf-8-sig"
-    # An accent before a plain letter can pass for a rare Korean syllable, but common ones are two high bytes.
+    import chardet
+
+    # The lines in plain letters say nothing, and would drown out the few that do.
+    telling = b"\n".join(islice((line for line in BytesIO(data) if not line.isascii()), 500))
+    found = chardet.detect(telling, include_encodings=_LEGACY)["encoding"] or "cp1252"
     with suppress(UnicodeDecodeError):
-        data.decode("cp949")
-        high = re.findall(rb"[\x80-\xff][\x00-\xff]?", data)[:10_000]
-        if sum(len(pair) == 2 and min(pair) >= 0xA1 for pair in high) >= 0.9 * len(high):
-            return "cp949"
+        data.decode(found)
+        return found
     return "cp1252"
 
 
@@ -68,12 +75,17 @@ class TextBook:
         self._encoding = encoding_of(data)
         self._head = data[:65_536].decode(self._encoding, "replace")
         is_binary = len(re.findall(r"[\x00-\x08\x0e-\x1f]", self._head)) > 2 + len(self._head) / 20
-        if is_binary or re.match(r"\s*<[!?a-zA-Z]", self._head):
+        if is_binary:
             raise InputError(f"{name} is not a workbook or a CSV file. Open it in Excel and save it as .xlsx.")
 
     def grid(self, sheet: str) -> Grid:
+        if re.search(r"^\|.*\|\s*$", self._head, re.M) and re.search(r"^\|?[-=+|: ]{9,}\s*$", self._head, re.M):
+            return _boxed_list(sheet, self._data.decode(self._encoding, "replace"))
         stated = re.match(r'"?sep=(.)"?\s', self._head, re.I)
         separator = stated[1] if stated else _separator(self._head.splitlines()[:200])
+        mark = "." if separator == "," else ""
+        if len(self._data) > _LARGE and (grid := columnar_grid(sheet, self._data, self._encoding, separator)):
+            return replace(grid, decimal_mark=mark)
         source = BytesIO(self._data)
         lines = TextIOWrapper(source, self._encoding, "replace" if self._encoding == "cp1252" else "strict", newline="")
         # Spaces between a closing quote and the separator are harmless, but a strict reader stops at them.
@@ -90,14 +102,33 @@ class TextBook:
                 columns += [[""] * done for _ in range(width - len(columns))]
                 for column, cells in zip_longest(columns, zip_longest(*rows, fillvalue="")):
                     column.extend(_shared(cells) if cells else [""] * len(rows))
-                self._progress(sheet, source.tell() / len(self._data))
+                self._progress(f"Reading {sheet}", source.tell() / len(self._data))
         except csv.Error:
             message = f'at or before line {reader.line_num:,}, a quote (") is out of place or never closed. Mend it.'
             raise InputError(Fault(message, sheet)) from None
         if padded and any("\n" in cell and separator in cell for column in columns for cell in column):
             raise InputError(Fault('a quote (") is never closed, and swallows the lines after it. Mend it.', sheet))
-        mark = "." if separator == "," else ""
         return Grid(sheet, range(len(widths)), dict(enumerate(columns)), widths=widths, decimal_mark=mark)
+
+
+def _boxed_list(name: str, text: str) -> Grid:
+    """A list as SAP prints it: cells between bars, rules of dashes, and titles outside the box."""
+    lines = text.splitlines()
+    check_size(name, len(lines), 1)
+    rows: list[list[str]] = []
+    edges: list[int] = []
+    for line in map(str.rstrip, lines):
+        bars = [at for at, letter in enumerate(line) if letter == "|"]
+        if re.fullmatch(r"[-=+|: ]*", line):
+            rows.append([])
+        elif bars[:1] != [0]:
+            rows.append([] if edges else [line.strip()])
+        else:
+            # The columns are of fixed width, so a bar within a text is no edge.
+            edges = edges if len(edges) > 2 and set(edges) <= set(bars) else bars
+            cells = [line[start + 1 : end].strip() for start, end in pairwise(edges)]
+            rows.append([re.sub(r"^\*+(?:\s+|$)", "Total ", cells[0]).strip(), *cells[1:]] if cells else [])
+    return grid_of_rows(name, rows)
 
 
 def _shared(cells: tuple[str, ...]) -> tuple[str, ...] | list[str]:

@@ -5,7 +5,7 @@ from io import StringIO
 import xlrd
 
 from xlsizer.inputs.cells import Cell, error_numbered
-from xlsizer.inputs.grid import Area, Grid, grid_of_cells
+from xlsizer.inputs.cells.grid import Area, Grid, grid_of_cells
 
 
 class XlsBook:

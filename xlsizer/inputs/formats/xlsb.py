@@ -5,9 +5,9 @@ from dataclasses import replace
 from struct import pack_into, unpack_from
 
 from xlsizer.inputs.cells import error_numbered
+from xlsizer.inputs.cells.grid import Area, Grid, patched
 from xlsizer.inputs.formats.calamine import Values, is_sparse
-from xlsizer.inputs.grid import Area, Grid, patched
-from xlsizer.package import Package
+from xlsizer.office_zip import Package
 
 _ROW, _CELLS, _ERROR_CELLS = 0, range(2, 12), (3, 11)
 _NAME, _SHEET, _TABLE, _SHEET_REFERENCES = 39, 156, 343, 362

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from xlsizer.inputs.cells import UNCALCULATED, Cell, CellError, address, column_number
+from xlsizer.inputs.cells.grid import Area, Grid, area_at, area_named, check_size, patched
 from xlsizer.inputs.formats.calamine import Values, is_sparse
-from xlsizer.inputs.grid import Area, Grid, area_at, area_named, check_size, patched
-from xlsizer.package import Package, link_id
+from xlsizer.office_zip import Package, link_id
 
 _ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]*)(\d+)["']""")
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")

@@ -6,11 +6,12 @@ from xlsizer.core.analysis.simulation import CONFIDENCE, MOST_DRAWN_SINGLY
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.problem import HISTORY, NORMAL, Problem
 from xlsizer.core.tariff import Tariff
+from xlsizer.inputs.account import Account
 from xlsizer.inputs.settings import ALPHA0
+from xlsizer.phrasing import count, listing, percent
 from xlsizer.report import look
 from xlsizer.report.page import Page
 from xlsizer.report.tables import FIGURES, Table, Value
-from xlsizer.wording import count, listing, percent
 
 _VERDICTS = {True: "Agrees", False: "Outside the interval", None: "Too few overflows to tell"}
 
@@ -35,7 +36,7 @@ def write_proof(page: Page, study: Study) -> None:
         page.put(page.row, 6, _VERDICTS[estimate.agrees], look.NOTE)
         page.row += 1
     page.gap()
-    rough = ", or because the normal curve is only an approximation" * (model == NORMAL)
+    rough = ", or because the normal curve is only an approximation" if model == NORMAL else ""
     page.paragraph(f"A sound figure can fall outside its interval by chance, one time in a hundred{rough}.")
     if study.exact_alpha is not None:
         page.paragraph(
@@ -67,12 +68,12 @@ def write_regions(page: Page, study: Study) -> None:
     page.table(Table(columns, rows, best))
 
 
-def write_inputs(page: Page, study: Study) -> None:
+def write_inputs(page: Page, study: Study, account: Account) -> None:
     problem = study.problem
     page.paragraph(
         "What the answer rests on. If anything here is not what you meant, neither is the answer.", look.REASON
     )
-    for source in problem.sources:
+    for source in account.sources:
         page.heading(f"{source.table}: {count(source.rows, 'row')}")
         ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
         page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
@@ -81,9 +82,12 @@ def write_inputs(page: Page, study: Study) -> None:
             page.table(_tiers(tariffs[source.table]))
     page.heading("Settings in force")
     page.table(
-        Table({"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE}, _settings(problem))
+        Table(
+            {"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE},
+            _settings(problem, account),
+        )
     )
-    for heading, remarks in (("Warnings", study.result.warnings), ("Notes", problem.notes)):
+    for heading, remarks in (("Warnings", study.result.warnings), ("Notes", account.notes)):
         if remarks:
             page.heading(heading)
         for remark in remarks:
@@ -95,12 +99,12 @@ def _tiers(tariff: Tariff) -> Table:
     return Table(dict.fromkeys(("From", "To", "Fixed cost", "Unit cost"), look.PRECISE), rows)
 
 
-def _settings(problem: Problem) -> list[tuple[str, Value, str]]:
+def _settings(problem: Problem, account: Account) -> list[tuple[str, Value, str]]:
     defaults: dict[str, Value] = {
         ALPHA0: problem.alpha0,
         "Occupancy model": problem.model,
         "Lease billing": problem.billing,
         "Tier pricing": problem.owned.pricing,
     }
-    given = {name for name, _, _ in problem.settings}
-    return [*problem.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]
+    given = {name for name, _, _ in account.settings}
+    return [*account.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]

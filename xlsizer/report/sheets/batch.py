@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from xlsizer.phrasing import count
 from xlsizer.report import look
 from xlsizer.report.page import Page
 from xlsizer.report.tables import FIGURES, Table
-from xlsizer.wording import count
 
 _KEYS = ("owned_capacity", "whole_owned_capacity", "leased_capacity", "alpha", "total_cost")
 _LINK_COLUMN = len(_KEYS) + 2

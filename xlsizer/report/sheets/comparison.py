@@ -2,11 +2,11 @@
 
 from xlsizer.core.analysis.stagger import ASSUMPTIONS
 from xlsizer.core.analysis.study import Study
+from xlsizer.phrasing import amount
 from xlsizer.report import look, tables
 from xlsizer.report.charts import Axis, Trace, bars
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table
-from xlsizer.wording import amount
 
 MOST_DELIVERIES_LISTED = 1_000
 
@@ -60,7 +60,7 @@ def write_deliveries(page: Page, study: Study) -> None:
     if len(items.low) > MOST_DELIVERIES_LISTED:
         page.paragraph(
             f"The first {MOST_DELIVERIES_LISTED:,} of {len(items.low):,} items are listed. "
-            "The formula RAN_STAGGER and the option --json give them all."
+            "The formula RAN_STAGGER gives them all."
         )
     page.gap()
     page.sheet.print_title_rows = f"{page.row}:{page.row}"

@@ -9,11 +9,11 @@ from xlsizer.core.analysis.hindsight import Hindsight
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.numerics import Floats, Indices
 from xlsizer.core.problem import History
+from xlsizer.phrasing import amount, count
 from xlsizer.report import look
 from xlsizer.report.charts import Axis, Trace, scatter
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table
-from xlsizer.wording import amount, count
 
 MOST_DATES_LISTED = 10_000
 _EPOCH = datetime(1970, 1, 1)
@@ -84,10 +84,10 @@ def _listed(totals: Floats) -> Indices:
 
 def _dates(page: Page, study: Study, history: History, leases: Floats, place: range) -> None:
     listed, capacity = _listed(history.totals), study.result.owned_capacity
-    cut = (
-        f"Of {len(leases):,} dates, the highest in each run of neighbours is listed. The option --json gives them all."
-    )
-    page.heading("Space to lease, by date", cut * (len(listed) < len(leases)), new_page=not history.calendar)
+    cut = ""
+    if len(listed) < len(leases):
+        cut = f"Of {len(leases):,} dates, the highest in each run of neighbours is listed."
+    page.heading("Space to lease, by date", cut, new_page=not history.calendar)
     times, totals = history.times[listed].tolist(), history.totals[listed].tolist()
     labels, style, x = times, look.PERIOD, Axis("Period", times)
     if history.calendar:

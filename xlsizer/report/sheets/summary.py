@@ -4,12 +4,13 @@ from xlsizer.core.analysis.comparison import Policy
 from xlsizer.core.analysis.curves import cost_curve, stock_bands
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.result import Result
+from xlsizer.inputs.account import Account
+from xlsizer.phrasing import amount, count, percent
 from xlsizer.report import look
 from xlsizer.report.charts import Axis, Trace, bars, figures_format, scatter
 from xlsizer.report.page import Page
+from xlsizer.report.sentences import basis, is_just_over, recommendation
 from xlsizer.report.tables import COSTS, FIGURES, Value
-from xlsizer.report.words import basis, is_just_over, recommendation
-from xlsizer.wording import amount, count, percent
 
 TITLE = "How much to own, and how much to lease"
 _MOST_WARNINGS = 6
@@ -18,14 +19,14 @@ _SAVINGS = {"rule_of_thumb": "Against the 85% rule", "current": "Against current
 _STRESSED = ("owned_capacity", "leased_capacity", "total_cost")
 
 
-def write(page: Page, study: Study) -> dict[str, str]:
+def write(page: Page, study: Study, account: Account) -> dict[str, str]:
     """Returns the cell of each key result."""
     problem, result = study.problem, study.result
     cells = {"recommendation": f"$A${page.row}", "reason": f"$A${page.row + 1}", "warnings": f"$A${page.row + 2}"}
     page.paragraph(recommendation(result), look.ANSWER)
     page.paragraph(f"Why this size. {result.reason}", look.REASON)
     page.paragraph(_warnings(result.warnings), look.WARNING if result.warnings else look.SMALL)
-    page.gap()
+    page.paragraph(account.stock, look.READ)
     top = page.row
 
     def line(key: str, label: str, value: Value, style: look.Style, remark: str) -> None:
@@ -40,7 +41,8 @@ def write(page: Page, study: Study) -> dict[str, str]:
         for key in keys:
             label, style, is_space = FIGURES[key]
             remark = problem.space_unit if is_space else problem.currency if key.endswith("cost") else ""
-            remark += ", just over" * (key == "owned_capacity" and is_just_over(result))
+            if key == "owned_capacity" and is_just_over(result):
+                remark += ", just over"
             line(key, label, "none fits" if (value := getattr(result, key)) is None else value, style, remark)
 
     block("Capacity", _KEYS[: _KEYS.index(COSTS[0])])
@@ -89,8 +91,9 @@ def _cost_chart(page: Page, result: Result, place: range) -> None:
             rows.append((point.capacity, cost if joined else None, cost if meets else None, cost if is_best else None))
         rows.append((stretch[-1].capacity, None, None, None))
     data = page.chart_data(("Owned capacity", "Misses the service level", "Total cost", "Optimum"), rows[:-1])
-    traces = [Trace(2, look.GREY, "dashes")] * any(row[1] is not None for row in rows)
-    traces += [Trace(3, look.BLUE), Trace(4, look.AMBER, "dot")]
+    traces = [Trace(3, look.BLUE), Trace(4, look.AMBER, "dot")]
+    if any(row[1] is not None for row in rows):
+        traces.insert(0, Trace(2, look.GREY, "dashes"))
     x = Axis(f"Owned capacity ({costing.problem.space_unit})", [row[0] for row in rows])
     costs = [point.total_cost for stretch in stretches for point in stretch]
     y = Axis("", [max(min(costs) - 0.05 * (max(costs) - min(costs)), 0), max(costs)])

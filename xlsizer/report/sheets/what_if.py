@@ -4,11 +4,11 @@ import math
 
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.analysis.what_if import CHANGES, FACTORS, NEAR
+from xlsizer.phrasing import amount, listing, percent
 from xlsizer.report import look, tables
 from xlsizer.report.charts import Axis, Trace, bars, scatter
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table
-from xlsizer.wording import amount, listing, percent
 
 
 def write(page: Page, study: Study) -> None:

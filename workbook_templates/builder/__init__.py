@@ -1,0 +1,1 @@
+"""Builds the templates in the folder above: python -m workbook_templates.builder"""

@@ -1,0 +1,24 @@
+"""Build the templates from their descriptions."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from io import BytesIO
+
+from workbook_templates.builder.report import report_template
+from workbook_templates.builder.starter import starter
+from xlsizer.output import write_whole
+from xlsizer.templates import FOLDER
+
+
+def built() -> Iterator[tuple[str, bytes]]:
+    books = {"report": report_template(), "starter": starter(history=False), "starter-history": starter(history=True)}
+    for name, book in books.items():
+        book.properties.creator, book.properties.created = "xlsizer", datetime(2026, 1, 1)
+        buffer = BytesIO()
+        book.save(buffer)
+        yield name, buffer.getvalue()
+
+
+if __name__ == "__main__":
+    for name, data in built():
+        write_whole(FOLDER / f"{name}.xlsx", data)

@@ -1,0 +1,62 @@
+"""An open workbook as the parser sees it: its cells as they stand, saved or not."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from xlsizer.excel.crossing import cell_of, grid_of
+from xlsizer.excel.dialects import DIALECT
+from xlsizer.inputs.cells import Cell
+from xlsizer.inputs.cells.grid import Area, Grid, area_at, area_named, grid_of_cells
+
+_MOST_CELLS_AT_ONCE = 500_000
+
+
+def blocks(block: Any) -> Iterator[Any]:
+    """The range in pieces small enough to read, less those that are empty. One stray cell can make it vast."""
+    rows, columns = block.shape
+    if rows * columns <= _MOST_CELLS_AT_ONCE:
+        yield block
+    elif not DIALECT.is_empty(block):
+        # Tables are tall and narrow, so empty columns are shed first.
+        halves = (
+            (block[:, : columns // 2], block[:, columns // 2 :])
+            if columns > 16
+            else (block[: rows // 2, :], block[rows // 2 :, :])
+        )
+        for half in halves:
+            yield from blocks(half)
+
+
+class OpenBook:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._grids: dict[str, Grid] = {}
+        self.name: str = book.name
+        self.sheet_names: list[str] = [sheet.name for sheet in book.sheets]
+        self.areas: list[Area] = [
+            area_at(table.name, sheet.name, table.range.address, is_table=True)
+            for sheet in book.sheets
+            for table in sheet.tables
+        ]
+        self.areas += [area_named(name.name.rpartition("!")[2], name.refers_to or "") for name in book.names]
+
+    def grid(self, sheet: str) -> Grid:
+        if sheet not in self._grids:
+            self._grids[sheet] = self._read(sheet)
+        return self._grids[sheet]
+
+    def _read(self, sheet: str) -> Grid:
+        used = self._book.sheets[sheet].used_range
+        pieces = list(blocks(used))
+        hidden = set().union(*map(DIALECT.hidden_rows, pieces))
+        if len(pieces) == 1:
+            (piece,) = pieces
+            return replace(grid_of(sheet, DIALECT.values(piece), piece.row - 1, piece.column - 1), hidden=hidden)
+        cells: dict[int, dict[int, Cell]] = {}
+        for piece in pieces:
+            left = piece.column - 1
+            for row, values in enumerate(DIALECT.values(piece), piece.row - 1):
+                if filled := {c: cell_of(value) for c, value in enumerate(values, left) if value is not None}:
+                    cells.setdefault(row, {}).update(filled)
+        return grid_of_cells(sheet, cells, hidden)

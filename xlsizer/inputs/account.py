@@ -1,0 +1,32 @@
+"""How the input was read, for the report to show. The core never sees this."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xlsizer.core.problem import Problem
+
+
+class Source(NamedTuple):
+    """Where a table was found, and which of its columns count."""
+
+    table: str
+    place: str
+    rows: int
+    used: Sequence[str]
+    ignored: Sequence[str]
+
+
+class Account(NamedTuple):
+    #: The stock in one sentence, in which a planner can see a misread.
+    stock: str = ""
+    #: Doubts about the answer, and plain remarks.
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    sources: Sequence[Source] = ()
+    #: (setting, value, origin) of each that was given.
+    settings: Sequence[tuple[str, float | str, str]] = ()
+
+
+class Input(NamedTuple):
+    problem: Problem
+    account: Account

@@ -1,0 +1,124 @@
+"""A column that holds each distinct cell once, so that a million rows cost no more Python than their distinct cells."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlsizer.core.numerics import Indices, Mask
+from xlsizer.core.problem import Labels
+from xlsizer.inputs.cells import Cell, is_blank, text_of
+
+_SAMPLE = 120
+
+
+class Column(Sequence[Cell]):
+    """Row i holds `values[codes[i]]`. Every value is in some row."""
+
+    def __init__(self, codes: Indices, values: list[Cell]) -> None:
+        self.codes, self.values = codes, values
+
+    @classmethod
+    def of(cls, cells: Sequence[Cell]) -> "Column":
+        if isinstance(cells, Column):
+            return cells
+        if bool in set(map(type, cells)):  # Python holds TRUE equal to 1.
+            typed = cls.of([(type(cell), cell) for cell in cells])
+            return cls(typed.codes, [cell for _, cell in typed.values])
+        numbers = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+        return cls(np.fromiter(map(numbers.__getitem__, cells), np.intp, len(cells)), list(numbers))
+
+    @classmethod
+    def filled(cls, cell: Cell, length: int) -> "Column":
+        return cls(np.zeros(length, np.intp), [cell] if length else [])
+
+    @classmethod
+    def joined(cls, columns: Sequence["Column"]) -> "Column":
+        """One under the other."""
+        together = cls.of([value for column in columns for value in column.values])
+        starts = np.cumsum([0, *(len(column.values) for column in columns)])
+        codes = np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=False)])
+        return cls(together.codes[codes], together.values)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return map(self.values.__getitem__, self.codes.tolist())
+
+    @overload
+    def __getitem__(self, index: int) -> Cell: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Column": ...
+    def __getitem__(self, index: int | slice) -> Cell:
+        return self.take(index) if isinstance(index, slice) else self.values[self.codes[index]]
+
+    def take(self, rows: NDArray[Any] | slice) -> "Column":
+        codes, kept = renumbered(self.codes[rows], len(self.values))
+        return Column(codes, self.values if len(kept) == len(self.values) else [self.values[i] for i in kept.tolist()])
+
+    def mapped(self, change: Callable[[Cell], Cell]) -> "Column":
+        changed = Column.of([change(value) for value in self.values])
+        return Column(changed.codes[self.codes], changed.values)
+
+    def where(self, test: Callable[[Cell], object]) -> Mask:
+        passed: Mask = np.fromiter(map(bool, map(test, self.values)), bool, len(self.values))[self.codes]
+        return passed
+
+    def blank(self) -> Mask:
+        return self._blanks[self.codes]
+
+    @cached_property
+    def _blanks(self) -> Mask:
+        # Only text that starts with a space or an invisible character needs a closer look.
+        doubtful = (isinstance(cell, str) and not "!" <= cell <= "~" and is_blank(cell) for cell in self.values)
+        return np.fromiter(doubtful, bool, len(self.values))
+
+    def sample(self) -> list[Cell]:
+        """Of the cells that hold something, from all down the column."""
+        spread = self.codes[:: max(len(self) // _SAMPLE, 1)].tolist()
+        cells = [cell for code in spread if not is_blank(cell := self.values[code])]
+        return cells or [cell for cell in self.values[:_SAMPLE] if not is_blank(cell)]
+
+    def share(self, test: Callable[[Cell], object]) -> float:
+        """About how many of the cells that hold something pass the test, from 0 to 1."""
+        sample = self.sample()
+        return sum(bool(test(cell)) for cell in sample) / len(sample) if sample else 0.0
+
+    def labels(self) -> Labels:
+        """Labels that differ only in case or spacing are one. They are numbered as they first appear."""
+        texts = list(map(text_of, self.values))
+        merged = Column.of([" ".join(text.casefold().split()) for text in texts])
+        codes = merged.codes[self.codes]
+        firsts = first_rows(codes, len(merged.values))
+        order = np.argsort(firsts)
+        return Labels(np.argsort(order)[codes], [texts[code] for code in self.codes[firsts[order]].tolist()])
+
+
+def renumbered(codes: Indices, count: int) -> tuple[Indices, Indices]:
+    """The codes without the gaps that unused ones leave, and the old code of each new one."""
+    used = np.zeros(count, bool)
+    used[codes] = True
+    return (codes if used.all() else (np.cumsum(used) - 1)[codes]), np.flatnonzero(used)
+
+
+def first_rows(codes: Indices, count: int) -> Indices:
+    firsts = np.zeros(count, np.intp)
+    firsts[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)
+    return firsts
+
+
+def combined(length: int, *codes: Indices) -> Indices:
+    """One code, from 0 up with no gaps, for each distinct combination."""
+    together, count = np.zeros(length, np.intp), 1
+    for more in codes if length else ():
+        size = int(more.max()) + 1
+        if count * size > 1 << 62:
+            together = combined(length, together)
+            count = int(together.max()) + 1
+        together, count = together * size + more, count * size
+    if count <= 4 * length + 1:
+        return renumbered(together, count)[0]
+    return np.unique(together, return_inverse=True)[1]

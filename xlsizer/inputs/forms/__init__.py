@@ -1,0 +1,1 @@
+"""Stage 5, forms: checked records become the Problem's items or history."""

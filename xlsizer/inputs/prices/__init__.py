@@ -1,0 +1,1 @@
+"""Tables of prices, as they are quoted."""

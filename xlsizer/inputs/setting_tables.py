@@ -1,0 +1,43 @@
+"""The Settings and Scenarios tables, as entries for the settings."""
+
+from xlsizer.inputs.cells import is_blank, keys
+from xlsizer.inputs.cells.numbers import mark_shown
+from xlsizer.inputs.layout.table import Table
+from xlsizer.inputs.layout.tidy import tidied
+from xlsizer.inputs.roles.declared import name_columns
+from xlsizer.inputs.settings import NOTATION, VOCABULARY, Entry, unknown_setting
+from xlsizer.limits import MOST_SCENARIOS
+
+
+def setting_entries(table: Table) -> tuple[Table, list[Entry]]:
+    name_columns(table)
+    if lacking := [name for name in ("Setting", "Value") if name not in table]:
+        table.stop(f"there is no {lacking[0]} column. Head the two columns Setting and Value.")
+    table = tidied(table, table.columns.values())
+    rows = enumerate(zip(table.use("Setting"), table.use("Value"), strict=True))
+    mark = mark_shown(table.cells("Value"))
+    return table, [Entry(*row, table.place(index, "Setting"), table.place(index, "Value"), mark) for index, row in rows]
+
+
+def scenario_layers(table: Table) -> tuple[Table, list[tuple[str, list[Entry]]]]:
+    """Each scenario's name and the settings that it changes."""
+    columns = []
+    for column in name_columns(table).unnamed():
+        heading = table.heading(column)
+        setting = VOCABULARY.find(heading)
+        if setting in NOTATION:
+            table.fault(-1, column, f"{setting} cannot differ between scenarios. Move it to Settings.")
+        elif setting:
+            columns.append(column)
+        elif not keys(heading)[1].startswith(("note", "comment", "desc")):
+            table.fault(-1, column, unknown_setting(heading))
+    table = tidied(table, [table.index("Scenario"), *columns])
+    if len(table) > MOST_SCENARIOS:
+        table.stop(f"there are {len(table):,} scenarios, and the limit is {MOST_SCENARIOS}. Remove some.")
+    codes, names = table.labels("Scenario")
+    layers = []
+    for row, code in enumerate(codes.tolist()):
+        given = [column for column in columns if not is_blank(table.use(column)[row])]
+        entries = [Entry(table.heading(c), table.cells(c)[row], table.place(-1, c), table.place(row, c)) for c in given]
+        layers.append((names[code] or f"Row {table.row_number(row)}", entries))
+    return table, layers

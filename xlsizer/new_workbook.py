@@ -1,0 +1,76 @@
+"""New workbooks to fill in: a starter as it is, or with imported stock in place of its example."""
+
+from copy import copy
+from io import BytesIO
+from pathlib import Path
+
+from openpyxl import load_workbook
+from openpyxl.worksheet.table import TableColumn
+from openpyxl.worksheet.worksheet import Worksheet
+
+from xlsizer.inputs.cells import column_letters
+from xlsizer.inputs.importing import Imported
+from xlsizer.output import require_suffix, write_new
+from xlsizer.report import look
+from xlsizer.report.page import put_text
+from xlsizer.templates import template
+
+ITEMS, HISTORY, PLAN = "starter", "starter-history", "starter-plan"
+#: The sheet and the Excel table that hold each kind of stock. Excel keeps the sheet name History for itself.
+PLACES = {"Items": ("Items", "Items"), "History": ("Stock history", "History")}
+
+
+def write_workbook(path: Path, data: bytes) -> None:
+    require_suffix(path, ".xlsx")
+    write_new(path, data)
+
+
+def starter_with(stock: Imported, starter: str = "") -> bytes:
+    title, name = PLACES[stock.kind.name]
+    book = load_workbook(BytesIO(template(starter or (ITEMS if name == "Items" else HISTORY))))
+    _fill(book[title], name, stock)
+    book["Start here"]["A2"] = f"The stock on {title} is yours, as imported. The prices are an example: replace them."
+    sheet = book["Settings"]
+    rows = {sheet.cell(row, 1).value: row for row in range(2, sheet.max_row + 1)}
+    for setting, value in stock.settings:
+        row = rows.get(setting) or sheet.max_row + 1
+        for column, (text, style) in enumerate(((setting, look.TEXT), (value, look.INPUT_VALUE)), 1):
+            sheet.cell(row, column).style = style.title
+            put_text(sheet.cell(row, column), text)
+    sheet.tables["Settings"].ref = f"A1:C{sheet.max_row}"
+    saved = BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def _fill(sheet: Worksheet, name: str, stock: Imported) -> None:
+    for merged in list(sheet.merged_cells.ranges):
+        sheet.unmerge_cells(str(merged))
+    sheet.delete_cols(1, sheet.max_column)
+    sheet.data_validations.dataValidation = []
+    for column, (heading, values) in enumerate(stock.columns.items(), 1):
+        is_text = isinstance(values[0], str)
+        style = look.INPUT_CODE if is_text else look.INPUT_NUMBER
+        if heading == "Date":
+            style = (
+                look.INPUT_VALUE
+                if isinstance(values[0], float)
+                else look.INPUT_MOMENT
+                if stock.has_times
+                else look.INPUT_DATE
+            )
+        sheet.cell(1, column, heading).style = (look.HEAD_RIGHT if style.align == "right" else look.HEAD).title
+        sheet.cell(2, column).style = style.title
+        like = sheet.cell(2, column)._style  # type: ignore[union-attr]
+        for row, value in enumerate(values, 2):
+            cell = sheet.cell(row, column)
+            cell._style = copy(like)  # type: ignore[union-attr]  # Many times faster than by its name.
+            if isinstance(value, str):
+                put_text(cell, value)
+            else:
+                cell.value = value
+        longest = max(map(len, map(str, values[:5000]))) if is_text else 0
+        sheet.column_dimensions[column_letters(column - 1)].width = min(max(18, len(heading) + 4, longest + 4), 60)
+    table = sheet.tables[name]
+    table.ref = f"A1:{column_letters(len(stock.columns) - 1)}{stock.rows + 1}"
+    table.tableColumns = [TableColumn(id=number, name=heading) for number, heading in enumerate(stock.columns, 1)]

@@ -1,0 +1,48 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+
+def amount(value: float) -> str:
+    """1,400 or 53.56 or 0.00125."""
+    if 0 < abs(value) < 0.1:
+        return f"{value:.3g}"
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def amount_up(value: float) -> str:
+    """Rounded up, for a value that the user will type in to clear a bound."""
+    return f"{math.ceil(value * 100) / 100:,.2f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """23.7%, never rounding a real chance to 0% or 100%."""
+    if 0 < share < 1e-5:
+        return "under 0.001%"
+    if 1 - 1e-5 < share < 1:
+        return "over 99.999%"
+    decimals = 3 if min(abs(share), abs(1 - share)) < 0.001 else 1
+    return f"{share * 100:.{decimals}f}".rstrip("0").rstrip(".") + "%"
+
+
+def count(number: int, noun: str) -> str:
+    """1 row, 2,279 rows."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {noun}es" if noun.endswith(("ch", "s")) else f"{number:,} {noun}s"
+
+
+def span(values: Iterable[float]) -> str:
+    """110 to 160, or the one figure where they do not differ."""
+    known = [value for value in values if not math.isnan(value)]
+    if not known:
+        return "no figures"
+    low, high = amount(min(known)), amount(max(known))
+    return low if low == high else f"{low} to {high}"
+
+
+def listing(things: Iterable[object], most: int = 8) -> str:
+    """A, B, C and 4 more."""
+    names = [str(thing) for thing in things]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -1,0 +1,13 @@
+"""The starter and report templates, as files."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+#: A wheel has them inside the package; a checkout has them beside it.
+FOLDER = next(
+    path for path in (_PACKAGE / "workbook_templates", _PACKAGE.parent / "workbook_templates") if path.is_dir()
+)
+
+
+def template(name: str) -> bytes:
+    return (FOLDER / f"{name}.xlsx").read_bytes()
