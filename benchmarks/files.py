@@ -97,6 +97,30 @@ def million_rows(folder: Path) -> Iterator[Figure]:
             yield Figure(f"GiB held for 1,000,000 rows of {kind}", held / 2**30, at_most=1)
 
 
+def raw_export(folder: Path) -> Iterator[Figure]:
+    """A count of 5,000 items in two batches each, on 100 days."""
+    path, book, rng = folder / "export.csv", _workbook(folder / "tiers.xlsx"), np.random.default_rng(0)
+    stock, prices = rng.gamma(2, 400, 1_000_000).round(1).tolist(), rng.uniform(1, 90, 5000).tolist()
+    with path.open("w") as file:
+        file.write("Date,SKU,Description,Batch,Stock,Unit,Value\n")
+        for row, held in enumerate(stock):
+            day, item = row // 10_000, row % 10_000 // 2
+            batch = f"B{item:04}-{day // 10 + row % 2:02}"
+            cells = date(2024, 1, 1) + timedelta(day), f"SKU{item:05}", f'"Part {item}, boxed"', batch, held, "EA"
+            file.write(",".join(map(str, cells)) + f",{held * prices[item]:.2f}\n")
+    summed = "import pandas, sys; print(pandas.read_csv(sys.argv[1]).groupby('Date')['Stock'].sum().max())"
+    mine, theirs = medians(5, _run("run", book, "--history", path), python("-c", summed, path))
+    yield Figure(
+        "run on an export of 1,000,000 × 7 ÷ pandas summing it",
+        mine / theirs,
+        at_most=3,
+        detail=milliseconds(mine, theirs),
+    )
+    if sys.platform != "win32":
+        held_bytes = int(python("-c", _MEASURED, "run", book, "--history", path)().split()[-1])
+        yield Figure("GiB held for that export", held_bytes / 2**30, at_most=1)
+
+
 def batch(folder: Path) -> Iterator[Figure]:
     (folder / "books").mkdir()
     for number in range(200):

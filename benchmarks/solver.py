@@ -60,14 +60,9 @@ def one_solve() -> Iterator[Figure]:
         for _ in range(50):
             solve(ITEMS, *case)
 
-    def scalar() -> None:
-        for _ in range(50):
-            bracketed(*lean)
-
-    mine, theirs, evolution = medians(41, ours, scalar, lambda: evolved(*lean))
-    mine, theirs = mine / 50, theirs / 50
+    mine, evolution = medians(41, ours, lambda: evolved(*lean))
+    mine /= 50
     yield Figure("differential_evolution ÷ solve", evolution / mine, 50, detail=milliseconds(evolution, mine))
-    yield Figure("minimize_scalar ÷ solve", theirs / mine, 1, detail=milliseconds(theirs, mine))
 
 
 def _random_tiers(rng: np.random.Generator, low: float, high: float, rate: float) -> Tiers:

@@ -1,7 +1,8 @@
 """The built add-in, run by pyopenvba's VBA interpreter on its model of Excel, with xlwings' server behind it.
 
 What stands in for the real thing: COM (ComObject and Server), xlwings' DLL, and the members of Excel that the model
-lacks (`extras`, and what renaming or deleting a sheet does to references). The model has no charts.
+lacks (`extras`, dialogs, copying a table, and what renaming or deleting a sheet does to references). The model has
+no charts.
 """
 
 import functools
@@ -13,6 +14,7 @@ from tempfile import TemporaryDirectory
 
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication, Worksheet
+from pyopenvba.apps.excel._tables import ListObjects
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter._objects import VBAObject
 from pyopenvba.interpreter._preprocess import strip_directives
@@ -33,6 +35,12 @@ End Function
 Function Environ(ByVal name As String) As String
     Environ = "<" & name & ">"
 End Function
+Function InputBox(ByVal prompt As String, ByVal title As String) As String
+    InputBox = TestHost.InputBox(prompt)
+End Function
+Sub Shell(ByVal command As String, ByVal style As Long)
+    TestHost.Shell command
+End Sub
 Sub AppleScriptTask(ByVal script As String, ByVal handler As String, ByVal parameter As String)
     TestHost.AppleScriptTask script, handler, parameter
 End Sub
@@ -107,6 +115,8 @@ class ComObject:
         self._excel.watch(name, self._object)
         if isinstance(self._object, Worksheet) and name == "Delete":
             self._excel.repoint(self._object, "#REF!")
+        if isinstance(self._object, Worksheet) and name == "Copy" and self._object.tables:
+            return self._copy_with_tables(named)
         args = list(map(to_vba, args[:1] if name == "Open" else args))
         while args and args[-1] is MISSING:
             args.pop()
@@ -116,9 +126,20 @@ class ComObject:
         except VBARuntimeError as failure:
             raise ComError(failure) from failure
 
+    def _copy_with_tables(self, place):
+        """The model copies no tables, so they are made again on the copy."""
+        source, tables = self._object, [(table.Name, table.Range.Address) for table in self.ListObjects]
+        source.tables, source.part_name = [], None
+        source.vba_get("Copy", [], {key: to_vba(value) for key, value in place.items() if value is not None})
+        copy = self._excel.app.ActiveSheet
+        for name, address in tables:
+            copy.ListObjects.Add(1, copy.Range(address), None, 1)._object.vba_set("Name", name)
+
     def __getattr__(self, name):
         if name.startswith("_"):
             raise AttributeError(name)
+        if name == "Item" and isinstance(self._object, ListObjects):
+            return lambda key: from_vba(self._object.vba_lookup(key, self._object.vba_items()), self._excel)
         if name in self._excel.extras:
             return self._excel.extras[name]
         member = self._object.vba_member(name)
@@ -133,7 +154,7 @@ class ComObject:
         self._object.vba_set(name, to_vba(value))
 
     def __call__(self, *args):
-        return self._get("Item", *args)
+        return self.Item(*args) if isinstance(self._object, ListObjects) else self._get("Item", *args)
 
     def __iter__(self):
         return (from_vba(item, self._excel) for item in list(self._object.vba_iterate()))
@@ -145,7 +166,9 @@ class Excel:
     def __init__(self, path=None, *, mac=False, interpreter=INTERPRETER):
         self.model = ExcelApplication.open(path, with_vba=False) if path else ExcelApplication()
         self.app = ComObject(self.model.application, self)
-        self.extras = {"Hwnd": 1, "Date1904": False}
+        self.extras = {"Hwnd": 1, "Date1904": False, "Run": self.run}
+        #: What the user will type into dialogs and pick as files; and what they were asked, and what was started.
+        self.replies, self.files, self.prompts, self.started = [], [], [], []
         self.commands, self.libraries, self.scripts, self.crossed = [], [], [], []
         self.has_python = True
         #: Called with each member that Python uses, and its object.
@@ -153,6 +176,7 @@ class Excel:
         for name, source in built_modules(interpreter).items():
             if name not in ("ThisWorkbook", "Sheet2"):
                 source = strip_directives(source, constants={"Mac": mac})
+                source = source.replace("Application.GetOpenFilename", "TestHost.GetOpenFilename")
                 source = re.sub(r"^.*\bDeclare .*$", "", source, flags=re.M)
                 self.model.add_module(source, name=name)
         self.model.add_module(_DLL, name="StandIns")
@@ -176,6 +200,22 @@ class Excel:
 
         server.CallUDF = call
         return Late(server, self)
+
+    def run(self, macro, *arguments):
+        assert re.fullmatch(r"'.+'!Xlsizer\w+", macro)
+        return self.model.interpreter.run(macro.rpartition("!")[2], list(arguments))
+
+    def InputBox(self, prompt):
+        assert len(prompt) <= 1024
+        self.prompts.append(prompt)
+        return self.replies.pop(0) if self.replies else ""
+
+    def GetOpenFilename(self, *options):
+        assert options[4] is True
+        return [str(path) for path in self.files] or False
+
+    def Shell(self, command):
+        self.started.append(command)
 
     def AppleScriptTask(self, *arguments):
         self.scripts.append(arguments)

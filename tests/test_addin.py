@@ -79,7 +79,13 @@ def test_the_ribbon_is_valid_by_the_open_xml_sdks_schema(addin):
 
 def test_every_button_has_a_callback_and_a_python_side(addin):
     buttons = list(built_ribbon(addin).iter("{*}button"))
-    assert [b.get("label") for b in buttons] == ["New sizing workbook", "Check inputs", "Size warehouse", "Help"]
+    assert [b.get("label") for b in buttons] == [
+        "New sizing workbook",
+        "Import stock",
+        "Check inputs",
+        "Size warehouse",
+        "Help",
+    ]
     assert [button.get("id") for button in buttons] == list(ribbon.BUTTONS)
     for button in buttons:
         module, procedure = button.get("onAction").split(".")

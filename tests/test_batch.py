@@ -60,7 +60,7 @@ def test_lock_files_and_our_own_reports_are_skipped(capsys):
 def test_a_bad_workbook_fails_alone(capsys):
     Path("sites/=broken.xlsx").write_text("no workbook")
     entries = run_json(capsys, "batch", "sites", "absent*.xlsx", "-o", "out", status=1)
-    assert [sorted(entry) == ["error", "file"] for entry in entries] == [True, False, False, False, True]
+    assert [sorted(entry) == ["error", "faults", "file"] for entry in entries] == [True, False, False, False, True]
     rows = list(openpyxl.load_workbook("out/summary.xlsx").active.values)
     assert "not a workbook" in rows[5][7]
 

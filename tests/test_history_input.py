@@ -77,7 +77,7 @@ def test_where_day_and_month_cannot_be_told_apart_a_setting_is_offered(history):
 
 
 def test_sites(history):
-    with pytest.raises(InputError, match=r"2 sites\. Set Site to one of North, South; or to all"):
+    with pytest.raises(InputError, match=r"(?s)2 sites.*Site to North.*Site to South.*Site to all"):
         history(SITES)
     with pytest.raises(InputError, match="no site 'East'"):
         history(SITES, ("Site", "East"))
@@ -98,7 +98,7 @@ def test_units_per_pallet_and_the_multiplier(history):
         ([*LONG, [None, "C", 5]], "A12: Date is blank"),
         ([*LONG, ["soon", "C", 5]], "A12: Date is the text 'soon'"),
         ([*WIDE, [datetime(2025, 6, 28), "#N/A", 1]], "B7: A is the error #N/A"),
-        ([["Date", "Item", "Kilos", "Value"], [DATES[0], "A", 1, 2]], "no Stock column"),
+        ([["Date", "Item", "Kilos"], [DATES[0], "A", "x"]], "no Stock column"),
         ([["Date", "Stock", "On hand"], [DATES[0], 1, 2]], "could each be Stock"),
     ],
 )

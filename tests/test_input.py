@@ -76,7 +76,7 @@ def test_settings_and_their_overrides(path):
         ({"Items": [["Order quantity", "Safety stock"], [5, "#DIV/0!"]]}, "Items, cell B2", "#DIV/0!"),
         ({"Items": [["Max", "Maximum"], [1, 2]]}, "Items, cell B1", "could each be Max"),
         ({"Items": [["Demand"], [5]]}, "Items, cell A1", "Cost ratio"),
-        ({"Items": [["Max", "Units per pallet"], [5, 0]]}, "Items, cell B2", "must be above 0"),
+        ({"Items": [["Max", "Units per pallet"], [5, 0]]}, "Items, cell B2", "no pallet quantity, or one of 0"),
         ({"Items": [["Max", "Safety stock"], [5, 1]]}, "Items, cell B1", "cannot stand beside Max"),
         ({"Items": ITEMS[:1]}, "Items, cell A1", "no rows"),
         ({"Items": [["Colour", "Weight"], [1, 2]]}, "Items, cell A1", "no heading row"),
@@ -172,7 +172,7 @@ def test_rows_typed_under_a_table_are_not_lost_in_silence(path):
 
 def test_a_misspelt_optional_column_or_sheet_is_warned_of(path):
     problem = read(saved(path, Items=[["EOQ", "Saftey stock"], [5, 2]], Setings=settings(["Service level", 0.99])))
-    assert [("Saftey stock" in w, "Setings" in w) for w in problem.warnings] == [(True, False), (False, True)]
+    assert [("Saftey stock" in w, "Setings" in w) for w in problem.warnings] == [(False, True), (True, False)]
 
 
 def test_the_users_own_headings(path, tmp_path):

@@ -6,7 +6,7 @@ import sys
 import pytest
 from books import ROOT
 
-SHARED = {"errors", "wording", "limits"}
+SHARED = {"errors", "phrasing", "limits"}
 
 
 def imports_of(folder):
@@ -25,9 +25,9 @@ def imports_of(folder):
     ("layer", "allowed"),
     [
         ("core", {"numpy", "scipy"}),
-        ("inputs", {"core", "package", "numpy", "lxml", "python_calamine", "xlrd"}),
-        ("report", {"core", "inputs", "workbook_templates", "numpy", "openpyxl"}),
-        ("writeback", {"inputs", "report", "package", "lxml"}),
+        ("inputs", {"core", "office_zip", "numpy", "lxml", "python_calamine", "xlrd", "babel", "chardet", "pyarrow"}),
+        ("report", {"core", "inputs", "templates", "numpy", "openpyxl"}),
+        ("writeback", {"inputs", "report", "office_zip", "lxml"}),
     ],
 )
 def test_each_layer_imports_only_those_below_it(layer, allowed):

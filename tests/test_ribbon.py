@@ -160,9 +160,9 @@ def test_new_workbook_and_help(tmp_path):
         assert str(tmp_path / "Warehouse sizing 2.xlsx") in excel.press("new")
     assert sheet_names(excel) == openpyxl.load_workbook(tmp_path / "Warehouse sizing 2.xlsx").sheetnames
     assert (tmp_path / "Warehouse sizing.xlsx").read_text() == "the user's"
-    with patch("webbrowser.open") as browser, patch("xlsizer.excel.ribbon.mkdtemp", lambda prefix: tmp_path):
+    with patch("xlsizer.excel.ribbon.mkdtemp", lambda prefix: tmp_path):
         assert excel.press("help") == ""
-    browser.assert_called_once_with((tmp_path / "help.html").as_uri())
+    assert excel.started == [f'"<SystemRoot>\\explorer.exe" "{tmp_path / "help.html"}"']
     assert all(formula.usage in (tmp_path / "help.html").read_text("utf-8") for formula in FORMULAS)
 
 

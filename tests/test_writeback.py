@@ -140,7 +140,7 @@ def test_a_sheet_that_no_longer_applies_is_emptied(tmp_path):
     book = workbook()
     book.epoch = CALENDAR_MAC_1904
     path = saved(tmp_path / "book.xlsx", book)
-    write_back(path, history=tmp_path / "stock.csv")
+    write_back(path, history=[tmp_path / "stock.csv"])
     assert list(openpyxl.load_workbook(path)["Stock over time"].values)[-1][0] == datetime(2025, 2, 28)
     write_back(path)
     assert "does not apply" in list(openpyxl.load_workbook(path)["Stock over time"].values)[-1][0]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -83,7 +82,7 @@ def _items(rows: ArrayLike) -> Items:
         raise InputError(advice)
     low, high = table[:, 0], table[:, 1]
     sound = (low >= 0.0) & (low <= high) & (high <= LARGEST)
-    if np.count_nonzero(sound) < len(table):
+    if not sound.all():
         rule = f"It must have 0 ≤ min ≤ max ≤ {LARGEST:g}."
         raise InputError(*(f"items[{i}] is ({low[i]:g}, {high[i]:g}). {rule}" for i in np.flatnonzero(~sound)[:100]))
     return Items(low, high)
@@ -110,4 +109,4 @@ def _tariff(name: str, rows: Iterable[Sequence[Any]], pricing: str) -> Tariff:
             raise InputError(f"{name} has the row {row}. Its numbers must be from 0 to {LARGEST:g}.")
     if faults := misfits(plain):
         raise InputError(*(f"{name} tier {index + 1}: {message}" for index, _, message in faults))
-    return Tariff(list(starmap(Tier, plain)), pricing)
+    return Tariff([Tier(*row) for row in plain], pricing)

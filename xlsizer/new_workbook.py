@@ -5,6 +5,7 @@ from io import BytesIO
 from pathlib import Path
 
 from openpyxl import load_workbook
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.table import TableColumn
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -25,9 +26,11 @@ def write_workbook(path: Path, data: bytes) -> None:
     write_new(path, data)
 
 
-def starter_with(stock: Imported, starter: str = "") -> bytes:
+def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = False) -> bytes:
     title, name = PLACES[stock.kind.name]
     book = load_workbook(BytesIO(template(starter or (ITEMS if name == "Items" else HISTORY))))
+    if dates_from_1904:
+        book.epoch = CALENDAR_MAC_1904
     _fill(book[title], name, stock)
     book["Start here"]["A2"] = f"The stock on {title} is yours, as imported. The prices are an example: replace them."
     sheet = book["Settings"]

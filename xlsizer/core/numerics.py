@@ -59,6 +59,6 @@ def boundary(holds: Callable[[float], bool], inside: float, outside: float, step
     return inside
 
 
-def totals_by(groups: Indices, values: Floats, length: int = 0) -> Floats:
+def totals_by(groups: Indices, values: Floats | Mask, length: int = 0) -> Floats:
     """The sum of `values` in each group."""
     return np.bincount(groups, values, length).astype(np.float64, copy=False)

@@ -51,7 +51,11 @@ class Ledger(NamedTuple):
     def by_date(self, groups: Indices) -> tuple[Indices, Floats]:
         """Each group's stock on each date for which it has rows, as (group, stock)."""
         span = int(self.date.max()) + 1
-        cells, cell_of_row = np.unique(groups * span + self.date, return_inverse=True)
+        cell_of_row = groups * span + self.date
+        if cell_of_row.max() < 4 * len(groups):  # Most groups are there on most dates, so no sorting is needed.
+            cells = np.flatnonzero(np.bincount(cell_of_row))
+            return cells // span, totals_by(cell_of_row, self.stock)[cells]
+        cells, cell_of_row = np.unique(cell_of_row, return_inverse=True)
         return cells // span, totals_by(cell_of_row, self.stock)
 
 

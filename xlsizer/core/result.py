@@ -66,7 +66,7 @@ class Result:
         capacities, starts = self.survey.capacities, self.survey.starts
         stops = [*starts[1:], len(capacities)]
         return [
-            Region(capacities.item(start), capacities.item(stop - 1), self.survey.best(start, stop))
+            Region(float(capacities[start]), float(capacities[stop - 1]), self.survey.best(start, stop))
             for start, stop in zip(starts, stops, strict=True)
         ]
 
@@ -83,7 +83,7 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
     best = corners.best()
     if best is None:
         raise InfeasibleError(explain_clash(costing))
-    whole = best if best.capacity.is_integer() else corners.best_whole()
+    whole = corners.best_whole()
     warnings = [*doubts, *cautions(costing, best)]
     if whole is None:
         warnings.append("No whole number of positions fits between the requirements and the site limit.")

@@ -48,7 +48,7 @@ class Tariff:
     def cost(self, space: float) -> float:
         if space <= 0:
             return 0.0
-        start, _, fixed, unit = self.tiers[bisect_left(self.breaks, space)]
+        start, _, fixed, unit = self.tiers[self.index(space)]
         return fixed + unit * (space if self._all_units else space - start)
 
     def costs(self, spaces: Floats) -> Floats:

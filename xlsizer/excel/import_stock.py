@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from xlsizer.errors import InputError
+from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.open_book import OpenBook
 from xlsizer.excel.questions import Dialog, pick, write_settings
 from xlsizer.excel.swap import swap_in
@@ -70,4 +71,5 @@ def put_stock(book: Any, stock: Imported, dialog: Dialog) -> list[str]:
             going += [] if keeps else [sheet]
         return going
 
-    return swap_in(book, Report(starter_with(stock), [title], {}), make_room, tables=[name])
+    data = starter_with(stock, dates_from_1904=DIALECT.dates_from_1904(book))
+    return swap_in(book, Report(data, [title], {}), make_room, tables=[name])

@@ -66,7 +66,7 @@ def install(machine: Machine) -> str:
     if machine.script:
         write_whole(machine.script, _script())
     write_whole(machine.addin, addin)
-    limit = " On a Mac the tab works, but the RAN_ formulas do not." * (machine.system == MAC)
+    limit = " On a Mac the tab works, but the RAN_ formulas do not." if machine.system == MAC else ""
     return f"Installed {machine.addin}\nRestart Excel, and look for the xlsizer tab.{limit}"
 
 

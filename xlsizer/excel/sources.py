@@ -54,7 +54,10 @@ def literal(text: str) -> str:
 
 
 def _wrapper(formula: Formula) -> str:
-    declared = (f"{'Optional ' * optional}{name} As Variant" for name, optional in formula.arguments.items())
+    declared = (
+        f"Optional {name} As Variant" if optional else f"{name} As Variant"
+        for name, optional in formula.arguments.items()
+    )
     packed = ", ".join(f"Packed({name})" for name in formula.arguments)
     return (
         f"Public Function {formula.name}({', '.join(declared)}) As Variant\n"

@@ -124,7 +124,8 @@ class _Assembly:
             has_own = problem.items and problem.history and not (stock.items_are_example and stock.history_is_example)
             return (
                 [
-                    "The answer is for the starter's example stock, not for yours. Remove the example, or set Occupancy model."
+                    "The answer is for the starter's example stock, not for yours. "
+                    "Remove the example, or set Occupancy model."
                 ]
                 if has_own
                 else []

@@ -71,7 +71,7 @@ def _kinds(file: Book, reading: Reading) -> list[TableKind]:
     names = {vocabulary.find(name) for name in (*file.sheet_names, *(area.name for area in file.areas))}
     if named := [kind for kind in schema.STOCK_TABLES if kind.name in names]:
         return named
-    shown = {kind_by_headings(grid, reading) for grid in map(file.grid, file.sheet_names) if grid.columns}
+    shown = {kind_by_headings(grid, reading, file.name) for grid in map(file.grid, file.sheet_names) if grid.columns}
     return [next((kind for kind in (schema.HISTORY, schema.MOVEMENTS, schema.ITEMS) if kind in shown), schema.HISTORY)]
 
 

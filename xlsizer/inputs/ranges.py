@@ -1,5 +1,6 @@
 """A Problem from a formula's arguments: ranges as people select them, with or without headings."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from xlsizer.errors import Fault, InputError
@@ -84,7 +85,7 @@ def _first_column(grid: Grid) -> list[Cell]:
 def stock_kind(stock: Selection, reading: Reading) -> TableKind:
     """Items, History or Movements, by the headings."""
     for kind in (schema.HISTORY, schema.ITEMS):
-        if (headed := _headed(kind, stock, reading)) and (found := kind_by_headings(headed, reading)):
+        if (headed := _headed(kind, stock, reading)) and (found := kind_by_headings(replace(headed, name=""), reading)):
             return found
     return schema.HISTORY if _is_dated(stock.grid) else schema.ITEMS
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,9 +72,16 @@ class Records:
 
     def dates(self) -> tuple[Floats, Indices]:
         """The distinct times in order, and which of them each record has."""
-        starts = np.flatnonzero(np.append(True, self.times[1:] != self.times[:-1]))[: len(self)]
-        times, date = np.unique(self.times[starts], return_inverse=True)
-        return times, np.repeat(date, np.diff(starts, append=len(self)))
+        return self._dates
+
+    @cached_property
+    def _dates(self) -> tuple[Floats, Indices]:
+        first = self.times.min(initial=np.inf)
+        steps = (self.times - first).astype(np.intp)
+        if len(self) and steps.max() < 100_000 and (steps + first == self.times).all():
+            date, used = renumbered(steps, int(steps.max()) + 1)  # Whole days need no sorting.
+            return used + first, date
+        return np.unique(self.times, return_inverse=True)
 
     def block(self, codes: Indices) -> Floats | None:
         """The stock by code and date; None if that is too large."""

@@ -98,7 +98,14 @@ SETTINGS = (
 ANSWERS = (
     _answer("Decimal mark", "For text such as 1.234, which reads both ways.", *MARKS),
     _answer("Date order", "For text such as 01/02/2024, which reads both ways.", *ORDERS),
-    _answer("Blank stock", "zero reads a blank as no stock; skip leaves its date out.", "error", "zero", "skip"),
+    Setting(
+        "Blank stock",
+        "",
+        CHOICE,
+        "zero reads a blank as no stock; skip leaves its date out.",
+        "error",
+        ("error", "zero", "skip"),
+    ),
     _answer("Stock sheet", "The sheet to read, where several could be meant; all stacks them."),
     _answer("Stock rows", "A column and the rows to keep, such as Version: Actual, or Zone: all."),
     _answer(

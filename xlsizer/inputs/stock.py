@@ -43,7 +43,7 @@ class StockReader:
             self._items = ItemsTable(stacked_by_heading(lists), may_be_master=self.has_history) if lists else None
         with reading.carrying_on():
             if self.has_history:
-                self._history = StockTables([*counts, *moves], self._items and self._items.master())
+                self._history = StockTables([*counts, *moves], self._items.master() if self._items else None)
 
     @property
     def is_master(self) -> bool:

@@ -6,7 +6,7 @@ on, so a sheet that the user has renamed or copied is theirs.
 
 import re
 from collections.abc import Collection
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from xlsizer.inputs.cells.grid import Book
@@ -62,6 +62,6 @@ class Destination(NamedTuple):
     def title(self, role: str) -> str:
         """The title that the sheet had in the last run, or else one that no other sheet has."""
         taken = {sheet.casefold() for sheet in self.sheets}
-        candidates = (role if n == 0 else f"{role} (xlsizer{f' {n}' * (n > 1)})" for n in count())
+        candidates = chain([role, f"{role} (xlsizer)"], (f"{role} (xlsizer {number})" for number in count(2)))
         free = next(name for name in candidates if name.casefold() not in taken)
         return next((sheet for sheet in self.earlier if role_of(sheet) == role), free)

@@ -132,7 +132,9 @@ class Page:
     def table(self, table: Table) -> range:
         """The rows that its body takes. A last column of notes runs on to the edge of the page."""
         styles = list(table.columns.values())
-        lasts = [0] * (len(styles) - 1) + [self.columns * (styles[-1] is look.NOTE)]
+        lasts = [0] * len(styles)
+        if styles[-1] is look.NOTE:
+            lasts[-1] = self.columns
         for column, (heading, style) in enumerate(table.columns.items(), 1):
             self.put(
                 self.row, column, heading, look.HEAD_RIGHT if style.align == "right" else look.HEAD, lasts[column - 1]

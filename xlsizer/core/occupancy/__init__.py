@@ -23,9 +23,7 @@ def occupancy_of(model: str, items: Items | None, history: History | None = None
         return Observed(history.totals)
     assert items is not None
     widths = items.high - items.low
-    peak, spread = float(np.add.reduce(items.high)), float(np.add.reduce(widths))
-    squares = widths * widths
-    squared = float(np.add.reduce(squares))
+    peak, spread, squared = float(items.high.sum()), float(widths.sum()), float((widths**2).sum())
     mean, std = peak - spread / 2, math.sqrt(squared / 12)
     decimals = decimals_for(peak)
     mean, peak = round(mean, decimals), round(peak, decimals)  # A sum a hair above 203 would cost a 204th position.
@@ -33,4 +31,4 @@ def occupancy_of(model: str, items: Items | None, history: History | None = None
         return Observed(np.array([peak]))  # Stock that never varies is one observation.
     if model == EXACT:
         return Exact(widths, mean, std, peak)
-    return Normal(mean, std, peak, squared * squared / float(squares.dot(squares)))
+    return Normal(mean, std, peak, squared**2 / float((widths**4).sum()))

@@ -9,7 +9,6 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.special import zeta
 
 from xlsizer.core.numerics import Floats, boundary, decimals_for, totals_by
 from xlsizer.core.occupancy.base import SmoothOccupancy
@@ -21,11 +20,13 @@ _CELLS = 1 << 15
 #: A sum of uniforms has lighter tails than the normal, so under 1e-15 lies beyond this many standard deviations.
 _REACH = 8.5
 _ORDERS = np.arange(1, 17)
-_LOG_SINC = -zeta(2.0 * _ORDERS) / (_ORDERS * np.pi ** (2.0 * _ORDERS))
 
 
 def _characteristic(half_widths: Floats, base: float) -> Floats:
     """Π sin(h t)/(h t) at t = base, 2 base, ..., as far as it is large enough to matter."""
+    from scipy.special import zeta  # Slow to load, and a history never needs it.
+
+    log_sinc = -zeta(2.0 * _ORDERS) / (_ORDERS * np.pi ** (2.0 * _ORDERS))
     terms = 32
     while terms < _CELLS // 2:
         angles = half_widths * (base * terms)
@@ -38,7 +39,7 @@ def _characteristic(half_widths: Floats, base: float) -> Floats:
     # Narrow items enter through the power series of log sinc, at one pass each instead of one for every term.
     squares = angles[angles < 1] ** 2
     powers, logs = squares.copy(), np.zeros(terms)
-    for order, coefficient in zip(_ORDERS, _LOG_SINC, strict=True):
+    for order, coefficient in zip(_ORDERS, log_sinc, strict=True):
         logs += coefficient * powers.sum() * share ** (2 * order)
         powers *= squares
     values: Floats = np.exp(logs)

@@ -3,8 +3,6 @@
 import math
 from statistics import NormalDist
 
-from scipy.special import erfcx
-
 from xlsizer.core.occupancy.base import SmoothOccupancy
 
 _ROOT_HALF = math.sqrt(0.5)
@@ -17,6 +15,8 @@ def _standard_shortage(z: float) -> tuple[float, float]:
     alpha = 0.5 * math.erfc(z * _ROOT_HALF)
     if z < 5:
         return alpha, _PDF_AT_ZERO * math.exp(-0.5 * z * z) / alpha - z
+    from scipy.special import erfcx  # Slow to load, and seldom needed.
+
     return alpha, 2 * _PDF_AT_ZERO / float(erfcx(z * _ROOT_HALF)) - z
 
 

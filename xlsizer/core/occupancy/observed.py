@@ -12,8 +12,8 @@ class Observed(Occupancy):
     def __init__(self, totals: Floats) -> None:
         self._scale = 10.0 ** decimals_for(float(np.abs(totals).max()))
         self.levels = np.sort(self.tidy(totals))
-        self.mean = float(np.add.reduce(self.levels)) / len(totals)
-        self.std = math.sqrt(float(np.add.reduce(np.square(self.levels - self.mean))) / len(totals))
+        self.mean = float(self.levels.mean())
+        self.std = float(self.levels.std())
         self.peak = float(self.levels[-1])
         #: The mean of levels[i:], and a closing zero for "none".
         self.mean_from = np.zeros(len(totals) + 1)
@@ -35,7 +35,7 @@ class Observed(Occupancy):
             return 0.0, 0.0
         dates, scale = len(self.levels), self._scale
         covered = int(self.levels.searchsorted(round(capacity * scale) / scale, side="right"))
-        excess = round((self.mean_from.item(covered) - capacity) * scale) / scale if covered < dates else 0.0
+        excess = round((float(self.mean_from[covered]) - capacity) * scale) / scale if covered < dates else 0.0
         return (dates - covered) / dates, excess
 
     def quantile(self, alpha: float) -> float:

@@ -12,8 +12,8 @@ def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
     low = costing.floor
     corners = _corners(costing, model, low, high)
     corners = corners[(corners >= low) & (corners <= high)]
-    corners.sort(kind="stable")  # Quick on runs that are sorted already, as np.unique is not.
-    corners = np.concatenate([corners[:1], corners[1:][corners[1:] > corners[:-1]]])
+    corners = np.sort(corners, kind="stable")  # Its parts are sorted already, which this kind makes use of.
+    corners = corners[np.diff(corners, prepend=-np.inf) > 0]
     # Where cost can jump, it can be least on either side. A lease with no limit and no jumps of its own adds none.
     jumps = corners
     if costing.steps and costing.leased.limit == np.inf and not any(step.jump for step in costing.steps):

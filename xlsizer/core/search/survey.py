@@ -1,7 +1,6 @@
 """What a search leaves behind: the cost curve's corners, from which each kind of optimum can be read."""
 
 import math
-import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -25,38 +24,38 @@ class Survey(NamedTuple):
     def best(self, start: int = 0, stop: int | None = None) -> Point | None:
         """The cheapest point, and the smallest of several. None if nothing is allowed."""
         costs = self.costs[start:stop]
-        least = costs.item(costs.argmin()) if len(costs) else math.inf
+        least = costs.min(initial=math.inf)
         if least == math.inf:
             return None
-        (ties,) = (costs <= least * (1 + TIE)).nonzero()
-        first = start + ties.item(0)
-        capacity = self.capacities.item(first)
+        ties = start + np.flatnonzero(costs <= least * (1 + TIE))
+        capacity = float(self.capacities[ties[0]])
         # Where the break itself is as cheap as the point a hair below it, the break is the answer.
-        if len(ties) > 1 and self.beside[first]:
-            second = self.capacities.item(start + ties.item(1))
+        if len(ties) > 1 and self.beside[ties[0]]:
+            second = float(self.capacities[ties[1]])
             if second - capacity < 3 * self.costing.nudge(capacity):
                 capacity = second
         return self.costing.at(capacity)
 
     def best_whole(self) -> Point | None:
         """The cheapest whole capacity. It is next to a corner, though not always to the cheapest one."""
-        best: Point | None = None
-        tried: set[int] = set()
+        best = self._best_beside(float(self.capacities[self.costs.argmin()]), None)
+        # A whole capacity costs no less than the cheaper of the corners on either side of it.
+        rivals = np.flatnonzero(self.costs < (best.total_cost * (1 + 1e-9) if best else math.inf))
+        seen = set()
+        for index in rivals[np.argsort(self.costs[rivals], kind="stable")].tolist():
+            corner = float(self.capacities[index])
+            if best and self.costs[index] > best.total_cost * (1 + 1e-9):
+                break
+            if (neighbours := (math.floor(corner), math.ceil(corner))) not in seen:
+                seen.add(neighbours)
+                best = self._best_beside(corner, best)
+        return best
 
-        def try_beside(corner: float) -> float:
-            """Returns the cost above which a corner is not worth trying."""
-            nonlocal best
-            for whole in {math.floor(corner), math.ceil(corner)} - tried:
-                tried.add(whole)
-                point = self.costing.at(float(whole))
-                if self.costing.allows(point) and (best is None or _is_better(point, best)):
-                    best = point
-            return best.total_cost * (1 + 1e-9) if best else sys.float_info.max
-
-        bound = try_beside(self.capacities.item(self.costs.argmin()))
-        for index in sorted((self.costs <= bound).nonzero()[0].tolist(), key=self.costs.item)[1:]:
-            if self.costs.item(index) <= bound:
-                bound = try_beside(self.capacities.item(index))
+    def _best_beside(self, corner: float, best: Point | None) -> Point | None:
+        for whole in (math.floor(corner), math.ceil(corner)):
+            point = self.costing.at(float(whole))
+            if self.costing.allows(point) and (best is None or _is_better(point, best)):
+                best = point
         return best
 
     def within(self, budget: float) -> list[tuple[float, float]]:
@@ -70,14 +69,14 @@ class Survey(NamedTuple):
         edges = np.flatnonzero(np.diff(self.costs <= budget, prepend=False, append=False))
         intervals = []
         for first, stop in edges.reshape(-1, 2).tolist():
-            low, high = corners.item(first), corners.item(stop - 1)
+            low, high = float(corners[first]), float(corners[stop - 1])
             if first > 0:
-                low = boundary(fits, low, corners.item(first - 1), 48)
+                low = boundary(fits, low, float(corners[first - 1]), 48)
             if stop <= last:
-                high = boundary(fits, high, corners.item(stop), 48)
+                high = boundary(fits, high, float(corners[stop]), 48)
             elif self.costing.owned.limit == math.inf:
                 rate = self.costing.owned.tiers[-1].unit
-                high = high + (budget - self.costs.item(last)) / rate if rate else math.inf
+                high = high + (budget - float(self.costs[last])) / rate if rate else math.inf
             intervals.append((low, high))
         return intervals
 

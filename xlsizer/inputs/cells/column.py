@@ -7,9 +7,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from xlsizer.core.numerics import Indices, Mask
+from xlsizer.core.numerics import Floats, Indices, Mask
 from xlsizer.core.problem import Labels
 from xlsizer.inputs.cells import Cell, is_blank, text_of
+from xlsizer.inputs.cells.numbers import numbers
 
 _SAMPLE = 120
 
@@ -27,8 +28,8 @@ class Column(Sequence[Cell]):
         if bool in set(map(type, cells)):  # Python holds TRUE equal to 1.
             typed = cls.of([(type(cell), cell) for cell in cells])
             return cls(typed.codes, [cell for _, cell in typed.values])
-        numbers = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-        return cls(np.fromiter(map(numbers.__getitem__, cells), np.intp, len(cells)), list(numbers))
+        codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+        return cls(np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells)), list(codes))
 
     @classmethod
     def filled(cls, cell: Cell, length: int) -> "Column":
@@ -53,7 +54,14 @@ class Column(Sequence[Cell]):
     @overload
     def __getitem__(self, index: slice) -> "Column": ...
     def __getitem__(self, index: int | slice) -> Cell:
-        return self.take(index) if isinstance(index, slice) else self.values[self.codes[index]]
+        return self.take(index) if isinstance(index, slice) else self.cell(index)
+
+    def cell(self, row: int) -> Cell:
+        return self.values[self.codes[row]]
+
+    def numbers(self, stated: str, fallback: str) -> Floats:
+        """With NaN for whatever is none. The decimal mark is `stated`, or shown by the cells, or else `fallback`."""
+        return numbers(self.values, stated, fallback)[self.codes]
 
     def take(self, rows: NDArray[Any] | slice) -> "Column":
         codes, kept = renumbered(self.codes[rows], len(self.values))
@@ -78,17 +86,39 @@ class Column(Sequence[Cell]):
 
     def sample(self) -> list[Cell]:
         """Of the cells that hold something, from all down the column."""
-        spread = self.codes[:: max(len(self) // _SAMPLE, 1)].tolist()
-        cells = [cell for code in spread if not is_blank(cell := self.values[code])]
-        return cells or [cell for cell in self.values[:_SAMPLE] if not is_blank(cell)]
+        return self._sample
+
+    @cached_property
+    def _sample(self) -> list[Cell]:
+        spread = map(self.cell, range(0, len(self), max(len(self) // _SAMPLE, 1)))
+        return [cell for cell in spread if not is_blank(cell)] or list(
+            self.take(np.flatnonzero(~self.blank())[:_SAMPLE])
+        )
 
     def share(self, test: Callable[[Cell], object]) -> float:
         """About how many of the cells that hold something pass the test, from 0 to 1."""
         sample = self.sample()
         return sum(bool(test(cell)) for cell in sample) / len(sample) if sample else 0.0
 
+    def _is_tidy(self) -> bool:
+        """Whether all is plain text, no two of which differ only in case or spacing, as in most exports."""
+        if set(map(type, self.values)) != {str}:
+            return False
+        text = "\n".join(["", *self.values, ""])
+        if (
+            not text.isascii()
+            or text.count("\n") > len(self.values) + 1
+            or any(gap in text for gap in ("  ", "\n ", " \n", "\t", "\r"))
+        ):
+            return False
+        return text.isupper() or len(set(text.lower().split("\n")[1:-1])) == len(self.values)
+
     def labels(self) -> Labels:
         """Labels that differ only in case or spacing are one. They are numbered as they first appear."""
+        if self._is_tidy():
+            order = np.argsort(first_rows(self.codes, len(self.values)), kind="stable")
+            if (order[1:] > order[:-1]).all():
+                return Labels(self.codes, self.values)
         texts = list(map(text_of, self.values))
         merged = Column.of([" ".join(text.casefold().split()) for text in texts])
         codes = merged.codes[self.codes]
@@ -110,15 +140,25 @@ def first_rows(codes: Indices, count: int) -> Indices:
     return firsts
 
 
-def combined(length: int, *codes: Indices) -> Indices:
-    """One code, from 0 up with no gaps, for each distinct combination."""
-    together, count = np.zeros(length, np.intp), 1
+def _keys(length: int, codes: Sequence[Indices]) -> tuple[Indices, int]:
+    """One number for each distinct combination, in their order; and a bound on those numbers."""
+    keys, count = np.zeros(length, np.intp), 1
     for more in codes if length else ():
         size = int(more.max()) + 1
         if count * size > 1 << 62:
-            together = combined(length, together)
-            count = int(together.max()) + 1
-        together, count = together * size + more, count * size
-    if count <= 4 * length + 1:
-        return renumbered(together, count)[0]
-    return np.unique(together, return_inverse=True)[1]
+            keys = combined(length, keys)
+            count = int(keys.max()) + 1
+        if size > 1:
+            keys, count = keys * size + more, count * size
+    return keys, count
+
+
+def combined(length: int, *codes: Indices) -> Indices:
+    """One code, from 0 up with no gaps, for each distinct combination."""
+    keys, count = _keys(length, codes)
+    return renumbered(keys, count)[0] if count <= 4 * length + 1 else np.unique(keys, return_inverse=True)[1]
+
+
+def combinations_among(length: int, *codes: Indices) -> int:
+    """How many there are: quicker than to number them."""
+    return int(np.count_nonzero(np.diff(np.sort(_keys(length, codes)[0])))) + 1 if length else 0

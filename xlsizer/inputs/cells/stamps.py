@@ -19,7 +19,8 @@ _LOCALES = ("en", "de", "fr", "es", "pt", "it", "nl")
 #: Excel's day numbers for about 1955 to 2119. Smaller numbers count periods or years.
 _SERIALS, _SERIAL_ZERO = (20_000, 80_000), datetime(1899, 12, 30)
 _CLOCK = re.compile(
-    r"(?:^|[t, ]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:^|[t, ]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
+    r"\s*([ap]\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
 )
 _LETTERS = {
     "y": "year",
@@ -170,12 +171,8 @@ def _from_tokens(tokens: list[str]) -> Stamp | None:
         # The unit follows its number in 2024年1月, 1Q24 and 1st quarter.
         follows = token >= "\u1100" or (unit == "quarter" and len(numbers.get(at - 1, "")) == 1)
         beside = at - 1 if follows else at + 1
-        if (
-            unit
-            and beside in numbers
-            and not is_whole_date
-            and (len(numbers[beside]) < 4 or unit in ("year", "period"))
-        ):
+        longest = 4 if unit in ("year", "period") else 1 if unit == "quarter" else 2 if token in _LETTERS else 3
+        if unit and not is_whole_date and 0 < len(numbers.get(beside, "")) <= longest:
             parts[unit] = int(numbers.pop(beside))
             parts["fiscal"] = parts.get("fiscal") or said.say("fiscal")
         elif not is_whole_date and token in _names("months"):

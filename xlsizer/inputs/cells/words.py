@@ -53,7 +53,8 @@ def spellings_of(meaning: str) -> list[str]:
 @lru_cache(8192)
 def words(text: str) -> Words:
     lexicon = _lexicon()
-    tokens = _TOKEN.findall(folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])))
+    spaced = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]))
+    tokens = _TOKEN.findall(re.sub(r"\bp\. ?a\b", "yearly", spaced))
     meanings: set[str] = set()
     unknown = []
     while tokens:
@@ -125,7 +126,8 @@ def unit_of(text: str) -> str:
 
 
 def period_of(text: str) -> str:
-    """The period that a rate or a demand is for: year, quarter, month, week or day. Empty if it names none or several."""
-    said = words(re.sub(r"(?i)\bp\.\s?a\b", "yearly", text))
+    """The period that a rate or a demand is for: year, quarter, month, week or day. Empty if it names none or
+    several."""
+    said = words(text)
     named = [unit for unit, adjective in EVERY.items() if said.say(unit, adjective)]
     return named[0] if len(named) == 1 else ""

@@ -88,9 +88,15 @@ def sums_among(block: Floats) -> list[Sum]:
 
 def _sum_of(block: Floats, series: int, parts: Indices, step: float, tried: float) -> Iterator[Sum]:
     strength = evidence(block[series], block[parts].sum(axis=0), step, len(parts)) - math.log(tried)
-    # Series that all share one shape would match on every date if they matched on one.
-    if strength > DOUBT and not all(is_multiple(block[series], block[part], step) for part in parts[:3].tolist()):
+    if strength > DOUBT and all(_has_shape_of(block[part], block[series], step) for part in parts[:5].tolist()):
+        # Series of one shape match on every date if they match on one. Among many, some will.
+        strength = min(strength, PROOF) if len(block) <= FEW else 0.0
+    if strength > DOUBT:
         yield Sum(series, parts, strength)
+
+
+def _has_shape_of(part: Floats, whole: Floats, step: float) -> bool:
+    return bool(whole.sum() and (abs(part - whole * part.sum() / whole.sum()) <= slack(step, 2, part)).all())
 
 
 def _runs(block: Floats, step: float) -> Iterator[Sum]:
@@ -131,7 +137,8 @@ def _subsets(block: Floats, step: float) -> Iterator[Sum]:
 
 
 def group_heads(block: Floats) -> tuple[list[int], float]:
-    """Where a list falls wholly into groups, each a sum with its parts after it or before it: the sums, and the evidence.
+    """Where a list falls wholly into groups, each a sum with its parts after it or before it: the sums, and the
+    evidence.
 
     This finds subtotals where there are too few columns for any one of them to be more than chance.
     """

@@ -17,7 +17,7 @@ from xlsizer.inputs.settings import Settings
 from xlsizer.phrasing import count, listing, percent
 
 #: The stock that absent items last had, over the stock that is there: worth a warning, and worth a question.
-_SOME_MISSING, _MOST_MISSING = 0.15, 0.75
+_SOME_MISSING, _MOST_MISSING = 0.15, 0.55
 
 
 def with_cells_read(records: Records, columns: Indices, settings: Settings, *, is_count: bool) -> Records:

@@ -6,10 +6,12 @@ import numpy as np
 
 from xlsizer.core.numerics import Indices, Mask
 from xlsizer.errors import choice
-from xlsizer.inputs.cells.column import combined, first_rows
+from xlsizer.inputs.cells.column import combinations_among, combined, first_rows
 from xlsizer.inputs.records import Records
 from xlsizer.inputs.roles.labels import DOCUMENT, LOT, NOTE, OTHER, PALLET_ID
-from xlsizer.phrasing import count
+from xlsizer.phrasing import count, percent
+
+_FEW_REPEATS = 0.12
 
 
 def with_times_settled(records: Records) -> Records:
@@ -17,36 +19,33 @@ def with_times_settled(records: Records) -> Records:
     days = np.floor(records.times)
     if (days == records.times).all():
         return records
-    holders = _holders(records)
-    by_day = replace(records, times=days)
-    if (
-        combined(len(records), holders, by_day.dates()[1]).max()
-        == combined(len(records), holders, records.dates()[1]).max()
-    ):
+    holders, by_day = _holders(records), replace(records, times=days)
+    if len({combinations_among(len(records), *holders, own.dates()[1]) for own in (records, by_day)}) == 1:
         return by_day
     records.table.warn("some days have several times. Each time counts as a stock count of its own.")
     return records
 
 
-def _holders(records: Records) -> Indices:
+def _holders(records: Records) -> list[Indices]:
     """What holds each record's stock, as closely as the table says."""
     codes = [dimension.labels.codes for dimension in records.dimensions if dimension.role != NOTE]
     if records.per_pallet is not None:
         codes.append(np.unique(np.nan_to_num(records.per_pallet), return_inverse=True)[1])
-    return combined(len(records), *codes)
+    return codes
 
 
 def with_repeats_settled(records: Records) -> Records:
     table, date = records.table, records.dates()[1]
     if table.across and not any(len(dimension.labels.names) > 1 for dimension in records.dimensions):
-        keys = combined(len(records), table.rows[records.rows], date)  # Its rows are items with no name.
+        holders = [table.rows[records.rows]]  # Its rows are items with no name.
     elif _is_told_apart_by_chance(records, date):
-        keys = date
+        holders = []
     else:
-        keys = combined(len(records), _holders(records), date)
-    repeats = len(records) - int(keys.max()) - 1
+        holders = _holders(records)
+    repeats = len(records) - combinations_among(len(records), *holders, date)
     if not repeats:
         return records
+    keys = combined(len(records), *holders, date)
     first, last = _ends(keys)
     answer = table.reading.settings.text("Repeated rows")
     if answer in ("first", "last"):
@@ -54,9 +53,9 @@ def with_repeats_settled(records: Records) -> Records:
     copies = (
         len(records) - int(combined(len(records), keys, np.unique(records.stock, return_inverse=True)[1]).max()) - 1
     )
-    # Stock by batch or bin is split in ways that an export may not show. A whole count that comes twice is not that.
+    # Stock by batch or bin is split in ways that an export may not show. That explains a few repeats.
     is_split = any(dimension.role in (LOT, PALLET_ID, DOCUMENT) for dimension in records.dimensions)
-    if not answer and not (is_split and (np.bincount(date, ~first) / np.bincount(date)).max() < 0.45):
+    if not answer and not (is_split and repeats < _FEW_REPEATS * len(records)):
         choices = {
             "add": f"Add them up ({records.range_of()})",
             "last": f"Keep the last of each, as a recount ({records.range_of(last)})",
@@ -74,6 +73,15 @@ def with_repeats_settled(records: Records) -> Records:
         )
     if copies:
         table.warn(f"the history has {count(copies, 'repeated row')}, identical to another. They are kept and summed.")
+    shares = np.bincount(date, ~first) / np.bincount(date)
+    if not answer and shares.max() > 2 * _FEW_REPEATS:
+        worst = date == shares.argmax()
+        table.warn(
+            f"one date, from row {records.sheet_rows(worst)[0]:,} on, has {percent(shares.max())} of its rows "
+            "twice: it "
+            f"comes to {records.range_of(worst)} with them and {records.range_of(worst & last)} without. If it was "
+            "exported twice, set Repeated rows to last."
+        )
     return records
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from xlsizer.core.numerics import Indices
 from xlsizer.errors import Choice, choice
-from xlsizer.inputs.cells.column import combined
+from xlsizer.inputs.cells.column import combinations_among
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.periods import Periods
 from xlsizer.inputs.records import Records
@@ -84,22 +85,21 @@ def check_levels(records: Records, periods: Periods, stock: list[int]) -> None:
         )
 
 
-def _stand_once(records: Records, codes: np.ndarray, role: str) -> bool:
+def _stand_once(records: Records, codes: Indices, role: str) -> bool:
     """Whether nearly every label has one date alone. Batches may turn over that fast, where items are counted often."""
     times, date = records.dates()
-    if codes.max() + 1 < len(times) or combined(len(records), codes, date).max() + 1 > 1.02 * (codes.max() + 1):
+    labels, items = int(codes.max()) + 1, records.dimension(ITEM)
+    if labels < len(times) or combinations_among(len(records), codes, date) > 1.02 * labels:
         return False
-    items = records.dimension(ITEM)
-    is_regular = items and combined(len(records), items.labels.codes, date).max() + 1 > 0.7 * len(
-        items.labels.names
-    ) * len(times)
-    return role == PALLET_ID or not is_regular
+    if role == PALLET_ID or items is None:
+        return True
+    return combinations_among(len(records), items.labels.codes, date) <= 0.7 * len(items.labels.names) * len(times)
 
 
 def _check_count(records: Records) -> None:
     """With no date, the rows are one count only if each is a thing of its own."""
     things = [d.labels.codes for d in records.dimensions if d.role in (ITEM, LOT, PALLET_ID, SITE, UNIT)]
-    distinct = combined(len(records), *things).max() + 1
+    distinct = combinations_among(len(records), *things)
     has_places = records.dimension(LOT) or records.dimension(PALLET_ID)
     if distinct < len(records) * (0.8 if has_places else 1):
         others = [d.heading for d in records.dimensions if d.role not in (ITEM, LOT, PALLET_ID, SITE, UNIT, NOTE)]

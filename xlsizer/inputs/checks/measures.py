@@ -14,7 +14,7 @@ from xlsizer.inputs.checks.arithmetic import FEW, average_among, balance_among, 
 from xlsizer.inputs.records import Dimension, Records
 from xlsizer.inputs.roles import figures
 from xlsizer.inputs.roles.figures import STOCK_LIKE, figure_role
-from xlsizer.inputs.roles.labels import DIRECTION, DOCUMENT, GROUP, LOT, MEASURE, NOTE, OTHER, PALLET_ID, UNIT
+from xlsizer.inputs.roles.labels import DIRECTION, DOCUMENT, GROUP, ITEM, LOT, MEASURE, NOTE, OTHER, PALLET_ID, UNIT
 from xlsizer.phrasing import listing
 
 ALL, ALL_BUT = "all", "all but "
@@ -23,9 +23,13 @@ _MOST_CHOICES = 20
 
 def doubts_by_arithmetic(block: Floats, *, are_items: bool = False) -> dict[int, str]:
     """Why some series are no stock of their own. Items may well be constant or alike, so they are held to less."""
-    if len(block) > FEW:
-        return {}
     doubts: dict[int, str] = {}
+    largest = int(abs(block).sum(axis=1).argmax())
+    rest = block.sum(axis=0) - block[largest]
+    if len(block) > 2 and block[largest].sum() > rest.sum() and is_multiple(rest, block[largest], step_of(rest)):
+        doubts[largest] = "a multiple of the others' sum"
+    if len(block) > FEW:
+        return doubts
     series = [one for one in range(len(block)) if block[one].any()]
     if balance := balance_among(block):
         doubts |= dict.fromkeys(balance[1], "part of a stock balance")
@@ -119,6 +123,8 @@ def only_stock_rows(records: Records) -> Records:
 def _checked(records: Records, dimension: Dimension) -> Records:
     names = dimension.labels.names
     is_open = dimension.role in (MEASURE, GROUP, OTHER, DIRECTION) and len(names) <= FEW
+    if is_open and dimension.role == OTHER and records.dimension(ITEM):
+        is_open = _tells_apart(records, dimension)  # If not, it only describes the items.
     doubts = {}
     for code, name in enumerate(names if len(names) < 5000 else ()):
         said = words(name)

@@ -93,10 +93,12 @@ def _without_marked(records: Records) -> tuple[Records, dict[float, float]]:
         kinds,
         *(own.labels.codes * (mark == _MENTION) for own, mark in zip(dimensions, marks, strict=True)),
     )
-    rows, misses = np.bincount(series), totals_by(series, 1.0 * ~adds_up)
-    shown = totals_by(series, 1.0 * (adds_up & (records.stock != 0) & (several | worded | (rows[series] > 2))))
+    rows, misses = np.bincount(series), totals_by(series, ~adds_up)
+    shown = totals_by(series, (adds_up & (records.stock != 0) & (several | worded | (rows[series] > 2))))
     totals = sure | (marked & ((misses <= 0.1 * rows) & (shown > 0))[series])
     totals |= _doubted(records, worded & ~totals, dimensions, marks)
+    if finest and (nameless := unnamed & ~totals & (records.stock > 0)).any():
+        totals |= _nameless(records, nameless, ~totals)
     if totals.any():
         lines = records.sheet_rows(totals)
         records.table.warn(
@@ -137,7 +139,7 @@ def _adds_up(
         several[at] |= fits & (parts > 1)
 
     order = np.argsort(date, kind="stable")
-    edges, counts = (np.append(0, np.cumsum(values[order])) for values in (plain, 1.0 * ~marked))
+    edges, counts = (np.append(0, np.cumsum(values[order])) for values in (plain, ~marked))
     starts = np.searchsorted(date[order], np.arange(date.max() + 2))
     for kind in (None, *np.unique(kinds[marked]).tolist()):
         own = marked if kind is None else kinds == kind
@@ -153,7 +155,7 @@ def _adds_up(
         if kind is not None:
             shared = [one.labels.codes for one, mark in zip(dimensions, marks, strict=True) if mark[at[0]] == _PLAIN]
             group = combined(len(records), date, *shared)
-            compare(at, totals_by(group, plain)[group[at]], totals_by(group, 1.0 * ~marked)[group[at]])
+            compare(at, totals_by(group, plain)[group[at]], totals_by(group, ~marked)[group[at]])
     return adds_up | np.isnan(records.stock), several
 
 
@@ -170,9 +172,24 @@ def _doubted(records: Records, kept: Mask, dimensions: list[Dimension], marks: l
     if names and answer != "skip":
         lines = records.sheet_rows(kept)
         records.table.warn(
-            f"{count(len(lines), 'row')} named like a total, but not the sum of others, counted (row {listing(lines, 5)})."
+            f"{count(len(lines), 'row')} named like a total, but not the sum of others, counted (row "
+            f"{listing(lines, 5)})."
         )
     return kept & (answer == "skip")
+
+
+def _nameless(records: Records, rows: Mask, counted: Mask) -> Mask:
+    """Rows with no item that hold much of the stock may be totals that no longer add up."""
+    answer = records.table.reading.settings.text("Subtotals")
+    if (
+        np.nansum(records.stock[rows]) < 0.4 * np.nansum(records.stock[counted])
+        or 2 * rows.sum() > counted.sum()
+        or counted.sum() < 4
+    ):
+        return rows & False
+    if not answer:
+        _ask(records, rows, f"row {listing(records.sheet_rows(rows), 5)}: no item is named, and the stock is large.")
+    return rows & (answer == "skip")
 
 
 def _ask(records: Records, doubted: Mask, finding: str) -> None:
@@ -195,6 +212,8 @@ def _without_unmarked(
     if block.shape[1] <= 2 or not series:
         series, strength = group_heads(block)
         strength = strength - DOUBT if strength > 2 * PROOF else min(strength, PROOF)
+        if block.shape[1] > 2:  # With this many dates, each true sum would have proved itself.
+            strength = min(strength, PROOF)
         if not series:
             series, strength = [one.series for one in sums], min((one.evidence for one in sums), default=0)
     totals = np.isin(codes, series)

@@ -1,67 +1,137 @@
 """Large CSV files, through pyarrow. Whatever is irregular in one is left to the plain reader, which can say where."""
 
 import csv
-from io import BytesIO, TextIOWrapper
+from functools import cached_property
+from io import BytesIO, StringIO
 from itertools import islice
 from typing import Any
 
 import numpy as np
+import pyarrow
+import pyarrow.csv
+from numpy.typing import NDArray
 
+from xlsizer.core.numerics import LARGEST, Floats, Indices, Mask
+from xlsizer.inputs.cells import Cell, is_blank
 from xlsizer.inputs.cells.column import Column
 from xlsizer.inputs.cells.grid import Grid, check_size
+from xlsizer.inputs.cells.numbers import POINT
 
 #: Titles and footers, whose lines have fewer fields, are looked for within this many lines of each end.
 _EDGE = 60
+#: Up to this many cells are handled as plain Python.
+_FEW = 5_000
 
 
 def columnar_grid(name: str, data: bytes, encoding: str, separator: str) -> Grid | None:
-    try:
-        import pyarrow
-        from pyarrow import csv as arrow_csv
-    except ImportError:
-        return None
     if encoding != "utf-8-sig":
         data = data.decode(encoding, "replace").encode()
-    data = data.removeprefix(b"\xef\xbb\xbf")
-    if data.count(b'"') % 2 or b'" ' + separator.encode() in data or separator.encode() + b' "' in data:
-        return None
-    check_size(name, data.count(b"\n") if b'"' not in data else 1, 1)
-    first = list(islice(BytesIO(data), _EDGE))
+    start = 3 if data.startswith(b"\xef\xbb\xbf") else 0
+    first = list(islice(BytesIO(data[start:65_536]), _EDGE + 1))[:-1]
     last = data[-65_536:].splitlines(keepends=True)[1:][-_EDGE:]
-    if len(first) < _EDGE or not last or any(line.count(b'"') % 2 for line in (*first, *last)):
+    edges = b"".join([*first, *last]).decode()
+    is_padded = f'" {separator}' in edges or f'{separator} "' in edges
+    if len(first) < _EDGE or not last or is_padded or any(line.count(b'"') % 2 for line in (*first, *last)):
         return None
-    head, tail = (
-        list(csv.reader(TextIOWrapper(BytesIO(b"".join(lines)), "utf-8", newline=""), delimiter=separator))
-        for lines in (first, last)
-    )
-    width = len(head[-1])
-    if len(head) != len(first) or len(tail) != len(last) or not width or max(map(len, (*head, *tail))) > width:
+    lines = list(csv.reader(StringIO(edges, newline=""), delimiter=separator))
+    head, tail, width = lines[:_EDGE], lines[_EDGE:], len(lines[_EDGE - 1])
+    if len(tail) != len(last) or not width or max(map(len, lines)) > width:
         return None
-    body = memoryview(data)[sum(map(len, first)) : len(data) - sum(map(len, last))]
+    body = memoryview(data)[start + sum(map(len, first)) : len(data) - sum(map(len, last))]
     names = [str(column) for column in range(width)]
     try:
-        table = arrow_csv.read_csv(
+        table = pyarrow.csv.read_csv(
             pyarrow.py_buffer(body),
-            arrow_csv.ReadOptions(column_names=names, block_size=1 << 23),
-            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=b'"' in data, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pyarrow.dictionary(pyarrow.int32(), pyarrow.string()))
-            ),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.string()), check_utf8=False),
         )
     except pyarrow.ArrowInvalid:
         return None
-    rows = len(head) + table.num_rows + len(tail)
-    check_size(name, rows, width)
+    if table.num_rows != np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")):
+        return None  # A quote has swallowed a line's end.
+    check_size(name, len(lines) + table.num_rows, width)
 
-    def edge(lines: list[list[str]], column: int) -> Column:
-        return Column.of([line[column] if column < len(line) else "" for line in lines])
+    def edge(rows: list[list[str]], column: int) -> Any:
+        return _strings([row[column] if column < len(row) else "" for row in rows])
 
-    columns = {c: Column.joined([edge(head, c), _column(table.column(c)), edge(tail, c)]) for c in range(width)}
-    return Grid(name, range(rows), dict(columns), widths=[*map(len, head), *[width] * table.num_rows, *map(len, tail)])
+    columns = {
+        c: TextColumn(pyarrow.concat_arrays([edge(head, c), *table.column(c).chunks, edge(tail, c)]))
+        for c in range(width)
+    }
+    widths = [*map(len, head), *[width] * table.num_rows, *map(len, tail)]
+    return Grid(name, range(len(widths)), dict(columns), widths=widths)
 
 
-def _column(chunks: Any) -> Column:
-    array = chunks.unify_dictionaries().combine_chunks()
-    # Straight from the buffer, since to_numpy loads pandas wherever that is installed.
-    codes = np.frombuffer(array.indices.buffers()[1], np.int32, len(array), 4 * array.indices.offset)
-    return Column(codes.astype(np.intp), array.dictionary.to_pylist())
+# Arrays go in and out by their buffers: pyarrow's own conversions load pandas wherever that is installed.
+def _strings(texts: list[str]) -> Any:
+    encoded = [text.encode() for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pyarrow.StringArray.from_buffers(
+        len(texts), pyarrow.py_buffer(offsets), pyarrow.py_buffer(b"".join(encoded))
+    )
+
+
+def _buffer(array: Any, kind: type[np.generic], more: int = 0) -> NDArray[Any]:
+    return np.frombuffer(array.buffers()[1], kind)[array.offset : array.offset + len(array) + more]
+
+
+def _texts(array: Any) -> list[Cell]:
+    offsets = _buffer(array, np.int32, 1)
+    letters = np.frombuffer(array.buffers()[2] or b"", np.uint8)[offsets[0] : offsets[-1]]
+    if len(array) < _FEW or not letters.all():
+        return list(array.to_pylist())
+    return list(np.insert(letters, offsets[1:-1] - offsets[0], 0).tobytes().decode().split("\0"))
+
+
+class TextColumn(Column):
+    """A column that stays in pyarrow until its distinct cells are needed. Those of most columns never are."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+
+    @cached_property
+    def _encoded(self) -> Any:
+        return self._array.dictionary_encode()
+
+    @cached_property
+    def codes(self) -> Indices:  # type: ignore[override]
+        return _buffer(self._encoded.indices, np.int32).astype(np.intp)
+
+    @cached_property
+    def values(self) -> list[Cell]:  # type: ignore[override]
+        return _texts(self._encoded.dictionary)
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def cell(self, row: int) -> Cell:
+        return self._array[row].as_py()
+
+    def take(self, rows: NDArray[Any] | slice) -> Column:
+        if isinstance(rows, slice) and rows.step is None:
+            array = self._array[rows]
+        else:
+            wanted = np.arange(len(self), dtype=np.int64)[rows]
+            array = self._array.take(
+                pyarrow.Array.from_buffers(pyarrow.int64(), len(wanted), [None, pyarrow.py_buffer(wanted.copy())])
+            )
+        return TextColumn(array) if len(array) > _FEW else Column.of(_texts(array))
+
+    def blank(self) -> Mask:
+        offsets = _buffer(self._array, np.int32, 1)
+        letters = np.frombuffer(self._array.buffers()[2] or b" ", np.uint8)
+        blank: Mask = offsets[1:] == offsets[:-1]
+        starts = letters.take(offsets[:-1], mode="clip")
+        doubtful = ~blank & ((starts <= ord(" ")) | (starts > ord("~")))
+        blank[doubtful] = self.take(doubtful).where(is_blank) if doubtful.any() else False
+        return blank
+
+    def numbers(self, stated: str, fallback: str) -> Floats:
+        if (stated or fallback) == POINT:
+            try:
+                figures = _buffer(self._array.cast(pyarrow.float64()), np.float64)
+            except pyarrow.ArrowInvalid:
+                return super().numbers(stated, fallback)
+            return np.where(abs(figures) <= LARGEST, figures, np.nan)
+        return super().numbers(stated, fallback)

@@ -5,14 +5,14 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
+from importlib.util import find_spec
 from io import BytesIO, TextIOWrapper
 from itertools import islice, pairwise, zip_longest
 
 from xlsizer.errors import Fault, InputError
 from xlsizer.inputs.cells.grid import Area, Grid, check_size, grid_of_rows
-from xlsizer.inputs.formats.columnar import columnar_grid
+from xlsizer.inputs.cells.words import words
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,7 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = ("cp1252", "cp1251", "cp949", "cp932", "gb18030", "big5")
+_EAST_ASIAN = ("cp949", "cp932", "gb18030", "big5")
 _SEPARATORS = "\t;|,"
 _CHUNK = 20_000
 #: In bytes. Above this, loading a columnar reader pays.
@@ -34,18 +34,37 @@ def encoding_of(data: bytes) -> str:
     head = data[:2000]
     if head.count(0) > len(head) // 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    with suppress(UnicodeDecodeError):
-        data.decode("utf-8")
-        return "utf-8-sig"
+    return "utf-8-sig" if data.isascii() or _decodes(data, "utf-8") else _legacy_encoding(data)
+
+
+def _legacy_encoding(data: bytes) -> str:
+    """chardet decides, among those that fit the bytes: on the few words that an export has, it needs that help."""
     import chardet
 
     # The lines in plain letters say nothing, and would drown out the few that do.
-    telling = b"\n".join(islice((line for line in BytesIO(data) if not line.isascii()), 500))
-    found = chardet.detect(telling, include_encodings=_LEGACY)["encoding"] or "cp1252"
-    with suppress(UnicodeDecodeError):
-        data.decode(found)
-        return found
-    return "cp1252"
+    telling = b"".join(islice((line for line in BytesIO(data) if not line.isascii()), 300))
+    fitting = [encoding for encoding in _EAST_ASIAN if _decodes(data, encoding)]
+    runs = re.findall(rb"[\x80-\xff]+", telling.replace(b"\xa0\x80", b" "))
+    # A Western accent stands among plain letters, where other scripts have runs of high bytes.
+    if sum(len(run) for run in runs if len(run) > 1) < 0.6 * sum(map(len, runs)):
+        fitting = ["cp1252", *(encoding for encoding in fitting if encoding in ("cp932", "big5"))]
+    elif sum(len(run) > 3 for run in runs) > len(runs) / 2:
+        fitting.append("cp1251")
+    first = telling.partition(b"\n")[0]
+    for encoding in fitting:
+        names = re.findall(r"[\u3040-\ud7af]{2,}", first.decode(encoding, "replace"))
+        if any(words(name).meanings and not words(name).unknown for name in names):
+            return encoding
+    found = chardet.detect(telling, include_encodings=fitting, no_match_encoding=fitting[0]) if fitting else None
+    return (found and found["encoding"]) or "cp1252"
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _separator(lines: list[str]) -> str:
@@ -84,10 +103,15 @@ class TextBook:
         stated = re.match(r'"?sep=(.)"?\s', self._head, re.I)
         separator = stated[1] if stated else _separator(self._head.splitlines()[:200])
         mark = "." if separator == "," else ""
-        if len(self._data) > _LARGE and (grid := columnar_grid(sheet, self._data, self._encoding, separator)):
-            return replace(grid, decimal_mark=mark)
+        if len(self._data) > _LARGE and find_spec("pyarrow"):
+            from xlsizer.inputs.formats.columnar import columnar_grid
+
+            if grid := columnar_grid(sheet, self._data, self._encoding, separator):
+                return replace(grid, decimal_mark=mark)
         source = BytesIO(self._data)
-        lines = TextIOWrapper(source, self._encoding, "replace" if self._encoding == "cp1252" else "strict", newline="")
+        lines = TextIOWrapper(
+            source, self._encoding, "strict" if self._encoding.startswith("utf") else "replace", newline=""
+        )
         # Spaces between a closing quote and the separator are harmless, but a strict reader stops at them.
         padded = re.search(rf'" +(?:{re.escape(separator)}|$)', self._head.replace("\r", "\n"), re.M)
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded)

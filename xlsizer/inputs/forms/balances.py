@@ -132,5 +132,6 @@ def report_drift(
         f"{amount(run_on[at])} on {day_text(dates[at])}, where {amount(counts[at])} was counted" for at in places
     )
     warn(
-        f"the movements drift far from the counts: {start} give {found}. The size comes from the counts. Find out which is wrong before you rely on it."
+        f"the movements drift far from the counts: {start} give {found}. The size comes from the counts. "
+        "Find out which is wrong before you rely on it."
     )

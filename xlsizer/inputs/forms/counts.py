@@ -9,6 +9,7 @@ from xlsizer.core.problem import Labels
 from xlsizer.inputs.cells.column import combined
 from xlsizer.inputs.cells.words import PALLETS, unit_of
 from xlsizer.inputs.checks import gaps, grain, levels
+from xlsizer.inputs.checks.arithmetic import FEW
 from xlsizer.inputs.checks.columns import StockColumns
 from xlsizer.inputs.checks.measures import only_stock_rows, with_rows_chosen
 from xlsizer.inputs.checks.sums import without_subtotals
@@ -48,7 +49,11 @@ def dimensions_of(table: Table, roles: dict[int, str]) -> list[Dimension]:
             dimensions.append(Dimension(table.title(index), role, table.labels(role)))
         elif role != NOTE:
             dimensions.append(Dimension(table.title(index), role, table.cells(index).labels()))
-    return dimensions
+    # A description tells nothing apart that its item's code does not.
+    items = next((own.labels.codes for own in dimensions if own.role == ITEM and len(own.labels.names) > FEW), None)
+    return [
+        own for own in dimensions if own.role != OTHER or items is None or not np.array_equal(own.labels.codes, items)
+    ]
 
 
 def figure_columns(periods: Periods) -> tuple[dict[int, str], list[int]]:

@@ -103,4 +103,7 @@ def conversions(settings: Settings, *, is_converted: bool) -> str:
 
 
 def sentence(what: str, when: str, history: History, settings: Settings, *, is_converted: bool) -> str:
-    return f"Stock is {what}{conversions(settings, is_converted=is_converted)}, {when}: {span(history.totals.tolist())} {settings.text('Space unit')}."
+    return (
+        f"Stock is {what}{conversions(settings, is_converted=is_converted)}, {when}: "
+        f"{span(history.totals.tolist())} {settings.text('Space unit')}."
+    )

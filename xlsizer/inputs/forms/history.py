@@ -95,7 +95,8 @@ class StockTables:
         self._warn_of_unit(records, settings, is_converted=is_converted)
         if len(history.totals) == 1:
             records.table.warn(
-                "this is one count of stock. It shows no swings, so the size holds that one level: add more dates if you can."
+                "this is one count of stock. It shows no swings, so the size holds that one level: "
+                "add more dates if you can."
             )
         unit = "pallet" if is_converted else "" if multiplier != 1 else (self._counts or self._moves)[0].unit
         when = description.when(history, None if records is moves else self._counts)
@@ -137,6 +138,8 @@ class StockTables:
         ]
         _check_for_copies(parts)
         records = stacked(parts, _KEPT)
+        if not ((records.stock > 0).any() and (records.stock < 0).any()):
+            records.table.warn("all the movements go the same way. Check that both receipts and shipments are given.")
         if len({moves.unit for moves in self._moves} - {"", *WEIGHTS}) or len(parts) == 1:
             check_units(records, is_converted=records.per_pallet is not None)
         return records
@@ -146,7 +149,8 @@ class StockTables:
         space = settings.text("Space unit")
         if len(units) > 1 and not is_converted and (self._counts or units - set(WEIGHTS)):
             records.table.stop(
-                f"the tables are in different units ({', '.join(sorted(units))}). Convert them to one, or add an item master."
+                f"the tables are in different units ({', '.join(sorted(units))}). "
+                "Convert them to one, or add an item master."
             )
         if (
             units
@@ -157,7 +161,8 @@ class StockTables:
         ):
             name = _UNIT_NAMES.get(min(units), min(units))
             records.table.warn(
-                f"the stock is in {name}, but is sized as {space}. Set Units per pallet, add an item master, or set Space unit."
+                f"the stock is in {name}, but is sized as {space}. "
+                "Set Units per pallet, add an item master, or set Space unit."
             )
 
 
@@ -231,7 +236,8 @@ def _without_overlaps(parts: list[Records], counts: list[Counts]) -> list[Record
     if len({part.periods.calendar for part in counts}) > 1:
         undated = next(part for part in counts if not part.periods.calendar).records.table
         undated.stop(
-            "this table has no dates, and the others have. Add a Date column, or put the date in its name, as in stock 2025-01-31."
+            "this table has no dates, and the others have. "
+            "Add a Date column, or put the date in its name, as in stock 2025-01-31."
         )
     whole = stacked(parts, (SITE,))
     source = np.repeat(np.arange(len(parts)), [len(part) for part in parts])

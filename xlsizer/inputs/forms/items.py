@@ -125,7 +125,8 @@ class ItemsTable:
             if said.say("reorder_point", "min", "safety") and "Min" not in table and "Safety stock" not in table:
                 low = "Min" if self.form == "Max" else "Safety stock"
                 table.warn(
-                    f"the column {title!r} is not used, so the lowest stock is 0. If it is the lowest, set {low} column to {title}."
+                    f"the column {title!r} is not used, so the lowest stock is 0. "
+                    f"If it is the lowest, set {low} column to {title}."
                 )
             elif said.say("max", "lot_size") and self.form == "Demand":
                 table.warn(
@@ -135,7 +136,8 @@ class ItemsTable:
         is_converted = has_pallet_quantity(table) or PER_PALLET in settings or "Stock multiplier" in settings
         if unit not in ("", "pallet", "each") and not is_converted and unit_of(settings.text("Space unit")) == "pallet":
             table.warn(
-                f"{table.heading(self.form)} is not in pallets, but is sized as if it were. Set {PER_PALLET} or Space unit."
+                f"{table.heading(self.form)} is not in pallets, but is sized as if it were. "
+                f"Set {PER_PALLET} or Space unit."
             )
 
     def _sentence(self, table: Table, items: Items, settings: Settings, *, is_converted: bool) -> str:
@@ -152,8 +154,10 @@ class ItemsTable:
             swing += f" above {start}" if low in table else ""
         site = f" at {settings.text('Site')}" if SITE in table and settings.text("Site") not in ("", "all") else ""
         return (
-            f"Stock is {count(len(items.low), 'item')}{site}, each swinging {swing}{conversions(settings, is_converted=is_converted)}: "
-            f"{amount(float(items.low.sum()))} to {amount(float(items.high.sum()))} {settings.text('Space unit')} in all."
+            f"Stock is {count(len(items.low), 'item')}{site}, each swinging "
+            f"{swing}{conversions(settings, is_converted=is_converted)}: "
+            f"{amount(float(items.low.sum()))} to {amount(float(items.high.sum()))} "
+            f"{settings.text('Space unit')} in all."
         )
 
 

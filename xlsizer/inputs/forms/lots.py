@@ -63,7 +63,8 @@ def _holding_costs(table: Table, settings: Settings, demand: Floats) -> Floats:
     elif (held or sold) not in ("", "year") and not (held and sold):
         named, other = (name, "Demand") if held else ("Demand", name)
         table.warn(
-            f"{named} is per {held or sold}, and {other} is taken to be so too. If it is not, name its period in its heading."
+            f"{named} is per {held or sold}, and {other} is taken to be so too. "
+            "If it is not, name its period in its heading."
         )
     table.refuse((costs == 0) & (demand > 0), name, lambda _: f"{name} is 0. It must be above 0: type the true figure.")
     return np.where(costs == 0, 1.0, costs)

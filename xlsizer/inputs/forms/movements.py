@@ -55,6 +55,7 @@ def read_movements(periods: Periods, name: str, others: list[str]) -> Movements:
     else:
         flows = {way: np.nan_to_num(kept.numbers(way, blank=0.0, signed=True)) for way in quantities}
         stock = flows.get("In", 0.0) - _as_positive(flows.get("Out", np.zeros(len(kept))))
+    table.reading.stop_if_faulty()
     units = set(units_of(records)) - {""} or {unit_of(table.heading(column)) for column in quantities}
     return Movements(replace(records, stock=stock), periods, units.pop() if len(units) == 1 else "")
 

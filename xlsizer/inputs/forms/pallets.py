@@ -126,7 +126,10 @@ def _about_missing(records: Records, given: Floats, missing: Mask, default: floa
         )
     else:
         which = count(int(missing.sum()), "row"), f"row {listing(records.sheet_rows(missing), 5)}"
-    finding = f"no pallet quantity, or one of 0, for {which[0]} with {percent(held[missing].sum() / held.sum())} of the stock: {which[1]}."
+    finding = (
+        f"no pallet quantity, or one of 0, for {which[0]} with {percent(held[missing].sum() / held.sum())} of the "
+        f"stock: {which[1]}."
+    )
     if default:
         table.warn(f"{finding} They are taken at {amount(default)} a pallet.")
         return
@@ -135,7 +138,14 @@ def _about_missing(records: Records, given: Floats, missing: Mask, default: floa
         choice(f"Take {figure} a pallet, the middle figure of the others", PER_PALLET, figure) for figure in usual
     )
     message = f"there is {finding} Give each its own, or say what {PER_PALLET} stands in."
-    raise InputError(Fault(message, *table.place(int(records.rows[missing.argmax()]), 0), choices, PER_PALLET))
+    raise InputError(
+        Fault(
+            message,
+            *table.place(int(records.rows[missing.argmax()]), table.columns.get(PER_PALLET, 0)),
+            choices,
+            PER_PALLET,
+        )
+    )
 
 
 def whole_pallets(stock: Floats) -> Floats:

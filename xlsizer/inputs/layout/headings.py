@@ -63,7 +63,7 @@ def _as_stock_headings(kind: TableKind, cells: Row, below: Row, names: set[str],
     """A score, which is 0 for a row that cannot be headings; and whether it names what is needed."""
     across = [] if kind is ITEMS or {"Date", "Stock"} <= names else periods_across(cells, edge)
     others = [cell for column, cell in cells.items() if column not in across and not is_error(cell)]
-    texts = [words(cell) for cell in others if isinstance(cell, str) and not is_figure(cell)]
+    texts = [words(cell) for cell in others if isinstance(cell, str) and not is_figure(cell) and not _is_dated(cell)]
     has_date = "Date" in names or any(said.say("date", *TIME_UNITS) for said in texts)
     has_figures = any(map(is_figure, below.values()))
     if kind is ITEMS:
@@ -74,7 +74,7 @@ def _as_stock_headings(kind: TableKind, cells: Row, below: Row, names: set[str],
         has_stock = "Stock" in names or any(said.say(*_STOCK_WORDS) for said in texts)
         is_sure = bool(across) or "Date" in names or (has_date and (has_stock or has_figures))
         is_listed = any(said.say("item", "lot", "pallet_id", "code") for said in texts)
-        is_possible = has_stock or (has_figures and (is_listed or any(map(is_label, below.values()))))
+        is_possible = has_stock or (has_figures and (is_listed or any(map(_may_be_period, below.values()))))
     # Figures head columns only as item codes, beside a date.
     if len(texts) < len(others) and not (names & {"Date", *kind.telling} or (has_date and not across)):
         return 0, False
@@ -82,6 +82,16 @@ def _as_stock_headings(kind: TableKind, cells: Row, below: Row, names: set[str],
         return 0, False
     known = sum(bool(said.meanings) for said in texts)
     return 1 + 2 * min(max(known, len(names)), 3) + 4 * is_sure + 4 * bool(across) + 3 * has_figures, is_sure
+
+
+def _may_be_period(cell: Cell) -> bool:
+    return is_label(cell) or ((found := stamp(cell)) is not None and found.year > 0 and number(cell) > 100_000)
+
+
+def _is_dated(text: str) -> bool:
+    """A cell of data such as FY24 P01, as against a heading such as Stock 2024 or P1."""
+    found = stamp(text) if any(map(str.isdigit, text)) else None
+    return found is not None and bool(found.year) and any((*found[1:5], found.number)) and not found.rest
 
 
 def periods_across(cells: Row, edge: int) -> list[int]:

@@ -8,7 +8,8 @@ from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import HISTORY, ITEMS, MOVEMENTS, TableKind
 
 
-def kind_by_headings(grid: Grid, reading: Reading) -> TableKind | None:
+def kind_by_headings(grid: Grid, reading: Reading, file: str = "") -> TableKind | None:
+    """The names of the sheet and the file count as headings do."""
     history, items = (find_headings(kind, grid, reading) for kind in (HISTORY, ITEMS))
     if history is None:
         return ITEMS if items else None
@@ -23,4 +24,6 @@ def kind_by_headings(grid: Grid, reading: Reading) -> TableKind | None:
         if not is_dated_stock and (has_range or not has_stock):
             return ITEMS
     is_moving = any(one.say("direction", "movement") or (one.say("in", "out") and not one.unknown) for one in said)
+    names = (words(name.rpartition(".")[0] or name) for name in (grid.name, file))
+    is_moving = is_moving or any(name.say("in", "out", "movement") and not name.say("stock") for name in names)
     return MOVEMENTS if is_moving and history.is_sure and not has_stock else HISTORY

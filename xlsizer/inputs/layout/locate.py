@@ -14,7 +14,8 @@ from xlsizer.phrasing import count, listing
 
 
 def find_grids(kind: TableKind, book: Book, reading: Reading, *, any_sheet: bool = False) -> list[Grid]:
-    """The cells of the book's table of this kind: none, one, or several to stack. With `any_sheet` it need not be named."""
+    """The cells of the book's table of this kind: none, one, or several to stack. With `any_sheet` it need not be
+    named."""
     places = list(_named_places(kind, book, reading))
     if not places and any_sheet:
         places = [(f"the sheet {sheet!r}", book.grid(sheet)) for sheet in book.sheet_names]

@@ -29,6 +29,10 @@ def _is_total(cell: Cell) -> bool:
     return isinstance(cell, str) and mentions_total(cell)
 
 
+def _has_year(cell: Cell) -> bool:
+    return (found := stamp(cell)) is not None and 1990 < (found.year or found.number or 0) < 2100
+
+
 def _level(cell: Cell) -> int:
     if is_blank(cell) or is_error(cell) or _is_total(cell):
         return _NEITHER
@@ -92,24 +96,29 @@ def filled_down(table: Table) -> Table:
     """A pivot states each outer label once, so none comes twice under the same label further out."""
     labels = []
     for index, own in enumerate(table.fields):
-        if table.has_figures(index) and not table.words(index).only(*_LABEL_WORDS, "fiscal"):
+        if (
+            table.has_figures(index)
+            and not table.words(index).only(*_LABEL_WORDS, "fiscal")
+            and (index or own.cells.share(_has_year) < 1)
+        ):
             break
         labels.append(own)
-    fields = list(table.fields)
+    fields, blanks = list(table.fields), [own.cells.blank() for own in labels]
     outer = np.zeros(len(table), np.intp)
-    for index, own in enumerate(labels[:-1] if len(labels) == len(fields) or len(labels) > 1 else labels):
-        blank = own.cells.blank()
+    for index, (own, blank) in enumerate(zip(labels[:-1], blanks, strict=False)):
         if blank.any() and not blank[0]:
             stated = ~blank & ~own.cells.where(_is_total)
-            is_once = len(np.unique(combined(len(table), outer, own.cells.codes)[stated])) == stated.sum()
-            wanted = blank & (filled_counts(table, range(index + 1, len(labels))) > 0)
+            # A year and a month may be stated together.
+            together = [
+                other.cells.codes
+                for other, its in zip(labels[index:-1], blanks[index:], strict=False)
+                if (its >= blank).all()
+            ]
+            is_once = len(np.unique(combined(len(table), outer, *together)[stated])) == stated.sum()
+            wanted = blank & ~np.all(blanks[index + 1 :], axis=0)
             if is_once and 5 * wanted.sum() >= len(table):
-                fields[index] = replace(
-                    own, cells=own.cells.take(np.where(wanted, _latest(stated), np.arange(len(table))))
-                )
-        outer = combined(len(table), outer, fields[index].cells.codes)
-    return (
-        table.with_fields(fields)
-        if any(new is not old for new, old in zip(fields, table.fields, strict=True))
-        else table
-    )
+                sources = np.where(wanted, _latest(stated), np.arange(len(table)))
+                fields[index] = replace(own, cells=own.cells.take(sources))
+        if len(labels) > 2 and any(later.any() for later in blanks[index + 1 : -1]):
+            outer = combined(len(table), outer, fields[index].cells.codes)
+    return table.with_fields(fields)

@@ -130,7 +130,7 @@ class Table:
         """A column's numbers, with NaN for whatever is none. Nothing is reported."""
         index, cells = self.index(which), self.cells(which)
         if index not in self._numbers:
-            self._numbers[index] = notation.numbers(cells.values, self.reading.decimal_mark, self.mark)[cells.codes]
+            self._numbers[index] = cells.numbers(self.reading.decimal_mark, self.mark)
         return self._numbers[index]
 
     def numbers(self, which: str | int, *, blank: float | None = None, signed: bool = False) -> Floats:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Mask
-from xlsizer.inputs.cells import Cell, complaint, is_blank, text_of
+from xlsizer.core.numerics import Floats, Mask, totals_by
+from xlsizer.inputs.cells import Cell, complaint, text_of
 from xlsizer.inputs.cells.column import combined, first_rows
 from xlsizer.inputs.cells.stamps import Stamp, stamp
 from xlsizer.inputs.cells.words import is_total, mentions_total, words
@@ -60,7 +60,7 @@ def read_periods(table: Table) -> Periods:
         table.used[column] = table.heading(column) if len(columns) > 1 else _as_date(table.heading(column))
     if coarse.any():
         labels = dict.fromkeys(
-            Periods(table, codes * 1.0, False, columns, []).label(row) for row in firsts[coarse[firsts]]
+            Periods(table, np.zeros(0), False, columns, []).label(row) for row in firsts[coarse[firsts]]
         )
         table.warn(f"these span several periods, and are left out so that no stock counts twice: {listing(labels)}.")
     table = table.keep(~coarse)
@@ -107,13 +107,27 @@ def _without_summaries(table: Table, columns: list[int]) -> Table:
                 .take(undated)
                 .where(lambda c: is_summary(c) and (is_total(c) or not words(c).unknown))
             )
-    if undated[-1:].any() and len(table) > 2:
-        sums = [(table.values(index)[-1], np.nansum(table.values(index)[:-1][~summary[:-1]])) for index in figures]
-        summary[-1] |= any(last > 0 and np.isclose(last, rest, rtol=1e-6) for last, rest in sums)
+    apart = undated | summary
+    for index in set(others) - set(figures):
+        apart |= table.cells(index).where(is_summary)
+    for index in figures[:8] if len(table) > 2 else ():
+        summary |= undated & _sums_rows_above(table, columns, np.nan_to_num(table.values(index)), apart)
     if rows := sorted({row + 1 for row in table.rows[summary & ~empty].tolist()}):
         what = "columns of totals" if table.across else f"{count(len(rows), 'total row')} (row {listing(rows, 5)})"
         table.warn(f"{what} left out, so that no stock counts twice.")
     return table.keep(~summary & ~empty)
+
+
+def _sums_rows_above(table: Table, columns: list[int], figures: Floats, apart: Mask) -> Mask:
+    """Which rows are the sum of the dated rows above them: of all, of those of the last date, or since the last sum."""
+    period = combined(len(table), *(table.cells(column).codes for column in columns))
+    rows, dated = np.arange(len(table)), np.where(apart, 0.0, figures)
+    above, last = np.cumsum(dated), np.maximum.accumulate(np.where(apart, 0, rows))
+    previous = np.append(-1, np.maximum.accumulate(np.where(apart, rows, -1))[:-1])
+    sums = above, totals_by(period, dated)[period[last]], above - np.append(above, 0)[previous]
+    is_sum: Mask = np.any([np.isclose(figures, own, rtol=1e-6) for own in sums], axis=0) & (figures > 0)
+    is_sum[rows - previous == 2] = False  # One row that repeats the one above is no sum.
+    return is_sum
 
 
 def _refuse_unread(table: Table, columns: list[int], unread: Mask, by_column: list[Mask]) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from xlsizer.errors import choice
 from xlsizer.inputs.cells import Cell, text_of
 from xlsizer.inputs.cells.column import combined
-from xlsizer.inputs.cells.numbers import is_figure
+from xlsizer.inputs.cells.numbers import is_figure, number
 from xlsizer.inputs.cells.stamps import is_label, stamp
 from xlsizer.inputs.cells.words import TIME_UNITS
 from xlsizer.inputs.layout.table import SUBHEADING, Table
@@ -56,7 +56,18 @@ def _is_about_time(table: Table, index: int) -> bool:
         return False
     if said.say(*TIME_UNITS) and cells.share(is_label) >= 0.9:
         return True
-    return cells.share(_is_plainly_a_period) >= 0.7
+    if said.say("name", "unit") and not said.say(*TIME_UNITS):
+        return False
+    return cells.share(_is_plainly_a_period) >= 0.7 or (not said.meanings and _are_year_and_month(table, index))
+
+
+def _are_year_and_month(table: Table, index: int) -> bool:
+    """Numbers such as 202401, which run on from month to month."""
+    if table.cells(index).share(lambda cell: 199_000 < number(cell) < 210_000) < 1:
+        return False
+    values = table.values(index)
+    years, months = np.divmod(np.unique(values[~np.isnan(values)]), 100)
+    return len(years) > 2 and bool((months <= 12).all() and (np.diff(12 * years + months) == 1).all())
 
 
 def _is_plainly_a_period(cell: Cell) -> bool:
@@ -68,7 +79,7 @@ def _is_plainly_a_period(cell: Cell) -> bool:
     return (
         found is not None
         and not found.rest
-        and bool(found.month or found.year or found.quarter or len(text_of(cell)) > 3)
+        and bool(found.month or found.year or text_of(cell)[0] == "Q" or text_of(cell)[:2].isalpha())
     )
 
 
@@ -99,7 +110,8 @@ def _follows_from(table: Table, index: int, columns: list[int]) -> bool:
 
 
 def _among_dates(table: Table, dates: list[int], parts: list[int]) -> list[int]:
-    """An expiry or a receipt date gives way to a plain one. Columns that would group the rows differently are a question."""
+    """An expiry or a receipt date gives way to a plain one. Columns that would group the rows differently are a
+    question."""
     lesser = ("other_date",) if table.kind is MOVEMENTS else ("other_date", "in", "out", "document")
 
     def rank(index: int) -> tuple[bool, bool]:

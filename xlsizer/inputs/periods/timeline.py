@@ -18,7 +18,7 @@ def merged(parts: list[Stamp | None]) -> Stamp | None:
     known = [part for part in parts if part]
     if len(parts) == 1 or not known:
         return parts[0]
-    whole = Stamp(*(max(values) for values in zip(*(part[:6] for part in known), strict=True)))  # type: ignore[arg-type]
+    whole = Stamp(*(max(values) for values in zip(*(part[:6] for part in known), strict=True)))
     whole = whole._replace(clock=max(part.clock for part in known), fiscal=any(part.fiscal for part in known))
     if counted := [part.number or 0 for part in known if part.counted]:
         whole = whole._replace(number=sum(n * 1000**place for place, n in enumerate(reversed(counted))), counted=True)
@@ -101,8 +101,8 @@ def _first_month_of_year(seen: list[Stamp]) -> int:
 
 def _period_numbers(stamps: list[Stamp]) -> Floats:
     """The parts as digits of one number, so that neighbouring periods differ by 1."""
-    numbers = np.array([found.year for found in stamps], float)
-    digits = [
+    numbers: Floats = np.array([found.year for found in stamps], float)
+    digits: list[tuple[list[float], int]] = [
         ([s.quarter * (not s.month) for s in stamps], 4),
         ([s.month for s in stamps], 12),
         ([s.week for s in stamps], 1),
@@ -118,7 +118,8 @@ def _period_numbers(stamps: list[Stamp]) -> Floats:
                 if numbers.any()
                 else np.array(values, float)
             )
-    return numbers + np.array([found.clock for found in stamps])
+    numbers += np.array([found.clock for found in stamps])
+    return numbers
 
 
 def _goes_round(table: Table, stamps: list[Stamp], codes: Indices, columns: list[int]) -> Indices:

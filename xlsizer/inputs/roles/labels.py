@@ -59,6 +59,11 @@ def label_roles(table: Table, taken: list[int]) -> dict[int, str]:
     name_by_settings(table, declared)
     free = [index for index in table.unnamed() if index not in taken and index not in table.claimed_by_user()]
     roles = {index: role for index in free if (role := _role(table, index))}
+    roles |= {
+        index: PALLET_ID
+        for index in table.claimed_by_user()
+        if index not in taken and _role(table, index) == PALLET_ID and index in table.unnamed()
+    }
     for name in declared:
         exact = [index for index in by_synonym(table, name) if index in free]
         fitting = [

@@ -1,0 +1,35 @@
+"""Workbooks that an earlier release made give the same figures, with no question."""
+
+import shutil
+
+import openpyxl
+import pytest
+from books import ROOT, run_json
+
+FIGURES = {
+    "0.1-starter.xlsx": (1400, 53.56, 1872.86),
+    "0.1-history.xlsx": (1490, 69.75, 1941.17),
+    "0.1-written-back.xlsx": (1490, 69.75, 1941.17),
+}
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_the_same_figures(tmp_path, capsys, name):
+    found = run_json(capsys, "run", ROOT / "tests/released" / name, "-o", tmp_path / "report.xlsx")
+    assert [found[key] for key in ("owned_capacity", "leased_capacity", "total_cost")] == pytest.approx(
+        FIGURES[name], abs=0.005
+    )
+    assert found["warnings"] == []
+
+
+def test_a_written_back_report_is_replaced_and_its_names_keep_their_cells(tmp_path, capsys):
+    path = shutil.copy(ROOT / "tests/released/0.1-written-back.xlsx", tmp_path)
+    before = openpyxl.load_workbook(path)
+    run_json(capsys, "run", path, "--write-back")
+    after = openpyxl.load_workbook(path)
+    assert after.sheetnames[: len(before.sheetnames)] == before.sheetnames
+    for name, old in before.defined_names.items():
+        ((sheet, cell),) = old.destinations
+        assert after.defined_names[name].attr_text == old.attr_text
+        if not isinstance(before[sheet][cell].value, str):
+            assert after[sheet][cell].value == pytest.approx(before[sheet][cell].value)

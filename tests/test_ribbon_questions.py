@@ -1,0 +1,184 @@
+"""Questions in a dialog, and the Import stock button, through the built VBA on the model of Excel."""
+
+import re
+
+import books
+import pytest
+from asking import written
+from books import ROOT, write_starter
+from excel_model import Excel
+from stand_ins import with_xlwings_on_windows
+
+from xlsizer.excel.questions import pick
+
+TWO_SITES = [
+    ["Date", "Site", "Qty", "Pallets"],
+    *([f"2024-0{m}-28", s, 9000 + m, n * m] for m in (1, 2, 3) for s, n in (("=N", 500), ("S", 7))),
+]
+CLEAN = "Date,SKU,On hand|2024-01-31,007,1200|2024-01-31,=1+1,80|2024-02-29,007,1350|2024-02-29,=1+1,95"
+
+
+def with_two_sites(tmp_path, **changes):
+    book = books.workbook(Items=None, Stock_history=TWO_SITES, **changes)
+    for (cell,) in book["Stock history"]["B2:B7"]:
+        cell.data_type = "s"
+    return Excel(books.saved(tmp_path / "book.xlsx", book))
+
+
+def starter(tmp_path, *options):
+    write_starter(tmp_path / "book.xlsx", *options)
+    return Excel(tmp_path / "book.xlsx")
+
+
+def sheet_names(excel):
+    return [sheet.Name for sheet in excel.book.Worksheets]
+
+
+def settings_of(excel):
+    return {row[0]: row[1] for row in excel.book.Worksheets("Settings").UsedRange.Value if row[1] is not None}
+
+
+@pytest.mark.parametrize("settings", [None, [["Setting", "Value"], ["Site", None], ["Currency", "EUR"]]])
+@with_xlwings_on_windows
+def test_a_question_is_asked_once_and_its_answer_stands_in_settings(tmp_path, settings):
+    excel = with_two_sites(tmp_path, Settings=settings)
+    excel.replies = ["9", "1", "1"]
+    assert excel.press("size") == ""
+    assert "1. Pallets (507 to 1,521)\n2. Qty" in excel.prompts[0]
+    assert (len(excel.prompts), excel.range("Summary!xlsizer_peak").Value) == (3, 1500)
+    assert {"Stock column": "Pallets", "Site": "=N"}.items() <= settings_of(excel).items()
+    assert (excel.press("size"), len(excel.prompts), excel.range("Summary!xlsizer_peak").Value) == ("", 3, 1500)
+
+
+@with_xlwings_on_windows
+def test_a_cancelled_question_changes_nothing(tmp_path):
+    excel = with_two_sites(tmp_path)
+    before, excel.replies = excel.snapshot(), ["1", ""]
+    assert (excel.press("size"), excel.snapshot()) == ("", before)
+
+
+@with_xlwings_on_windows
+def test_the_settings_table_grows_to_hold_an_answer(tmp_path):
+    excel = starter(tmp_path, "--history")
+    excel.range("Stock history!C5").Value = ""
+    excel.replies = ["1"]
+    message = excel.press("check")
+    assert message.startswith("The inputs can be sized") and "Warning: Settings" not in message, message
+    table = excel.book.Worksheets("Settings").ListObjects("Settings").Range.Value
+    assert table[-1][:2] == ("Blank stock", "zero")
+
+
+@with_xlwings_on_windows
+def test_ran_check_gives_the_setting_to_add(tmp_path):
+    excel = with_two_sites(tmp_path)
+    arguments = "Stock history!A1:D7", "Owned tiers!A1:D3", "Leased tiers!A1:D3", None
+    assert "Pallets (507 to 1,521): set Stock column to Pallets" in excel.formula("RAN_CHECK", *arguments)
+    assert excel.formula("RAN_CHECK", *arguments, [["Stock column", "Pallets"], ["Site", "S"]]) == "OK"
+
+
+@with_xlwings_on_windows
+def test_movements_and_one_count_as_a_formulas_range(tmp_path):
+    excel = with_two_sites(tmp_path)
+    moves = [["Date", "In", "Out"], ["2025-03-03", 50.0, 0.0], ["2025-03-05", 0.0, 30.0]]
+    assert excel.formula("RAN_CAPACITY_AT", moves, [0.0, 0.9], ["Opening stock", 100.0]) == [150, 120]
+    assert excel.formula("RAN_CAPACITY_AT", [["SKU", "On hand"], ["A", 60.0], ["B", 35.0]], 0.5) == 95
+
+
+def test_a_long_list_of_choices_comes_in_pages():
+    shown, replies = [], ["+", "70"]
+    assert (
+        pick(
+            "Which?" * 200,
+            [f"Site number {n}" for n in range(1, 81)],
+            lambda text: shown.append(text) or replies.pop(0),
+        )
+        == 69
+    )
+    assert max(map(len, shown)) < 1024
+    assert ["\n1. Site" in text for text in shown] == [True, False]
+
+
+def test_no_message_that_excel_can_show_names_a_command_line_option():
+    folders = ("core", "inputs", "report", "excel")
+    sources = [
+        path for folder in folders for path in (ROOT / "xlsizer" / folder).rglob("*.py") if path.name != "install.py"
+    ]
+    named = {
+        (path.name, text)
+        for path in sources
+        for text in re.findall(r'"[^"\n]* --[a-z][^"\n]*"', path.read_text("utf-8"))
+    }
+    assert named == set()
+
+
+@pytest.mark.parametrize("options", [(), ("--history",)])
+@with_xlwings_on_windows
+def test_import_replaces_the_starters_example(tmp_path, options):
+    excel = starter(tmp_path, *options)
+    excel.files = [written(tmp_path, CLEAN)]
+    message = excel.press("import")
+    assert message.startswith("Stock history now has 4 rows.\nStock is On hand, summed over 2 items"), message
+    assert ("Items" in sheet_names(excel), excel.prompts) == (False, [])
+    rows = excel.book.Worksheets("Stock history").UsedRange.Value
+    assert [row[1:] for row in rows] == [("Item", "Stock"), ("007", 1200), ("=1+1", 80), ("007", 1350), ("=1+1", 95)]
+    assert excel.press("size") == ""
+    assert excel.range("Summary!xlsizer_peak").Value == 1445
+    assert "starter's example prices" in excel.range("Summary!xlsizer_warnings").Value
+
+
+@with_xlwings_on_windows
+def test_import_asks_and_takes_a_figure_of_the_users_own(tmp_path):
+    excel = starter(tmp_path, "--history")
+    excel.files = [
+        written(tmp_path, "Date,Qty|2025-03-03,40", "receipts.csv"),
+        written(tmp_path, "Date,Qty|2025-03-02,1|2025-03-04,15", "shipments.csv"),
+    ]
+    excel.replies = ["2", "100"]
+    assert "from an opening stock of 100" in excel.press("import")
+    assert [row[1] for row in excel.range("Stock history!A2:B4").Value] == [99, 139, 124]
+
+
+@pytest.mark.parametrize(("reply", "kept"), [("1", True), ("2", False)])
+@with_xlwings_on_windows
+def test_import_asks_before_it_replaces_the_users_own_rows(tmp_path, reply, kept):
+    excel = with_two_sites(
+        tmp_path,
+        Settings=[["Setting", "Value"], ["Site", "S"], ["Stock column", "Qty"]],
+        Mine=[["='Stock history'!C2"]],
+    )
+    excel.files, excel.replies = [written(tmp_path, CLEAN)], [reply]
+    excel.press("import")
+    assert "rows of your own" in excel.prompts[0]
+    assert ("Before import" in sheet_names(excel), excel.range("Mine!A1").Value) == (kept, 1200)
+    assert excel.press("check").startswith("The inputs can be sized")
+
+
+@pytest.mark.parametrize("cancelled", ["the files", "a question", "replacing"])
+@with_xlwings_on_windows
+def test_a_cancelled_import_changes_nothing(tmp_path, cancelled):
+    excel = with_two_sites(tmp_path)
+    excel.files = {
+        "the files": [],
+        "a question": [written(tmp_path, TWO_SITES, "a.csv")],
+        "replacing": [written(tmp_path, CLEAN)],
+    }[cancelled]
+    before = excel.snapshot()
+    assert (excel.press("import"), len(excel.prompts), excel.snapshot()) == ("", cancelled != "the files", before)
+
+
+@pytest.mark.parametrize(("member", "nth"), [("Open", 1), ("set Name", 1), ("set Name", 2), ("Copy", 1)])
+@with_xlwings_on_windows
+def test_an_import_that_fails_midway_changes_nothing(tmp_path, member, nth):
+    excel = starter(tmp_path, "--history")
+    excel.range("Settings!B2").Value = 0.2
+    excel.files, before, calls = [written(tmp_path, CLEAN)], excel.snapshot(), []
+
+    def fail_once(used, _):
+        calls.append(used)
+        if used == member and calls.count(member) == nth:
+            raise RuntimeError("Excel refused")
+
+    excel.watch = fail_once
+    assert "Excel refused" in excel.press("import")
+    assert excel.snapshot() == before
+    assert excel.book.Worksheets("Stock history").ListObjects(1).Name == "History"
