@@ -1,20 +1,28 @@
-import sys
+"""Run the benchmarks that are named, or all of them."""
+
+import argparse
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import files, formulas, solver
+from benchmarks import files, forecast, formulas, solver
 from benchmarks.timing import Figure
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME")
+    parser.add_argument("--series", type=Path, metavar="FILE", help="for forecast: a CSV of series, date and stock")
+    options = parser.parse_args()
     with TemporaryDirectory() as folder:
         in_memory = solver.one_solve, solver.misses, solver.history, formulas.cached_formula
-        on_files = files.starter, files.large_workbook, files.million_rows, files.raw_export, files.batch
+        on_files = files.starter, files.plan, files.large_workbook, files.million_rows, files.raw_export, files.batch
         everything: dict[str, Callable[[], Iterator[Figure]]] = {run.__name__: run for run in in_memory}
         everything |= {run.__name__: partial(run, Path(folder)) for run in on_files}
-        if unknown := set(sys.argv[1:]) - everything.keys():
-            sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(everything)}.")
-        for name in sys.argv[1:] or everything:
+        if options.series:
+            everything["forecast"] = partial(forecast.forecast, options.series)
+        if unknown := set(options.names) - everything.keys():
+            parser.error(f"choose from {', '.join(everything)}, not {', '.join(unknown)}; forecast needs --series")
+        for name in options.names or everything:
             for figure in everything[name]():
                 print(figure, flush=True)

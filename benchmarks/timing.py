@@ -16,12 +16,13 @@ class Figure(NamedTuple):
     detail: str = ""
 
     def __str__(self) -> str:
-        verdict = ""
-        if self.at_least is not None:
-            verdict = f"{'met' if self.value >= self.at_least else 'MISSED'} (at least {self.at_least:.3g})"
-        elif self.at_most is not None:
-            verdict = f"{'met' if self.value <= self.at_most else 'MISSED'} (at most {self.at_most:.3g})"
-        return f"{self.what:<66}{self.value:>8.3g}  {verdict:<26}{self.detail}"
+        bounds = {"at least": self.at_least, "at most": self.at_most}
+        targets = [f"{words} {bound:.3g}" for words, bound in bounds.items() if bound is not None]
+        is_met = (self.at_least is None or self.value >= self.at_least) and (
+            self.at_most is None or self.value <= self.at_most
+        )
+        verdict = f"{'met' if is_met else 'MISSED'} ({', '.join(targets)})" if targets else ""
+        return f"{self.what:<66}{self.value:>8.3g}  {verdict:<32}{self.detail}"
 
 
 def medians(rounds: int, *rivals: Callable[[], object]) -> list[float]:

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+from datetime import date, timedelta
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -82,3 +83,19 @@ def libreoffice(files, kind, folder):
     converted = [folder / f"{file.stem}.{kind.partition(':')[0]}" for file in files]
     assert all(file.exists() for file in converted)
     return converted
+
+
+def sheets_saved(path, sheets):
+    """Exactly these sheets."""
+    return saved(path, **{"Items": None} | {name.replace(" ", "_"): rows for name, rows in sheets.items()})
+
+
+def month_ends(stock, year=2024):
+    """As a History table, from January."""
+    ends = (date(year + (month + 1) // 12, (month + 1) % 12 + 1, 1) - timedelta(1) for month in range(len(stock)))
+    return [["Date", "Stock"], *zip(ends, stock, strict=True)]
+
+
+def settings(**values):
+    """As a Settings table. An underscore stands for a space."""
+    return [["Setting", "Value"], *((name.replace("_", " "), value) for name, value in values.items())]

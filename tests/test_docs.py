@@ -19,7 +19,7 @@ from xlsizer.excel import install
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.inputs.layout.headings import MOST_TITLE_ROWS
 from xlsizer.inputs.schema import TABLES
-from xlsizer.inputs.settings import SETTINGS
+from xlsizer.inputs.settings.declared import SETTINGS
 from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import REPORT_SHEETS
 from xlsizer.report.workbook import report

@@ -8,14 +8,14 @@ import pytest
 import reference
 from scipy import stats
 
-from xlsizer.core.occupancy import occupancy_of
+from xlsizer.core.occupancy import items_occupancy
 from xlsizer.core.problem import Items
 
 CASES = json.loads((Path(__file__).parent / "cases/exact.json").read_text())
 
 
 def exact(rows):
-    return occupancy_of("exact", Items(*np.array(rows, dtype=float).T))
+    return items_occupancy("exact", Items(*np.array(rows, dtype=float).T))
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -6,13 +6,30 @@ from typing import TYPE_CHECKING, Any
 from xlsizer.errors import InfeasibleError, InputError, OutputError, XlsizerError
 
 if TYPE_CHECKING:
-    from xlsizer.api import solve
+    from xlsizer.api import forecast, plan, solve
+    from xlsizer.core.plan import Plan
     from xlsizer.core.result import Result
 
-__version__ = "0.1.0"
-__all__ = ["InfeasibleError", "InputError", "OutputError", "Result", "XlsizerError", "solve"]
+__version__ = "0.2.0"
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "OutputError",
+    "Plan",
+    "Result",
+    "XlsizerError",
+    "forecast",
+    "plan",
+    "solve",
+]
 
-_LAZY = {"solve": "xlsizer.api", "Result": "xlsizer.core.result"}
+_LAZY = {
+    "solve": "xlsizer.api",
+    "plan": "xlsizer.api",
+    "forecast": "xlsizer.api",
+    "Result": "xlsizer.core.result",
+    "Plan": "xlsizer.core.plan",
+}
 
 
 def __getattr__(name: str) -> Any:

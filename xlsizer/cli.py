@@ -61,6 +61,7 @@ def parser() -> argparse.ArgumentParser:
     new = command("new", _new, "write a starter workbook")
     new.add_argument("output", type=Path, metavar="OUT.xlsx", help="a file that does not exist yet")
     new.add_argument("--history", action="store_true", help="with a stock history in place of items")
+    new.add_argument("--plan", action="store_true", help="with a history, quotes and contracts, to plan ten years")
     new.add_argument("--formulas", action="store_true", help="with a sheet that shows each RAN_ formula")
 
     text = "with the stock of these exports in place of the example"
@@ -87,6 +88,8 @@ def parser() -> argparse.ArgumentParser:
             ("column", "NAME=HEADING", "name a column"),
         ):
             sizing.add_argument(f"--{flag}", action="append", default=[], type=_pair, metavar=f'"{form}"', help=text)
+        text = "add a sheet that finds the optimum with Excel's own formulas"
+        sizing.add_argument("--live", dest="set", action="append_const", const=("Live", "yes"), help=text)
         sizing.add_argument("--json", action="store_true", help="print JSON and nothing else")
         sizing.add_argument("--write-back", action="store_true", help="add the report's sheets to the workbook itself")
 
@@ -130,14 +133,20 @@ def _new(options: argparse.Namespace) -> None:
     from xlsizer.templates import template
 
     check_new(options.output)
-    table, advice = "History" if options.history else "Items", "Fill in its cream cells"
+    table, advice = "History" if options.history or options.plan else "Items", "Fill in its cream cells"
+    starter = new_workbook.PLAN if options.plan else ""
     if options.sources:
         files = [open_book(path) for path in options.sources]
         stock = with_answers(lambda answers: imported(files, [*options.set, *answers]), options.arguments, may_ask=True)
         print(stock.sentence, *(f"Warning: {warning}" for warning in stock.warnings), sep="\n")
-        data, table, advice = new_workbook.starter_with(stock), stock.kind.name, "Put your prices in its tiers"
+        data, table = new_workbook.starter_with(stock, starter), stock.kind.name
+        advice = (
+            "Put your quotes in its tiers, and your building in its Settings"
+            if starter
+            else "Put your prices in its tiers"
+        )
     else:
-        data = template(new_workbook.HISTORY if options.history else new_workbook.ITEMS)
+        data = template(starter or (new_workbook.HISTORY if options.history else new_workbook.ITEMS))
     if options.formulas:
         from xlsizer.excel.showcase import with_formulas_sheet
 

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from xlsizer.errors import InputError, OutputError
 from xlsizer.inputs import schema
-from xlsizer.inputs.formats import FileBook, Progress, no_progress, open_book, read_bytes
+from xlsizer.inputs.formats import FileBook, open_book, read_bytes
 from xlsizer.inputs.workbook import Pairs, read_workbook
 from xlsizer.output import require_suffix, write_whole
+from xlsizer.progress import Progress, no_progress
 from xlsizer.report.findings import Findings, findings
 from xlsizer.report.ownership import earlier_sheets, is_report
 from xlsizer.report.workbook import report
@@ -44,7 +45,7 @@ def run(
         _check_write_back_target(book, write_back_to, host.suffix)
     given = {schema.ITEMS: [items] if items else [], schema.HISTORY: history, schema.MOVEMENTS: movements}
     files = {kind: [open_book(path, progress) for path in paths] for kind, paths in given.items()}
-    found = findings(read_workbook(source, files, settings, columns))
+    found = findings(read_workbook(source, files, settings, columns), progress)
     if write_back_to:
         merged = host.with_report(report(found, host.destination))
         if _is_same(book, write_back_to) and read_bytes(book) != data:

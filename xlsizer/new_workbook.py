@@ -29,6 +29,10 @@ def write_workbook(path: Path, data: bytes) -> None:
 def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = False) -> bytes:
     title, name = PLACES[stock.kind.name]
     book = load_workbook(BytesIO(template(starter or (ITEMS if name == "Items" else HISTORY))))
+    if title not in book:  # The plan starter, with items in place of its history.
+        book["Stock history"].title = title
+        book[title].tables[name] = book[title].tables.pop("History")
+        book[title].tables[name].name = book[title].tables[name].displayName = name
     if dates_from_1904:
         book.epoch = CALENDAR_MAC_1904
     _fill(book[title], name, stock)

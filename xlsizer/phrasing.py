@@ -46,3 +46,14 @@ def listing(things: Iterable[object], most: int = 8) -> str:
     """A, B, C and 4 more."""
     names = [str(thing) for thing in things]
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def money(value: float, currency: str = "") -> str:
+    """1,872.86, but 1,800 and 895,258."""
+    shown = f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}".removesuffix(".00")
+    return f"{shown} {currency}".rstrip()
+
+
+def each(period: str) -> str:
+    """To follow a cost."""
+    return f"a {period}" if period else "per planning period"

@@ -4,12 +4,18 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+#: Takes what is being done, and the share of it that is.
+Progress = Callable[[str, float], None]
+
+
+def no_progress(what: str, done: float) -> None:
+    """For work that nobody watches."""
+
 
 @contextmanager
-def progress_bar(delay: float = 0.5) -> Iterator[Callable[[str, float], None]]:
-    """Gives a function to call with what is being done, and the share of it that is."""
+def progress_bar(delay: float = 0.5) -> Iterator[Progress]:
     if not (sys.stderr and sys.stderr.isatty()):
-        yield lambda what, done: None
+        yield no_progress
         return
     from tqdm import tqdm
 

@@ -5,13 +5,14 @@ from datetime import datetime
 from io import BytesIO
 
 from workbook_templates.builder.report import report_template
-from workbook_templates.builder.starter import starter
+from workbook_templates.builder.starter import history_starter, items_starter, plan_starter
+from xlsizer.new_workbook import HISTORY, ITEMS, PLAN
 from xlsizer.output import write_whole
 from xlsizer.templates import FOLDER
 
 
 def built() -> Iterator[tuple[str, bytes]]:
-    books = {"report": report_template(), "starter": starter(history=False), "starter-history": starter(history=True)}
+    books = {"report": report_template(), ITEMS: items_starter(), HISTORY: history_starter(), PLAN: plan_starter()}
     for name, book in books.items():
         book.properties.creator, book.properties.created = "xlsizer", datetime(2026, 1, 1)
         buffer = BytesIO()

@@ -6,14 +6,17 @@ from xlsizer.report import look, ownership
 from xlsizer.report.blank import add_sheet, styled_workbook
 
 _WIDTHS = {
-    ownership.SUMMARY: (44, 14, 16, 2, 50, 50),
-    ownership.COMPARISON: (42, *[14] * 5, 64),
-    ownership.WHAT_IF: (24, *[16] * 5, 72),
+    ownership.SUMMARY: (44, 14, 22, 2, 48, 48),
+    ownership.PLAN: (8, *[11] * 6, 18, 11, 16, *[12] * 5),
+    ownership.LIVE: (36, 15, 12, *[12] * 4, 20, *[13] * 4),
+    ownership.FORECAST: (24, *[18] * 6),
+    ownership.COMPARISON: (42, *[14] * 6, 50),
+    ownership.WHAT_IF: (24, *[16] * 6, 56),
     ownership.STOCK: (46, *[16] * 7),
     ownership.DELIVERIES: (40, 22, 32),
     ownership.PROOF: (36, *[18] * 4, 26),
     ownership.REGIONS: (*[14] * 8, 22),
-    ownership.INPUTS: (30, 24, 20, 20),
+    ownership.INPUTS: (30, 26, 16, 14, 34),
     ownership.PAPER: (10, *[16] * 8),
     ownership.DEMAND: (19,) * 5,
     ownership.BATCH: (38, *[15] * 5, 30, 64),
@@ -25,6 +28,7 @@ def report_template() -> Workbook:
     book = styled_workbook()
     for title, widths in _WIDTHS.items():
         sheet = add_sheet(book, title, widths, portrait=title in _PORTRAIT)
-        sheet.sheet_properties.tabColor = look.NAVY if title == ownership.SUMMARY else look.PALE_BLUE
-    book[ownership.SUMMARY].page_setup.fitToHeight = 1
+        sheet.sheet_properties.tabColor = look.NAVY if title in (ownership.SUMMARY, ownership.PLAN) else look.PALE_BLUE
+    for title in (ownership.SUMMARY, ownership.LIVE):
+        book[title].page_setup.fitToHeight = 1
     return book

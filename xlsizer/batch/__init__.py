@@ -10,9 +10,10 @@ from xlsizer import jobs
 from xlsizer.batch.files import report_names, workbooks
 from xlsizer.batch.pool import cores, run_all
 from xlsizer.errors import InputError, OutputError, XlsizerError, as_data
-from xlsizer.inputs.formats import Progress, no_progress, open_book
+from xlsizer.inputs.formats import open_book
 from xlsizer.inputs.workbook import Pairs
 from xlsizer.output import sweep, write_whole
+from xlsizer.progress import Progress, no_progress
 from xlsizer.report import data
 from xlsizer.report.ownership import is_report
 from xlsizer.report.workbook import batch_summary
@@ -67,7 +68,8 @@ def _size(options: Options, task: _Task) -> Entry | None:
         return None if _is_our_report(book) else as_data(error)
     except Exception as error:
         return {"error": f"xlsizer failed on this workbook ({type(error).__name__}: {error})."}
-    return (data.everything(found) if options.in_full else data.headline(found.result)) | {"report": str(report)}
+    entry = data.everything(found) if options.in_full else data.headline(found.result)
+    return entry | {"recommendation": found.recommendation, "report": str(report)}
 
 
 def _is_our_report(path: Path) -> bool:

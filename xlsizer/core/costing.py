@@ -3,14 +3,16 @@
 import math
 from typing import NamedTuple
 
-from xlsizer.core.numerics import NUDGE
+from xlsizer.core.numerics import NUDGE, decimals_for
 from xlsizer.core.occupancy import Occupancy, occupancy_of
 from xlsizer.core.problem import AS_USED, Problem
 from xlsizer.phrasing import amount
 
+COVERED = 0.95
+
 
 class Point(NamedTuple):
-    """What follows from owning `capacity`."""
+    """What follows from owning `capacity` positions."""
 
     capacity: float
     alpha: float
@@ -25,19 +27,27 @@ class Costing:
 
     def __init__(self, problem: Problem, occupancy: Occupancy | None = None) -> None:
         self.problem = problem
-        self.occupancy = occupancy or occupancy_of(problem.model, problem.items, problem.history)
+        self.occupancy = occupancy or occupancy_of(problem)
         self.owned, self.leased = problem.owned, problem.leased
-        #: The least capacity that meets the service level.
-        self.floor = self.occupancy.quantile(problem.alpha0)
+        self.building = problem.building
+        #: The least capacity that meets the service level, and keeps what is built already.
+        self.floor = max(self.building.positions(self.occupancy.quantile(problem.alpha0)), self.building.existing)
+        #: The least capacity that never overflows.
+        self.top = self.building.positions(self.occupancy.peak)
         #: Empty unless the lease is billed as used.
         self.steps = problem.leased.steps() if problem.billing == AS_USED else []
 
+    def shortage(self, capacity: float) -> tuple[float, float]:
+        """α and E."""
+        return self.occupancy.shortage(self.building.held(capacity))
+
     def at(self, capacity: float) -> Point:
-        alpha, excess = self.occupancy.shortage(capacity)
+        held = self.building.held(capacity)
+        alpha, excess = self.occupancy.shortage(held)
         if self.steps:
             leased_cost = 0.0
             for start, jump, unit, _ in self.steps:
-                chance, overflow = self.occupancy.beyond(capacity, start)
+                chance, overflow = self.occupancy.beyond(held, start)
                 leased_cost += jump * chance + unit * overflow
             leased_cost = max(leased_cost, 0.0)
         else:
@@ -47,17 +57,18 @@ class Costing:
 
     def leased_fixed_cost(self, point: Point) -> float:
         if self.steps:
-            return sum(step.fixed * self.occupancy.beyond(point.capacity, step.start)[0] for step in self.steps)
+            held = self.building.held(point.capacity)
+            return sum(step.fixed * self.occupancy.beyond(held, step.start)[0] for step in self.steps)
         return point.alpha * self.leased.fixed_cost(point.leased_capacity)
 
     def meets_service(self, point: Point) -> bool:
         if self.problem.alpha0 == 0:  # α can underflow to zero well below the peak.
-            return point.capacity >= self.occupancy.peak
+            return point.capacity >= self.top
         return point.alpha <= self.problem.alpha0
 
     def allows(self, point: Point) -> bool:
         return (
-            point.capacity <= self.owned.limit
+            self.building.existing <= point.capacity <= self.owned.limit
             and point.leased_capacity <= self.leased.limit
             and self.meets_service(point)
         )
@@ -73,15 +84,22 @@ class Costing:
             )
         return ""
 
+    def covering_lease(self, point: Point) -> float:
+        """The least lease that holds `COVERED` of the overflows in full."""
+        if point.alpha == 0:
+            return 0.0
+        level = self.occupancy.quantile((1 - COVERED) * point.alpha)
+        return round(max(level - self.building.held(point.capacity), 0.0), decimals_for(level))
+
     def nudge(self, capacity: float) -> float:
         """The step that takes `capacity` just across a break."""
-        return NUDGE * (max(capacity, self.occupancy.peak) or 1.0)
+        return NUDGE * (max(capacity, self.top) or 1.0)
 
     def search_end(self) -> float:
         """The largest capacity worth a look: past the peak and the last break, cost can only rise."""
         if self.owned.limit < math.inf:
             return self.owned.limit
-        return 2 * max(self.occupancy.peak, self.owned.tiers[-1].start) + 2
+        return 2 * max(self.top, self.owned.tiers[-1].start) + 2
 
     def useful_end(self) -> float:
         """Past this, owned space alone costs more than all of some whole capacity that is allowed."""

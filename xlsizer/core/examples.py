@@ -1,9 +1,14 @@
-"""The made-up stock of the starter workbooks."""
+"""The made-up stock and prices of the starter workbooks."""
 
 import calendar
 from datetime import date
 
 import numpy as np
+
+#: The plan starter's quotes: (from, to, fixed, unit, build cost, build cost per unit), and its contracts.
+BUILDER = ((0, 6000, 0, 18, 450_000, 310),)
+SPOT = ((0, 500, 0, 14), (500, None, 0, 13))
+CONTRACTS = (("Whole year", 0, 10.5, 12), ("Peak season", 100, 11, 5))
 
 
 def seasonal_stock() -> list[tuple[date, str, int]]:
@@ -19,4 +24,18 @@ def seasonal_stock() -> list[tuple[date, str, int]]:
         for year in (2023, 2024, 2025)
         for month in range(1, 13)
         for item, (level, swing, peak) in items.items()
+    ]
+
+
+def growing_stock() -> list[tuple[date, int]]:
+    """Three years of month-ends, with an autumn peak, that grow by 8% a year."""
+    last_year = (3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900)
+    noise = np.random.RandomState(2004)
+    return [
+        (
+            date(year, month, calendar.monthrange(year, month)[1]),
+            round(level * 1.08 ** (year - 2026) * (1 + noise.normal(0, 0.015))),
+        )
+        for year in (2023, 2024, 2025)
+        for month, level in enumerate(last_year, 1)
     ]

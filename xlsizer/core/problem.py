@@ -1,7 +1,7 @@
 """What is to be sized. Stock is in units of space throughout, with every multiplier applied."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +9,15 @@ import numpy as np
 from xlsizer.core.numerics import Floats, Indices, totals_by
 from xlsizer.core.tariff import Tariff
 
-NORMAL, EXACT, HISTORY = MODELS = ("normal", "exact", "history")
+NORMAL, EXACT, HISTORY, FORECAST = MODELS = ("normal", "exact", "history", "forecast")
+#: The models that take their stock from a history, not from items.
+FROM_HISTORY = (HISTORY, FORECAST)
+DEFAULT_ALPHA0 = 0.5
 AVERAGE_OVERFLOW, AS_USED = BILLINGS = ("average-overflow", "as-used")
 
 
 def default_billing(model: str) -> str:
-    return AS_USED if model == HISTORY else AVERAGE_OVERFLOW
+    return AS_USED if model in FROM_HISTORY else AVERAGE_OVERFLOW
 
 
 class Labels(NamedTuple):
@@ -87,12 +90,70 @@ class Rack(NamedTuple):
     handling_time: float = 0.0
 
 
+class Building(NamedTuple):
+    """The owned space. It is counted in positions, and the stock in what they hold."""
+
+    #: There already, and paid for.
+    existing: float = 0.0
+    #: The share of the positions that can be filled.
+    usable: float = 1.0
+    #: The floor area of one position.
+    area: float | None = None
+    area_unit: str = ""
+
+    def held(self, positions: float) -> float:
+        """The stock that fits. 200 positions at 85% hold 170, not a hair less."""
+        return positions if self.usable == 1 else float(f"{positions * self.usable:.14g}")
+
+    def positions(self, stock: float) -> float:
+        """The least that hold `stock`."""
+        if self.usable == 1:
+            return stock
+        positions = stock / self.usable
+        if self.held(rounded := float(f"{positions:.12g}")) == stock:
+            return rounded
+        while self.held(positions) < stock:
+            positions += 1e-14 * abs(positions)
+        return positions
+
+    def floor_area(self, positions: float | None) -> float | None:
+        return None if self.area is None or positions is None else self.area * positions
+
+
+class Contract(NamedTuple):
+    """Leased space that is reserved for a run of months, and paid for whether or not it is used. Costs are monthly."""
+
+    name: str
+    fixed: float
+    unit: float
+    term: int
+
+
+class Horizon(NamedTuple):
+    """What a plan over several years needs."""
+
+    years: int
+    lead_time: int
+    discount_rate: float
+    #: None for the least round step that keeps the number of sizes in bounds.
+    build_step: float | None
+    #: The yearly cost of one extension, by its own size.
+    extension: Tariff
+    #: The same as cash: what is paid once to build it, and what each year to run it.
+    outlay: Tariff
+    running: Tariff
+    #: A month's rent of spot space, and a month's handling of one pallet of overflow.
+    spot: Tariff
+    handling: float
+    contracts: Sequence[Contract] = ()
+
+
 @dataclass(frozen=True)
 class Problem:
     items: Items | None
     owned: Tariff
     leased: Tariff
-    alpha0: float = 0.5
+    alpha0: float = DEFAULT_ALPHA0
     model: str = NORMAL
     billing: str = AVERAGE_OVERFLOW
     history: History | None = None
@@ -101,6 +162,20 @@ class Problem:
     currency: str = ""
     rack: Rack | None = None
     scenarios: Sequence[tuple[str, "Problem"]] = ()
+    building: Building = field(default_factory=Building)
+    #: What the costs are for: year, quarter, month, week or day. Empty if it is not known.
+    period: str = ""
+    #: Whether nobody chose `alpha0`.
+    alpha0_is_default: bool = False
+    #: A yearly rate, in place of the forecast's own.
+    growth: float | None = None
+    horizon: Horizon | None = None
+
+    @property
+    def capacity_unit(self) -> str:
+        """What owned space is counted in."""
+        is_racked = self.building.existing > 0 or self.building.usable < 1 or self.horizon is not None
+        return "positions" if is_racked and self.space_unit == "pallets" else self.space_unit
 
 
 def with_stock_scaled(problem: Problem, factor: float) -> Problem:

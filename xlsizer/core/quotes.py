@@ -1,4 +1,160 @@
 """Prices as they are quoted, turned into the two tariffs that the solver takes."""
 
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from xlsizer.core.problem import Contract, Horizon
+from xlsizer.core.tariff import ABOVE_START, ALL_UNITS, Tariff, Tier
+from xlsizer.errors import InputError
+from xlsizer.phrasing import amount
+
+YEAR, MONTH = "year", "month"
 #: How many of each period make a year.
-PER_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 365}
+PER_YEAR = {YEAR: 1, "quarter": 4, MONTH: 12, "week": 52, "day": 365}
+GRADUATED = "graduated"
+PRICINGS = (ABOVE_START, ALL_UNITS, GRADUATED)
+
+
+class Rate(NamedTuple):
+    amount: float
+    #: Empty for the planning period.
+    period: str = ""
+
+
+class QuotedTier(NamedTuple):
+    start: float
+    end: float
+    fixed: Rate
+    unit: Rate
+    #: Both are paid once.
+    build: float = 0.0
+    build_per_unit: float = 0.0
+
+
+class QuotedContract(NamedTuple):
+    name: str
+    fixed: Rate
+    unit: Rate
+    term: int
+
+
+def annuity(life: float, discount_rate: float) -> float:
+    """The yearly payment that is worth 1 today."""
+    return discount_rate / -math.expm1(-life * math.log1p(discount_rate)) if discount_rate else 1 / life
+
+
+def planning_period(stated: str, rates: Iterable[Rate], *, needs_a_year: bool) -> str:
+    """The period that results are for. Empty if nothing names one."""
+    named = {rate.period for rate in rates} - {""}
+    if stated or not named:
+        return stated
+    return named.pop() if len(named) == 1 and not needs_a_year else YEAR
+
+
+@dataclass(frozen=True)
+class Quotes:
+    owned: Sequence[QuotedTier]
+    leased: Sequence[QuotedTier]
+    owned_pricing: str = ABOVE_START
+    leased_pricing: str = ABOVE_START
+    #: The planning period. It may be empty only if nothing needs converting.
+    period: str = ""
+    #: What each unit of build cost comes to in a year.
+    annuity: float = 0.0
+    #: The least bill of a month in which any spot space is used.
+    minimum: float = 0.0
+    #: What a pallet of overflow costs in a year, beyond its rent.
+    handling: float = 0.0
+    contracts: Sequence[QuotedContract] = ()
+
+    def per(self, period: str, rate: Rate) -> float:
+        quoted = rate.period or self.period
+        if quoted == period or not rate.amount:
+            return rate.amount
+        return rate.amount * PER_YEAR[quoted] / PER_YEAR[period]
+
+    def owned_tariff(self, existing: float = 0.0) -> Tariff:
+        """For the planning period, on the whole capacity."""
+        return self._extension(self.period).after_free(existing)
+
+    def leased_tariff(self) -> Tariff:
+        """For the planning period, with the minimum charge and the handling."""
+        tariff = self._spot(self.period).plus(self.per(self.period, Rate(self.handling, YEAR)))
+        if self.handling < 0 and not tariff.is_never_negative():
+            raise InputError(
+                f"Own handling is so far above the outside warehouse's that leasing would earn money: it saves "
+                f"{amount(-self.handling)} a pallet a year. Check the handling figures and Stock turns."
+            )
+        return tariff
+
+    def horizon(self, years: int, lead_time: int, discount_rate: float, build_step: float | None) -> Horizon:
+        contracts = [
+            Contract(name, self.per(MONTH, fixed), self.per(MONTH, unit), term)
+            for name, fixed, unit, term in self.contracts
+        ]
+        return Horizon(
+            years=years,
+            lead_time=lead_time,
+            discount_rate=discount_rate,
+            build_step=build_step,
+            extension=self._extension(YEAR),
+            outlay=_tariff(self.owned, self.owned_pricing, lambda tier: (tier.build, tier.build_per_unit)),
+            running=self._running(self.owned, self.owned_pricing, YEAR),
+            spot=self._spot(MONTH),
+            handling=self.handling / PER_YEAR[MONTH],
+            contracts=contracts,
+        )
+
+    def _running(self, tiers: Sequence[QuotedTier], pricing: str, period: str) -> Tariff:
+        return _tariff(tiers, pricing, lambda tier: (self.per(period, tier.fixed), self.per(period, tier.unit)))
+
+    def _extension(self, period: str) -> Tariff:
+        def cost(running: Rate, build: float) -> float:
+            return self.per(period, running) + self.per(period, Rate(build * self.annuity, YEAR))
+
+        return _tariff(
+            self.owned,
+            self.owned_pricing,
+            lambda tier: (cost(tier.fixed, tier.build), cost(tier.unit, tier.build_per_unit)),
+        )
+
+    def _spot(self, period: str) -> Tariff:
+        rent = self._running(self.leased, self.leased_pricing, period)
+        return rent.at_least(self.per(period, Rate(self.minimum, MONTH)))
+
+
+def _tariff(quoted: Sequence[QuotedTier], pricing: str, costs: Callable[[QuotedTier], tuple[float, float]]) -> Tariff:
+    tiers = [Tier(tier.start, tier.end, *costs(tier)) for tier in quoted]
+    if pricing != GRADUATED:
+        return Tariff(tiers, pricing)
+    for index in range(1, len(tiers)):
+        lower = tiers[index - 1]
+        full_cost = lower.fixed + lower.unit * (lower.end - lower.start)
+        tiers[index] = tiers[index]._replace(fixed=tiers[index].fixed + full_cost)
+    return Tariff(tiers)
+
+
+def restart(tiers: Sequence[QuotedTier]) -> int | None:
+    """The first tier that above-start would price from the beginning again, as if the lower ones were free.
+
+    That is how volume bands look: no fixed cost, or the same one in each.
+    """
+    for index in range(1, len(tiers)):
+        lower, tier = tiers[index - 1], tiers[index]
+        parts = (
+            (lower.fixed.amount, lower.unit.amount, tier.fixed.amount),
+            (lower.build, lower.build_per_unit, tier.build),
+        )
+        if any(unit > 0 and fixed in (0, lower_fixed) for lower_fixed, unit, fixed in parts):
+            return index
+    return None
+
+
+def restart_finding(name: str, tiers: Sequence[QuotedTier], index: int) -> str:
+    start = tiers[index].start
+    return (
+        f"{name} look like volume bands: the tier above {amount(start)} carries no cost for the space below it. "
+        f"Taken literally, {amount(start + 1)} is charged for one unit alone."
+    )

@@ -5,15 +5,46 @@ from dataclasses import replace
 
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.occupancy import Observed
+from xlsizer.core.problem import Problem
 from xlsizer.core.search import survey
-from xlsizer.phrasing import amount, amount_up, percent
+from xlsizer.phrasing import amount, amount_up, each, money, percent
 
 
-def explain(costing: Costing, best: Point) -> tuple[str, str]:
-    """A short code for what holds the optimum in place, and a sentence that says it."""
+def explain(costing: Costing, best: Point, cheaper: Point | None) -> tuple[str, str]:
+    """A short code for what holds the optimum in place, and a sentence that says it.
+
+    `cheaper` is the optimum with no service level, where that costs less.
+    """
+    code, sentence = _cause(costing, best)
+    if cheaper is None:
+        return code, sentence
+    if code == "balance":
+        sentence = f"Among the sizes that the service level allows, t{sentence[1:]}"
+    return code, f"{sentence} {price_of_service(costing.problem, best, cheaper)}"
+
+
+def price_of_service(problem: Problem, best: Point, cheaper: Point) -> str:
+    size = f"{amount(cheaper.capacity)} {problem.capacity_unit}"
+    if cheaper.capacity == problem.building.existing:
+        size = "adding nothing" if cheaper.capacity else "owning nothing"
+    return (
+        f"The service level costs {money(best.total_cost - cheaper.total_cost, problem.currency)} "
+        f"{each(problem.period)}: it rules out {size}, which is that much cheaper but overflows "
+        f"{percent(cheaper.alpha)} of the time."
+    )
+
+
+def _cause(costing: Costing, best: Point) -> tuple[str, str]:
     problem, model, capacity = costing.problem, costing.occupancy, best.capacity
-    unit, near = problem.space_unit, 100 * costing.nudge(capacity)
+    unit, near, existing = problem.capacity_unit, 100 * costing.nudge(capacity), problem.building.existing
 
+    if existing and capacity == existing:
+        if best.alpha == 0:
+            return "existing", "The space that you have holds all the stock."
+        return (
+            "existing",
+            "Any addition would cost more than the leasing that it saves, and the service level needs none.",
+        )
     if capacity == 0:
         if model.peak <= 0:
             return "own-nothing", "There is no stock, so no space is needed."
@@ -23,34 +54,34 @@ def explain(costing: Costing, best: Point) -> tuple[str, str]:
             f"The service level binds: this is the least capacity that holds all the stock "
             f"{percent(1 - problem.alpha0)} of the time, and no larger one is cheaper."
         )
+    added = f"{unit} added" if existing else unit
     if capacity == costing.owned.limit:
-        return "owned-limit", f"The site limit binds: the owned tiers end at {amount(capacity)} {unit}."
+        return "owned-limit", f"The site limit binds: the owned tiers end at {amount(capacity - existing)} {added}."
     for end in costing.owned.breaks:
+        size = f"{amount(end - existing)} {added}"
         if capacity == end:
-            return "owned-break", f"A price break: above {amount(end)} {unit}, owned space moves to a dearer tier."
+            return "owned-break", f"A price break: above {size}, owned space moves to a dearer tier."
         if 0 < capacity - end < near:
             return "owned-break", (
-                f"A price break: the cost of owned space drops just above {amount(end)} {unit}, "
-                "so it pays to build past that size."
+                f"A price break: the cost of owned space drops just above {size}, so it pays to build past that size."
             )
-    if capacity == model.peak:
+    if capacity == costing.top:
         return "peak", "Owning room for the peak stock is cheapest: it never needs a lease."
+    limit = f"{amount(costing.leased.limit)} {problem.space_unit}"
     if abs(best.leased_capacity - costing.leased.limit) < near:
-        return "leased-limit", (
-            f"The lease limit binds: with less owned space, the lease would pass {amount(costing.leased.limit)} {unit}."
-        )
+        return "leased-limit", f"The lease limit binds: with less owned space, the lease would pass {limit}."
     if isinstance(model, Observed) and costing.allows(best) and not costing.allows(costing.at(capacity + near)):
         return "leased-limit", (
             f"The lease limit binds: with more owned space only the largest overflows remain, and their average "
-            f"would pass {amount(costing.leased.limit)} {unit}."
+            f"would pass {limit}."
         )
+    held = problem.building.held(capacity)
     for end in costing.leased.breaks:
+        size = f"{amount(end)} {problem.space_unit}"
         if not costing.steps and abs(best.leased_capacity - end) < near:
-            return "leased-break", f"A price break: the lease sits on the cheaper side of {amount(end)} {unit}."
-        if costing.steps and isinstance(model, Observed) and abs(model.levels - end - capacity).min() < near:
-            return "leased-break", (
-                f"A price break: one date's overflow sits on the cheaper side of {amount(end)} {unit}."
-            )
+            return "leased-break", f"A price break: the lease sits on the cheaper side of {size}."
+        if costing.steps and isinstance(model, Observed) and abs(model.levels - end - held).min() < near:
+            return "leased-break", f"A price break: one date's overflow sits on the cheaper side of {size}."
     return "balance", (
         "The marginal costs balance: more owned space would cost more than it saves in leasing, "
         "and less would save less than the extra leasing costs."
@@ -59,10 +90,10 @@ def explain(costing: Costing, best: Point) -> tuple[str, str]:
 
 def explain_clash(costing: Costing) -> str:
     """Which requirements clash, and values that would make them fit. The site limit is always one of them."""
-    problem, unit = costing.problem, costing.problem.space_unit
+    problem, unit = costing.problem, costing.problem.capacity_unit
     full = costing.at(costing.owned.limit)
     unlimited = survey(Costing(replace(problem, owned=costing.owned.unlimited()), costing.occupancy), in_full=True)
-    needed = float(unlimited.capacities[unlimited.costs < math.inf][0])
+    needed = float(unlimited.capacities[unlimited.costs < math.inf][0]) - problem.building.existing
     clashes, mends = [], []
     if not costing.meets_service(full):
         alpha = math.ceil(full.alpha * 1e4) / 1e4 or 1e-4
@@ -75,7 +106,8 @@ def explain_clash(costing: Costing) -> str:
     if full.leased_capacity > costing.leased.limit:
         clashes.append(
             f"The lease limit clashes with the site limit: with all {amount(full.capacity)} {unit} owned, the lease "
-            f"is {amount(full.leased_capacity)} {unit}, and the leased tiers end at {amount(costing.leased.limit)}."
+            f"is {amount(full.leased_capacity)} {problem.space_unit}, and the leased tiers end at "
+            f"{amount(costing.leased.limit)}."
         )
         mends.append(f"the last leased To to {amount_up(full.leased_capacity)}")
     return (

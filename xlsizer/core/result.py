@@ -1,11 +1,11 @@
 """The answer to a Problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from xlsizer.core.cautions import cautions
+from xlsizer.core.cautions import about_size, about_stock
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.problem import Problem
 from xlsizer.core.reasons import explain, explain_clash
@@ -27,7 +27,7 @@ class Result:
 
     #: α*, the chance that stock exceeds the owned capacity.
     alpha: float
-    #: S.
+    #: S, in positions.
     owned_capacity: float
     #: E, the mean overflow when there is one.
     leased_capacity: float
@@ -50,10 +50,26 @@ class Result:
     leased_variable_cost: float
     #: The chance that stock exceeds S + E.
     beyond_lease_probability: float
-    #: One of balance, service-level, owned-break, leased-break, owned-limit, leased-limit, peak, own-nothing.
+    #: One of balance, service-level, owned-break, leased-break, owned-limit, leased-limit, peak, own-nothing,
+    #: existing, plan.
     reason_code: str
     reason: str
+    #: S less the existing capacity.
+    added_capacity: float
+    #: Of S; None unless the area of a position is given.
+    floor_area: float | None
+    #: The lease that holds 95% of the overflows in full.
+    covering_lease: float
+    #: What the service level adds to the cost, by ruling out a cheaper size. A plan has its own, and None here.
+    service_cost: float | None
+    #: What the costs are for, where that is known.
+    planning_period: str | None
     costing: Costing = field(repr=False, compare=False)
+
+    @property
+    def held(self) -> float:
+        """The stock that the owned capacity holds."""
+        return self.costing.building.held(self.owned_capacity)
 
     @cached_property
     def survey(self) -> Survey:
@@ -83,13 +99,42 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
     best = corners.best()
     if best is None:
         raise InfeasibleError(explain_clash(costing))
-    whole = corners.best_whole()
-    warnings = [*doubts, *cautions(costing, best)]
+    whole, cheaper = corners.best_whole(), _ruled_out(costing, best)
+    warnings = [*doubts, *about_stock(problem, costing.occupancy), *about_size(costing, best, cheaper)]
     if whole is None:
         warnings.append("No whole number of positions fits between the requirements and the site limit.")
-    model = costing.occupancy
-    owned_fixed, leased_fixed = problem.owned.fixed_cost(best.capacity), costing.leased_fixed_cost(best)
-    reason_code, reason = explain(costing, best)
+    return result_at(
+        costing,
+        best,
+        whole,
+        fixed_costs=(problem.owned.fixed_cost(best.capacity), costing.leased_fixed_cost(best)),
+        service_cost=best.total_cost - cheaper.total_cost if cheaper else 0.0,
+        reason=explain(costing, best, cheaper),
+        warnings=warnings,
+    )
+
+
+def _ruled_out(costing: Costing, best: Point) -> Point | None:
+    """The optimum with no service level, if that is cheaper."""
+    if costing.floor <= costing.building.existing:
+        return None
+    free = survey(Costing(replace(costing.problem, alpha0=1.0), costing.occupancy)).best()
+    return free if free and free.total_cost < best.total_cost * (1 - 1e-9) else None
+
+
+def result_at(
+    costing: Costing,
+    best: Point,
+    whole: Point | None,
+    *,
+    fixed_costs: tuple[float, float],
+    service_cost: float | None,
+    reason: tuple[str, str],
+    warnings: list[str],
+) -> Result:
+    """`fixed_costs` are those of owned and of leased space; `reason` is a code and a sentence."""
+    model, building = costing.occupancy, costing.building
+    owned_fixed, leased_fixed = fixed_costs
     return Result(
         alpha=best.alpha,
         owned_capacity=best.capacity,
@@ -109,8 +154,13 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
         owned_variable_cost=best.owned_cost - owned_fixed,
         leased_fixed_cost=leased_fixed,
         leased_variable_cost=best.leased_cost - leased_fixed,
-        beyond_lease_probability=model.shortage(best.capacity + best.leased_capacity)[0],
-        reason_code=reason_code,
-        reason=reason,
+        beyond_lease_probability=model.shortage(building.held(best.capacity) + best.leased_capacity)[0],
+        reason_code=reason[0],
+        reason=reason[1],
+        added_capacity=best.capacity - building.existing,
+        floor_area=building.floor_area(best.capacity),
+        covering_lease=costing.covering_lease(best),
+        service_cost=service_cost,
+        planning_period=costing.problem.period or None,
         costing=costing,
     )

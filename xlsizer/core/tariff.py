@@ -11,7 +11,7 @@ from xlsizer.core.numerics import Floats
 from xlsizer.phrasing import amount
 
 MOST_TIERS = 200
-ABOVE_START, ALL_UNITS = PRICINGS = ("above-start", "all-units")
+ABOVE_START, ALL_UNITS = "above-start", "all-units"
 
 
 class Tier(NamedTuple):
@@ -35,10 +35,10 @@ class Step(NamedTuple):
 class Tariff:
     """Contiguous tiers from zero up. No space costs nothing; past `limit`, the last tier's rate runs on."""
 
-    def __init__(self, tiers: Sequence[Tier], pricing: str = ABOVE_START) -> None:
+    def __init__(self, tiers: Sequence[Tier], pricing: str = ABOVE_START, limit: float | None = None) -> None:
         self.tiers = tiers
         self.pricing = pricing
-        self.limit = tiers[-1].end
+        self.limit = tiers[-1].end if limit is None else limit
         self.breaks = [tier.end for tier in tiers[:-1]]
         self._all_units = pricing == ALL_UNITS
 
@@ -85,18 +85,68 @@ class Tariff:
 
     def scaled(self, factor: float) -> "Tariff":
         """The same tiers with every price multiplied by `factor`."""
-        return Tariff([t._replace(fixed=t.fixed * factor, unit=t.unit * factor) for t in self.tiers], self.pricing)
+        tiers = [tier._replace(fixed=tier.fixed * factor, unit=tier.unit * factor) for tier in self.tiers]
+        return Tariff(tiers, self.pricing, self.limit)
+
+    def cost_from(self, tier: Tier) -> float:
+        """The cost of the space just above the tier's start."""
+        return tier.fixed + tier.unit * tier.start if self._all_units else tier.fixed
+
+    def after_free(self, free: float) -> "Tariff":
+        """The first `free` space costs nothing, and the tiers price what is added to it."""
+        if not free:
+            return self
+        shifted = (Tier(_sum(free, t.start), _sum(free, t.end), self.cost_from(t), t.unit) for t in self.tiers)
+        return Tariff([Tier(0.0, free, 0.0, 0.0), *shifted])
+
+    def at_least(self, minimum: float) -> "Tariff":
+        """Any space at all costs `minimum` or more."""
+        tiers = []
+        for tier in self.tiers:
+            lacking = minimum - self.cost_from(tier)
+            if lacking <= 0:
+                tiers.append(tier)
+                continue
+            reached = tier.start + lacking / tier.unit if tier.unit else math.inf
+            if reached > tier.start:
+                tiers.append(Tier(tier.start, min(reached, tier.end), minimum, 0.0))
+            if reached < tier.end:
+                tiers.append(Tier(reached, tier.end, tier.fixed if self._all_units else minimum, tier.unit))
+            elif tier is self.tiers[-1] and tier.unit:
+                # Past the limit the last rate runs on, and passes the minimum somewhere.
+                tiers[-1] = tiers[-1]._replace(end=reached)
+                tiers.append(Tier(reached, math.inf, tier.fixed if self._all_units else minimum, tier.unit))
+        return Tariff(tiers, self.pricing, self.limit)
+
+    def plus(self, rate: float) -> "Tariff":
+        """With `rate` more for every unit of the space."""
+        if not rate:
+            return self
+        tiers = [
+            t._replace(fixed=t.fixed if self._all_units else t.fixed + rate * t.start, unit=t.unit + rate)
+            for t in self.tiers
+        ]
+        return Tariff(tiers, self.pricing, self.limit)
+
+    def is_never_negative(self) -> bool:
+        ends = [*map(self.cost_from, self.tiers), *map(self.cost, self.breaks), self.tiers[-1].unit]
+        return min(ends) >= 0
 
     def unlimited(self) -> "Tariff":
         return Tariff([*self.tiers[:-1], self.tiers[-1]._replace(end=math.inf)], self.pricing)
 
 
-def misfits(tiers: Sequence[tuple[float, float, float, float]]) -> list[tuple[int, str, str]]:
+def _sum(one: float, other: float) -> float:
+    """0.1 + 0.2 is 0.3."""
+    return float(f"{one + other:.15g}")
+
+
+def misfits(tiers: Sequence[Sequence[float]]) -> list[tuple[int, str, str]]:
     """Where tiers, sorted by start, fail to cover 0 upward once: the tier's index, the column, and the mend."""
     if len(tiers) > MOST_TIERS:
         return [(MOST_TIERS, "From", f"there are {len(tiers):,} tiers and the limit is {MOST_TIERS}. Merge some.")]
     found, reached = [], 0.0
-    for index, (start, end, _, _) in enumerate(tiers):
+    for index, (start, end, *_) in enumerate(tiers):
         if start != reached and reached == math.inf:
             found.append((index - 1, "To", f"only the last tier may have no limit. Set To to {amount(start)}."))
         elif start != reached:

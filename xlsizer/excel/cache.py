@@ -6,11 +6,14 @@ from functools import cached_property
 from hashlib import sha1
 
 from xlsizer.core.costing import Costing
+from xlsizer.core.plan import Plan, make_plan
+from xlsizer.core.plan.stock import stock_by_year
 from xlsizer.core.result import Result, size
 from xlsizer.errors import XlsizerError
 from xlsizer.excel.crossing import Packed, selection
+from xlsizer.inputs import schema
 from xlsizer.inputs.account import Input
-from xlsizer.inputs.ranges import NO_PRICES, read_selections
+from xlsizer.inputs.ranges import read_selections
 
 MOST_KEPT = 32
 #: Stands for the tiers in a formula that takes none.
@@ -18,28 +21,35 @@ UNPRICED = "unpriced"
 
 
 class Case:
-    """One set of arguments, read once and solved when first asked."""
+    """One set of arguments, read once and solved when first asked. For a plan, the figures are its first year's."""
 
     def __init__(self, given: Input) -> None:
         self.problem, self.account = given
 
     @cached_property
     def costing(self) -> Costing:
-        return Costing(self.problem)
+        return Costing(self.problem, stock_by_year(self.problem, 1)[0].overall if self.problem.horizon else None)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return make_plan(self.problem, self.account.warnings)
 
     @cached_property
     def result(self) -> Result:
-        return size(self.problem, self.account.warnings)
+        return self.plan.first_year if self.problem.horizon else size(self.problem, self.account.warnings)
 
 
 _kept: OrderedDict[bytes, Case | XlsizerError] = OrderedDict()
 
 
-def case(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed) -> Case:
-    key = _fingerprint((items, owned, leased, alpha0, settings))
+def case(
+    items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed, contracts: Packed = None
+) -> Case:
+    arguments = items, owned, leased, alpha0, settings, contracts
+    key = _fingerprint(arguments)
     if key not in _kept:
         try:
-            _kept[key] = Case(_read(items, owned, leased, alpha0, settings))
+            _kept[key] = Case(_read(*arguments))
         except XlsizerError as error:
             _kept[key] = error
         if len(_kept) > MOST_KEPT:
@@ -59,11 +69,15 @@ def _fingerprint(arguments: tuple[Packed, ...]) -> bytes:
     return sha1(data, usedforsecurity=False).digest()
 
 
-def _read(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed) -> Input:
+def _read(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed, contracts: Packed) -> Input:
+    stock, prices = selection("items", items), {}
+    if owned is not UNPRICED:
+        prices = {schema.OWNED: selection("owned", owned), schema.LEASED: selection("leased", leased)}
+    if contracts is not None:
+        prices[schema.CONTRACTS] = selection("contracts", contracts)
     return read_selections(
-        selection("items", items),
-        NO_PRICES if owned is UNPRICED else selection("owned", owned),
-        NO_PRICES if leased is UNPRICED else selection("leased", leased),
+        stock,
+        prices,
         None if alpha0 is None else selection("alpha0", alpha0),
         None if settings is None else selection("settings", settings),
     )

@@ -5,7 +5,7 @@ from html import escape
 
 from xlsizer import __version__
 from xlsizer.excel.formulas import ARGUMENTS, FORMULAS
-from xlsizer.inputs.settings import SETTINGS
+from xlsizer.inputs.settings.declared import ANSWERS, GROUPS
 from xlsizer.report import look
 
 _OPENING = f"""<!DOCTYPE html>
@@ -18,8 +18,10 @@ td:first-child {{ font-weight: bold }}
 </style>
 <h1>xlsizer {__version__}: how much to own, and how much to lease</h1>
 <ol>
-<li><b>New sizing workbook</b> opens an example. Replace its cream cells with your stock and your prices. Owned and
-leased costs must both be for the same planning period.</li>
+<li><b>New sizing workbook</b> opens an example of one size; <b>New plan workbook</b>, one of a ten-year plan.</li>
+<li><b>Import stock</b> puts the stock of your exports in place of the example's. It asks where they are unclear.</li>
+<li>Put your prices in the cream cells of the tiers, as they are quoted. Name each rate's period in its heading, as in
+Unit cost (per month). Describe your building on Settings.</li>
 <li><b>Check inputs</b> says what is wrong, and selects the cell.</li>
 <li><b>Size warehouse</b> adds the report's sheets, and replaces them on each run. Your workbook is not saved.</li>
 </ol>
@@ -35,8 +37,11 @@ def help_page() -> str:
     return "\n".join(
         [
             _OPENING,
-            "<h2>Settings</h2>",
-            _table((setting.name, setting.help) for setting in SETTINGS),
+            *(
+                f"<h2>Settings: "
+                f"{escape(heading.lower())}</h2>{_table((setting.name, setting.help) for setting in group)}"
+                for heading, group in (GROUPS | {"Answers to questions about the stock": ANSWERS}).items()
+            ),
             "<h2>Formulas</h2>",
             _ABOUT_FORMULAS,
             _table((formula.usage, formula.description) for formula in FORMULAS),

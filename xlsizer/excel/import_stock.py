@@ -16,7 +16,7 @@ from xlsizer.inputs.importing import Imported
 from xlsizer.inputs.layout.locate import bearers
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.settings import ANSWERS, COLUMN_SETTINGS
+from xlsizer.inputs.settings.declared import ANSWERS, COLUMN_SETTINGS
 from xlsizer.inputs.workbook import tables_of_book
 from xlsizer.new_workbook import PLACES, starter_with
 from xlsizer.report.workbook import Report

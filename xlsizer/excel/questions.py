@@ -11,8 +11,8 @@ from xlsizer.inputs.cells.grid import Area
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import SETTINGS
-from xlsizer.inputs.setting_tables import setting_entries
-from xlsizer.inputs.settings import BY_NAME, CHOICE, LIST, TEXT, VOCABULARY
+from xlsizer.inputs.settings.declared import BY_NAME, CHOICE, LIST, TEXT, VOCABULARY
+from xlsizer.inputs.settings.tables import setting_entries
 from xlsizer.inputs.workbook import Pairs, tables_of_book
 
 Outcome = TypeVar("Outcome")

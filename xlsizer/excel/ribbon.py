@@ -1,13 +1,14 @@
 """What the ribbon's buttons do. Each returns the message to show, if any."""
 
 import unicodedata
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any, NamedTuple
 
+from xlsizer.core.plan import make_plan
 from xlsizer.core.result import size
 from xlsizer.errors import InputError, XlsizerError
 from xlsizer.excel.dialects import DIALECT
@@ -20,9 +21,10 @@ from xlsizer.inputs.account import Input
 from xlsizer.inputs.formats import open_book
 from xlsizer.inputs.importing import imported
 from xlsizer.inputs.workbook import Pairs, read_workbook
-from xlsizer.new_workbook import ITEMS, PLACES, write_workbook
+from xlsizer.new_workbook import ITEMS, PLACES, PLAN, write_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
+from xlsizer.progress import Progress
 from xlsizer.report.findings import findings
 from xlsizer.report.ownership import Destination, earlier_sheets
 from xlsizer.report.page import plain
@@ -149,7 +151,8 @@ def _check(where: Press) -> str:
     def work(cells: OpenBook, given: Input) -> str:
         problem, account = given
         tables = ", ".join(f"{source.table} ({counted(source.rows, 'row')})" for source in account.sources)
-        warnings = (f"Warning: {warning}" for warning in size(problem, account.warnings).warnings)
+        answer = (make_plan if problem.horizon else size)(problem, account.warnings)
+        warnings = (f"Warning: {warning}" for warning in answer.warnings)
         return "\n".join([f"The inputs can be sized. Read: {tables}.", account.stock, *warnings])
 
     return _with_input(where, work)
@@ -158,12 +161,27 @@ def _check(where: Press) -> str:
 def _size(where: Press) -> str:
     def work(cells: OpenBook, given: Input) -> str:
         destination = Destination(DIALECT.tabs(where.book), earlier_sheets(cells), DIALECT.dates_from_1904(where.book))
-        made = report(findings(given), destination, with_names=False)
+        with _status_bar(where.app) as progress:
+            made = report(findings(given, progress), destination, with_names=False)
         leftovers = swap_in(where.book, made)
         _show(where.book, made.sheets[0], "A1")
         return _about(leftovers)
 
     return _with_input(where, work)
+
+
+@contextmanager
+def _status_bar(app: Any) -> Iterator[Progress]:
+    """A bar that cannot be set is no reason to fail."""
+
+    def show(text: str | bool) -> None:
+        with suppress(Exception):
+            app.status_bar = text
+
+    try:
+        yield lambda what, done: show(f"xlsizer: {what}")
+    finally:
+        show(False)
 
 
 def _about(leftovers: list[str]) -> str:
@@ -179,6 +197,7 @@ def _help(where: Press) -> str:
 
 BUTTONS: dict[str, Callable[[Press], str]] = {
     "new": _new(ITEMS, "Warehouse sizing"),
+    "plan": _new(PLAN, "Warehouse plan"),
     "import": _import,
     "check": _check,
     "size": _size,

@@ -13,6 +13,8 @@ from xlsizer.writeback.parts import Parts
 
 SHEET = "Formulas"
 _WIDTHS = (44, *[18] * 4, 26, 60)
+#: Of the widest table.
+_COLUMNS = 15
 #: Says that the cells with cm="1" are dynamic arrays. Without it, Excel would keep them from spilling.
 _METADATA = (
     f'<metadata xmlns="{MAIN}" xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
@@ -27,7 +29,7 @@ _METADATA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sh
 
 def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
     book = load_workbook(BytesIO(starter))
-    sheet = add_sheet(book, SHEET, _WIDTHS)
+    sheet = add_sheet(book, SHEET, [*_WIDTHS, *[16] * (_COLUMNS - len(_WIDTHS))])
 
     def line(row: int, text: str, style: look.Style) -> None:
         cell = sheet.cell(row, 1, text)
@@ -38,14 +40,16 @@ def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
     line(1, "The formulas at work", look.TITLE)
     sheet.row_dimensions[1].height = 30
     line(2, "These need the add-in, on Windows. Without it they show #NAME?.", look.REASON)
-    few = "INDEX(Items,1,1):INDEX(Items,5,3)" if stock_table == "Items" else "{100;60;40}"
+    few = "INDEX(Items[#All],1,1):INDEX(Items[#All],6,3)" if stock_table == "Items" else "{100;60;40}"
+    # In a file, Excel takes a table's bare name for an undefined one.
+    stock, contracts = f"{stock_table}[#All]", ",Contracts[#All]" if "Contracts" in book else ""
     row = 4
     for formula in FORMULAS:
-        text = f"={formula.name}({formula.example.format(stock=stock_table, few=few)})"
+        text = f"={formula.name}({formula.example.format(stock=stock, few=few, contracts=contracts)})"
         line(row, formula.description, look.HEAD)
         line(row + 1, text, look.SMALL)
         sheet[f"A{row + 2}"] = ArrayFormula(f"A{row + 2}", text)
-        for cells in sheet.iter_rows(row + 2, row + 1 + formula.rows, 1, len(_WIDTHS)):
+        for cells in sheet.iter_rows(row + 2, row + 1 + formula.rows, 1, _COLUMNS):
             for cell in cells:
                 cell.number_format = "#,##0.000"
         row += 3 + formula.rows

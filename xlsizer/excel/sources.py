@@ -4,7 +4,8 @@ import re
 from itertools import groupby
 from pathlib import Path
 
-from xlsizer.excel.formulas import ARGUMENTS, CATEGORY, FORMULAS, Formula, check
+from xlsizer.excel.answers import check
+from xlsizer.excel.formulas import ARGUMENTS, CATEGORY, FORMULAS, Formula
 
 MAC_SCRIPT = "xlsizer.applescript"
 _FOLDER = Path(__file__).parent / "vba"

@@ -16,6 +16,17 @@ class Source(NamedTuple):
     ignored: Sequence[str]
 
 
+class Conversion(NamedTuple):
+    """A price as it was quoted, and what it became for one `period`."""
+
+    table: str
+    price: str
+    quoted: str
+    became: float
+    period: str
+    how: str
+
+
 class Account(NamedTuple):
     #: The stock in one sentence, in which a planner can see a misread.
     stock: str = ""
@@ -25,6 +36,9 @@ class Account(NamedTuple):
     sources: Sequence[Source] = ()
     #: (setting, value, origin) of each that was given.
     settings: Sequence[tuple[str, float | str, str]] = ()
+    conversions: Sequence[Conversion] = ()
+    #: Whether the report is to have a Live sheet.
+    wants_live: bool = False
 
 
 class Input(NamedTuple):

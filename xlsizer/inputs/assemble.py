@@ -3,55 +3,70 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from xlsizer.core.problem import HISTORY, NORMAL, Problem, Rack, default_billing
-from xlsizer.core.tariff import Tariff, Tier
-from xlsizer.errors import Fault, InputError
+from xlsizer.core.forecast import why_no_forecast
+from xlsizer.core.problem import AS_USED, FORECAST, FROM_HISTORY, HISTORY, NORMAL, Problem, Rack, default_billing
+from xlsizer.core.quotes import YEAR, QuotedTier, Quotes, Rate
+from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs import schema
 from xlsizer.inputs.account import Account, Input
-from xlsizer.inputs.examples import is_example_tiers
+from xlsizer.inputs.examples import is_example_card
 from xlsizer.inputs.layout.table import Table
-from xlsizer.inputs.prices.tiers import read_tiers
+from xlsizer.inputs.prices.cards import Card, contract_card, tier_card
+from xlsizer.inputs.prices.conversions import conversions
+from xlsizer.inputs.prices.terms import Terms
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.setting_tables import scenario_layers, setting_entries
-from xlsizer.inputs.settings import ALPHA0, COLUMN_SETTINGS, RACK, Entry, Settings
-from xlsizer.inputs.stock import StockReader
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.settings.declared import ALPHA0, COLUMN_SETTINGS, RACK, YES
+from xlsizer.inputs.settings.tables import scenario_layers, setting_entries, without_presets
+from xlsizer.inputs.settings.values import Entry
+from xlsizer.inputs.stock import Stock, StockReader
 from xlsizer.limits import MOST_HISTORY_CORNERS
+from xlsizer.phrasing import percent
 
 #: Gives the tables of a kind, laid out; and the fault to report if a table that is needed is absent.
 Finder = Callable[[TableKind], list[Table]]
 Absence = Callable[[TableKind], Fault]
+_FREE = [QuotedTier(0.0, float("inf"), Rate(0.0), Rate(0.0))]
 
 
-def assemble(find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading) -> Input:
-    """Raises InputError with every fault that was found."""
-    return _Assembly(find, absent, overrides, reading).input()
+def assemble(
+    find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading, *, priced: bool = True
+) -> Input:
+    """Raises InputError with every fault that was found. Unless `priced`, all space is free."""
+    return _Assembly(find, absent, overrides, reading, priced).input()
 
 
 class _Assembly:
-    def __init__(self, find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading) -> None:
-        self._absent, self._reading = absent, reading
+    def __init__(
+        self, find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading, priced: bool
+    ) -> None:
+        self._absent, self._reading, self._priced = absent, reading, priced
         self._shown: list[Table] = []
         self._layers: list[tuple[str, list[Entry]]] = []
         entries: list[Entry] = []
         with reading.carrying_on():
             for table in find(schema.SETTINGS):
                 table, entries = setting_entries(table)
+                entries = without_presets(table, entries)
                 self._shown.append(table)
-        reading.settings = Settings().overlaid(entries, reading.faults).overlaid(overrides, reading.faults)
+        reading.settings = Settings().overlaid(entries, reading.faults, overrides).overlaid(overrides, reading.faults)
         #: A kind that is not here was refused.
         self._found: dict[TableKind, list[Table]] = {}
         for kind in schema.TABLES:
             with reading.carrying_on():
                 self._found[kind] = [] if kind is schema.SETTINGS else find(kind)
         self._stock = StockReader(self._found, reading)
-        self._tiers: dict[TableKind, list[Tier]] = {}
-        for kind in (schema.OWNED, schema.LEASED):
+        self._cards: dict[TableKind, Card] = {}
+        known = len(reading.faults)
+        for kind in schema.PRICE_TABLES if priced else ():
             with reading.carrying_on():
-                self._require(kind, may_be_empty=True)
+                if kind is not schema.CONTRACTS:
+                    self._require(kind, may_be_empty=True)
                 for table in self._found.get(kind, ()):
-                    table, self._tiers[kind] = read_tiers(table)
-                    self._shown.append(table)
+                    self._cards[kind] = contract_card(table) if kind is schema.CONTRACTS else tier_card(table)
+                    self._shown.append(self._cards[kind].table)
+        self._has_prices = len(reading.faults) == known and {schema.OWNED, schema.LEASED} <= self._cards.keys()
         with reading.carrying_on():
             for table in self._found.get(schema.SCENARIOS, ()):
                 table, self._layers = scenario_layers(table)
@@ -64,9 +79,12 @@ class _Assembly:
             self._found[kind][0].stop(f"{kind.name} has no rows. Fill it in, under its headings.")
 
     def input(self) -> Input:
-        reading = self._reading
-        variants = [(name, reading.settings.overlaid(layer, reading.faults)) for name, layer in self._layers]
-        problem, sentence = self._problem(reading.settings)
+        reading, settings = self._reading, self._reading.settings
+        faults: list[Fault] = []
+        variants = [(name, settings.overlaid(layer, faults)) for name, layer in self._layers]
+        # No setting could answer a question about a scenario's cell.
+        reading.faults += [Fault(str(fault._replace(sheet="", cell="")), *fault[1:3]) for fault in faults]
+        problem, stock, quotes = self._problem(settings)
         warnings = [*self._about_examples(problem), *dict.fromkeys(reading.warnings)]
         scenarios = []
         for name, variant in variants:
@@ -74,68 +92,120 @@ class _Assembly:
             scenarios.append((name, self._problem(variant)[0]))
             warnings += [f"Scenario {name}: {w}" for w in dict.fromkeys(reading.warnings[known:]) if w not in warnings]
         tables = sorted([*self._stock.tables(), *self._shown], key=lambda table: schema.TABLES.index(table.kind))
-        sources = [table.source() for table in tables if len(table)]
-        account = Account(sentence, warnings, list(dict.fromkeys(reading.notes)), sources, reading.settings.listed())
+        account = Account(
+            stock.about_history if problem.model in FROM_HISTORY else stock.about_items,
+            warnings,
+            list(dict.fromkeys(reading.notes)),
+            [table.source() for table in tables if len(table)],
+            settings.listed(),
+            conversions(Terms(self._cards, settings, reading), quotes) if self._priced else (),
+            wants_live=settings.text("Live") == YES,
+        )
         return Input(replace(problem, scenarios=scenarios), account)
 
-    def _problem(self, settings: Settings) -> tuple[Problem, str]:
-        reading = self._reading
+    def _problem(self, settings: Settings) -> tuple[Problem, Stock, Quotes]:
+        reading, terms = self._reading, Terms(self._cards, settings, self._reading)
+        years = int(settings.optional("Years") or bool(terms.lines(schema.CONTRACTS)))
         has_history = self._stock.has_history or not {schema.HISTORY, schema.MOVEMENTS} <= self._found.keys()
         model = settings.text("Occupancy model") or (HISTORY if has_history else NORMAL)
         with reading.carrying_on():
-            if model != HISTORY and self._stock.is_master:
-                raise InputError(
-                    Fault(
-                        f"the {model} model needs Items with a Max, an Order quantity or a Demand.",
-                        *settings.place("Occupancy model"),
-                    )
-                )
-            if model != HISTORY or not has_history:
-                self._require(schema.HISTORY if model == HISTORY else schema.ITEMS)
+            self._require_stock(model, settings, has_history=has_history)
         stock = self._stock.stock(settings)
+        if stock.history and model in FROM_HISTORY:
+            model = _history_model(why_no_forecast(stock.history), settings, reading, is_plan=bool(years))
         rack = _rack(settings, reading)
-        if stock.history and len(stock.history.totals) * len(self._tiers.get(schema.LEASED, ())) > MOST_HISTORY_CORNERS:
+        if stock.history and len(stock.history.totals) * len(terms.lines(schema.LEASED)) > MOST_HISTORY_CORNERS:
             message = f"The history's dates times the leased tiers are past the limit of {MOST_HISTORY_CORNERS:,}."
             reading.faults.append(Fault(f"{message} Use fewer dates or tiers."))
         if len(self._found) == len(schema.TABLES):
             check_named_columns(reading)
+        quotes = Quotes(_FREE, _FREE, period=YEAR)
+        with reading.carrying_on():
+            # A setting that was refused would be asked for here as if it were missing.
+            if self._has_prices and all(fault.is_question for fault in reading.faults):
+                quotes = terms.quotes(is_plan=bool(years))
         reading.stop_if_faulty()
-        owned, leased = (
-            Tariff(self._tiers[kind], settings.text("Tier pricing")) for kind in (schema.OWNED, schema.LEASED)
-        )
+        reading.warnings += _about_settings(settings, model, is_plan=bool(years))
+        building, horizon = terms.building(), None
+        if years:
+            lead_time, step = int(settings.number("Lead time")), settings.optional("Build step")
+            horizon = quotes.horizon(years, lead_time, settings.number("Discount rate"), step)
         problem = Problem(
             stock.items,
-            owned,
-            leased,
+            quotes.owned_tariff(building.existing),
+            quotes.leased_tariff(),
             alpha0=settings.number(ALPHA0),
             model=model,
-            billing=settings.text("Lease billing") or default_billing(model),
+            billing=AS_USED if years else settings.text("Lease billing") or default_billing(model),
             history=stock.history,
             current_capacity=settings.optional("Current capacity"),
             space_unit=settings.text("Space unit"),
             currency=settings.text("Currency"),
             rack=rack,
+            building=building,
+            period=quotes.period,
+            alpha0_is_default=ALPHA0 not in settings,
+            growth=settings.optional("Growth"),
+            horizon=horizon,
         )
-        return problem, stock.about_history if model == HISTORY else stock.about_items
+        return problem, stock, quotes
+
+    def _require_stock(self, model: str, settings: Settings, *, has_history: bool) -> None:
+        if model not in FROM_HISTORY and self._stock.is_master:
+            message = f"the {model} model needs Items with a Max, an Order quantity or a Demand."
+            raise InputError(Fault(message, *settings.place("Occupancy model")))
+        if model not in FROM_HISTORY:
+            self._require(schema.ITEMS)
+        elif not has_history:
+            self._require(schema.HISTORY)
 
     def _about_examples(self, problem: Problem) -> list[str]:
         stock = self._stock
-        if stock.history_is_example if problem.model == HISTORY else stock.items_are_example:
-            has_own = problem.items and problem.history and not (stock.items_are_example and stock.history_is_example)
-            return (
-                [
-                    "The answer is for the starter's example stock, not for yours. "
-                    "Remove the example, or set Occupancy model."
+        if stock.history_is_example if problem.model in FROM_HISTORY else stock.items_are_example:
+            if problem.items and problem.history and not (stock.items_are_example and stock.history_is_example):
+                return [
+                    "The answer is for the starter's example stock, not for yours. Remove the example, or set "
+                    "Occupancy model."
                 ]
-                if has_own
-                else []
-            )
-        names = [kind.name for kind, tiers in self._tiers.items() if is_example_tiers(tiers)]
-        return (
-            [f"The stock is yours, but {' and '.join(names)} still hold the starter's example prices. Put in your own."]
-            if names
-            else []
+            return []
+        if names := [kind.name for kind, card in self._cards.items() if is_example_card(card)]:
+            return [
+                f"The stock is yours, but {' and '.join(names)} still hold the starter's example prices. Put in "
+                f"your own."
+            ]
+        return []
+
+
+def _history_model(obstacle: str, settings: Settings, reading: Reading, *, is_plan: bool) -> str:
+    """`obstacle` is why there can be no forecast."""
+    stated = settings.text("Occupancy model")
+    if stated == FORECAST and obstacle:
+        instead = (choice("Size from the history as it is", "Occupancy model", HISTORY),)
+        message = f"{obstacle} Use the history model instead."
+        # A scenario's own cell would overrule the answer.
+        is_scenario = settings is not reading.settings
+        reading.faults.append(Fault(message, *settings.place("Occupancy model"), () if is_scenario else instead))
+    if not stated and is_plan and obstacle:
+        reading.warnings.append(f"{obstacle} The plan uses the history model: year 1 is like the history.")
+    return stated or (FORECAST if is_plan and not obstacle else HISTORY)
+
+
+def _about_settings(settings: Settings, model: str, *, is_plan: bool) -> list[str]:
+    """Those that do not do what their user may think."""
+    warnings = []
+    if not is_plan and model != FORECAST and settings.optional("Growth"):
+        warnings.append(
+            f"Growth does not move this size, since the {model} model takes the stock as it is. "
+            "Set Years for a plan, or Occupancy model to forecast, or use Stock multiplier."
         )
+    if is_plan and settings.text("Lease billing") not in ("", AS_USED):
+        warnings.append("Lease billing is passed over: a plan always bills spot space as used.")
+    if 0.02 <= (factor := settings.number("Stock multiplier")) < 0.5:
+        warnings.append(
+            f"Stock multiplier is {factor:g}, which leaves {percent(factor)} of the stock. "
+            f"For {percent(factor)} more, set it to {1 + factor:g}."
+        )
+    return warnings
 
 
 def check_named_columns(reading: Reading) -> None:

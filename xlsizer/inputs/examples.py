@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlsizer.core import examples, paper
-from xlsizer.core.tariff import Tier
 from xlsizer.inputs.layout.table import Table
+from xlsizer.inputs.prices.cards import Card
 from xlsizer.inputs.schema import ITEMS
 
 
 def is_example_stock(table: Table) -> bool:
     if table.kind is ITEMS:
         return _has(table, paper.geometric_demand(paper.ITEM_COUNT, paper.TOTAL_DEMAND, paper.EXAMPLE_SKEW).tolist())
-    return len(table) < 200 and _has(table, [stock for _, _, stock in examples.seasonal_stock()])
+    histories = (examples.seasonal_stock, examples.growing_stock)
+    return len(table) < 200 and any(_has(table, [row[-1] for row in rows()]) for rows in histories)
 
 
 def _has(table: Table, figures: Sequence[float]) -> bool:
@@ -22,5 +23,8 @@ def _has(table: Table, figures: Sequence[float]) -> bool:
     )
 
 
-def is_example_tiers(tiers: Sequence[Tier]) -> bool:
-    return tuple(tiers) in (paper.OWNED, paper.LEASED)
+def is_example_card(card: Card) -> bool:
+    given = [tuple(price.amount for price in line.prices.values() if price.amount) for line in card.lines]
+    tiers = (paper.OWNED, paper.LEASED, examples.BUILDER, examples.SPOT)
+    known = [[tier[2:] for tier in table] for table in tiers] + [[contract[1:3] for contract in examples.CONTRACTS]]
+    return given in [[tuple(filter(None, prices)) for prices in table] for table in known]

@@ -1,5 +1,6 @@
 """A Problem from a formula's arguments: ranges as people select them, with or without headings."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from xlsizer.inputs import schema
 from xlsizer.inputs.account import Input
 from xlsizer.inputs.assemble import assemble
 from xlsizer.inputs.cells import Cell, address, is_blank, is_error
-from xlsizer.inputs.cells.grid import Grid, grid_of_rows
+from xlsizer.inputs.cells.grid import Grid
 from xlsizer.inputs.cells.numbers import readings
 from xlsizer.inputs.cells.stamps import is_label, stamp
 from xlsizer.inputs.layout import bare_table, long_table, plain_table
@@ -18,11 +19,13 @@ from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.layout.tidy import tidied
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.settings import ALPHA0, Entry
+from xlsizer.inputs.settings.declared import ALPHA0
+from xlsizer.inputs.settings.values import Entry
 
 #: What the columns are where there are no headings, by their number.
 _TIERS = {3: ("From", "Fixed cost", "Unit cost"), 4: ("From", "To", "Fixed cost", "Unit cost")}
 _BARE = {schema.ITEMS: {1: ("Max",), 2: ("Min", "Max")}, schema.OWNED: _TIERS, schema.LEASED: _TIERS}
+_BARE[schema.CONTRACTS] = {3: ("Name", "Unit cost", "Term"), 4: ("Name", "Fixed cost", "Unit cost", "Term")}
 
 
 class Selection(NamedTuple):
@@ -32,15 +35,12 @@ class Selection(NamedTuple):
     headings: tuple[Cell, ...] = ()
 
 
-#: Stands in for the tiers of a formula that needs no prices.
-NO_PRICES = Selection(grid_of_rows("", [(0.0, 0.0, 0.0)]))
-
-
 def read_selections(
-    stock: Selection, owned: Selection, leased: Selection, alpha0: Selection | None, settings: Selection | None
+    stock: Selection, prices: Mapping[TableKind, Selection], alpha0: Selection | None, settings: Selection | None
 ) -> Input:
+    """`prices` is empty for a formula that needs none."""
     reading = Reading()
-    selections = {schema.OWNED: owned, schema.LEASED: leased, schema.SETTINGS: settings}
+    selections = {**prices, schema.SETTINGS: settings}
 
     def find(kind: TableKind) -> list[Table]:
         is_stock = kind in schema.STOCK_TABLES and kind is stock_kind(stock, reading)
@@ -52,7 +52,7 @@ def read_selections(
             f"This Occupancy model needs {kind.name}, but the items range holds {stock_kind(stock, reading).name}."
         )
 
-    return assemble(find, absent, _alpha0_entry(alpha0.grid, reading) if alpha0 else [], reading)
+    return assemble(find, absent, _alpha0_entry(alpha0.grid, reading) if alpha0 else [], reading, priced=bool(prices))
 
 
 def _alpha0_entry(grid: Grid, reading: Reading) -> list[Entry]:

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from xlsizer.errors import Fault, InputError
-from xlsizer.inputs.settings import MARKS, Settings
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.settings.declared import MARKS
 
 
 @dataclass

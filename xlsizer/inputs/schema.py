@@ -78,14 +78,23 @@ ITEMS = TableKind(
     ),
     ("Max", "Order quantity", "Demand"),
 )
-_TIER_COLUMNS = (
-    Name("From", "Start, Above, Lower, Lower bound"),
-    Name("To", "End, Up to, Upper, Upper bound"),
+_LIMITS = (Name("From", "Start, Above, Over, Lower, Lower bound"), Name("To", "End, Up to, Upper, Upper bound"))
+_RATES = (
     Name("Fixed cost", "Fixed, Fixed costs, Fixed charge"),
     Name("Unit cost", "Unit costs, Variable cost, Variable, Cost per unit, Cost per pallet, Rate, Unit rate"),
+    Name("Per"),
 )
-OWNED = TableKind("Owned tiers", "Owned, Owned costs", _TIER_COLUMNS, ("From", "Fixed cost"))
-LEASED = TableKind("Leased tiers", "Leased, Leased costs, Lease tiers", _TIER_COLUMNS, ("From", "Fixed cost"))
+_BUILD_COSTS = (Name("Build cost"), Name("Build cost per unit"))
+_PRICED = ("From", "To", "Fixed cost", "Unit cost", "Build cost", "Build cost per unit", "Cost")
+OWNED = TableKind("Owned tiers", "Owned, Owned costs", (*_LIMITS, *_RATES, *_BUILD_COSTS), _PRICED)
+LEASED = TableKind("Leased tiers", "Leased, Leased costs, Lease tiers", (*_LIMITS, *_RATES), _PRICED)
+CONTRACTS = TableKind(
+    "Contracts",
+    "",
+    (Name("Name", "Contract, Contract name"), *_RATES, Name("Term", "Months, Term in months, Duration")),
+    ("Term", "Unit cost"),
+)
+PRICE_TABLES = (OWNED, LEASED, CONTRACTS)
 SETTINGS = TableKind("Settings", "Setting", (Name("Setting", "Name, Parameter"), Name("Value")), ("Value",))
 HISTORY = TableKind(
     "History",
@@ -111,7 +120,7 @@ MOVEMENTS = TableKind(
     ("Date",),
 )
 SCENARIOS = TableKind("Scenarios", "", (Name("Scenario", "Name, Scenario name, Case"),), ("Scenario",))
-TABLES = (ITEMS, OWNED, LEASED, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
+TABLES = (ITEMS, OWNED, LEASED, CONTRACTS, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
 #: These come as raw exports, in any layout.
 STOCK_TABLES = (ITEMS, HISTORY, MOVEMENTS)
 #: The columns for which a user can name a heading of their own.

@@ -12,7 +12,8 @@ from xlsizer.inputs.layout.locate import find_grids, missing_table
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind, Vocabulary
-from xlsizer.inputs.settings import COLUMN_SETTINGS, Entry
+from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
+from xlsizer.inputs.settings.values import Entry
 
 Pairs = Sequence[tuple[str, str]]
 

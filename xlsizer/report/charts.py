@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from openpyxl.chart import BarChart, Reference, ScatterChart, Series
+from openpyxl.chart import AreaChart, BarChart, LineChart, Reference, ScatterChart, Series
 from openpyxl.chart.axis import ChartLines
 from openpyxl.chart.data_source import AxDataSource, StrRef
+from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
 from openpyxl.chart.title import Title
@@ -33,11 +34,13 @@ class Trace(NamedTuple):
     kind: Literal["line", "dashes", "dot", "dotted line"] = "line"
 
 
-def scatter(sheet: Worksheet, rows: range, title: str, x: Axis, y: Axis, traces: Sequence[Trace]) -> ScatterChart:
-    """Against the table's first column. A blank leaves a gap in a line."""
+def scatter(
+    sheet: Worksheet, rows: range, title: str, x: Axis, y: Axis, traces: Sequence[Trace], x_column: int = 1
+) -> ScatterChart:
+    """A blank leaves a gap in a line."""
     chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     for column, colour, kind in traces:
-        series = Series(_cells(sheet, column, rows, heading=True), _cells(sheet, 1, rows), title_from_data=True)
+        series = Series(_cells(sheet, column, rows, heading=True), _cells(sheet, x_column, rows), title_from_data=True)
         series.smooth = False
         series.graphicalProperties = GraphicalProperties(
             ln=LineProperties(noFill=True) if kind == "dot" else _line(colour, 1.75, dashed=kind == "dashes")
@@ -46,7 +49,7 @@ def scatter(sheet: Worksheet, rows: range, title: str, x: Axis, y: Axis, traces:
         series.marker.size = 10 if kind == "dot" else 5
         series.marker.graphicalProperties = GraphicalProperties(solidFill=colour, ln=_line(colour))
         chart.series.append(series)
-    _dress(chart, title, x, y)
+    _dress(chart, title, x, y, len(traces))
     chart.x_axis.crosses = chart.y_axis.crosses = "min"
     return chart
 
@@ -63,7 +66,7 @@ def bars(
         series.invertIfNegative = False
         chart.series.append(series)
     chart.set_categories(_cells(sheet, 1, rows))
-    _dress(chart, title, x, y)
+    _dress(chart, title, x, y, len(traces))
     chart.y_axis.crossBetween = "between"
     if sideways:
         for series in chart.series:
@@ -72,6 +75,42 @@ def bars(
         chart.x_axis.axPos, chart.y_axis.axPos, chart.y_axis.tickLblPos = "l", "b", "nextTo"
     else:
         chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = math.ceil(len(rows) / 6)
+    return chart
+
+
+def over_time(
+    sheet: Worksheet, rows: range, title: str, y: Axis, stack: Sequence[Trace], lines: Sequence[Trace], *, steps: bool
+) -> BarChart | AreaChart:
+    """Lines in front of stacked bands, for the months that the table's first column names.
+
+    A band with no colour only lifts those above it. With `steps`, bands keep their height through each month.
+    """
+    chart = BarChart(grouping="stacked", gapWidth=0, overlap=100) if steps else AreaChart(grouping="stacked")
+    front = LineChart()
+    for trace in (*stack, *lines):
+        series = Series(_cells(sheet, trace.column, rows, heading=True), title_from_data=True)
+        series.cat = AxDataSource(strRef=StrRef(str(_cells(sheet, 1, rows))))
+        if trace in stack:
+            fill = {"solidFill": trace.colour} if trace.colour else {"noFill": True}
+            series.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True), **fill)
+            chart.series.append(series)
+        else:
+            series.graphicalProperties = GraphicalProperties(
+                ln=_line(trace.colour, 1.75, dashed=trace.kind == "dashes")
+            )
+            series.smooth, series.marker.symbol = False, "none"
+            front.series.append(series)
+    chart.varyColors = front.varyColors = False
+    _dress(chart, title, Axis(), y, len(stack) + len(lines))
+    assert chart.legend is not None
+    colours = [band.colour for band in stack]
+    chart.legend.legendEntry = [
+        LegendEntry(at, delete=True) for at, colour in enumerate(colours) if not colour or colour in colours[:at]
+    ]
+    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = next(
+        n for n in (1, 3, 6, 12, 24, 60, 600) if len(rows) <= 13 * n
+    )
+    chart._charts.append(front)  # type: ignore[union-attr]
     return chart
 
 
@@ -116,12 +155,12 @@ def _labels() -> RichText:
     return RichText(p=[paragraph])
 
 
-def _dress(chart: Any, title: str, x: Axis, y: Axis) -> None:
+def _dress(chart: Any, title: str, x: Axis, y: Axis, traces: int) -> None:
     chart.title = _title(title, _font(11, look.NAVY, bold=True))
     chart.roundedCorners = False
     chart.graphical_properties = GraphicalProperties(solidFill=look.WHITE, ln=_line(look.PALE_GREY))
     chart.legend.position, chart.legend.overlay, chart.legend.txPr = "b", False, _labels()
-    if len(chart.series) == 1:
+    if traces == 1:
         chart.legend = None
     chart.x_axis.axPos = "b"
     for axis, wanted in ((chart.x_axis, x), (chart.y_axis, y)):

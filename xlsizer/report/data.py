@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from xlsizer.core.analysis.outlook import PERCENTILES, Outlook
+from xlsizer.core.analysis.study import PlanStudy, Study
 from xlsizer.core.result import Result
 from xlsizer.report.findings import Findings
-from xlsizer.report.sentences import recommendation
 
 
 def headline(result: Result) -> dict[str, Any]:
@@ -17,31 +18,55 @@ def headline(result: Result) -> dict[str, Any]:
 
 def everything(found: Findings) -> dict[str, Any]:
     study, account = found
-    problem, result, history = study.problem, study.result, study.problem.history
+    problem = study.problem
     details = {
-        "recommendation": recommendation(result),
+        "recommendation": found.recommendation,
         "stock_read": account.stock,
         "notes": account.notes,
         "alpha0": problem.alpha0,
         "occupancy_model": problem.model,
         "lease_billing": problem.billing,
-        "exact_alpha": study.exact_alpha,
         "inputs": account.sources,
-        "regions": result.regions,
+        "conversions": account.conversions,
+        "forecast": study.outlook and _forecast(study.outlook),
+    }
+    details |= dict.fromkeys(("exact_alpha", "staggered", "what_if", "simulation", "history", "plan"))
+    details |= {"regions": [], "comparison": [], "leases": []}
+    details |= {"plan": _plan(study)} if isinstance(study, PlanStudy) else _one_size(study)
+    return {key: _plain(value) for key, value in (headline(study.result) | details).items()}
+
+
+def _one_size(study: Study) -> dict[str, Any]:
+    details: dict[str, Any] = {
+        "exact_alpha": study.exact_alpha,
+        "regions": study.result.regions,
         "comparison": study.policies,
         "leases": study.leases,
         "staggered": study.schedule,
         "what_if": study.what_if,
         "simulation": study.simulation,
-        "history": None,
     }
-    if history and study.hindsight:
-        dates = history.times
+    if (history := study.problem.history) and study.hindsight:
+        dates: Any = history.times
         if history.calendar:
             moments = np.round(dates * 86_400).astype("datetime64[s]")
-            dates = np.datetime_as_string(moments, "s" if (dates % 1).any() else "D")  # type: ignore[assignment]
+            dates = np.datetime_as_string(moments, "s" if (dates % 1).any() else "D")
         details["history"] = {"dates": dates, "stock": history.totals, **study.hindsight._asdict()}
-    return {key: _plain(value) for key, value in (headline(result) | details).items()}
+    return details
+
+
+def _plan(study: PlanStudy) -> dict[str, Any]:
+    keys = ("present_cost", "never_build_cost", "years", "steps", "build_step", "growth", "service_cost")
+    return {key: getattr(study.plan, key) for key in keys} | study.firmness._asdict() | {"scenarios": study.scenarios}
+
+
+def _forecast(outlook: Outlook) -> dict[str, Any]:
+    months = [
+        {"month": str(np.datetime64(month, "M")), "mean": mean}
+        | {f"p{share}": level for share, level in zip(PERCENTILES, levels, strict=True)}
+        for month, mean, levels in outlook.months
+    ]
+    return outlook._asdict() | {"months": months}
 
 
 def _plain(value: Any) -> Any:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 INK, NAVY, BLUE, PALE_BLUE, BAND = "1F2933", "1F3A5F", "2F6DB5", "9DBFE3", "EAF1F8"
 AMBER, PALE_AMBER, CREAM = "D9822B", "F2C894", "FFF6E0"
+MIST = "D3E2F2"
 GREY, PALE_GREY, WHITE = "66707C", "D9DEE4", "FFFFFF"
 
 
@@ -52,6 +53,7 @@ CHANGE = _figure("change", "+0%;-0%;0%")
 DATE = _figure("date", "yyyy-mm-dd")._replace(align="left")
 MOMENT = _figure("moment", "yyyy-mm-dd hh:mm")._replace(align="left")
 PERIOD = _figure("period", "General")._replace(align="left")
+WORKING = _figure("working", '[>=1E+299]"none";[<=-1E+299]"none";#,##0.000')._replace(size=9, colour=GREY)
 
 INPUT = Style("input", colour="0B3FA8", fill=CREAM, ruled=True, wraps=False)
 INPUT_NUMBER = INPUT._replace(name="input number", align="right", number_format="#,##0.00")
@@ -65,5 +67,5 @@ INPUT_MOMENT = INPUT._replace(name="input moment", number_format="yyyy-mm-dd hh:
 STYLES = (
     *(INPUT, INPUT_NUMBER, INPUT_WHOLE, INPUT_VALUE, INPUT_PERCENT, INPUT_CODE, INPUT_DATE, INPUT_MOMENT),
     *(TITLE, SMALL, ANSWER, REASON, READ, WARNING, HEADING, PROSE, HEAD, HEAD_RIGHT, TEXT, NOTE, LINK),
-    *(AMOUNT, FINE_AMOUNT, PRECISE, WHOLE, RATIO, PERCENT, FINE_PERCENT, CHANGE, DATE, MOMENT, PERIOD),
+    *(AMOUNT, FINE_AMOUNT, PRECISE, WHOLE, RATIO, PERCENT, FINE_PERCENT, CHANGE, DATE, MOMENT, PERIOD, WORKING),
 )

@@ -11,8 +11,11 @@ from typing import NamedTuple
 
 from xlsizer.inputs.cells.grid import Book
 
-SUMMARY, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
+SUMMARY, PLAN, LIVE, FORECAST, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
     "Summary",
+    "Plan",
+    "Live",
+    "Forecast",
     "Comparison",
     "What-if",
     "Stock over time",

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from datetime import datetime
+from itertools import accumulate
 from typing import Any
 from unicodedata import east_asian_width
 
@@ -25,6 +26,8 @@ from xlsizer.report.tables import Table, Value
 ROW_HEIGHT, _TALLEST_ROW = 17, 409
 #: Down to this row, heights are stated even where usual: LibreOffice would refit them, and move the charts.
 _FIRST_PAGES = 60
+#: A table of more rows may run over a page.
+_LONG_TABLE = 20
 _LONGEST_TEXT = 32_000
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
@@ -102,8 +105,10 @@ class Page:
         elif isinstance(value, (int, float)) and math.isfinite(value):
             cell.value = value
             if abs(value) >= 1e5 or style is look.PRECISE:
-                shown = f"{value:,.8f}".rstrip("0") + "00" if style is look.PRECISE else f"{value:,.2f}"
-                self._widths[column - 1] = max(self._widths[column - 1], len(shown) + 2)
+                shown = f"{value:,.0f}" if style is look.WHOLE else f"{value:,.2f}"
+                if style is look.PRECISE:
+                    shown = f"{value:,.8f}".rstrip("0") + "00"
+                self._widths[column - 1] += max(len(shown) + 2 - sum(self._widths[column - 1 : last]), 0)
         if stress:
             font = copy(cell.font)
             font.b = True
@@ -129,22 +134,28 @@ class Page:
         if explanation:
             self.paragraph(explanation)
 
-    def table(self, table: Table) -> range:
-        """The rows that its body takes. A last column of notes runs on to the edge of the page."""
+    def table(self, table: Table, spans: Mapping[str, int] | None = None, *, repeats: bool = True) -> range:
+        """The rows that its body takes. A heading in `spans` takes that many columns, and a last column of notes runs
+        on to the edge of the page. If it is long and `repeats`, its headings are printed on every later page."""
         styles = list(table.columns.values())
-        lasts = [0] * len(styles)
+        lasts = list(accumulate((spans or {}).get(heading, 1) for heading in table.columns))
+        places = list(zip([1, *(last + 1 for last in lasts)], lasts, strict=False))
         if styles[-1] is look.NOTE:
-            lasts[-1] = self.columns
-        for column, (heading, style) in enumerate(table.columns.items(), 1):
-            self.put(
-                self.row, column, heading, look.HEAD_RIGHT if style.align == "right" else look.HEAD, lasts[column - 1]
-            )
+            places[-1] = places[-1][0], self.columns
+        for (heading, style), (column, last) in zip(table.columns.items(), places, strict=True):
+            self.put(self.row, column, heading, look.HEAD_RIGHT if style.align == "right" else look.HEAD, last)
         first = self.row + 1
         for index, values in enumerate(table.rows):
-            for column, (value, style, last) in enumerate(zip(values, styles, lasts, strict=True), 1):
+            for value, style, (column, last) in zip(values, styles, places, strict=True):
                 self.put(first + index, column, value, style, last, stress=index == table.highlight)
+        if repeats and len(table.rows) > _LONG_TABLE:
+            self.sheet.print_title_rows = f"{self.row}:{self.row}"
         self.row = first + len(table.rows)
         return range(first, self.row)
+
+    def widen(self, columns: int, width: float) -> None:
+        """Room for this many columns. Those that are added lie beyond what is printed."""
+        self._widths += [width] * (columns - len(self._widths))
 
     def reserve(self, rows: int) -> range:
         """Room for a chart."""
@@ -156,17 +167,23 @@ class Page:
         chart.anchor = TwoCellAnchor("twoCell", *corners)  # type: ignore[assignment]
         self.sheet.add_chart(chart)
 
+    def end_print(self, gap: int) -> None:
+        """What follows is not printed, and starts `gap` rows further down."""
+        if self._printed is None:
+            self._printed, self.row = self.row - 1, self.row + gap
+
     def chart_data(self, headings: Sequence[str], rows: Sequence[Sequence[Value]]) -> range:
         """Figures for a chart alone: below all else, and not printed. On its sheet, they go where the chart goes."""
-        if self._printed is None:
-            self._printed, self.row = self.row - 1, self.row + 25
+        self.end_print(25)
         self.heading("Chart data")
         for column, heading in enumerate(headings, 1):
             self.put(self.row, column, heading, look.HEAD_RIGHT)
         first = self.row + 1
         for row, values in enumerate(rows, first):
             for column, value in enumerate(values, 1):
-                if value is not None:
+                if isinstance(value, str):
+                    put_text(self.sheet.cell(row, column), value)
+                elif value is not None:
                     self.sheet.cell(row, column, value)
         self.row = first + len(rows)
         return range(first, self.row)

@@ -1,13 +1,20 @@
-"""The answer in sentences, for the Summary sheet, the terminal and the ribbon."""
+"""The answer in sentences, for the Summary sheet, the terminal and the formulas."""
 
-from xlsizer.core.problem import AS_USED, EXACT, HISTORY, NORMAL, Problem
+import calendar
+import math
+
+from xlsizer.core.analysis.outlook import Outlook
+from xlsizer.core.analysis.study import PlanStudy, Study
+from xlsizer.core.costing import COVERED
+from xlsizer.core.problem import AS_USED, EXACT, FORECAST, HISTORY, NORMAL, Problem
 from xlsizer.core.result import Result
-from xlsizer.phrasing import amount, percent
+from xlsizer.phrasing import amount, each, money, percent
 
 _MODELS = {
     NORMAL: "Stock follows the paper's normal curve, with independent items.",
     EXACT: "Stock follows the exact distribution of independent items.",
     HISTORY: "Stock follows the history, with each date equally likely.",
+    FORECAST: "Stock follows the forecast for the 12 months after the history.",
 }
 
 
@@ -17,24 +24,76 @@ def is_just_over(result: Result) -> bool:
     return 1e-3 < (capacity - round(capacity, 2)) / result.costing.nudge(capacity) < 100
 
 
-def money(value: float, problem: Problem) -> str:
-    return f"{value:,.2f} {problem.currency}".rstrip()
+def area(problem: Problem, capacity: float) -> str:
+    """Empty unless the area of a position is given."""
+    floor = problem.building.floor_area(capacity)
+    return "" if floor is None else f"{floor:,.0f} {problem.building.area_unit or 'of floor area'}"
 
 
 def recommendation(result: Result) -> str:
-    problem, whole = result.costing.problem, result.whole_owned_capacity
-    own = f"Own {'just over ' * is_just_over(result)}{amount(result.owned_capacity)} {problem.space_unit}"
-    if whole is not None and whole != result.owned_capacity:
-        own += f" ({whole:,} in whole positions)"
-    lease = "and lease nothing"
-    if result.alpha > 0:
-        more = f"{amount(result.leased_capacity)} more{' on average' * (problem.billing == AS_USED)}"
-        lease = f"and lease {more} when stock overflows, which is {percent(result.alpha)} of the time"
-    return f"{own}, {lease}. The expected cost is {money(result.total_cost, problem)} per planning period."
+    """In whole units, unless no whole number fits."""
+    costing, whole = result.costing, result.whole_owned_capacity
+    problem, point = costing.problem, costing.at(result.owned_capacity if whole is None else float(whole))
+    if result.added_capacity == 0:
+        point = costing.at(result.owned_capacity)
+    lease = "Stock never overflows that, so lease nothing."
+    if point.alpha > 0:
+        lease = (
+            f"Stock overflows {percent(point.alpha)} of the time, by an average of {_whole(point.leased_capacity)} "
+            f"{problem.space_unit}; a lease of {_whole(costing.covering_lease(point), up=True)} covers "
+            f"{percent(COVERED)} of overflows."
+        )
+    cost = f"The expected cost is {money(point.total_cost, problem.currency)} {each(problem.period)}."
+    return f"{_action(problem, point.capacity)} {lease} {cost}"
+
+
+def _action(problem: Problem, capacity: float) -> str:
+    existing, unit = problem.building.existing, problem.capacity_unit
+    floor = area(problem, capacity - existing)
+    space = f"{amount(capacity - existing)} {unit}" + (f" ({floor})" if floor else "")
+    if capacity == existing:
+        return f"Add nothing to your {amount(existing)} {unit}." if existing else "Own nothing."
+    return f"Add {space} to your {amount(existing)}." if existing else f"Own {space}."
+
+
+def _whole(stock: float, *, up: bool = False) -> str:
+    return f"{max(math.ceil(stock - 1e-6) if up else round(stock), 1):,}"
+
+
+def beside_forecast(study: Study | PlanStudy) -> str:
+    problem, outlook = study.problem, study.outlook
+    if problem.model != HISTORY or outlook is None or outlook.capacity is None:
+        return ""
+    return (
+        f"That is for the stock as it was. For the next 12 months, the forecast's size is {amount(outlook.capacity)} "
+        f"{problem.capacity_unit}."
+    )
+
+
+def assumptions(outlook: Outlook) -> str:
+    """Of the forecast, in two sentences."""
+    origin = "as Growth says" if outlook.growth_is_given else "estimated from the history"
+    growth = f"{'grows' if outlook.growth >= 0 else 'falls'} by {percent(abs(outlook.growth))} a year ({origin})"
+    season = "with no season to speak of"
+    if outlook.high_share - outlook.low_share >= 0.02:
+        season = (
+            f"with a season that is highest in {calendar.month_name[outlook.high_month]} ({outlook.high_share:+.0%}) "
+            f"and lowest in {calendar.month_name[outlook.low_month]} ({outlook.low_share:+.0%})"
+        )
+    return (
+        f"The forecast assumes that stock {growth}, {season}. To overrule the growth, set Growth; to overrule the "
+        "season, put the months that you expect in the history, and set Occupancy model to history."
+    )
 
 
 def basis(problem: Problem) -> str:
+    if problem.horizon:
+        return (
+            "These figures are for the plan's first year, with any building spread over its life. The Plan sheet has "
+            "every year."
+        )
     billing = (
         "Each overflow is billed as used." if problem.billing == AS_USED else "Each overflow pays for a lease of E."
     )
-    return f"{_MODELS[problem.model]} {billing} Owned and leased costs must both be for the same planning period."
+    period = "" if problem.period else " No rate names a period, so all are taken to be for the same one."
+    return f"{_MODELS[problem.model]} {billing}{period}"

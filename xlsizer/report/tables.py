@@ -1,15 +1,20 @@
 """The results as labelled tables. The report's sheets and the formulas that spill both show these."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from xlsizer.core.analysis.comparison import Policy
 from xlsizer.core.analysis.curves import cost_curve
+from xlsizer.core.analysis.outlook import PERCENTILES, Ahead
 from xlsizer.core.analysis.stagger import Schedule
 from xlsizer.core.analysis.what_if import Move
-from xlsizer.core.problem import Items
+from xlsizer.core.costing import COVERED
+from xlsizer.core.plan import Plan
+from xlsizer.core.plan.years import month_name
+from xlsizer.core.problem import Items, Problem
 from xlsizer.core.result import Result
+from xlsizer.phrasing import percent
 from xlsizer.report.look import AMOUNT, CHANGE, FINE_PERCENT, NOTE, PERCENT, RATIO, TEXT, WHOLE, Style
 
 Value = str | float | datetime | None
@@ -21,6 +26,18 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[Value]]
     #: The index of the row that stands out.
     highlight: int | None = None
+
+    def only(self, headings: Iterable[str]) -> "Table":
+        positions = [list(self.columns).index(heading) for heading in headings]
+        columns = list(self.columns.items())
+        return Table(
+            dict(columns[at] for at in positions), [[row[at] for at in positions] for row in self.rows], self.highlight
+        )
+
+    def without_empty_columns(self) -> "Table":
+        return self.only(
+            name for at, name in enumerate(self.columns) if any(row[at] not in (None, "") for row in self.rows)
+        )
 
 
 class Figure(NamedTuple):
@@ -34,7 +51,7 @@ class Figure(NamedTuple):
 FIGURES = {
     "owned_capacity": Figure("Own (S)", AMOUNT, True),
     "whole_owned_capacity": Figure("Own, in whole positions", WHOLE, True),
-    "leased_capacity": Figure("Lease when stock overflows (E)", AMOUNT, True),
+    "leased_capacity": Figure("Average lease when stock overflows (E)", AMOUNT, True),
     "service_level": Figure("Service level: stock fits in owned space", PERCENT),
     "alpha": Figure("Chance that stock overflows (α*)", PERCENT),
     "beyond_lease_probability": Figure("Chance that stock exceeds owned plus leased", PERCENT),
@@ -48,7 +65,13 @@ FIGURES = {
     "std": Figure("Standard deviation", AMOUNT, True),
     "peak": Figure("Peak stock", AMOUNT, True),
     "expected_overflow": Figure("Overflow, averaged over all periods (αE)", AMOUNT, True),
+    "covering_lease": Figure(f"Lease that covers {percent(COVERED)} of overflows", AMOUNT, True),
+    "added_capacity": Figure("To add to the existing capacity", AMOUNT, True),
+    "floor_area": Figure("Floor area of the owned capacity", WHOLE),
+    "service_cost": Figure("What the service level adds to the cost", AMOUNT),
 }
+#: These are shown where they say something.
+EXTRAS = ("covering_lease", "added_capacity", "floor_area", "service_cost")
 COSTS = ("owned_fixed_cost", "owned_variable_cost", "leased_fixed_cost", "leased_variable_cost", "total_cost")
 
 
@@ -56,14 +79,72 @@ def figures(result: Result, keys: Sequence[str]) -> list[tuple[str, Value]]:
     return [(FIGURES[key].label, getattr(result, key)) for key in keys]
 
 
-def solution(result: Result) -> Table:
-    rows = figures(result, [key for key in FIGURES if key not in COSTS[:-1]])
+def extras(result: Result) -> list[str]:
+    has_existing = result.costing.building.existing > 0
+    return [key for key in EXTRAS if (has_existing if key == "added_capacity" else getattr(result, key))]
+
+
+def solution(result: Result, recommendation: str) -> Table:
+    """Users' formulas look up its rows, so those down to the reason keep their labels and their places."""
+    rows = figures(result, [key for key in FIGURES if key not in (*COSTS[:-1], *EXTRAS)])
+    rows[2] = ("Lease when stock overflows (E)", result.leased_capacity)
     rows += [("Why this size", result.reason), *(("Warning", warning) for warning in result.warnings)]
+    rows += [*figures(result, extras(result)), ("Recommendation", recommendation)]
     return Table({"Result": TEXT, "Value": AMOUNT}, rows)
 
 
+def area_heading(problem: Problem) -> str:
+    return f"Floor area ({problem.building.area_unit})".removesuffix(" ()")
+
+
+def with_area(table: Table, capacities: Iterable[float | None], problem: Problem) -> Table:
+    """Before the last column, where the area of a position is given."""
+    if problem.building.area is None:
+        return table
+    *first, last = table.columns.items()
+    rows = [
+        (*row[:-1], problem.building.floor_area(at), row[-1]) for row, at in zip(table.rows, capacities, strict=True)
+    ]
+    return Table(dict([*first, (area_heading(problem), WHOLE), last]), rows, table.highlight)
+
+
+def plan_years(plan: Plan) -> Table:
+    problem = plan.planner.problem
+    columns = {
+        "Year": WHOLE,
+        "From": TEXT,
+        f"Owned {problem.capacity_unit}": WHOLE,
+        "Of which new": WHOLE,
+        area_heading(problem): WHOLE,
+        "Mean stock": WHOLE,
+        "Chance of overflow": PERCENT,
+        "Contract": TEXT,
+        "Reserved": WHOLE,
+        "Its months": TEXT,
+        "Mean spot space": WHOLE,
+        "Paid to build": WHOLE,
+        "Cash paid": WHOLE,
+        "Yearly cost": WHOLE,
+        "Present cost": WHOLE,
+    }
+    rows = [
+        (
+            *(y.year, y.starts, y.capacity, y.opened or None, y.floor_area, y.mean_stock, y.alpha),
+            *(y.contract, y.reserved or None, y.contract_months, y.spot_space),
+            *(y.build_outlay or None, y.cash_paid, y.owned_cost + y.leased_cost, y.present_cost),
+        )
+        for y in plan.years
+    ]
+    return Table(columns, rows)
+
+
+def forecast(months: Sequence[Ahead]) -> Table:
+    columns = {"Month": TEXT, "Mean": WHOLE} | {f"{share}% below": WHOLE for share in PERCENTILES}
+    return Table(columns, [(month_name(month), mean, *levels) for month, mean, levels in months])
+
+
 def cost_breakdown(result: Result) -> Table:
-    return Table({"Cost": TEXT, "Per planning period": AMOUNT}, figures(result, COSTS))
+    return Table({"Cost": TEXT, f"Per {result.planning_period or 'planning period'}": AMOUNT}, figures(result, COSTS))
 
 
 def curve(result: Result) -> Table:
@@ -73,7 +154,7 @@ def curve(result: Result) -> Table:
     return Table(columns, [(*p, "yes" if meets(p) else "no") for stretch in cost_curve(result) for p in stretch])
 
 
-def comparison(policies: Sequence[Policy]) -> Table:
+def comparison(policies: Sequence[Policy], problem: Problem) -> Table:
     columns = {
         "Policy": TEXT,
         "Owned capacity": AMOUNT,
@@ -84,7 +165,7 @@ def comparison(policies: Sequence[Policy]) -> Table:
         "What is priced": NOTE,
     }
     rows = [(p.name, p.capacity, p.capacity_ratio, p.cost, p.cost_ratio, p.travel_ratio, p.note) for p in policies]
-    return Table(columns, rows, highlight=0)
+    return with_area(Table(columns, rows, highlight=0), (policy.capacity for policy in policies), problem)
 
 
 def sensitivity(moves: Sequence[Move]) -> Table:

@@ -2,31 +2,53 @@
 
 import textwrap
 
+from xlsizer.core.analysis.study import PlanStudy
+from xlsizer.core.plan import Plan
+from xlsizer.core.problem import FORECAST
+from xlsizer.core.result import Result
 from xlsizer.phrasing import percent
 from xlsizer.report import look
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import plain
-from xlsizer.report.sentences import recommendation
+from xlsizer.report.sentences import assumptions
 from xlsizer.report.tables import FIGURES
 
-_KEYS = ("owned_capacity", "whole_owned_capacity", "leased_capacity", "service_level", "beyond_lease_probability")
+_KEYS = (
+    *("owned_capacity", "whole_owned_capacity", "leased_capacity", "covering_lease"),
+    *("service_level", "beyond_lease_probability", "total_cost"),
+)
 
 
 def summary(found: Findings) -> str:
-    result, account = found.result, found.account
-    lines = []
-    for key in (*_KEYS, "total_cost"):
-        label, style, _ = FIGURES[key]
-        if (value := getattr(result, key)) is not None:
-            shown = (
-                percent(value) if style is look.PERCENT else f"{value:,}" if style is look.WHOLE else f"{value:,.2f}"
-            )
-            lines.append(f"  {label:<45}{shown:>16}")
-    remarks = [result.reason, *(f"Warning: {warning}" for warning in result.warnings)]
+    study, account = found
+    remarks = [found.reason]
+    if study.outlook and study.problem.model == FORECAST:
+        remarks.append(assumptions(study.outlook))
+    remarks += [f"Warning: {warning}" for warning in study.result.warnings]
     remarks += [f"Note: {note}" for note in account.notes]
+    lines = _years(study.plan) if isinstance(study, PlanStudy) else _figures(study.result)
     return "\n\n".join(
-        [_wrapped(recommendation(result)), plain(account.stock), "\n".join(lines), "\n".join(map(_wrapped, remarks))]
+        [_wrapped(found.recommendation), plain(account.stock), "\n".join(lines), "\n".join(map(_wrapped, remarks))]
     )
+
+
+def _figures(result: Result) -> list[str]:
+    lines = []
+    for key in _KEYS:
+        figure, value = FIGURES[key], getattr(result, key)
+        if value is not None:
+            shown = f"{value:,}" if figure.style is look.WHOLE else f"{value:,.2f}"
+            lines.append(f"  {figure.label:<45}{percent(value) if figure.style is look.PERCENT else shown:>16}")
+    return lines
+
+
+def _years(plan: Plan) -> list[str]:
+    lines = [f"  {'Year':>4}{'Capacity':>12}{'Overflows':>14}{'Cash paid':>15}{'Present cost':>15}  Contract"]
+    for year in plan.years:
+        contract = f"{plain(year.contract)}: {year.reserved:,.0f}, {year.contract_months}" if year.contract else "None"
+        costs = f"{year.cash_paid:>15,.0f}{year.present_cost:>15,.0f}"
+        lines.append(f"  {year.year:>4}{year.capacity:>12,.0f}{percent(year.alpha):>14}{costs}  {contract}")
+    return lines
 
 
 def _wrapped(text: str) -> str:

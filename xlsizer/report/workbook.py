@@ -10,13 +10,16 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.workbook.defined_name import DefinedName
 
-from xlsizer.core.analysis.study import Study
+from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.paper import whole_study
 from xlsizer.report import ownership
 from xlsizer.report.findings import Findings
+from xlsizer.report.live import sheet as live
+from xlsizer.report.live.coverage import why_no_live_sheet
 from xlsizer.report.ownership import Destination
 from xlsizer.report.page import Page
-from xlsizer.report.sheets import audit, batch, comparison, paper, stock, summary, what_if
+from xlsizer.report.sheets import audit, batch, comparison, forecast, inputs, paper, plan, stock, summary, what_if
+from xlsizer.report.stored_values import Calculated, with_stored_values
 from xlsizer.templates import template
 
 _ALONE = Destination()
@@ -36,6 +39,8 @@ class _Draft:
             self.book.epoch = CALENDAR_MAC_1904
         self._destination = destination
         self._pages: list[Page] = []
+        #: By the sheet's title.
+        self.calculated: dict[str, Calculated] = {}
 
     def page(self, role: str, title: str) -> Page:
         sheet = self.book[role]
@@ -53,35 +58,64 @@ class _Draft:
         self._pages[0].sheet.sheet_view.tabSelected = True
         buffer = BytesIO()
         self.book.save(buffer)
-        return buffer.getvalue()
+        return with_stored_values(buffer.getvalue(), self.book, self.calculated)
 
 
-def report(found: Findings, destination: Destination = _ALONE, *, with_names: bool = True) -> Report:
-    """Without the defined names in it, its sheets can be copied to a workbook that has them already."""
-    draft = _Draft(destination)
+#: A sheet's title, and what writes it.
+_Sheets = dict[str, tuple[str, Callable[[Page], None]]]
+
+
+def _sheets(found: Findings) -> _Sheets:
+    """Those that have something to say, by their role."""
     study = found.study
-    first = draft.page(ownership.SUMMARY, summary.TITLE)
-    cells = summary.write(first, study, found.account)
-    others: list[tuple[str, str, Callable[[Page, Study], None], object]] = [
+    sheets: _Sheets = {ownership.INPUTS: ("The inputs, as understood", partial(inputs.write, found=found))}
+    if study.outlook:
+        sheets[ownership.FORECAST] = "The stock to come", partial(forecast.write, study=study)
+    if isinstance(study, PlanStudy):
+        sheets[ownership.PLAN] = "When to build, and what to lease meanwhile", partial(plan.write, study=study)
+        if study.scenarios:
+            sheets[ownership.WHAT_IF] = "What if?", partial(plan.write_scenarios, study=study)
+        return sheets
+    for role, title, write, applies in (
         (ownership.COMPARISON, "Compared with what?", comparison.write_comparison, True),
         (ownership.WHAT_IF, "What if?", what_if.write, True),
         (ownership.STOCK, "Stock over time", stock.write, study.hindsight),
         (ownership.DELIVERIES, "Staggered deliveries", comparison.write_deliveries, study.schedule),
         (ownership.PROOF, "Proof by simulation", audit.write_proof, True),
         (ownership.REGIONS, "The regions searched", audit.write_regions, True),
-        (ownership.INPUTS, "The inputs, as understood", partial(audit.write_inputs, account=found.account), True),
-    ]
-    for role, title, write, applies in others:
+    ):
         if applies:
-            write(draft.page(role, title), study)
+            sheets[role] = title, partial(write, study=study)
+    return sheets
+
+
+def report(found: Findings, destination: Destination = _ALONE, *, with_names: bool = True) -> Report:
+    """Without the defined names in it, its sheets can be copied to a workbook that has them already."""
+    draft, sheets = _Draft(destination), _sheets(found)
+    first = draft.page(ownership.SUMMARY, summary.TITLE)
+    names = _names(first, summary.write(first, found))
+    for role in ownership.REPORT_SHEETS[1:]:
+        if role == ownership.LIVE and found.account.wants_live and not why_no_live_sheet(found.study.problem):
+            page = draft.page(role, live.TITLE)
+            draft.calculated[page.sheet.title] = live.write(page, found.result)
+            names |= _names(page, live.NAMED_CELLS)
+        elif role in sheets:
+            title, write = sheets[role]
+            write(draft.page(role, title))
         elif destination.title(role) in destination.earlier:  # Emptied, not removed: formulas may point at it.
-            draft.page(role, title).paragraph("This sheet does not apply to the latest run. You may delete it.")
-    sheet = quote_sheetname(first.sheet.title)
-    names = {ownership.NAME_PREFIX + key: f"{sheet}!{cell}" for key, cell in cells.items()}
+            page = draft.page(role, role)
+            page.paragraph("This sheet does not apply to the latest run. You may delete it.")
+            if role == ownership.LIVE:
+                live.write_emptied(page)
+                names |= _names(page, live.NAMED_CELLS)
     if with_names:
         for name, reference in names.items():
             draft.book.defined_names[name] = DefinedName(name, attr_text=reference)
     return Report(draft.finished(), draft.book.sheetnames, names)
+
+
+def _names(page: Page, cells: Mapping[str, str]) -> dict[str, str]:
+    return {ownership.NAME_PREFIX + key: f"{quote_sheetname(page.sheet.title)}!{cell}" for key, cell in cells.items()}
 
 
 def paper_report() -> bytes:

@@ -6,10 +6,10 @@ from lxml import etree
 
 from xlsizer.errors import OutputError
 from xlsizer.inputs.cells.grid import Book
-from xlsizer.office_zip import MAIN, RELATIONS, Element, Package, link_id, xml_bytes
-from xlsizer.report.ownership import Destination, earlier_sheets
+from xlsizer.office_zip import MAIN, RELATIONS, Element, Package, add, link_id, xml_bytes
+from xlsizer.report.ownership import LIVE, Destination, earlier_sheets, role_of
 from xlsizer.report.workbook import Report
-from xlsizer.writeback.parts import Parts, add, child
+from xlsizer.writeback.parts import Parts, child
 from xlsizer.writeback.styles import StyleMerge
 
 _AFTER_CALCULATION = (
@@ -77,7 +77,7 @@ class Host:
             if title not in replaced:
                 self._add_tab(title, part)
         self._define_names(source.xml(index), report.sheets)
-        if replaced:
+        if replaced or any(role_of(title) == LIVE for title in report.sheets):
             self._recalculate_on_opening(set(replaced))
         return parts.saved()
 

@@ -7,7 +7,7 @@ from itertools import count
 
 from lxml import etree
 
-from xlsizer.office_zip import RELATIONS, Element, Package, links_part, xml_bytes, zipped
+from xlsizer.office_zip import RELATIONS, Element, Package, add, links_part, xml_bytes, zipped
 
 _TYPES = "[Content_Types].xml"
 
@@ -21,11 +21,6 @@ def child(parent: Element, name: str, later: Iterable[str] = ()) -> Element:
         if followers := [other for other in parent.iterfind("*") if etree.QName(other).localname in names]:
             followers[0].addprevious(found)
     return found
-
-
-def add(parent: Element, tag: str, /, **attributes: str) -> Element:
-    """A new last child, in its parent's namespace."""
-    return etree.SubElement(parent, f"{{{etree.QName(parent).namespace}}}{tag}", attributes)
 
 
 class Parts:

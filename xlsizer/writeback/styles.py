@@ -5,8 +5,8 @@ from functools import cache
 
 from lxml import etree
 
-from xlsizer.office_zip import Element
-from xlsizer.writeback.parts import add, child
+from xlsizer.office_zip import Element, add
+from xlsizer.writeback.parts import child
 
 _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs", "tableStyles")
 _ORDER_TO_END = (*_ORDER, "colors", "extLst")

@@ -8,15 +8,16 @@ import numpy as np
 
 from xlsizer.core.analysis import stagger, zones
 from xlsizer.core.analysis.travel import Cycles, cycles
+from xlsizer.core.costing import COVERED
 from xlsizer.core.paper import RULE_OF_THUMB
-from xlsizer.core.problem import HISTORY, Items, Ledger
+from xlsizer.core.problem import FORECAST, FROM_HISTORY, Items, Ledger
 from xlsizer.core.result import Result
 from xlsizer.phrasing import percent
 
 _NAMES = {
     "optimum": "Randomized storage, at the optimum",
     "current": "Current capacity",
-    "rule_of_thumb": "Rule of thumb: 85% of dedicated (RAN1)",
+    "rule_of_thumb": "85% of the sum of item peaks (RAN1)",
     "dedicated": "Dedicated storage, never overflows",
     "dedicated_at_service": "Dedicated storage, at the service level",
     "class_based": "Class-based storage, never overflows",
@@ -45,6 +46,7 @@ class Policy(NamedTuple):
     #: Crane travel time over RAN1's, for racks of one shape.
     travel_ratio: float | None = None
     cycles: Cycles | None = None
+    floor_area: float | None = None
 
 
 class Lease(NamedTuple):
@@ -58,18 +60,21 @@ class Lease(NamedTuple):
 
 def compare(result: Result) -> list[Policy]:
     problem = result.costing.problem
-    if problem.model != HISTORY and problem.items:
+    if problem.model not in FROM_HISTORY and problem.items:
         others = list(_from_items(problem.items, problem.alpha0))
     else:
         others = list(_from_history(problem.history.ledger if problem.history else None, result.peak))
+    if problem.model == FORECAST:
+        others[:2] = [(key, stock, f"{note} From the history." if stock else note) for key, stock, note in others[:2]]
+    if problem.items:
+        others.append(("staggered", stagger.stagger(problem.items).peak, "All items share one reorder cycle."))
+    others = [(key, stock and problem.building.positions(stock), note) for key, stock, note in others]
     _, dedicated, why_not = others[0]
     rule = None if dedicated is None else RULE_OF_THUMB * dedicated
     sizes: list[_Size] = [("optimum", result.owned_capacity, "")]
     if problem.current_capacity is not None:
         sizes.append(("current", problem.current_capacity, ""))
     sizes += [("rule_of_thumb", rule, why_not if rule is None else ""), *others]
-    if problem.items:
-        sizes.append(("staggered", stagger.stagger(problem.items).peak, "All items share one reorder cycle."))
     return [_policy(result, rule, *size) for size in sizes]
 
 
@@ -79,8 +84,9 @@ def leases(result: Result) -> list[Lease]:
     for name, capacity in (
         ("The mean overflow when there is one (E)", result.leased_capacity),
         ("Lee's earlier estimate (αE)", result.expected_overflow),
+        (f"Enough for {percent(COVERED)} of overflows", result.covering_lease),
     ):
-        short = model.shortage(result.owned_capacity + capacity)[0]
+        short = model.shortage(result.held + capacity)[0]
         rows.append(Lease(name, capacity, short, _ratio(short, result.alpha)))
     return rows
 
@@ -119,7 +125,7 @@ def _policy(result: Result, rule: float | None, key: str, capacity: float | None
         return Policy(key, _NAMES[key], basis)
     costing = result.costing
     capacity = capacity if key in ("optimum", "current") else float(f"{capacity:.13g}")
-    point = costing.at(capacity)
+    point = costing.at(max(capacity, costing.building.existing))
     if key in _LEASING:
         note = "Owned space and the lease."
         if not costing.meets_service(point):
@@ -127,6 +133,8 @@ def _policy(result: Result, rule: float | None, key: str, capacity: float | None
     else:
         point = point._replace(leased_capacity=0.0, total_cost=point.owned_cost)
         note = f"Owned space alone. {basis}"
+    if point.capacity > capacity:
+        note += " Priced as your existing capacity, which is more."
     unpriced = costing.why_unpriced(point)
     cost = None if unpriced else point.total_cost
     rack, at_random = costing.problem.rack, key in _AT_RANDOM and capacity > 0
@@ -142,6 +150,7 @@ def _policy(result: Result, rule: float | None, key: str, capacity: float | None
         point.alpha if key in _LEASING else None,
         math.sqrt(capacity / rule) if at_random and rule else None,
         cycles(rack, math.sqrt(scale)) if at_random and rack and scale else None,
+        costing.building.floor_area(capacity),
     )
 
 

@@ -18,9 +18,10 @@ def cost_curve(result: Result) -> list[list[Point]]:
     """The cost around the optimum, in stretches between which it jumps. It covers all that the tiers can price,
     whether or not the service level is met."""
     base, capacity = result.costing, result.owned_capacity
-    reach = max(result.std, 0.03 * max(result.mean, capacity)) or 1.0
-    low = max(0.0, min(result.mean - 2 * reach, capacity - reach))
-    high = min(base.owned.limit, max(result.mean + 3.5 * reach, capacity + reach))
+    mean, std = result.mean / base.building.usable, result.std / base.building.usable
+    reach = max(std, 0.03 * max(mean, capacity)) or 1.0
+    low = max(base.building.existing, min(mean - 2 * reach, capacity - reach))
+    high = min(base.owned.limit, max(mean + 3.5 * reach, capacity + reach))
     corners = survey(Costing(replace(base.problem, alpha0=1.0), base.occupancy), in_full=True)
     capacities = np.concatenate([np.linspace(low, high, _SAMPLES), [capacity], _corners_in(corners, low, high)])
     points = [base.at(capacity) for capacity in np.unique(capacities).tolist()]
@@ -50,8 +51,8 @@ def _corners_in(corners: Survey, low: float, high: float) -> list[float]:
 
 
 def stock_bands(result: Result) -> tuple[float, list[tuple[float, float]]]:
-    """A band width, and (middle, probability) for equal bands of stock, one of which ends at the owned capacity."""
-    model, capacity = result.costing.occupancy, result.owned_capacity
+    """A width, and (middle, probability) for equal bands of stock, one of which ends at what the owned space holds."""
+    model, capacity = result.costing.occupancy, result.held
     if isinstance(model, Observed):
         low, high = float(model.levels[0]), model.peak
         bands = min(40, max(8, round(2 * len(model.levels) ** 0.5)))

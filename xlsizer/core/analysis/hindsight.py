@@ -9,7 +9,7 @@ import numpy as np
 from xlsizer.core.costing import Costing
 from xlsizer.core.numerics import Floats, totals_by
 from xlsizer.core.occupancy import Normal, Observed
-from xlsizer.core.problem import AVERAGE_OVERFLOW, HISTORY, NORMAL, History, Problem
+from xlsizer.core.problem import AVERAGE_OVERFLOW, FORECAST, HISTORY, NORMAL, History, Problem
 from xlsizer.core.result import Result
 from xlsizer.core.search import survey
 
@@ -57,7 +57,8 @@ class Hindsight(NamedTuple):
     #: The space to lease on each date.
     leases: Floats
     months: list[Month]
-    capacity_range: Range
+    #: None under the forecast, whose size does not come from these dates.
+    capacity_range: Range | None
     #: The recommendation, and the other two where the input allows them.
     recommended: Trial
     independence: Trial | None
@@ -68,12 +69,12 @@ def hindsight(result: Result, history: History) -> Hindsight:
     base = result.costing
     observed = Observed(history.totals)
     actual = Costing(base.problem, observed)
-    leases = observed.tidy(history.totals - result.owned_capacity).clip(0)
+    leases = observed.tidy(history.totals - result.held).clip(0)
     recommended = Trial("The recommendation", result.mean, result.std, result.owned_capacity, result.alpha)
     return Hindsight(
         leases,
         _months(history, leases),
-        _bootstrap(base.problem, history.totals),
+        None if base.problem.model == FORECAST else _bootstrap(base.problem, history.totals),
         _tried(recommended, actual),
         _independence(history, actual),
         _paper(actual),
@@ -125,9 +126,9 @@ def _independence(history: History, actual: Costing) -> Trial | None:
     if std <= 1e-10 * abs(mean):
         return None
     model = Normal(mean, std, mean + 8 * std)
-    capacity = model.quantile(actual.problem.alpha0)
+    costing = Costing(actual.problem, model)
     name = "Independent items, sized to the service level"
-    return _tried(Trial(name, mean, std, capacity, model.shortage(capacity)[0]), actual)
+    return _tried(Trial(name, mean, std, costing.floor, costing.shortage(costing.floor)[0]), actual)
 
 
 def _paper(actual: Costing) -> Trial | None:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsizer.core.costing import Costing
+from xlsizer.core.forecast import forecast_of
 from xlsizer.core.numerics import Floats, decimals_for
-from xlsizer.core.problem import HISTORY, Items
+from xlsizer.core.problem import FORECAST, HISTORY, Items
 from xlsizer.core.result import Result
 
 SEED = 2004
@@ -47,10 +48,12 @@ def simulate(result: Result) -> Simulation:
     problem = costing.problem
     if problem.model == HISTORY and problem.history:
         stock, pooled = rng.choice(problem.history.totals, DRAWS), 0
+    elif problem.model == FORECAST and problem.history:
+        stock, pooled = rng.choice(forecast_of(problem.history, problem.growth).levels(12).ravel(), DRAWS), 0
     else:
         assert problem.items is not None
         stock, pooled = _draw(problem.items, rng)
-    overflow = np.round(stock - result.owned_capacity, decimals_for(result.peak)).clip(0)
+    overflow = np.round(stock - problem.building.held(result.owned_capacity), decimals_for(result.peak)).clip(0)
     short = overflow[overflow > 0]
     alpha = _share(result.alpha, len(short))
     excess = _mean(result.leased_capacity, short)

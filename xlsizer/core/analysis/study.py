@@ -5,12 +5,17 @@ from typing import NamedTuple
 
 from xlsizer.core.analysis.comparison import Lease, Policy, compare, leases
 from xlsizer.core.analysis.hindsight import Hindsight, hindsight
+from xlsizer.core.analysis.outlook import Outlook, outlook
+from xlsizer.core.analysis.scenarios import Scenario, scenarios
 from xlsizer.core.analysis.simulation import Simulation, simulate
 from xlsizer.core.analysis.stagger import Schedule, stagger
 from xlsizer.core.analysis.what_if import WhatIf, what_if
-from xlsizer.core.occupancy import occupancy_of
+from xlsizer.core.occupancy import items_occupancy
+from xlsizer.core.plan import Plan, make_plan
+from xlsizer.core.plan.firmness import Firmness, about_horizon, firmness
 from xlsizer.core.problem import EXACT, NORMAL, Problem
 from xlsizer.core.result import Result, size
+from xlsizer.progress import Progress, no_progress
 
 
 class Study(NamedTuple):
@@ -24,18 +29,44 @@ class Study(NamedTuple):
     hindsight: Hindsight | None
     #: Under the normal model: the true chance of overflow at the recommended size.
     exact_alpha: float | None
+    outlook: Outlook | None
 
 
-def study(problem: Problem, doubts: Sequence[str] = ()) -> Study:
+class PlanStudy(NamedTuple):
+    """None of the analyses of one size is here, since any of them could contradict the plan."""
+
+    problem: Problem
+    plan: Plan
+    firmness: Firmness
+    scenarios: list[Scenario]
+    outlook: Outlook | None
+
+    @property
+    def result(self) -> Result:
+        return self.plan.first_year
+
+
+def study(problem: Problem, doubts: Sequence[str] = (), progress: Progress = no_progress) -> Study:
     result = size(problem, doubts)
+    exact_alpha = None
+    if problem.model == NORMAL and problem.items:
+        exact_alpha = items_occupancy(EXACT, problem.items).shortage(problem.building.held(result.owned_capacity))[0]
     return Study(
         problem,
         result,
         compare(result),
         leases(result),
         stagger(problem.items) if problem.items else None,
-        what_if(result),
+        what_if(result, progress),
         simulate(result),
         hindsight(result, problem.history) if problem.history else None,
-        occupancy_of(EXACT, problem.items).shortage(result.owned_capacity)[0] if problem.model == NORMAL else None,
+        exact_alpha,
+        outlook(problem),
     )
+
+
+def plan_study(problem: Problem, doubts: Sequence[str] = (), progress: Progress = no_progress) -> PlanStudy:
+    plan = make_plan(problem, doubts, progress)
+    firm = firmness(plan, lambda what, done: progress(f"Testing the first step. {what}", done))
+    plan.warnings += about_horizon(plan, firm.longer_horizon)
+    return PlanStudy(problem, plan, firm, scenarios(problem, progress), outlook(problem))

@@ -3,14 +3,15 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from xlsizer.core.analysis.scenarios import Scenario, scenarios
 from xlsizer.core.costing import Costing
 from xlsizer.core.problem import with_stock_scaled
-from xlsizer.core.result import Result, size
+from xlsizer.core.result import Result
 from xlsizer.core.search import survey
-from xlsizer.errors import InfeasibleError
 from xlsizer.phrasing import percent
+from xlsizer.progress import Progress, no_progress
 
-ALPHA0S = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
+ALPHA0S = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0)
 CHANGES = (-0.25, -0.1, 0.1, 0.25)
 STOCK, OWNED_RATES, LEASED_RATES = FACTORS = ("Stock", "Owned rates", "Leased rates")
 NEAR = 0.01
@@ -36,16 +37,6 @@ class Move(NamedTuple):
     note: str
 
 
-class Scenario(NamedTuple):
-    name: str
-    owned_capacity: float | None = None
-    whole_owned_capacity: int | None = None
-    leased_capacity: float | None = None
-    alpha: float | None = None
-    total_cost: float | None = None
-    note: str = ""
-
-
 class WhatIf(NamedTuple):
     price_of_service: list[ServicePrice]
     moves: list[Move]
@@ -53,13 +44,13 @@ class WhatIf(NamedTuple):
     scenarios: list[Scenario]
 
 
-def what_if(result: Result) -> WhatIf:
+def what_if(result: Result, progress: Progress = no_progress) -> WhatIf:
     base = result.costing
     return WhatIf(
         [_service_price(base, alpha0) for alpha0 in sorted({*ALPHA0S, base.problem.alpha0})],
         moves(result),
         result.survey.within(result.total_cost * (1 + NEAR + 1e-12)),
-        _scenarios(base),
+        scenarios(base.problem, progress),
     )
 
 
@@ -69,7 +60,11 @@ def moves(result: Result) -> list[Move]:
 
 def _service_price(base: Costing, alpha0: float) -> ServicePrice:
     best = survey(Costing(replace(base.problem, alpha0=alpha0), base.occupancy)).best()
-    return ServicePrice(alpha0, best.capacity, best.total_cost) if best else ServicePrice(alpha0, note=_NOTHING_FITS)
+    if best is None:
+        return ServicePrice(alpha0, note=_NOTHING_FITS)
+    return ServicePrice(
+        alpha0, best.capacity, best.total_cost, "No limit: the prices alone decide." if alpha0 == 1 else ""
+    )
 
 
 def _move(result: Result, factor: str, change: float) -> Move:
@@ -89,16 +84,3 @@ def _move(result: Result, factor: str, change: float) -> Move:
         return Move(factor, change, None, None, cost, None, f"{_NOTHING_FITS} {note}".strip())
     regret = None if cost is None else cost - best.total_cost
     return Move(factor, change, best.capacity, best.total_cost, cost, regret, note.strip())
-
-
-def _scenarios(base: Costing) -> list[Scenario]:
-    rows = []
-    for name, problem in base.problem.scenarios:
-        try:
-            found = size(problem)
-        except InfeasibleError as error:
-            rows.append(Scenario(name, note=str(error)))
-            continue
-        capacities = found.owned_capacity, found.whole_owned_capacity, found.leased_capacity
-        rows.append(Scenario(name, *capacities, found.alpha, found.total_cost, found.reason))
-    return rows

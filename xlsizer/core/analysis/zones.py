@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices, boundary, totals_by
-from xlsizer.core.occupancy import Occupancy, SmoothOccupancy, occupancy_of
+from xlsizer.core.occupancy import Occupancy, SmoothOccupancy, items_occupancy
 from xlsizer.core.problem import EXACT, Items, Labels, Ledger
 
 #: Items are taken from the largest down: class A until they make up the first share, B until the second.
@@ -43,7 +43,7 @@ def dedicated_sizes(items: Items, alpha0: float) -> Floats:
 def class_zones(items: Items, classes: Indices) -> list[Occupancy]:
     """Each class's stock. Classes can be small, so these are exact whichever model sizes the whole."""
     members = (classes == code for code in np.unique(classes))
-    return [occupancy_of(EXACT, Items(items.low[member], items.high[member])) for member in members]
+    return [items_occupancy(EXACT, Items(items.low[member], items.high[member])) for member in members]
 
 
 def zone_sizes(zones: Sequence[Occupancy], alpha0: float) -> list[float]:

@@ -4,24 +4,31 @@ import math
 
 import numpy as np
 
+from xlsizer.core.forecast import forecast_of
 from xlsizer.core.numerics import decimals_for
 from xlsizer.core.occupancy.base import Occupancy, SmoothOccupancy
 from xlsizer.core.occupancy.exact import Exact
 from xlsizer.core.occupancy.normal import Normal
 from xlsizer.core.occupancy.observed import Observed
-from xlsizer.core.problem import EXACT, HISTORY, History, Items
+from xlsizer.core.problem import EXACT, FORECAST, FROM_HISTORY, Items, Problem
 
-__all__ = ["Exact", "Normal", "Observed", "Occupancy", "SmoothOccupancy", "occupancy_of"]
+__all__ = ["Exact", "Normal", "Observed", "Occupancy", "SmoothOccupancy", "items_occupancy", "occupancy_of"]
 
 #: The fourth powers of narrower widths would underflow to zero.
 _LEAST_SPREAD = 1e-60
 
 
-def occupancy_of(model: str, items: Items | None, history: History | None = None) -> Occupancy:
-    if model == HISTORY:
-        assert history is not None
-        return Observed(history.totals)
-    assert items is not None
+def occupancy_of(problem: Problem) -> Occupancy:
+    if problem.model not in FROM_HISTORY:
+        assert problem.items is not None
+        return items_occupancy(problem.model, problem.items)
+    assert problem.history is not None
+    if problem.model == FORECAST:
+        return Observed(forecast_of(problem.history, problem.growth).levels(12).ravel())
+    return Observed(problem.history.totals)
+
+
+def items_occupancy(model: str, items: Items) -> Occupancy:
     widths = items.high - items.low
     peak, spread, squared = float(items.high.sum()), float(widths.sum()), float((widths**2).sum())
     mean, std = peak - spread / 2, math.sqrt(squared / 12)

@@ -1,6 +1,4 @@
-"""Stock as it was observed: each date is one equally likely outcome."""
-
-import math
+"""Stock as it was observed: each date is one outcome."""
 
 import numpy as np
 
@@ -9,15 +7,22 @@ from xlsizer.core.occupancy.base import Occupancy
 
 
 class Observed(Occupancy):
-    def __init__(self, totals: Floats) -> None:
+    """The outcomes are equally likely, unless `weights` that add up to 1 say otherwise."""
+
+    def __init__(self, totals: Floats, weights: Floats | None = None) -> None:
         self._scale = 10.0 ** decimals_for(float(np.abs(totals).max()))
-        self.levels = np.sort(self.tidy(totals))
-        self.mean = float(self.levels.mean())
-        self.std = float(self.levels.std())
+        if weights is None:
+            self.levels, weights = np.sort(self.tidy(totals)), np.ones(len(totals))
+        else:
+            order = np.argsort(totals)
+            self.levels, weights = self.tidy(totals[order]), weights[order]
+        weight_from = weights[::-1].cumsum()[::-1]
+        #: The chance and the mean of levels[i:], and a closing zero for "none".
+        self.chance_from = np.append(weight_from / weight_from[0], 0.0)
+        self.mean_from = np.append((weights * self.levels)[::-1].cumsum()[::-1] / weight_from, 0.0)
+        self.mean = float((weights * self.levels).sum() / weight_from[0])
+        self.std = float(np.sqrt((weights * (self.levels - self.mean) ** 2).sum() / weight_from[0]))
         self.peak = float(self.levels[-1])
-        #: The mean of levels[i:], and a closing zero for "none".
-        self.mean_from = np.zeros(len(totals) + 1)
-        self.mean_from[-2::-1] = self.levels[::-1].cumsum() / np.arange(1.0, len(totals) + 1)
 
     def tidy(self, stock: Floats) -> Floats:
         tidied: Floats = np.rint(stock * self._scale) / self._scale
@@ -25,10 +30,9 @@ class Observed(Occupancy):
 
     def shortages(self, capacities: Floats) -> tuple[Floats, Floats]:
         """α and E at many capacities at once."""
-        dates = len(self.levels)
         covered = np.searchsorted(self.levels, self.tidy(capacities), side="right")
-        excess = np.where(covered < dates, self.tidy(self.mean_from[covered] - capacities), 0.0)
-        return (dates - covered) / dates, excess
+        excess = np.where(covered < len(self.levels), self.tidy(self.mean_from[covered] - capacities), 0.0)
+        return self.chance_from[covered], excess
 
     def shortage(self, capacity: float) -> tuple[float, float]:
         if capacity >= self.peak:
@@ -36,9 +40,8 @@ class Observed(Occupancy):
         dates, scale = len(self.levels), self._scale
         covered = int(self.levels.searchsorted(round(capacity * scale) / scale, side="right"))
         excess = round((float(self.mean_from[covered]) - capacity) * scale) / scale if covered < dates else 0.0
-        return (dates - covered) / dates, excess
+        return float(self.chance_from[covered]), excess
 
     def quantile(self, alpha: float) -> float:
-        dates = len(self.levels)
-        allowed = math.floor(alpha * dates + 1e-9)
-        return 0.0 if allowed >= dates else max(0.0, float(self.levels[dates - 1 - allowed]))
+        covered = int((self.chance_from > alpha + 1e-9 / len(self.levels)).sum())
+        return max(0.0, float(self.levels[covered - 1])) if covered else 0.0

@@ -9,7 +9,7 @@ from xlsizer.core.search.survey import Survey
 
 
 def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
-    low = costing.floor
+    low, usable = costing.floor, costing.building.usable
     corners = _corners(costing, model, low, high)
     corners = corners[(corners >= low) & (corners <= high)]
     corners = np.sort(corners, kind="stable")  # Its parts are sorted already, which this kind makes use of.
@@ -18,18 +18,19 @@ def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
     jumps = corners
     if costing.steps and costing.leased.limit == np.inf and not any(step.jump for step in costing.steps):
         jumps = np.array([0.0, *costing.owned.breaks])
-    nudges = NUDGE * np.maximum(jumps, max(model.peak, -model.levels[0]) or 1.0)
+    nudges = NUDGE * np.maximum(jumps, max(model.peak, -model.levels[0]) / usable or 1.0)
     capacities = np.concatenate([corners, jumps - nudges, jumps + nudges])
     order = np.argsort(capacities, kind="stable")
     order = order[(capacities[order] >= low) & (capacities[order] <= high)]
     capacities, beside = capacities[order], order >= len(corners)
 
-    alphas, excesses = model.shortages(capacities)
+    held = capacities * usable
+    alphas, excesses = model.shortages(held)
     costs = costing.owned.costs(capacities)
     if costing.steps:
         leased = np.zeros(len(capacities))
         for start, jump, unit, _ in costing.steps:
-            chances, depths = model.shortages(capacities + start) if start else (alphas, excesses)
+            chances, depths = model.shortages(held + start) if start else (alphas, excesses)
             leased += chances * (jump + unit * depths)
         costs += leased.clip(0)
     else:
@@ -42,9 +43,13 @@ def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
 def _corners(costing: Costing, model: Observed, low: float, high: float) -> Floats:
     """Where capacity crosses an owned break or a stock level, and where an overflow or E crosses a leased break."""
     leased, levels = costing.leased, model.levels
-    parts = [np.array([low, high, *costing.owned.breaks]), levels]
+    parts = [levels]
     parts += [model.tidy(levels - step.start) for step in costing.steps[1:]]
     for lease in {leased.limit, *(() if costing.steps else leased.breaks)} - {np.inf}:
         below, crossings = np.append(-np.inf, levels[:-1]), model.mean_from[:-1] - lease
         parts.append(model.tidy(crossings[(crossings >= below) & (crossings <= levels)]))
-    return np.concatenate(parts)
+    positions = np.concatenate(parts)
+    if (usable := costing.building.usable) < 1:
+        rounded = np.round(positions / usable, 6)
+        positions = np.where(model.tidy(rounded * usable) == positions, rounded, positions / usable)
+    return np.concatenate([[low, high, *costing.owned.breaks], positions])

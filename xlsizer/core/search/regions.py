@@ -17,7 +17,7 @@ from xlsizer.core.tariff import Step
 
 
 def survey_regions(costing: Costing, model: SmoothOccupancy, end: float) -> Survey:
-    owned, leased, peak = costing.owned, costing.leased, model.peak
+    owned, leased, peak, usable = costing.owned, costing.leased, costing.top, costing.building.usable
     on_breaks, beside_breaks = _breaks(costing, model, costing.floor, end)
     points: list[Point] = []
     starts: list[int] = []
@@ -35,8 +35,9 @@ def survey_regions(costing: Costing, model: SmoothOccupancy, end: float) -> Surv
             steps = costing.steps or [Step(0.0, leased.intercept(lease), lease.unit, lease.fixed)]
             low = points[-1]
             negligible = TIE * max(min(low.total_cost, point.total_cost), 1e-3 * max(low.total_cost, point.total_cost))
-            rate = owned.tiers[region[0]].unit
-            points += map(costing.at, turning_points(model, rate, steps, low.capacity, capacity, negligible or TIE))
+            rate = owned.tiers[region[0]].unit / usable
+            turns = turning_points(model, rate, steps, low.capacity * usable, capacity * usable, negligible or TIE)
+            points += (costing.at(min(max(held / usable, low.capacity), capacity)) for held in turns)
         points.append(point)
     capacities = [point.capacity for point in points]
     costs = np.array([point.total_cost for point in points])
@@ -53,34 +54,37 @@ def _breaks(costing: Costing, model: SmoothOccupancy, low: float, high: float) -
             on.add(end)
             beside.add(end + costing.nudge(end))
     nudge = costing.nudge(0.0)
-    top = min(high, model.peak - nudge)
-    if low < model.peak <= high:
-        on.add(model.peak)
+    top = min(high, costing.top - nudge)
+    if low < costing.top <= high:
+        on.add(costing.top)
         beside.add(max(low, top))
     if low < top:
-        most, least = model.shortage(low)[1], model.shortage(top)[1]
-        leases = [costing.leased.limit] if costing.steps else [tier.end for tier in reversed(costing.leased.tiers)]
+        most, least = costing.shortage(low)[1], costing.shortage(top)[1]
+        leases = (
+            [costing.leased.limit] if costing.steps else sorted({costing.leased.limit, *costing.leased.breaks})[::-1]
+        )
         for lease in leases:
             if least <= lease < most:
-                low, across = _crossing(model, lease, low, top, nudge)
+                low, across = _crossing(costing, model, lease, low, top)
                 on.add(low)
                 beside.add(across)
     return on, {capacity for capacity in beside - on if capacity <= high}
 
 
-def _crossing(model: SmoothOccupancy, lease: float, low: float, high: float, nudge: float) -> tuple[float, float]:
+def _crossing(costing: Costing, model: SmoothOccupancy, lease: float, low: float, high: float) -> tuple[float, float]:
     """The capacity at which E falls to `lease`, and its neighbour on the other side of that break."""
+    nudge, usable = costing.nudge(0.0), costing.building.usable
 
     def gap(capacity: float) -> tuple[float, float]:
-        excess, slope = model.excess_and_slope(capacity)
-        return excess - lease, slope
+        excess, slope = model.excess_and_slope(capacity * usable)
+        return excess - lease, slope * usable
 
     root = min(max(round(newton(gap, high, low, low), decimals_for(model.peak) - 1), low), high)
-    if model.shortage(root)[1] != lease:
+    if costing.shortage(root)[1] != lease:
         # No float is on the break. Both stand clear of it, so that a check with other rounding finds the same tier.
         root, nudge = min(root + nudge, high), 2 * nudge
-    within = model.shortage(root)[1] <= lease
+    within = costing.shortage(root)[1] <= lease
     step = -nudge if within else nudge
-    while (model.shortage(across := min(max(root + step, low), high))[1] <= lease) == within and math.isfinite(step):
+    while (costing.shortage(across := min(max(root + step, low), high))[1] <= lease) == within and math.isfinite(step):
         step *= 2
     return root, across

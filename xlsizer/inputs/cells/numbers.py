@@ -14,7 +14,7 @@ from xlsizer.core.numerics import LARGEST, Floats
 from xlsizer.inputs.cells import Cell, is_blank, trimmed
 
 POINT, COMMA = ".", ","
-_CURRENCY = re.compile(
+CURRENCY = re.compile(
     r"(?:US|AU?|CA?|NZ|HK|SG?|R)?\$|[£€¥₩₹₽₺฿원]|zł|kr\.?"
     r"|USD|EUR|GBP|JPY|KRW|CNY|RMB|CHF|CAD|AUD|NZD|SGD|HKD|INR|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|THB"
 )
@@ -39,7 +39,7 @@ def readings(text: str) -> dict[str, float]:
     """What the text means under each decimal mark that can read it."""
     text = unicodedata.normalize("NFKC", trimmed(text)).replace("−", "-").replace("’", "'").lstrip("'")
     dollars = "$" in text or "£" in text
-    text = _CURRENCY.sub("", text, count=1).strip()
+    text = CURRENCY.sub("", text, count=1).strip()
     sign, exponent = 1, 0
     if text.startswith("(") and text.endswith(")"):
         sign, text = -1, text[1:-1].strip()

@@ -12,16 +12,11 @@ from xlsizer.inputs.formats.xlsb import XlsbBook
 from xlsizer.inputs.formats.xlsx import XlsxBook
 from xlsizer.limits import MOST_FILE_BYTES, megabytes
 from xlsizer.office_zip import Package, damaged
+from xlsizer.progress import Progress, no_progress
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-#: Told what is being read, and the share of it that is done.
-Progress = Callable[[str, float], None]
 
 _OLE = b"\xd0\xcf\x11\xe0"
-
-
-def no_progress(what: str, done: float) -> None:
-    """For reads that nobody watches."""
 
 
 def read_bytes(path: Path) -> bytes:

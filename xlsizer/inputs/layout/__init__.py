@@ -29,7 +29,9 @@ def plain_table(kind: TableKind, grid: Grid, reading: Reading) -> Table:
     """Under one row of headings, and not yet tidied. Settings may have none: names, then values."""
     if found := find_headings(kind, grid, reading):
         headings = {column: text_of(cell) for column, cell in grid.row(found.position).items()}
-        return cut_table(kind, grid, headings, slice(found.position + 1, None), reading)
+        above = [cell for at in reversed(range(found.position)) for cell in grid.row(at).values()]
+        table = cut_table(kind, grid, headings, slice(found.position + 1, None), reading)
+        return replace(table, titles=[*above, grid.name])
     if kind is not SETTINGS:
         raise InputError(no_headings(kind, grid))
     first, *more = [number for number, cells in grid.columns.items() if Column.of(cells).sample()] or [0]

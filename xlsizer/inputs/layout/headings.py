@@ -7,11 +7,12 @@ from xlsizer.errors import Fault
 from xlsizer.inputs.cells import Cell, address, is_error, key, keys, text_of
 from xlsizer.inputs.cells.grid import Grid
 from xlsizer.inputs.cells.numbers import is_figure, number
+from xlsizer.inputs.cells.quoted import cost_column, split
 from xlsizer.inputs.cells.stamps import YEARS, is_label, stamp
 from xlsizer.inputs.cells.words import PALLETS, TIME_UNITS, words
 from xlsizer.inputs.reading import Reading
-from xlsizer.inputs.schema import HISTORY, ITEMS, MOVEMENTS, SCENARIOS, STOCK_TABLES, TableKind
-from xlsizer.inputs.settings import COLUMN_SETTINGS
+from xlsizer.inputs.schema import HISTORY, ITEMS, MOVEMENTS, PRICE_TABLES, SCENARIOS, STOCK_TABLES, TableKind
+from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
 from xlsizer.phrasing import listing
 
 #: How many rows that hold something may stand above the headings.
@@ -37,6 +38,8 @@ def find_headings(kind: TableKind, grid: Grid, reading: Reading) -> Headings | N
         if kind in STOCK_TABLES:
             score, is_sure = _as_stock_headings(kind, cells, below, names, min(grid.columns))
         else:
+            if kind in PRICE_TABLES:
+                names |= {cost_column(cell) for cell in cells.values() if _may_head_prices(cell)} - {""}
             is_sure = not names.isdisjoint(kind.telling)
             score = 4 * len(names) if is_sure else 0
         if score and score + 3 * len(cells) / widest > best_score:
@@ -45,6 +48,10 @@ def find_headings(kind: TableKind, grid: Grid, reading: Reading) -> Headings | N
         if best and best.position == position and is_sure and is_settled and 2 * len(cells) > widest:
             break
     return best
+
+
+def _may_head_prices(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 80 and not is_figure(split(cell)[0])
 
 
 def declared_names(kind: TableKind, cells: Row, reading: Reading) -> set[str]:
@@ -127,6 +134,8 @@ def no_headings(kind: TableKind, grid: Grid) -> Fault:
     position = next(position for position in range(len(grid.rows)) if grid.row(position))
     first = grid.row(position)
     advice = f"Head a column {' or '.join(kind.telling)}."
+    if kind in PRICE_TABLES:
+        advice = "Head the columns From, To, Fixed cost and Unit cost."
     if kind in (HISTORY, MOVEMENTS, SCENARIOS):
         advice += f" If this is not a {kind.name} table for xlsizer, give it another name."
     seen = listing(map(text_of, first.values()), 12)

@@ -9,7 +9,7 @@ from xlsizer.inputs.cells import address, key, keys, text_of
 from xlsizer.inputs.cells.grid import Area, Book, Grid
 from xlsizer.inputs.layout.headings import find_headings, no_headings
 from xlsizer.inputs.reading import Reading
-from xlsizer.inputs.schema import SETTINGS, STOCK_TABLES, TABLES, TableKind, Vocabulary
+from xlsizer.inputs.schema import CONTRACTS, SETTINGS, STOCK_TABLES, TABLES, TableKind, Vocabulary
 from xlsizer.phrasing import count, listing
 
 
@@ -29,6 +29,9 @@ def find_grids(kind: TableKind, book: Book, reading: Reading, *, any_sheet: bool
     if len(headed) > 1:
         labels = " and ".join(label for label, _, _ in headed)
         raise InputError(Fault(f"{labels} could each be {kind.name}. Give that name to one alone.", book.name))
+    if places and not headed and kind is CONTRACTS:
+        reading.warnings.append(f"{places[0][1].name} is ignored: it has no Unit cost and no Term column.")
+        return []
     if places and not headed and kind is not SETTINGS:
         raise InputError(no_headings(kind, places[0][1]))
     return [headed[0][1]] if headed else [grid for _, grid in places[:1]]

@@ -17,7 +17,8 @@ from xlsizer.inputs.cells.column import Column
 from xlsizer.inputs.cells.words import Words, words
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.settings import COLUMN_SETTINGS, mark_choices
+from xlsizer.inputs.settings import mark_choices
+from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
 from xlsizer.phrasing import count
 
 #: So that one bad column does not bury the other faults.

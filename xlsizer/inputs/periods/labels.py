@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from xlsizer.core.cautions import spacing
+from xlsizer.core.history_checks import spacing
 from xlsizer.core.problem import History
 from xlsizer.errors import choice
 from xlsizer.inputs.cells import Cell, complaint, is_blank, text_of

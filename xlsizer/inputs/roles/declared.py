@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from xlsizer.errors import choice
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.schema import ITEM
-from xlsizer.inputs.settings import COLUMN_SETTINGS
+from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
 from xlsizer.phrasing import span
 
 _SCALED = re.compile(

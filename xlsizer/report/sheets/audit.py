@@ -1,24 +1,20 @@
-"""The sheets that let the answer be checked: a simulation, the regions searched, and the inputs as understood."""
-
-import math
+"""The sheets that let the answer be checked: a simulation, and the regions searched."""
 
 from xlsizer.core.analysis.simulation import CONFIDENCE, MOST_DRAWN_SINGLY
 from xlsizer.core.analysis.study import Study
-from xlsizer.core.problem import HISTORY, NORMAL, Problem
-from xlsizer.core.tariff import Tariff
-from xlsizer.inputs.account import Account
-from xlsizer.inputs.settings import ALPHA0
-from xlsizer.phrasing import count, listing, percent
+from xlsizer.core.problem import FORECAST, HISTORY, NORMAL
+from xlsizer.phrasing import percent
 from xlsizer.report import look
 from xlsizer.report.page import Page
-from xlsizer.report.tables import FIGURES, Table, Value
+from xlsizer.report.tables import FIGURES, Table
 
+_DRAWN = {HISTORY: "a date of the history", FORECAST: "a month and a level of the forecast"}
 _VERDICTS = {True: "Agrees", False: "Outside the interval", None: "Too few overflows to tell"}
 
 
 def write_proof(page: Page, study: Study) -> None:
     simulation, model = study.simulation, study.problem.model
-    drawn = "a date of the history" if model == HISTORY else "every item's stock, between its Min and its Max,"
+    drawn = _DRAWN.get(model, "every item's stock, between its Min and its Max,")
     page.paragraph(
         f"A check by other means: {drawn} was drawn at random {simulation.draws:,} times, and the total was set "
         "against the recommended capacity. The draws are the same on every run.",
@@ -66,45 +62,3 @@ def write_regions(page: Page, study: Study) -> None:
         for index, (low, high, point) in enumerate(regions)
     ]
     page.table(Table(columns, rows, best))
-
-
-def write_inputs(page: Page, study: Study, account: Account) -> None:
-    problem = study.problem
-    page.paragraph(
-        "What the answer rests on. If anything here is not what you meant, neither is the answer.", look.REASON
-    )
-    for source in account.sources:
-        page.heading(f"{source.table}: {count(source.rows, 'row')}")
-        ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
-        page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
-        tariffs = {"Owned tiers": problem.owned, "Leased tiers": problem.leased}
-        if source.table in tariffs:
-            page.table(_tiers(tariffs[source.table]))
-    page.heading("Settings in force")
-    page.table(
-        Table(
-            {"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE},
-            _settings(problem, account),
-        )
-    )
-    for heading, remarks in (("Warnings", study.result.warnings), ("Notes", account.notes)):
-        if remarks:
-            page.heading(heading)
-        for remark in remarks:
-            page.paragraph(remark)
-
-
-def _tiers(tariff: Tariff) -> Table:
-    rows = [(start, "no limit" if end == math.inf else end, *costs) for start, end, *costs in tariff.tiers]
-    return Table(dict.fromkeys(("From", "To", "Fixed cost", "Unit cost"), look.PRECISE), rows)
-
-
-def _settings(problem: Problem, account: Account) -> list[tuple[str, Value, str]]:
-    defaults: dict[str, Value] = {
-        ALPHA0: problem.alpha0,
-        "Occupancy model": problem.model,
-        "Lease billing": problem.billing,
-        "Tier pricing": problem.owned.pricing,
-    }
-    given = {name for name, _, _ in account.settings}
-    return [*account.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]

@@ -20,13 +20,13 @@ def write(page: Page, entries: Sequence[Mapping[str, Any]]) -> None:
     page.paragraph(f"{count(len(entries) - failed, 'workbook')} sized, {failed:,} failed.", look.REASON)
     page.gap()
     columns = {"Workbook": look.TEXT} | {FIGURES[key].label: FIGURES[key].style for key in _KEYS}
-    columns |= {"Report": look.LINK, "Error or warnings": look.NOTE}
+    columns |= {"Report": look.LINK, "Error, plan or warnings": look.NOTE}
     rows = [
         (
             entry["file"],
             *map(entry.get, _KEYS),
             "" if "error" in entry else Path(entry["report"]).name,
-            f"Failed. {entry['error']}" if "error" in entry else "\n".join(entry["warnings"]),
+            f"Failed. {entry['error']}" if "error" in entry else "\n".join([*_plan(entry), *entry["warnings"]]),
         )
         for entry in entries
     ]
@@ -40,3 +40,7 @@ def write(page: Page, entries: Sequence[Mapping[str, Any]]) -> None:
         else:
             link = page.put(row, _LINK_COLUMN, Path(entry["report"]).name, look.LINK)
             link.hyperlink = quote(Path(entry["report"]).name, errors="replace")
+
+
+def _plan(entry: Mapping[str, Any]) -> list[str]:
+    return [f"{entry['recommendation']} The figures are for year 1."] if entry["reason_code"] == "plan" else []

@@ -12,21 +12,22 @@ MOST_DELIVERIES_LISTED = 1_000
 
 
 def write_comparison(page: Page, study: Study) -> None:
-    policies, unit = study.policies, study.problem.space_unit
+    policies, unit = study.policies, study.problem.capacity_unit
     page.paragraph(
         "Each policy is priced under your tiers. Under randomized storage any load may go in any slot; dedicated "
         "storage keeps a zone for each item, and class-based storage one for each class. Travel time is that of an "
-        "automated crane in racks of one shape, for the policies that store at random.",
+        "automated crane in racks of one shape, for the policies that store at random. RAN1 is a rule of thumb from "
+        "Lee's paper, and not a rule about occupancy.",
         look.REASON,
     )
     page.gap()
-    rows = page.table(tables.comparison(policies))
+    rows = page.table(tables.comparison(policies, study.problem))
     page.gap()
     y = Axis("", [0, *(policy.capacity for policy in policies)])
     chart = bars(page.sheet, rows, f"Owned capacity ({unit})", Axis(), y, [Trace(2, look.BLUE)], sideways=True)
     page.chart(chart, page.reserve(len(policies) + 5))
 
-    page.heading("How large a lease", "A lease of the usual overflow does not cover every overflow.")
+    page.heading("How large a lease", "A lease of the average overflow does not cover every overflow.")
     columns = {
         "Lease sized by": look.TEXT,
         "Leased capacity": look.AMOUNT,
@@ -63,5 +64,4 @@ def write_deliveries(page: Page, study: Study) -> None:
             "The formula RAN_STAGGER gives them all."
         )
     page.gap()
-    page.sheet.print_title_rows = f"{page.row}:{page.row}"
     page.table(tables.deliveries(items, schedule, MOST_DELIVERIES_LISTED))

@@ -20,7 +20,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 def write(page: Page, study: Study) -> None:
-    history, review, unit = study.problem.history, study.hindsight, study.problem.space_unit
+    history, review, unit = study.problem.history, study.hindsight, study.problem.capacity_unit
     assert history is not None and review is not None
     page.paragraph(
         f"Stock exceeded the recommended capacity on {review.recommended.dates_over:,} of "
@@ -39,6 +39,8 @@ def write(page: Page, study: Study) -> None:
 
 
 def _range(review: Hindsight, unit: str) -> str:
+    if review.capacity_range is None:
+        return "That capacity is sized on the forecast, not on these dates."
     low, high, resamples, infeasible, block = review.capacity_range
     method = f"{resamples} histories resampled from this one in blocks of {count(block, 'date')}"
     if low is None or high is None:
@@ -83,7 +85,7 @@ def _listed(totals: Floats) -> Indices:
 
 
 def _dates(page: Page, study: Study, history: History, leases: Floats, place: range) -> None:
-    listed, capacity = _listed(history.totals), study.result.owned_capacity
+    listed, capacity = _listed(history.totals), study.result.held
     cut = ""
     if len(listed) < len(leases):
         cut = f"Of {len(leases):,} dates, the highest in each run of neighbours is listed."
@@ -95,7 +97,7 @@ def _dates(page: Page, study: Study, history: History, leases: Floats, place: ra
         style = look.MOMENT if any(time % 1 for time in times) else look.DATE
         x = Axis(number_format="d mmm yyyy")
     columns = {"Date" if history.calendar else "Period": style} | dict.fromkeys(
-        ("Stock", "Owned", "To lease"), look.AMOUNT
+        ("Stock", "Owned space holds", "To lease"), look.AMOUNT
     )
     rows = zip(labels, totals, [capacity] * len(listed), leases[listed].tolist(), strict=True)
     body = page.table(Table(columns, list(rows)))

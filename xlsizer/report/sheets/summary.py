@@ -2,32 +2,34 @@
 
 from xlsizer.core.analysis.comparison import Policy
 from xlsizer.core.analysis.curves import cost_curve, stock_bands
-from xlsizer.core.analysis.study import Study
+from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.result import Result
-from xlsizer.inputs.account import Account
 from xlsizer.phrasing import amount, count, percent
 from xlsizer.report import look
 from xlsizer.report.charts import Axis, Trace, bars, figures_format, scatter
+from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
-from xlsizer.report.sentences import basis, is_just_over, recommendation
-from xlsizer.report.tables import COSTS, FIGURES, Value
+from xlsizer.report.sentences import basis, is_just_over
+from xlsizer.report.sheets.plan import plan_chart
+from xlsizer.report.tables import COSTS, FIGURES, Value, extras
 
 TITLE = "How much to own, and how much to lease"
 _MOST_WARNINGS = 6
 _KEYS = list(FIGURES)
-_SAVINGS = {"rule_of_thumb": "Against the 85% rule", "current": "Against current capacity"}
+_SAVINGS = {"rule_of_thumb": "Against 85% of the sum of item peaks", "current": "Against current capacity"}
 _STRESSED = ("owned_capacity", "leased_capacity", "total_cost")
+_OWNED = ("owned_capacity", "whole_owned_capacity", "added_capacity")
 
 
-def write(page: Page, study: Study, account: Account) -> dict[str, str]:
+def write(page: Page, found: Findings) -> dict[str, str]:
     """Returns the cell of each key result."""
-    problem, result = study.problem, study.result
+    study, result, problem = found.study, found.result, found.study.problem
     cells = {"recommendation": f"$A${page.row}", "reason": f"$A${page.row + 1}", "warnings": f"$A${page.row + 2}"}
-    page.paragraph(recommendation(result), look.ANSWER)
-    page.paragraph(f"Why this size. {result.reason}", look.REASON)
+    page.paragraph(found.recommendation, look.ANSWER)
+    page.paragraph(f"Why this {'plan' if problem.horizon else 'size'}. {found.reason}", look.REASON)
     page.paragraph(_warnings(result.warnings), look.WARNING if result.warnings else look.SMALL)
-    page.paragraph(account.stock, look.READ)
-    top = page.row
+    page.paragraph(found.account.stock, look.READ)
+    top, when = page.row, " in year 1" if problem.horizon else ""
 
     def line(key: str, label: str, value: Value, style: look.Style, remark: str) -> None:
         for column, cell in enumerate(((label, look.TEXT), (value, style), (remark, look.NOTE)), 1):
@@ -39,24 +41,42 @@ def write(page: Page, study: Study, account: Account) -> dict[str, str]:
         page.put(page.row, 1, heading, look.HEADING)
         page.row += 1
         for key in keys:
-            label, style, is_space = FIGURES[key]
-            remark = problem.space_unit if is_space else problem.currency if key.endswith("cost") else ""
-            if key == "owned_capacity" and is_just_over(result):
-                remark += ", just over"
-            line(key, label, "none fits" if (value := getattr(result, key)) is None else value, style, remark)
+            value = getattr(result, key)
+            line(
+                key, FIGURES[key].label, "none fits" if value is None else value, FIGURES[key].style, _unit(key, result)
+            )
 
-    block("Capacity", _KEYS[: _KEYS.index(COSTS[0])])
-    block("Expected cost per planning period", [*COSTS, "whole_total_cost"])
+    block(f"Capacity{when}", _KEYS[: _KEYS.index(COSTS[0])])
+    block(f"Expected cost per {problem.period or 'planning period'}{when}", [*COSTS, "whole_total_cost"])
     block("Saving", [])
-    policies = {policy.key: policy for policy in study.policies}
     for key, label in _SAVINGS.items():
-        line(f"saving_vs_{key}", *_saving(label, policies.get(key), result))
-    block("Stock", ["mean", "std", "peak"])
+        if isinstance(study, PlanStudy):
+            line(f"saving_vs_{key}", label, "not compared", look.AMOUNT, "in a plan")
+        else:
+            line(f"saving_vs_{key}", *_saving(label, next((p for p in study.policies if p.key == key), None), result))
+    block(f"Stock{when}", ["mean", "std", "peak"])
+    named = dict(cells)
+    if more := extras(result):
+        block(f"Also{when}", more)
     rows = range(top, page.row)
     page.paragraph(basis(problem), look.SMALL)
-    _cost_chart(page, result, rows)
-    _stock_chart(page, result, rows)
-    return cells
+    if isinstance(study, PlanStudy):
+        page.chart(plan_chart(page, study.plan), rows, 5, 6)
+    else:
+        _cost_chart(page, result, rows)
+        _stock_chart(page, result, rows)
+    return named
+
+
+def _unit(key: str, result: Result) -> str:
+    problem = result.costing.problem
+    if key == "floor_area":
+        return problem.building.area_unit
+    if key == "owned_capacity" and is_just_over(result):
+        return f"{problem.capacity_unit}, just over"
+    if FIGURES[key].is_space:
+        return problem.capacity_unit if key in _OWNED else problem.space_unit
+    return problem.currency if key.endswith("cost") else ""
 
 
 def _warnings(warnings: list[str]) -> str:
@@ -94,7 +114,7 @@ def _cost_chart(page: Page, result: Result, place: range) -> None:
     traces = [Trace(3, look.BLUE), Trace(4, look.AMBER, "dot")]
     if any(row[1] is not None for row in rows):
         traces.insert(0, Trace(2, look.GREY, "dashes"))
-    x = Axis(f"Owned capacity ({costing.problem.space_unit})", [row[0] for row in rows])
+    x = Axis(f"Owned capacity ({costing.problem.capacity_unit})", [row[0] for row in rows])
     costs = [point.total_cost for stretch in stretches for point in stretch]
     y = Axis("", [max(min(costs) - 0.05 * (max(costs) - min(costs)), 0), max(costs)])
     page.chart(scatter(page.sheet, data, "Total cost against owned capacity", x, y, traces), place, 5, 5)
@@ -102,7 +122,7 @@ def _cost_chart(page: Page, result: Result, place: range) -> None:
 
 def _stock_chart(page: Page, result: Result, place: range) -> None:
     width, bands = stock_bands(result)
-    rows = [(at, share, None) if at < result.owned_capacity else (at, None, share) for at, share in bands]
+    rows = [(at, share, None) if at < result.held else (at, None, share) for at, share in bands]
     data = page.chart_data(("Total stock", "Fits in owned space", "Overflows"), rows)
     x = Axis(f"Total stock ({result.costing.problem.space_unit})", number_format=figures_format(width))
     y = Axis("", [0, *(share for _, share in bands)], "0%")

@@ -2,6 +2,7 @@
 
 import math
 
+from xlsizer.core.analysis.scenarios import scenario
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.analysis.what_if import CHANGES, FACTORS, NEAR
 from xlsizer.phrasing import amount, listing, percent
@@ -16,7 +17,7 @@ def write(page: Page, study: Study) -> None:
     spans = (_span(low, high) for low, high in found.near_optimal)
     page.paragraph(
         f"These capacities meet the requirements and cost within {percent(NEAR)} of the optimum: "
-        f"{listing(spans, 12)} {study.problem.space_unit}.",
+        f"{listing(spans, 12)} {study.problem.capacity_unit}.",
         look.REASON,
     )
     if found.scenarios:
@@ -41,20 +42,19 @@ def _span(low: float, high: float) -> str:
 
 
 def _scenarios(page: Page, study: Study) -> None:
-    result = study.result
-    capacities = result.owned_capacity, result.whole_owned_capacity, result.leased_capacity
-    base = ("As set", *capacities, result.alpha, result.total_cost, result.reason)
+    cases = [scenario("As set", study.result), *study.what_if.scenarios]
     columns = {
         "Scenario": look.TEXT,
         "Own": look.AMOUNT,
         "In whole positions": look.WHOLE,
-        "Lease": look.AMOUNT,
+        "Average lease": look.AMOUNT,
         "Chance of overflow": look.PERCENT,
         "Total cost": look.AMOUNT,
         "Why": look.NOTE,
     }
     page.heading("Scenarios")
-    page.table(Table(columns, [base, *study.what_if.scenarios], highlight=0))
+    table = Table(columns, [case[:-1] for case in cases], highlight=0)
+    page.table(tables.with_area(table, (case.owned_capacity for case in cases), study.problem), repeats=False)
 
 
 def _price_of_service(page: Page, study: Study) -> None:
@@ -76,10 +76,11 @@ def _price_of_service(page: Page, study: Study) -> None:
         (alpha0, 1 - alpha0, capacity, cost, None if cost is None else cost - study.result.total_cost, note)
         for alpha0, capacity, cost, note in prices
     ]
-    body = page.table(Table(columns, rows, [price.alpha0 for price in prices].index(study.problem.alpha0)))
+    table = Table(columns, rows, [price.alpha0 for price in prices].index(study.problem.alpha0))
+    body = page.table(tables.with_area(table, (price.owned_capacity for price in prices), study.problem))
     x = Axis("Max shortage probability", [0, prices[-1].alpha0], "0%")
     capacities, costs = Axis("", [p.owned_capacity for p in prices]), Axis("", [p.total_cost for p in prices])
-    title = f"Owned capacity ({study.problem.space_unit})"
+    title = f"Owned capacity ({study.problem.capacity_unit})"
     page.chart(scatter(page.sheet, body, title, x, capacities, [Trace(3, look.BLUE, "dotted line")]), place, 1, 5)
     page.chart(scatter(page.sheet, body, "Total cost", x, costs, [Trace(4, look.AMBER, "dotted line")]), place, 6)
 

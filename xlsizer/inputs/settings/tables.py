@@ -5,7 +5,9 @@ from xlsizer.inputs.cells.numbers import mark_shown
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.layout.tidy import tidied
 from xlsizer.inputs.roles.declared import name_columns
-from xlsizer.inputs.settings import NOTATION, VOCABULARY, Entry, unknown_setting
+from xlsizer.inputs.settings import unknown_setting
+from xlsizer.inputs.settings.declared import NOTATION, VOCABULARY
+from xlsizer.inputs.settings.values import Entry
 from xlsizer.limits import MOST_SCENARIOS
 
 
@@ -17,6 +19,14 @@ def setting_entries(table: Table) -> tuple[Table, list[Entry]]:
     rows = enumerate(zip(table.use("Setting"), table.use("Value"), strict=True))
     mark = mark_shown(table.cells("Value"))
     return table, [Entry(*row, table.place(index, "Setting"), table.place(index, "Value"), mark) for index, row in rows]
+
+
+def without_presets(table: Table, entries: list[Entry]) -> list[Entry]:
+    """The starters of release 0.1 came with Tier pricing filled in, so there it is not the user's word."""
+    is_first_starter = any(own.heading == "What it means" for own in table.fields) and not any(
+        entry.label == "Leased pricing" for entry in entries
+    )
+    return [entry for entry in entries if not is_first_starter or entry[:2] != ("Tier pricing", "above-start")]
 
 
 def scenario_layers(table: Table) -> tuple[Table, list[tuple[str, list[Entry]]]]:

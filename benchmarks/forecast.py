@@ -1,0 +1,78 @@
+"""The forecast beside the history, on series whose future is known."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.timing import Figure
+from xlsizer.core.forecast import forecast_of
+from xlsizer.core.occupancy import Observed
+from xlsizer.core.problem import History
+
+PROMISED, ORIGINS, LENGTHS = 0.1, 8, (24, 36, 60)
+_MOST_LOSS = {12: 0.72, 36: 0.76}
+
+
+class Backtest(NamedTuple):
+    """Means over the series, each of which counts once."""
+
+    series: int
+    history_overflow: float
+    forecast_overflow: float
+    #: The forecast's pinball loss over the history's.
+    loss_ratio: float
+
+
+def read_series(path: Path) -> list[History]:
+    """From a CSV file with the columns series, date and stock. The last count of each month is kept."""
+    month_ends: dict[str, dict[str, tuple[str, float]]] = {}
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        for row in sorted(csv.DictReader(file), key=lambda row: row["date"]):
+            month_ends.setdefault(row["series"], {})[row["date"][:7]] = row["date"], float(row["stock"])
+    found = []
+    for counts in month_ends.values():
+        dates, stock = zip(*counts.values(), strict=True)
+        found.append(History(np.array(stock), np.array(dates, "datetime64[D]").astype(float), calendar=True))
+    return found
+
+
+def backtest(series: list[History], months: int) -> Backtest:
+    """Sized once for the next `months`, from each length of history at evenly spread origins."""
+    scores = [np.mean(trials, axis=0) for history in series if (trials := list(_trials(history, months)))]
+    history_overflow, history_loss, forecast_overflow, forecast_loss = np.mean(scores, axis=0).tolist()
+    return Backtest(len(scores), history_overflow, forecast_overflow, forecast_loss / history_loss)
+
+
+def _trials(history: History, months: int) -> Iterator[list[float]]:
+    for length in (length for length in LENGTHS if length + months <= len(history.totals)):
+        for origin in np.unique(np.linspace(length, len(history.totals) - months, ORIGINS).astype(int)).tolist():
+            known = History(history.totals[origin - length : origin], history.times[origin - length : origin], True)
+            future, scale = history.totals[origin : origin + months], float(known.totals.mean())
+            if scale <= 0:
+                continue
+            scores = []
+            for levels in (known.totals, forecast_of(known).levels(months).ravel()):
+                over = (future - Observed(levels).quantile(PROMISED)) / scale
+                scores += [
+                    float((over > 1e-12).mean()),
+                    float(np.maximum((1 - PROMISED) * over, -PROMISED * over).mean()),
+                ]
+            yield scores
+
+
+def forecast(path: Path) -> Iterator[Figure]:
+    series = read_series(path)
+    for months, most_loss in _MOST_LOSS.items():
+        found = backtest(series, months)
+        detail = f"{found.series} series; history: {found.history_overflow:.1%}"
+        yield Figure(
+            f"% of the next {months} months that overflow, for a promised 10",
+            100 * found.forecast_overflow,
+            7,
+            13,
+            detail,
+        )
+        yield Figure(f"pinball loss over {months} months, forecast ÷ history", found.loss_ratio, at_most=most_loss)

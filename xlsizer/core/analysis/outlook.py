@@ -1,0 +1,109 @@
+"""What the forecast of a history says, and how sizing from the history and from the forecast would have fared."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.costing import Costing, Point
+from xlsizer.core.forecast import forecast_of, why_no_forecast
+from xlsizer.core.occupancy import Observed
+from xlsizer.core.problem import FORECAST, FROM_HISTORY, HISTORY, History, Problem
+from xlsizer.core.search import survey
+
+#: The percentiles of a forecast that are shown.
+PERCENTILES = (5, 25, 50, 75, 95)
+
+
+class Ahead(NamedTuple):
+    """One month to come."""
+
+    #: Counted from January 1970.
+    month: int
+    mean: float
+    percentiles: list[float]
+
+
+class Backtest(NamedTuple):
+    """A size chosen a year before the history ends, and what happened in that year."""
+
+    model: str
+    capacity: float | None = None
+    promised_alpha: float | None = None
+    dates: int | None = None
+    dates_over: int | None = None
+    alpha: float | None = None
+    cost: float | None = None
+
+
+class Outlook(NamedTuple):
+    growth: float
+    growth_is_given: bool
+    #: The calendar months, 1 to 12, in which the season is highest and lowest, and by what share of the usual stock.
+    high_month: int
+    high_share: float
+    low_month: int
+    low_share: float
+    months: list[Ahead]
+    #: The best whole size for the next 12 months, and its cost. None for a plan, or where nothing fits.
+    capacity: float | None
+    total_cost: float | None
+    #: Empty where the history is too short.
+    backtest: list[Backtest]
+
+
+def months_ahead(history: History, growth: float | None, months: int) -> list[Ahead]:
+    forecast = forecast_of(history, growth)
+    levels = forecast.levels(months)
+    percentiles = np.percentile(levels, PERCENTILES, axis=1, method="hazen").T.tolist()
+    rows = zip(levels.mean(axis=1).tolist(), percentiles, strict=True)
+    return [Ahead(month, *row) for month, row in enumerate(rows, forecast.last_month + 1)]
+
+
+def outlook(problem: Problem) -> Outlook | None:
+    """None where there is no forecast, or where a plan does not rest on it."""
+    history = problem.history
+    if history is None or problem.model not in FROM_HISTORY or why_no_forecast(history):
+        return None
+    if problem.horizon and problem.model != FORECAST:
+        return None
+    forecast = forecast_of(history, problem.growth)
+    high, low = int(forecast.season.argmax()), int(forecast.season.argmin())
+    best = None if problem.horizon else _best(replace(problem, model=FORECAST))
+    return Outlook(
+        forecast.growth,
+        problem.growth is not None,
+        (forecast.last_month + 1 + high) % 12 + 1,
+        float(forecast.season[high]),
+        (forecast.last_month + 1 + low) % 12 + 1,
+        float(forecast.season[low]),
+        months_ahead(history, problem.growth, 12 * (problem.horizon.years if problem.horizon else 1)),
+        best.capacity if best else None,
+        best.total_cost if best else None,
+        _backtest(problem, history),
+    )
+
+
+def _best(problem: Problem) -> Point | None:
+    corners = survey(Costing(problem))
+    best = corners.best()
+    return best and (corners.best_whole() or best)
+
+
+def _backtest(problem: Problem, history: History) -> list[Backtest]:
+    """A Growth that is set speaks of the years to come, so the forecast of the past year does without it."""
+    known = history.months() <= history.months()[-1] - 12
+    earlier = History(history.totals[known], history.times[known], calendar=True)
+    if why_no_forecast(earlier) or earlier.months()[-1] < history.months()[-1] - 14:
+        return []
+    dates, actual = int((~known).sum()), Costing(problem, Observed(history.totals[~known]))
+    rows = []
+    for model in (HISTORY, FORECAST):
+        chosen = _best(replace(problem, model=model, history=earlier, growth=None))
+        if chosen is None:
+            rows.append(Backtest(model))
+            continue
+        point = actual.at(chosen.capacity)
+        over = round(point.alpha * dates)
+        rows.append(Backtest(model, chosen.capacity, chosen.alpha, dates, over, point.alpha, point.total_cost))
+    return rows

@@ -1,0 +1,40 @@
+"""The user's own scenarios, each solved beside the main case."""
+
+from typing import NamedTuple
+
+from xlsizer.core.plan import Plan, make_plan
+from xlsizer.core.problem import Problem
+from xlsizer.core.result import Result, size
+from xlsizer.errors import InfeasibleError
+from xlsizer.progress import Progress, no_progress
+
+
+class Scenario(NamedTuple):
+    """For a plan, the figures are those of its first year."""
+
+    name: str
+    owned_capacity: float | None = None
+    whole_owned_capacity: int | None = None
+    leased_capacity: float | None = None
+    alpha: float | None = None
+    total_cost: float | None = None
+    note: str = ""
+    present_cost: float | None = None
+
+
+def scenario(name: str, answer: Result | Plan) -> Scenario:
+    if isinstance(answer, Plan):
+        return scenario(name, answer.first_year)._replace(note=answer.recommendation, present_cost=answer.present_cost)
+    capacities = answer.owned_capacity, answer.whole_owned_capacity, answer.leased_capacity
+    return Scenario(name, *capacities, answer.alpha, answer.total_cost, answer.reason)
+
+
+def scenarios(problem: Problem, progress: Progress = no_progress) -> list[Scenario]:
+    rows = []
+    for done, (name, variant) in enumerate(problem.scenarios):
+        progress(f"Scenario {done + 1} of {len(problem.scenarios)}", done / len(problem.scenarios))
+        try:
+            rows.append(scenario(name, make_plan(variant) if variant.horizon else size(variant)))
+        except InfeasibleError as error:
+            rows.append(Scenario(name, note=str(error)))
+    return rows

@@ -1,0 +1,128 @@
+"""A forecast of total stock, as equally likely levels for each month to come.
+
+A damped growth, a shrunken season and a spread that widens with time are all estimated from the history itself.
+docs/model.md states the method.
+"""
+
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.numerics import Floats, totals_by
+from xlsizer.core.problem import History
+from xlsizer.errors import InputError
+from xlsizer.phrasing import count
+
+LEAST_MONTHS = 13
+LEVELS = 50
+#: Stock in general drifts up by this much a year. An estimate is added to it only as far as it is borne out.
+_USUAL_GROWTH, _MOST_GROWTH = 0.015, 0.25
+#: However calm the history, a year's change is uncertain by this share.
+_LEAST_SPREAD = 0.07
+_TINY = 1e-12
+_SCORES = np.array([NormalDist().inv_cdf((k + 0.5) / LEVELS) for k in range(LEVELS)])
+
+
+class Forecast(NamedTuple):
+    """All but `scale` are shares of it."""
+
+    #: The history's last month, counted from January 1970.
+    last_month: int
+    scale: float
+    level: float
+    #: For each of the 12 months that follow the history.
+    season: Floats
+    #: A yearly rate.
+    growth: float
+    #: The variance of a change over one year, the power of time by which it grows, and the variance within a month.
+    variance: float
+    persistence: float
+    within_month: float
+
+    def levels(self, months: int) -> Floats:
+        """A row for each month, in rising order."""
+        years = np.arange(1, months + 1)[:, None] / 12
+        spread = np.sqrt(self.variance * years**self.persistence + self.within_month)
+        shares = self.level + np.resize(self.season, months)[:, None] + spread * _SCORES
+        levels: Floats = np.maximum(self.scale * (1 + self.growth) ** years * shares, 0.0)
+        return levels
+
+
+def why_no_forecast(history: History) -> str:
+    """Empty if there can be one."""
+    if not history.calendar:
+        return "A forecast needs dates, and this history's periods are not on the calendar."
+    months = history.months()
+    if (span := int(months[-1] - months[0]) + 1) < LEAST_MONTHS:
+        return f"A forecast needs {LEAST_MONTHS} months, and this history covers {count(span, 'month')}."
+    return ""
+
+
+def monthly_means(history: History) -> tuple[Floats, int]:
+    """For every month from the first to the last, with gaps filled by straight lines; and the first month."""
+    months, of_date = np.unique(history.months(), return_inverse=True)
+    means = totals_by(of_date, history.totals) / np.bincount(of_date)
+    return np.interp(np.arange(months[0], months[-1] + 1), months, means), int(months[0])
+
+
+def forecast_of(history: History, growth: float | None = None) -> Forecast:
+    if reason := why_no_forecast(history):
+        raise InputError(f"{reason} Set Occupancy model to history.")
+    means, first = monthly_means(history)
+    months, dated = len(means), history.months() - first
+    scale = float(means[-12:].mean() or means.mean())
+    if scale <= 0:
+        return Forecast(first + months - 1, 0.0, 0.0, np.zeros(12), growth or 0.0, 0.0, 0.0, 0.0)
+    shares = means / scale
+
+    yearly = shares[12:] - shares[:-12]
+    drift = float(yearly.mean())
+    yearly_square, monthly_square = _mean_square(yearly) + _TINY, _mean_square(np.diff(shares)) + _TINY
+    evidence = (months - 12) / months
+    season = _season(shares, drift, monthly_square)
+
+    adjusted = shares - np.resize(season, months)
+    persistence = max(0.0, 1 - _mean_square(np.diff(adjusted)) / (2 * float(adjusted.var()) + _TINY))
+    level = persistence * float(adjusted[-1]) + (1 - persistence) * float(adjusted[-12:].mean())
+
+    if growth is None:
+        steadiness = drift**2 / yearly_square
+        growth = min(max(_USUAL_GROWTH + 0.5 * evidence * drift * steadiness**2, -_MOST_GROWTH), _MOST_GROWTH)
+
+    from_months = monthly_square * (1 + 8 * persistence**2)
+    variance = evidence * yearly_square + (1 - evidence) * from_months + _LEAST_SPREAD**2
+    recent = dated >= months - 12
+    within_month = _mean_square((history.totals[recent] - means[dated[recent]]) / scale)
+    return Forecast(
+        first + months - 1,
+        scale,
+        level,
+        np.roll(season, -months),
+        growth,
+        variance / (1 + variance),
+        persistence,
+        within_month,
+    )
+
+
+def _season(shares: Floats, drift: float, monthly_square: float) -> Floats:
+    """From the history's first month on. It is shrunk as far as it fails to repeat from year to year."""
+    months = len(shares)
+    elapsed = np.arange(months)
+    season = totals_by(elapsed % 12, shares - drift * elapsed / 12) / np.bincount(elapsed % 12)
+    repeats = 0.0
+    if months > LEAST_MONTHS:
+        repeats = max(0.0, 1 - _mean_square(np.diff(shares[12:] - shares[:-12])) / (2 * monthly_square))
+    shrunk: Floats = (season - season.mean()) * ((months - LEAST_MONTHS) * repeats + 6) / (months - 1)
+    return shrunk
+
+
+def _mean_square(values: Floats) -> float:
+    return float((values**2).mean())
+
+
+def monthly_history(totals: Floats, first_month: int = 0) -> History:
+    """One total for each month, dated at its end."""
+    following = np.arange(first_month + 1, first_month + 1 + len(totals)).astype("datetime64[M]")
+    return History(totals, following.astype("datetime64[D]").astype(float) - 1, calendar=True)

@@ -1,0 +1,113 @@
+"""Which column of a table of prices is which."""
+
+import re
+from collections.abc import Callable
+
+from xlsizer.errors import choice
+from xlsizer.inputs.cells import Cell, is_blank, text_of
+from xlsizer.inputs.cells.numbers import is_figure
+from xlsizer.inputs.cells.quoted import Basis, basis_of, cost_column, split, strict_basis
+from xlsizer.inputs.layout.table import Table
+from xlsizer.inputs.roles.declared import by_synonym, name_by_settings, name_column
+from xlsizer.phrasing import listing
+
+COSTS = FIXED, UNIT, BUILD, BUILD_PER_UNIT = ("Fixed cost", "Unit cost", "Build cost", "Build cost per unit")
+_SETTINGS_LIKE = re.compile(r"(?i)handl|\bin\b|\bout\b|rh&?d|minimum|\bmin\b|shuttle|transport")
+
+
+def name_prices(table: Table) -> None:
+    """By a setting, a synonym or the heading's words. A cost that could be for each unit or for the whole is asked."""
+    names = [column.name for column in table.kind.columns]
+    name_by_settings(table, names)
+    for name in names:
+        # "Build cost (per position)" is no Build cost.
+        fitting = [i for i in by_synonym(table, name) if name != BUILD or cost_column(table.heading(i)) in (BUILD, "")]
+        name_column(table, name, fitting)
+    for name in (name for name in COSTS if name in names):
+        name_column(table, name, [i for i in table.unnamed() if _cost_in(table, i) == name])
+    name_column(table, "Per", [index for index in table.unnamed() if _all(table, index, _is_period)])
+    if UNIT not in table and BUILD_PER_UNIT not in table and (costs := _with_figures(table, but_limits=True)):
+        title = table.title(costs[0])
+        choices = [
+            choice(f"{table.title(i)} is for each unit of space", "Unit cost column", table.title(i)) for i in costs
+        ]
+        table.stop(f"there is no Unit cost column. Is {title} the price of one unit of space?", choices, costs[0])
+
+
+def _cost_in(table: Table, index: int) -> str:
+    found = cost_column(table.heading(index))
+    if found == "Cost" and (_all(table, index, _is_per_unit) or _units_beside(table)):
+        return UNIT
+    return found or (UNIT if _all(table, index, _is_rate) and not _SETTINGS_LIKE.search(table.heading(index)) else "")
+
+
+def _units_beside(table: Table) -> bool:
+    """Whether some column says "per pallet per week" of every row."""
+    return any(
+        _all(table, i, lambda cell: _is_period(cell) and _basis(cell).is_per_unit) for i in range(len(table.fields))
+    )
+
+
+def _all(table: Table, index: int, test: Callable[[Cell], object]) -> bool:
+    cells = [cell for cell in table.cells(index)[:250] if not is_blank(cell)]
+    return bool(cells) and all(map(test, cells))
+
+
+def _basis(cell: Cell) -> Basis:
+    try:
+        return strict_basis(text_of(cell))
+    except ValueError:
+        return Basis()
+
+
+def _is_period(cell: Cell) -> bool:
+    return bool(_basis(cell).period)
+
+
+def _is_per_unit(cell: Cell) -> bool:
+    return _basis(split(cell)[1]).is_per_unit
+
+
+def _is_rate(cell: Cell) -> bool:
+    return _is_per_unit(cell) and _is_period(split(cell)[1])
+
+
+def _with_figures(table: Table, *, but_limits: bool = False) -> list[int]:
+    """The unnamed columns that hold some figure other than 0."""
+    columns = [
+        index
+        for index in table.unnamed()
+        if table.cells(index).share(lambda cell: is_figure(split(cell)[0])) >= 0.5
+        and any(re.search("[1-9]", text_of(cell)) for cell in table.cells(index))
+        and not _is_numbering(table, index)
+    ]
+    has_limits = "From" in table or "To" in table or "Term" in table
+    return [index for index in columns if has_limits or not but_limits or cost_column(table.heading(index))]
+
+
+def _is_numbering(table: Table, index: int) -> bool:
+    is_label = re.fullmatch(
+        r"(?i)(?:tier|band|level|step|no|nr|#|id|row|stufe)\W*(?:no|number)?\W*", table.heading(index)
+    )
+    return bool(is_label) or not table.heading(index)
+
+
+def warn_of_unused_costs(table: Table) -> None:
+    if unused := [table.heading(index) for index in _with_figures(table)]:
+        advice = f"If it is a price, head it {' or '.join(name for name in COSTS if table.kind.vocabulary.find(name))}."
+        if any(map(_SETTINGS_LIKE.search, unused)):
+            advice = "Handling, shuttle costs and a Minimum charge count only if they are in Settings."
+        table.warn(f"the figures under {listing(map(repr, unused))} are not in the cost. {advice}")
+
+
+def title_basis(table: Table) -> Basis:
+    """From a title such as "Rates per month"."""
+    for title in table.titles:
+        if isinstance(title, str) and re.search(r"(?i)\bper\b|/|ly\b|annual", title) and len(title) < 80:
+            try:
+                found = basis_of(title)
+            except ValueError:
+                continue
+            if found.period:
+                return Basis(found.period, found.periods)
+    return Basis()

@@ -1,0 +1,179 @@
+"""The settings, each declared once."""
+
+from dataclasses import dataclass
+
+from xlsizer.core.problem import BILLINGS, DEFAULT_ALPHA0, MODELS
+from xlsizer.core.quotes import MONTH, PER_YEAR, PRICINGS, YEAR
+from xlsizer.inputs import schema
+from xlsizer.inputs.cells import numbers
+from xlsizer.inputs.cells.quoted import IN_SQUARE_METRES
+from xlsizer.inputs.cells.stamps import ORDERS
+from xlsizer.inputs.schema import Name, Vocabulary
+
+PROBABILITY, POSITIVE, NOT_NEGATIVE, CHOICE, TEXT = "0 to 1", "above 0", "0 or more", "choice", "text"
+SHARE, WHOLE, RATE, SIGNED_RATE = "above 0, up to 1", "a whole number", "0% or more", "above -100%"
+#: Text that may be given several times. All its values count, the latest first.
+LIST = "list"
+MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}
+YES, NO = "yes", "no"
+
+
+@dataclass(frozen=True)
+class Setting(Name):
+    kind: str = TEXT
+    help: str = ""
+    default: float | str | None = None
+    choices: tuple[str, ...] = ()
+    #: The period that it is an amount for; and the period that it is a number of.
+    per: str = ""
+    counts: str = ""
+
+
+def _for_all_items(column: Name, meaning: str) -> Setting:
+    return Setting(column.name, column.synonyms, POSITIVE, f"{meaning}, for all items where there is no such column.")
+
+
+def _one_of(name: str, meaning: str, choices: tuple[str, ...], default: str | None = None) -> Setting:
+    return Setting(name, "", CHOICE, meaning, default, choices)
+
+
+def _answer(name: str, meaning: str, *choices: str) -> Setting:
+    return Setting(name, "", CHOICE if choices else LIST, meaning, choices=choices)
+
+
+ALPHA0, SERVICE_LEVEL, AREA = "Max shortage probability", "Service level", "Area per position"
+RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
+HANDLING = ("Handling in", "Handling out", "Shuttle cost", "Own handling")
+#: In the order of the starters' Settings sheet, with the few that most people need first.
+GROUPS = {
+    "What most people need": (
+        Setting(
+            ALPHA0,
+            "α0, Alpha0, Maximum shortage probability, Shortage probability",
+            PROBABILITY,
+            "The highest chance you accept that stock exceeds the space you own. 100% leaves it to the prices.",
+            DEFAULT_ALPHA0,
+        ),
+        Setting(
+            SERVICE_LEVEL, "", PROBABILITY, "The same the other way round: 90% here is 10% above. Give one of the two."
+        ),
+        Setting(
+            "Existing capacity",
+            "",
+            NOT_NEGATIVE,
+            "Space that is there and paid for. Owned tiers then price what is added.",
+            0.0,
+        ),
+        Setting("Usable share", "", SHARE, "The share of owned positions that you can fill in practice.", 1.0),
+        Setting("Years", "", WHOLE, "Plan this many years ahead. Blank: find one size.", counts=YEAR),
+        Setting(
+            "Growth",
+            "",
+            SIGNED_RATE,
+            "Of stock, a year, in a forecast or a plan. Blank: the forecast's own, or none.",
+            per=YEAR,
+        ),
+        Setting("Currency", "", TEXT, "A label only.", ""),
+    ),
+    "Building": (
+        Setting("Life", "", POSITIVE, "The years over which a build cost is spread.", counts=YEAR),
+        Setting("Discount rate", "", RATE, "Your cost of capital, a year.", 0.0, per=YEAR),
+        Setting(
+            "Lead time", "", WHOLE, "In a plan: the years from ordering an extension to opening it.", 0.0, counts=YEAR
+        ),
+        Setting("Build step", "", POSITIVE, "In a plan: extensions come in multiples of this."),
+        Setting(
+            AREA, "", POSITIVE, "With its share of the aisles. Gives floor areas, and converts rates quoted by area."
+        ),
+        _one_of("Area unit", "What that area is in.", tuple(IN_SQUARE_METRES)),
+        Setting("Current capacity", "", NOT_NEGATIVE, "A size to price beside the optimum, as if it were built anew."),
+    ),
+    "Leasing": (
+        Setting(
+            "Minimum charge", "", NOT_NEGATIVE, "The least storage bill of a month in which you lease.", 0.0, per=MONTH
+        ),
+        Setting(HANDLING[0], "", NOT_NEGATIVE, "What the outside warehouse charges to take in one pallet.", 0.0),
+        Setting(HANDLING[1], "", NOT_NEGATIVE, "What it charges to send one out.", 0.0),
+        Setting(HANDLING[2], "", NOT_NEGATIVE, "What it costs to truck one pallet there and back.", 0.0),
+        Setting(HANDLING[3], "", NOT_NEGATIVE, "What you save by not handling that pallet yourself.", 0.0),
+        Setting("Stock turns", "", POSITIVE, "How often a year the stock in leased space is replaced.", per=YEAR),
+        _one_of(
+            "Lease billing",
+            "average-overflow prices one lease of the usual overflow; as-used prices each. Blank: as-used for a "
+            "history.",
+            BILLINGS,
+        ),
+    ),
+    "How prices are read": (
+        _one_of("Planning period", "What results are for, and any rate that names no period.", tuple(PER_YEAR)),
+        _one_of(
+            "Tier pricing",
+            "The unit cost is for the space above From (above-start), for all of it (all-units), or band by band "
+            "(graduated).",
+            PRICINGS,
+            PRICINGS[0],
+        ),
+        _one_of("Owned pricing", "The same, for Owned tiers alone.", PRICINGS),
+        _one_of("Leased pricing", "The same, for Leased tiers alone.", PRICINGS),
+    ),
+    "Stock": (
+        _one_of(
+            "Occupancy model",
+            "history or forecast for a stock history; normal or exact for items. Blank: what suits your stock.",
+            MODELS,
+        ),
+        Setting("Stock multiplier", "", POSITIVE, "Scales every stock level: 1.1 is 10% more.", 1.0),
+        Setting("Site", "", TEXT, "Which site to size; all pools them."),
+        Setting(
+            "Opening stock", "", NOT_NEGATIVE, "With movements: the stock before the first of them, in their unit."
+        ),
+        _for_all_items(schema.UNITS_PER_PALLET, "Divides the stock levels"),
+        _one_of("Part pallets", "whole rounds each item up to full pallets on each date.", ("share", "whole"), "share"),
+        Setting("Space unit", "", TEXT, "What the stock is counted in.", "pallets"),
+        _for_all_items(schema.COST_RATIO, "Order cost over holding cost"),
+        _for_all_items(schema.ORDER_COST, "The cost of placing one order"),
+        _for_all_items(schema.HOLDING_COST, "The cost of holding one unit over the period of Demand"),
+    ),
+    "Extras": (
+        _one_of("Live", "yes adds a sheet that finds the optimum with Excel's own formulas.", (YES, NO), NO),
+        Setting(RACK[0], "", POSITIVE, "For crane times: the length of one aisle's rack at the recommended capacity."),
+        Setting(RACK[1], "", POSITIVE, "Its height, in the same unit."),
+        Setting(RACK[2], "", POSITIVE, "The crane's speed along the aisle, in that unit per second."),
+        Setting(RACK[3], "", POSITIVE, "Its speed up and down, in that unit per second."),
+        Setting("Handling time", "", NOT_NEGATIVE, "Seconds for the crane to pick up or put down one load.", 0.0),
+    ),
+}
+SETTINGS = tuple(setting for group in GROUPS.values() for setting in group)
+#: The answers to questions about the stock. None is needed until it is asked for.
+ANSWERS = (
+    _answer("Decimal mark", "For text such as 1.234, which reads both ways.", *MARKS),
+    _answer("Date order", "For text such as 01/02/2024, which reads both ways.", *ORDERS),
+    Setting(
+        "Blank stock",
+        "",
+        CHOICE,
+        "zero reads a blank as no stock; skip leaves its date out.",
+        "error",
+        ("error", "zero", "skip"),
+    ),
+    _answer("Stock sheet", "The sheet to read, where several could be meant; all stacks them."),
+    _answer("Stock rows", "A column and the rows to keep, such as Version: Actual, or Zone: all."),
+    _answer(
+        "Stock form", "What the rows are: stock on each date, movements, or one count.", "levels", "movements", "count"
+    ),
+    _answer("Subtotals", "For rows that may be sums of others: skip them, or count them.", "skip", "count"),
+    _answer("Repeated rows", "For rows of one date that nothing tells apart.", "add", "last", "first"),
+    _answer("Missing counts", "An item with no row on a date has none, or carries its last count.", "zero", "carry"),
+    _answer("Empty periods", "skip leaves out the last periods, where they show no stock.", "count", "skip"),
+    _answer("Unusable stock", "In one count, text is no stock; negatives are too, or are kept.", "zero", "keep"),
+    _answer("Overlapping periods", "For dates that several files or sheets cover.", "add", "last", "first"),
+    _answer("Direction", "Which way a file or a movement type goes, such as a.csv: in, or 601: out."),
+    _answer("Repeated items", "For an item in several rows: add its demand, or keep them apart.", "add", "separate"),
+    _answer("Holding cost basis", "Whether Holding cost is an amount, or a share of unit cost.", "amount", "share"),
+)
+#: Each gives the user's own heading for a column.
+COLUMN_SETTINGS = {column.name: _answer(f"{column.name} column", "") for column in schema.NAMEABLE}
+BY_NAME = {setting.name: setting for setting in (*SETTINGS, *ANSWERS, *COLUMN_SETTINGS.values())}
+VOCABULARY = Vocabulary(BY_NAME.values())
+#: These say how the cells are read, so they cannot differ between scenarios.
+NOTATION = {setting.name for setting in (*ANSWERS, *COLUMN_SETTINGS.values())} - {"Blank stock"}

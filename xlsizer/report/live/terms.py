@@ -1,0 +1,151 @@
+"""Excel formulas that know their own value, so that what a cell stores is what its formula gives.
+
+A Term's operators and the functions here, named as Excel names them, build the text and the value together. A range's
+value is an array. Where Excel would give an error, the value is NaN.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+#: How tightly each kind of term binds.
+_COMPARISON, _JOIN, _SUM, _PRODUCT, _ATOM = range(5)
+
+
+class Term:
+    def __init__(self, text: str, value: Any, binding: int = _ATOM) -> None:
+        self.text, self.value, self.binding = text, value, binding
+
+    def __add__(self, other: "Operand") -> "Term":
+        return _infix(self, "+", other, operator.add, _SUM)
+
+    def __sub__(self, other: "Operand") -> "Term":
+        return _infix(self, "-", other, operator.sub, _SUM)
+
+    def __rsub__(self, other: "Operand") -> "Term":
+        return term(other) - self
+
+    def __mul__(self, other: "Operand") -> "Term":
+        return _infix(self, "*", other, operator.mul, _PRODUCT)
+
+    def __truediv__(self, other: "Operand") -> "Term":
+        return _infix(self, "/", other, _divide, _PRODUCT)
+
+    def __rtruediv__(self, other: "Operand") -> "Term":
+        return term(other) / self
+
+    def __neg__(self) -> "Term":
+        return Term(f"-{_within(self, _ATOM)}", -_figure(self.value), _PRODUCT)
+
+    def __lt__(self, other: "Operand") -> "Term":
+        return _infix(self, "<", other, operator.lt, _COMPARISON)
+
+    def __le__(self, other: "Operand") -> "Term":
+        return _infix(self, "<=", other, operator.le, _COMPARISON)
+
+    def __gt__(self, other: "Operand") -> "Term":
+        return _infix(self, ">", other, operator.gt, _COMPARISON)
+
+    def __ge__(self, other: "Operand") -> "Term":
+        return _infix(self, ">=", other, operator.ge, _COMPARISON)
+
+    def equals(self, other: "Operand") -> "Term":
+        other = term(other)
+        return Term(f"{_within(self, _JOIN)}={_within(other, _JOIN)}", self.value == other.value, _COMPARISON)
+
+
+Operand = Term | float | str
+
+
+def term(operand: Operand) -> Term:
+    if isinstance(operand, Term):
+        return operand
+    if isinstance(operand, str):
+        # A text inside a formula holds 255 characters.
+        return Term('"' + operand[:200].replace('"', '""') + '"', operand[:200])
+    return Term(f"{operand:.15G}", float(operand), _ATOM if operand >= 0 else _PRODUCT)
+
+
+def _within(operand: Term, binding: int) -> str:
+    return operand.text if operand.binding >= binding else f"({operand.text})"
+
+
+def _figure(value: Any) -> Any:
+    """A blank counts as 0."""
+    return 0.0 if value is None else math.nan if isinstance(value, str) else value
+
+
+def _divide(top: Any, bottom: Any) -> Any:
+    return top / bottom if bottom else math.nan
+
+
+def _infix(left: Term, sign: str, right: Operand, work: Callable[[Any, Any], Any], binding: int) -> Term:
+    right = term(right)
+    text = f"{_within(left, max(binding, _JOIN))}{sign}{_within(right, binding + 1)}"
+    return Term(text, work(_figure(left.value), _figure(right.value)), binding)
+
+
+def joined(*parts: Operand) -> Term:
+    """Of texts alone."""
+    terms = list(map(term, parts))
+    return Term("&".join(_within(part, _JOIN) for part in terms), "".join(part.value for part in terms), _JOIN)
+
+
+def _function(name: str, work: Callable[..., Any]) -> Callable[..., Term]:
+    def call(*operands: Operand) -> Term:
+        terms = list(map(term, operands))
+        try:
+            value = work(*(own.value for own in terms))
+        except (ValueError, OverflowError, IndexError, TypeError):
+            value = math.nan
+        return Term(f"{name}({','.join(own.text for own in terms)})", value)
+
+    return call
+
+
+def _all(values: tuple[Any, ...]) -> Any:
+    return np.concatenate([np.ravel(value) for value in values])
+
+
+def _round(value: Any, decimals: float) -> Any:
+    scale = 10.0**decimals
+    return np.copysign(np.floor(abs(value) * scale + 0.5), value) / scale
+
+
+IF = _function("IF", lambda test, then, otherwise: then if test else otherwise)
+OR = _function("OR", lambda *tests: any(tests))
+AND = _function("AND", lambda *tests: all(tests))
+NOT = _function("NOT", operator.not_)
+NA = _function("NA", lambda: math.nan)
+ISNUMBER = _function("ISNUMBER", lambda value: isinstance(value, (int, float)))
+ISTEXT = _function("ISTEXT", lambda value: isinstance(value, str))
+ISBLANK = _function("ISBLANK", lambda value: value is None)
+COUNT = _function("COUNT", lambda *values: float(sum(item is not None for item in _all(values))))
+MIN = _function("MIN", lambda *values: float(_all(values).min()))
+MAX = _function("MAX", lambda *values: float(_all(values).max()))
+SUMPRODUCT = _function("SUMPRODUCT", lambda values: float(np.sum(values)))
+ABS = _function("ABS", abs)
+SIGN = _function("SIGN", lambda value: float(np.sign(value)))
+INT = _function("INT", lambda value: float(math.floor(value)))
+ROUND = _function("ROUND", _round)
+EXP = _function("EXP", math.exp)
+LOG10 = _function("LOG10", math.log10)
+NORMSDIST = _function("NORMSDIST", lambda z: 0.5 * math.erfc(-z / math.sqrt(2)))
+NORMSINV = _function("NORMSINV", NormalDist().inv_cdf)
+INDEX = _function("INDEX", lambda values, position: float(values[int(position) - 1]))
+LOOKUP = _function("LOOKUP", lambda wanted, keys, values: values[np.searchsorted(keys, wanted, side="right") - 1])
+FIXED = _function(
+    "FIXED", lambda value, decimals: f"{_round(value, decimals):,.{int(decimals)}f}" if math.isfinite(value) else ""
+)
+
+
+def first_of(*cases: tuple[Term, Operand], otherwise: Operand) -> Term:
+    """What goes with the first test that holds. Excel works out no test after that one."""
+    found = term(otherwise)
+    for test, then in reversed(cases):
+        found = IF(test, then, found)
+    return found

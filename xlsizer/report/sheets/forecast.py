@@ -1,0 +1,79 @@
+"""The forecast against the capacity, and how it would have done a year ago."""
+
+from xlsizer.core.analysis.outlook import Outlook
+from xlsizer.core.analysis.study import PlanStudy, Study
+from xlsizer.core.forecast import LEAST_MONTHS, monthly_means
+from xlsizer.core.plan.years import month_name
+from xlsizer.core.problem import HISTORY
+from xlsizer.phrasing import amount, each, money
+from xlsizer.report import look, tables
+from xlsizer.report.charts import Axis, Trace, over_time
+from xlsizer.report.page import Page
+from xlsizer.report.sentences import assumptions
+from xlsizer.report.tables import Table, Value
+
+_MOST_MONTHS_BACK = 120
+
+
+def write(page: Page, study: Study | PlanStudy) -> None:
+    outlook, problem = study.outlook, study.problem
+    assert outlook is not None
+    page.paragraph(assumptions(outlook), look.REASON)
+    if problem.model == HISTORY and outlook.capacity is not None and outlook.total_cost is not None:
+        page.paragraph(
+            f"The recommendation is for the stock as it was. Sized on this forecast, it would be "
+            f"{amount(outlook.capacity)} {problem.capacity_unit}, for {money(outlook.total_cost, problem.currency)} "
+            f"{each(problem.period)}. To have that answer, set Occupancy model to forecast."
+        )
+    page.gap()
+    place = page.reserve(17)
+    _backtest(page, study, outlook)
+    page.heading("The forecast, month by month", new_page=True)
+    page.table(tables.forecast(outlook.months))
+    _fan(page, study, outlook, place)
+
+
+def _backtest(page: Page, study: Study | PlanStudy, outlook: Outlook) -> None:
+    heading = "Had you sized a year earlier"
+    if not outlook.backtest:
+        page.heading(heading, f"That test takes {LEAST_MONTHS + 12} months of history.")
+        return
+    page.heading(
+        heading,
+        "Each model chose one size without seeing the last 12 months, and is judged on them. One year is a "
+        "small sample.",
+    )
+    columns = {"Sized from the": look.TEXT, "Size chosen": look.WHOLE, "Overflow expected": look.PERCENT}
+    columns |= {"Dates in that year": look.WHOLE, "Dates that overflowed": look.WHOLE}
+    columns |= {"Overflow that happened": look.PERCENT, f"Cost {each(study.problem.period)}": look.AMOUNT}
+    rows = [row if row.capacity is not None else (row.model, "none fits", *row[2:]) for row in outlook.backtest]
+    page.table(Table(columns, rows))
+
+
+def _fan(page: Page, study: Study | PlanStudy, outlook: Outlook, place: range) -> None:
+    """The bands are stacked. Over the history they lie flat on its line, so that the fan opens from the last month."""
+    assert study.problem.history is not None
+    means, first = monthly_means(study.problem.history)
+    past = list(enumerate(means.tolist(), first))[-_MOST_MONTHS_BACK:]
+    held = [month.held for month in study.plan.months] if isinstance(study, PlanStudy) else [study.result.held] * 12
+    rows: list[tuple[Value, ...]] = [
+        (month_name(month), mean, 0, 0, 0, mean, mean if month == past[-1][0] else None, None) for month, mean in past
+    ]
+    for (month, _, (least, low, middle, high, most)), room in zip(outlook.months, held, strict=True):
+        rows.append((month_name(month), least, low - least, high - low, most - high, None, middle, room))
+    headings = (
+        "Month",
+        "Below",
+        "9 in 10 outcomes",
+        "Half of outcomes",
+        "Above",
+        "History",
+        "Forecast",
+        "Owned space holds",
+    )
+    data = page.chart_data(headings, rows)
+    stack = [Trace(2, ""), Trace(3, look.MIST), Trace(4, look.PALE_BLUE), Trace(5, look.MIST)]
+    lines = [Trace(6, look.NAVY), Trace(7, look.BLUE, "dashes"), Trace(8, look.AMBER)]
+    y = Axis("", [0, *held, *(mean for _, mean in past), *(month.percentiles[-1] for month in outlook.months)])
+    title = f"History and forecast against capacity ({study.problem.space_unit})"
+    page.chart(over_time(page.sheet, data, title, y, stack, lines, steps=False), place)

@@ -1,0 +1,60 @@
+"""The inputs as they were understood, with each quoted price beside what it became."""
+
+import math
+
+from xlsizer.core.problem import Problem
+from xlsizer.core.tariff import Tariff
+from xlsizer.inputs.account import Account
+from xlsizer.inputs.settings.declared import ALPHA0, BY_NAME
+from xlsizer.phrasing import amount, count, each, listing
+from xlsizer.report import look
+from xlsizer.report.findings import Findings
+from xlsizer.report.page import Page
+from xlsizer.report.tables import Table, Value
+
+
+def write(page: Page, found: Findings) -> None:
+    problem, account = found.study.problem, found.account
+    page.paragraph(
+        "What the answer rests on. If anything here is not what you meant, neither is the answer.", look.REASON
+    )
+    for source in account.sources:
+        page.heading(f"{source.table}: {count(source.rows, 'row')}")
+        ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
+        page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
+        if rows := [row[1:] for row in account.conversions if row.table == source.table]:
+            columns = {"Price": look.TEXT, "As quoted": look.TEXT, "Became": look.PRECISE, "Per": look.TEXT}
+            page.table(Table(columns | {"How": look.NOTE}, rows), repeats=False)
+            page.gap()
+        if source.table in ("Owned tiers", "Leased tiers"):
+            _tiers(page, problem, problem.owned if source.table == "Owned tiers" else problem.leased)
+    page.heading("Settings in force")
+    columns = {"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE}
+    page.table(Table(columns, _settings(problem, account)), repeats=False)
+    for heading, remarks in (("Warnings", found.result.warnings), ("Notes", account.notes)):
+        if remarks:
+            page.heading(heading)
+        for remark in remarks:
+            page.paragraph(remark)
+
+
+def _tiers(page: Page, problem: Problem, tariff: Tariff) -> None:
+    charged = "all the space" if tariff.pricing == "all-units" else "the space above From"
+    remark = f"As priced, {each(problem.period)}. Unit cost is charged on {charged}."
+    if tariff is problem.owned and problem.building.existing:
+        remark += f" The first {amount(problem.building.existing)} are there already, and cost nothing."
+    page.paragraph(remark, look.SMALL)
+    rows = [(start, "no limit" if end == math.inf else end, *costs) for start, end, *costs in tariff.tiers]
+    page.table(Table(dict.fromkeys(("From", "To", "Fixed cost", "Unit cost"), look.PRECISE), rows), repeats=False)
+
+
+def _settings(problem: Problem, account: Account) -> list[tuple[str, Value, str]]:
+    defaults: dict[str, Value] = {
+        ALPHA0: problem.alpha0,
+        "Occupancy model": problem.model,
+        "Lease billing": problem.billing,
+        "Tier pricing": BY_NAME["Tier pricing"].default,
+        "Planning period": problem.period or "not named",
+    }
+    given = {name for name, _, _ in account.settings}
+    return [*account.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]
