@@ -70,6 +70,23 @@ def starter(folder: Path) -> Iterator[Figure]:
     )
 
 
+def plan(folder: Path) -> Iterator[Figure]:
+    """The plan starter, which has ten years and two contracts, with a site and a growth that need every size."""
+    for name in ("starter", "starter-plan"):
+        (folder / f"{name}.xlsx").write_bytes(template(name))
+    book = openpyxl.load_workbook(folder / "starter-plan.xlsx")
+    book["Owned tiers"]["B2"] = 19_999
+    book.save(folder / "plan.xlsx")
+    run = _run("run", folder / "plan.xlsx", "--set", "Growth=15%", "--set", "Build step=1")
+    mine, starters = medians(9, run, _run("run", folder / "starter.xlsx"))
+    yield Figure(
+        "a plan of ten years, 20,000 sizes, two contracts ÷ the starter",
+        mine / starters,
+        at_most=5,
+        detail=milliseconds(mine, starters),
+    )
+
+
 def large_workbook(folder: Path) -> Iterator[Figure]:
     path = _workbook(folder / "large.xlsx", 100_000)
     mine, opening = medians(5, _run("run", path), lambda: openpyxl.load_workbook(path))

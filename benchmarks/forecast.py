@@ -12,7 +12,9 @@ from xlsizer.core.forecast import forecast_of
 from xlsizer.core.occupancy import Observed
 from xlsizer.core.problem import History
 
-PROMISED, ORIGINS, LENGTHS = 0.1, 8, (24, 36, 60)
+PROMISED, LENGTHS = 0.1, (24, 36, 60)
+#: Months between origins. It shares no factor with 12, so that they fall in every season.
+_STRIDE = 5
 _MOST_LOSS = {12: 0.72, 36: 0.76}
 
 
@@ -22,7 +24,7 @@ class Backtest(NamedTuple):
     series: int
     history_overflow: float
     forecast_overflow: float
-    #: The forecast's pinball loss over the history's.
+    #: The forecast's pinball loss over the history's: the geometric mean, in which a half and a double cancel.
     loss_ratio: float
 
 
@@ -40,15 +42,17 @@ def read_series(path: Path) -> list[History]:
 
 
 def backtest(series: list[History], months: int) -> Backtest:
-    """Sized once for the next `months`, from each length of history at evenly spread origins."""
+    """Sized once for the next `months`, from each length of history at origins all through each series."""
     scores = [np.mean(trials, axis=0) for history in series if (trials := list(_trials(history, months)))]
-    history_overflow, history_loss, forecast_overflow, forecast_loss = np.mean(scores, axis=0).tolist()
-    return Backtest(len(scores), history_overflow, forecast_overflow, forecast_loss / history_loss)
+    history_overflow, history_loss, forecast_overflow, forecast_loss = np.array(scores).T
+    has_loss = (history_loss > 0) & (forecast_loss > 0)
+    ratio = np.exp(np.log(forecast_loss[has_loss] / history_loss[has_loss]).mean())
+    return Backtest(len(scores), float(history_overflow.mean()), float(forecast_overflow.mean()), float(ratio))
 
 
 def _trials(history: History, months: int) -> Iterator[list[float]]:
     for length in (length for length in LENGTHS if length + months <= len(history.totals)):
-        for origin in np.unique(np.linspace(length, len(history.totals) - months, ORIGINS).astype(int)).tolist():
+        for origin in range(length, len(history.totals) - months + 1, _STRIDE):
             known = History(history.totals[origin - length : origin], history.times[origin - length : origin], True)
             future, scale = history.totals[origin : origin + months], float(known.totals.mean())
             if scale <= 0:

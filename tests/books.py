@@ -4,9 +4,11 @@ import json
 import os
 import shutil
 import subprocess
+from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import openpyxl
 import pytest
@@ -70,6 +72,28 @@ def outside_file(name):
     if not path.exists():
         pytest.skip(f"{name} is not beside the checkout")
     return path
+
+
+@contextmanager
+def held(path):
+    """As by a Windows program that shares the file with nobody. Other systems have no such lock, so it is feigned."""
+    if os.name == "nt":
+        import win32file
+
+        with closing(
+            win32file.CreateFile(str(path), win32file.GENERIC_READ, 0, None, win32file.OPEN_EXISTING, 0, None)
+        ):
+            yield
+        return
+    usual = Path.open
+
+    def refusing(self, *arguments, **options):
+        if self == path:
+            raise PermissionError(13, "Permission denied")
+        return usual(self, *arguments, **options)
+
+    with patch.object(Path, "open", refusing):
+        yield
 
 
 def libreoffice(files, kind, folder):

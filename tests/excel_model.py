@@ -30,10 +30,21 @@ Function LoadLibrary(ByVal path As String) As Long
     LoadLibrary = TestHost.LoadLibrary(path)
 End Function
 Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal config As String, ByVal mode As Long) As Long
-    Set result = TestHost.Activate(config)
+    If TestHost.Starts(config) Then
+        Set result = TestHost.Activate()
+    Else
+        result = TestHost.Failure
+        XLPyDLLActivateAuto = 1
+    End If
+End Function
+Function Now() As Date
+    Now = TestHost.Clock
+End Function
+Function FileLen(ByVal path As String) As Long
+    FileLen = Len(TestHost.Log)
 End Function
 Function Environ(ByVal name As String) As String
-    Environ = "<" & name & ">"
+    Environ = TestHost.Environ(name)
 End Function
 Function InputBox(ByVal prompt As String, ByVal title As String) As String
     InputBox = TestHost.InputBox(prompt)
@@ -41,9 +52,9 @@ End Function
 Sub Shell(ByVal command As String, ByVal style As Long)
     TestHost.Shell command
 End Sub
-Sub AppleScriptTask(ByVal script As String, ByVal handler As String, ByVal parameter As String)
-    TestHost.AppleScriptTask script, handler, parameter
-End Sub
+Function AppleScriptTask(ByVal script As String, ByVal handler As String, ByVal parameter As String) As String
+    AppleScriptTask = TestHost.AppleScriptTask(script, handler, parameter)
+End Function
 """
 
 
@@ -115,7 +126,7 @@ class ComObject:
         self._excel.watch(name, self._object)
         if isinstance(self._object, Worksheet) and name == "Delete":
             self._excel.repoint(self._object, "#REF!")
-        if isinstance(self._object, Worksheet) and name == "Copy" and self._object.tables:
+        if isinstance(self._object, Worksheet) and name == "Copy" and (self._object.tables or self._object.validations):
             return self._copy_with_tables(named)
         args = list(map(to_vba, args[:1] if name == "Open" else args))
         while args and args[-1] is MISSING:
@@ -127,9 +138,9 @@ class ComObject:
             raise ComError(failure) from failure
 
     def _copy_with_tables(self, place):
-        """The model copies no tables, so they are made again on the copy."""
+        """The model copies no tables, so they are made again on the copy. Rules of validation are dropped."""
         source, tables = self._object, [(table.Name, table.Range.Address) for table in self.ListObjects]
-        source.tables, source.part_name = [], None
+        source.tables, source.validations, source.part_name = [], [], None
         source.vba_get("Copy", [], {key: to_vba(value) for key, value in place.items() if value is not None})
         copy = self._excel.app.ActiveSheet
         for name, address in tables:
@@ -163,6 +174,9 @@ class ComObject:
 class Excel:
     """Excel with a workbook open, and the add-in loaded."""
 
+    #: What the DLL says when the server does not start.
+    Failure = "Python process exited before it was possible to create the interface object."
+
     def __init__(self, path=None, *, mac=False, interpreter=INTERPRETER):
         self.model = ExcelApplication.open(path, with_vba=False) if path else ExcelApplication()
         self.app = ComObject(self.model.application, self)
@@ -170,13 +184,15 @@ class Excel:
         #: What the user will type into dialogs and pick as files; and what they were asked, and what was started.
         self.replies, self.files, self.prompts, self.started = [], [], [], []
         self.commands, self.libraries, self.scripts, self.crossed = [], [], [], []
-        self.has_python = True
+        self.has_python = self.server_starts = True
+        #: The time; and on a Mac, what the script returns, what Python has logged, and the macros that are to run.
+        self.Clock, self.script_result, self.Log, self.timers = datetime(2026, 1, 1), "", "", []
         #: Called with each member that Python uses, and its object.
         self.watch = lambda member, target: None
         for name, source in built_modules(interpreter).items():
             if name not in ("ThisWorkbook", "Sheet2"):
                 source = strip_directives(source, constants={"Mac": mac})
-                source = source.replace("Application.GetOpenFilename", "TestHost.GetOpenFilename")
+                source = re.sub(r"Application\.(GetOpenFilename|OnTime)", r"TestHost.\1", source)
                 source = re.sub(r"^.*\bDeclare .*$", "", source, flags=re.M)
                 self.model.add_module(source, name=name)
         self.model.add_module(_DLL, name="StandIns")
@@ -187,10 +203,19 @@ class Excel:
         self.libraries.append(path)
         return int(self.has_python)
 
-    def Activate(self, command):
+    def Environ(self, name):
+        return f"<{name}>"
+
+    def Starts(self, command):
+        self.commands.append(command)
+        return self.server_starts
+
+    def OnTime(self, when, macro):
+        self.timers.append(macro)
+
+    def Activate(self):
         from xlwings.com_server import XLPython
 
-        self.commands.append(command)
         server = XLPython()
         real = server.CallUDF
 
@@ -219,6 +244,7 @@ class Excel:
 
     def AppleScriptTask(self, *arguments):
         self.scripts.append(arguments)
+        return self.script_result
 
     @property
     def book(self):

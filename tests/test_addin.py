@@ -2,14 +2,19 @@
 
 import inspect
 import json
+import os
 import re
+import site
 import sys
+import sysconfig
+import venv
 import zipfile
 from importlib import resources
 from pathlib import Path
 
 import pytest
 import pyvbaanalysis
+from books import held
 from excel_model import INTERPRETER, Excel, Late, built_modules
 from lxml import etree
 from pyopenvba import ExcelFile
@@ -45,7 +50,9 @@ def test_the_vba_passes_static_analysis(addin, mac, wide):
         tolerated = ("information", "warning") if module == "xlwings" else ()
         messages = [d.message for d in diagnostics if d.severity.value not in tolerated]
         # The analyser knows Windows' library alone, and this function is the Mac's.
-        assert messages == ["Sub or Function not defined: 'AppleScriptTask'."] * (mac and module == "PythonLink")
+        if mac and module == "PythonLink":
+            assert "not defined: 'AppleScriptTask'" in messages.pop()
+        assert messages == []
 
 
 def test_the_project_is_whole_and_its_own(addin):
@@ -77,10 +84,24 @@ def test_the_ribbon_is_valid_by_the_open_xml_sdks_schema(addin):
     assert len(ids) == len(set(ids))
 
 
+def test_the_ribbons_link_is_of_the_kind_that_its_namespace_needs(addin):
+    links = etree.fromstring(zipfile.ZipFile(addin).read("_rels/.rels"))
+    assert etree.QName(built_ribbon(addin)).namespace == "http://schemas.microsoft.com/office/2006/01/customui"
+    assert [link.get("Type") for link in links if "customUI" in link.get("Target")] == [
+        "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
+    ]
+
+
+def test_no_compiler_constant_is_negated():
+    """A constant that is set may be 1, and Not 1 is -2, which is true as well."""
+    assert not re.search(r"#(Else)?If .*\bNot\b", "".join(sources.modules(INTERPRETER).values()))
+
+
 def test_every_button_has_a_callback_and_a_python_side(addin):
     buttons = list(built_ribbon(addin).iter("{*}button"))
     assert [b.get("label") for b in buttons] == [
         "New sizing workbook",
+        "New plan workbook",
         "Import stock",
         "Check inputs",
         "Size warehouse",
@@ -106,9 +127,14 @@ def test_wrappers_match_the_python_signatures():
 
 def test_the_published_signatures():
     solved = ("OPTIMAL_ALPHA", "OWNED_CAPACITY", "LEASED_CAPACITY", "TOTAL_COST", "SOLVE", "COST_BREAKDOWN")
-    solved += ("COST_CURVE", "CHECK", "COMPARE", "SENSITIVITY")
+    one_size = ("COST_CURVE", "COMPARE", "SENSITIVITY")
     assert {formula.usage for formula in FORMULAS} == {
-        *(f"RAN_{name}(items, owned, leased, [alpha0], [settings])" for name in solved),
+        *(
+            f"RAN_{name}(items, owned, leased, [alpha0], [settings], [contracts])"
+            for name in (*solved, "CHECK", "PLAN")
+        ),
+        *(f"RAN_{name}(items, owned, leased, [alpha0], [settings])" for name in one_size),
+        "RAN_FORECAST(history, [months], [growth], [settings])",
         "RAN_CAPACITY_AT(items, alpha, [settings])",
         "RAN_SHORTAGE_AT(items, capacity, [settings])",
         "RAN_LEASE_AT(items, capacity, [settings])",
@@ -224,6 +250,36 @@ def test_somebody_elses_file_is_left_alone(machine):
         with pytest.raises(OutputError, match="left as it is"):
             action(machine)
     assert "not xlsizer's" in install.faults(machine)[0]
+
+
+@SYSTEMS
+def test_an_add_in_that_another_program_holds_is_not_called_damaged(machine):
+    install.install(machine)
+    with held(machine.addin):
+        for action in (install.faults, install.install, install.remove):
+            with pytest.raises(OutputError, match="open in Excel or another program, close it"):
+                action(machine)
+    assert install.faults(machine) == []
+
+
+@pytest.mark.parametrize("system", [WINDOWS])
+def test_python_from_the_microsoft_store_is_refused(machine):
+    store = machine._replace(base=r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_3.12.0_x64")
+    with pytest.raises(OutputError, match=r"Nothing was installed.*Microsoft Store.*python\.org"):
+        install.install(store)
+    assert "Microsoft Store" in install.faults(store)[0]
+    assert not machine.home.exists()
+
+
+@pytest.mark.parametrize("library", ["xlwings", "pythoncom"] if os.name == "nt" else ["xlwings"])
+def test_a_python_whose_libraries_are_broken_fails_the_trial(library, tmp_path):
+    """In an environment that has this one's packages behind a broken one."""
+    venv.create(tmp_path)
+    folders = sysconfig.get_paths("venv", {"base": tmp_path})
+    lines = (f"import site; site.addsitedir({folder!a})\n" for folder in site.getsitepackages())
+    Path(folders["purelib"], "ours.pth").write_text("".join(lines))
+    Path(folders["purelib"], f"{library}.py").write_text("raise ImportError('it is broken')")
+    assert "it is broken" in install.import_failure(str(Path(folders["scripts"], Path(sys.executable).name)))
 
 
 def test_the_interpreter_is_tried_as_excel_would_start_it(tmp_path):

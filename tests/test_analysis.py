@@ -133,9 +133,9 @@ def test_a_row_that_cannot_be_priced_fails_nothing_else():
 def test_the_earlier_lease_estimate_falls_short_more_often():
     result = size(paper.example())
     stock = (np.random.default_rng(0).random((100_000, 100)) * paper.example().items.high).sum(axis=1)
-    now, earlier = leases(result)
+    now, earlier, covering = leases(result)
     assert earlier.capacity == pytest.approx(result.alpha * now.capacity)
-    for lease in (now, earlier):
+    for lease in (now, earlier, covering):
         assert lease.short_probability == pytest.approx((stock > 1400 + lease.capacity).mean(), abs=0.004)
 
 

@@ -1,5 +1,6 @@
 """The command line, on the starter and on real data."""
 
+import io
 import json
 import os
 import subprocess
@@ -186,3 +187,31 @@ def test_a_long_read_shows_progress_on_a_terminal(capsys, monkeypatch):
         with progress_bar(delay=0) as show:
             show("Reading", 0.5)
         assert bool(capsys.readouterr().err) == is_terminal
+
+
+@pytest.mark.parametrize("name", ["book.sized.xlsx", "book.xlsx", "out/summary.xlsx"])
+def test_a_file_that_another_program_holds_is_a_message(name, tmp_path, capsys):
+    book = books.saved(tmp_path / "book.xlsx")
+    command = ["batch", book, "-o", tmp_path / "out", "--jobs", 1] if "summary" in name else ["run", book]
+    books.run_json(capsys, *command)
+    before = (tmp_path / name).read_bytes()
+    with books.held(tmp_path / name):
+        assert "close it" in str(books.run_json(capsys, *command, status=1))
+    assert (tmp_path / name).read_bytes() == before
+
+
+def test_piped_text_keeps_every_letter(tmp_path, monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    monkeypatch.setattr(sys, "stdout", pipe)
+    assert main(["run", str(books.saved(tmp_path / "창고.xlsx"))]) == 0
+    pipe.flush()
+    assert "창고.sized.xlsx" in pipe.buffer.getvalue().decode("utf-8")
+
+
+def test_run_points_to_batch_for_several_workbooks(capsys):
+    assert main(["run", "sites\\*.xlsx"]) == 1
+    assert "xlsizer batch" in capsys.readouterr().err
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", "north.xlsx", "south.xlsx"])
+    assert "xlsizer batch" in capsys.readouterr().err

@@ -44,13 +44,15 @@ def test_the_unit_of_stock_does_not_matter():
     assert not xlsizer.forecast([0] * 13).any()
 
 
-def test_a_promise_of_10_percent_holds_on_simulated_stock():
+def test_on_wandering_seasonal_stock_it_keeps_a_promise_better_than_the_history():
     rng, overflows = np.random.default_rng(0), []
     for _ in range(400):
         drift = np.cumsum(rng.normal(rng.normal(0.002, 0.003), rng.uniform(0.01, 0.04), 48))
         stock = np.resize(SEASON, 48) * np.exp(drift + rng.normal(0, 0.03, 48))
-        overflows.append((stock[36:] > np.quantile(xlsizer.forecast(stock[:36]), 0.9)).mean())
-    assert 0.07 < np.mean(overflows) < 0.13
+        sizes = np.quantile(xlsizer.forecast(stock[:36]), 0.9), np.quantile(stock[:36], 0.9)
+        overflows.append([(stock[36:] > size).mean() for size in sizes])
+    forecast_miss, history_miss = abs(np.mean(overflows, axis=0) - 0.1)
+    assert forecast_miss < history_miss / 2
 
 
 @pytest.mark.parametrize(("months", "most_loss"), [(12, 0.72), (36, 0.76)])

@@ -1,7 +1,7 @@
 """Each formula from its VBA wrapper, through xlwings' CallUDF and converters, to the solver and back."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from unittest.mock import patch
 
 import books
@@ -11,12 +11,13 @@ from books import write_starter
 from excel_model import Excel, VBAErrorValue
 from stand_ins import with_xlwings_on_windows
 
-from xlsizer import jobs, solve
+from xlsizer import forecast, jobs, solve
 from xlsizer.excel import cache
 from xlsizer.excel.formulas import FORMULAS
+from xlsizer.excel.launch import SERVE
 
 TIERS = ("Owned tiers!A1:D6", "Leased tiers!A1:D6")
-STARTER = ("Items!A1:C101", *TIERS, None, "Settings!A1:C22")
+STARTER = ("Items!A1:C101", *TIERS, None, "Settings!A1:C80")
 SMALL = ("Items!A1:C5", "Owned tiers!A1:D3", "Leased tiers!A1:D3")
 
 
@@ -50,8 +51,9 @@ def test_formulas_equal_the_headless_run(tmp_path, history):
     assert excel.formula("RAN_COST_AT", stock, *TIERS, result.owned_capacity, settings) == result.total_cost
     assert excel.formula("RAN_CAPACITY_AT", stock, result.alpha, settings) == pytest.approx(result.owned_capacity)
 
-    solved = dict(excel.formula("RAN_SOLVE", *arguments))
-    assert (solved["Own (S)"], solved["Why this size"]) == (result.owned_capacity, result.reason)
+    solved = excel.formula("RAN_SOLVE", *arguments)
+    assert dict(solved)["Own (S)"] == result.owned_capacity
+    assert f"Why this size {result.reason}" in " ".join(str(cell) for row in solved for cell in row if cell)
     *parts, total = (cost for _, cost in excel.formula("RAN_COST_BREAKDOWN", *arguments)[1:])
     assert (sum(parts), total) == (pytest.approx(total), result.total_cost)
     curve = excel.formula("RAN_COST_CURVE", *arguments)[1:]
@@ -74,10 +76,35 @@ def test_stagger_and_geometric_demand(tmp_path):
         assert excel.formula("RAN_GEOMETRIC_DEMAND", *arguments) == "#VALUE!"
 
 
-@pytest.mark.parametrize("history", [False, True])
 @with_xlwings_on_windows
-def test_the_example_sheet_works_and_leaves_room_to_spill(tmp_path, history):
-    excel, _ = starter(tmp_path, history=history, formulas=True)
+def test_the_plan_and_the_forecast_equal_the_headless_run(tmp_path):
+    excel, study = starter(tmp_path, plan=True)
+    history, settings = "Stock history!A1:B37", STARTER[-1]
+    arguments = (history, "Owned tiers!Owned_tiers", "Leased tiers!Leased_tiers", None, settings, "Contracts!Contracts")
+    headings, *rows = excel.formula("RAN_PLAN", *arguments)
+    years = study.plan.years
+    assert [row[headings.index("Owned positions")] for row in rows[:10]] == [year.capacity for year in years]
+    assert {row[0]: row[-1] for row in rows}["Present cost"] == study.plan.present_cost
+    assert excel.formula("RAN_OWNED_CAPACITY", *arguments) == years[0].capacity
+    assert "RAN_PLAN" in excel.formula("RAN_COMPARE", *arguments[:-1])
+    headings, *rows = excel.formula("RAN_FORECAST", history, 24.0, 0.05)
+    expected = forecast(study.problem.history.totals, 24, 0.05).mean(axis=1)
+    assert [row[1] for row in rows] == pytest.approx(expected.tolist())
+    assert excel.formula("RAN_FORECAST", history, 0.5) == "#VALUE!"
+    assert "needs 13 months" in excel.formula("RAN_FORECAST", "Stock history!A1:B13")
+
+
+@pytest.mark.parametrize(
+    ("kind", "in_words"),
+    [
+        ({}, {"RAN_FORECAST", "RAN_PLAN"}),
+        ({"history": True}, {"RAN_PLAN"}),
+        ({"plan": True}, {"RAN_COST_AT", "RAN_COMPARE", "RAN_SENSITIVITY", "RAN_COST_CURVE"}),
+    ],
+)
+@with_xlwings_on_windows
+def test_the_example_sheet_works_and_leaves_room_to_spill(tmp_path, kind, in_words):
+    excel, _ = starter(tmp_path, **kind, formulas=True)
     sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["Formulas"]
     texts = [cell.value.text for cell in sheet["A"] if cell.data_type == "f"]
     for formula, text in zip(FORMULAS, texts, strict=True):
@@ -85,7 +112,9 @@ def test_the_example_sheet_works_and_leaves_room_to_spill(tmp_path, history):
         pieces = re.split(r",(?![^({]*[)}])", inside)
         answer = excel.formula(formula.name, *(excel.app.Evaluate(piece) if piece else None for piece in pieces))
         assert "#" not in repr(answer)
-        assert answer == "OK" or not isinstance(answer, str)
+        assert (isinstance(answer, str) and answer != "OK") == (formula.name in in_words)
+        # In a file, Excel takes a table's bare name for an undefined one.
+        assert not re.search(r"(Items|History|_tiers|Settings|Contracts)(?!\[#All\])", text)
         if isinstance(answer, list) and isinstance(answer[0], list) and formula is not FORMULAS[-1]:
             assert len(answer) <= formula.rows
 
@@ -152,7 +181,7 @@ def test_bad_input_and_nothing_feasible_are_real_errors(tmp_path):
     excel, _ = small(tmp_path, Items=[*books.ITEMS[:2], ["B", 0, "lots"], *books.ITEMS[3:]])
     tight = ([[0.0, 100.0]], [0.0, 10.0, 0.0, 1.0], SMALL[2], 0.1)
     for formula in FORMULAS:
-        if "alpha0" in formula.arguments and formula.name != "RAN_CHECK":
+        if "alpha0" in formula.arguments and formula.name not in ("RAN_CHECK", "RAN_PLAN"):
             assert (excel.formula(formula.name, *SMALL), excel.formula(formula.name, *tight)) == ("#VALUE!", "#NUM!")
     assert excel.formula("RAN_CHECK", *SMALL) == "Items, cell C3: Max is the text 'lots'. Type a number."
     assert "clashes with the site limit" in excel.formula("RAN_CHECK", *tight)
@@ -205,6 +234,27 @@ def test_without_python_formulas_give_na_and_check_says_why(tmp_path):
 
 
 @with_xlwings_on_windows
+def test_a_sheet_of_formulas_waits_once_for_a_python_that_cannot_start(tmp_path):
+    excel, _ = small(tmp_path)
+    excel.server_starts = False
+    assert [excel.formula("RAN_TOTAL_COST", *SMALL) for _ in range(5)] == ["#N/A"] * 5
+    assert "Python process exited" in excel.formula("RAN_CHECK", *SMALL)
+    assert len(excel.commands) == 1
+    excel.server_starts, excel.Clock = True, excel.Clock + timedelta(seconds=11)
+    assert excel.formula("RAN_CHECK", *SMALL) == "OK"
+
+
+@with_xlwings_on_windows
+def test_a_button_tries_python_again_at_once(tmp_path):
+    excel, _ = small(tmp_path)
+    excel.server_starts = False
+    assert excel.formula("RAN_TOTAL_COST", *SMALL) == "#N/A"
+    excel.server_starts = True
+    assert excel.press("check").startswith("The inputs can be sized")
+    assert excel.formula("RAN_CHECK", *SMALL) == "OK"
+
+
+@with_xlwings_on_windows
 def test_a_workbook_cannot_choose_what_runs(tmp_path):
     book = books.workbook()
     for name in ("xlwings.conf", "xlsizer.conf", "myaddin.conf", "xlsizer.py"):
@@ -214,6 +264,6 @@ def test_a_workbook_cannot_choose_what_runs(tmp_path):
     assert excel.press("check").startswith("The inputs can be sized")
     (command,) = set(excel.commands)
     python = "C:\\Users\\Zoë O'Neil\\my env\\Scripts\\python.exe"
-    assert command.endswith(f'''cmd.exe" /D /K ""{python}" -I -B -c "import xlwings; xlwings.serve('$(CLSID)')""''')
+    assert command.endswith(f'''cmd.exe" /D /C ""{python}" -I -B -c "{SERVE}""''')
     assert all(library.startswith("C:\\Users\\Zoë O'Neil\\my env\\") for library in excel.libraries)
     assert all(not workbook for _, workbook in excel.crossed)

@@ -87,7 +87,7 @@ def test_settings_and_their_overrides(path):
         ({"Owned_tiers": with_cell(OWNED, 1, 0, 50)}, "Owned tiers, cell A2", "Set it to 0"),
         ({"Owned_tiers": with_cell(OWNED, 2, 1, "#NUM!")}, "Owned tiers, cell B3", "#NUM!"),
         ({"Owned_tiers": with_cell(OWNED, 2, 1, "=B2*2")}, "Owned tiers, cell B3", "no stored value"),
-        ({"Leased_tiers": with_cell(LEASED, 1, 2, None)}, "Leased tiers, cell C2", "Fixed cost is blank"),
+        ({"Leased_tiers": with_cell(LEASED, 1, 3, None)}, "Leased tiers, cell D2", "Unit cost is blank"),
         ({"Leased_tiers": [["From", "Fixed cost"], [0, 1]]}, "Leased tiers, cell A1", "no Unit cost column"),
         ({"Owned_tiers": [TIER_HEADINGS, *([n, n + 1, 0, 1] for n in range(201))]}, "Owned tiers", "limit is 200"),
         ({"Settings": settings(["Max shortage probability", 30])}, "Settings, cell B2", "type 30% or 0.3"),

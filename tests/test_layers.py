@@ -6,7 +6,7 @@ import sys
 import pytest
 from books import ROOT
 
-SHARED = {"errors", "phrasing", "limits"}
+SHARED = {"errors", "phrasing", "limits", "progress"}
 
 
 def imports_of(folder):
@@ -26,7 +26,7 @@ def imports_of(folder):
     [
         ("core", {"numpy", "scipy"}),
         ("inputs", {"core", "office_zip", "numpy", "lxml", "python_calamine", "xlrd", "babel", "chardet", "pyarrow"}),
-        ("report", {"core", "inputs", "templates", "numpy", "openpyxl"}),
+        ("report", {"core", "inputs", "templates", "office_zip", "numpy", "openpyxl", "lxml"}),
         ("writeback", {"inputs", "report", "office_zip", "lxml"}),
     ],
 )

@@ -22,33 +22,8 @@ from xlsizer.report.live.coverage import why_no_live_sheet
 from xlsizer.report.live.sheet import NAMED_CELLS
 from xlsizer.report.workbook import report
 
-EXCEL_2010 = set(
-    [
-        "ABS",
-        "AND",
-        "COUNT",
-        "EXP",
-        "FIXED",
-        "IF",
-        "INDEX",
-        "INT",
-        "ISBLANK",
-        "ISNUMBER",
-        "ISTEXT",
-        "LOG10",
-        "LOOKUP",
-        "MAX",
-        "MIN",
-        "NA",
-        "NORMSDIST",
-        "NORMSINV",
-        "NOT",
-        "OR",
-        "ROUND",
-        "SIGN",
-        "SUMPRODUCT",
-    ]
-)
+EXCEL_2010 = {"ABS", "AND", "COUNT", "EXP", "FIXED", "IF", "INDEX", "INT", "ISBLANK", "ISNUMBER", "ISTEXT", "LOG10"}
+EXCEL_2010 |= {"LOOKUP", "MAX", "MIN", "NA", "NORMSDIST", "NORMSINV", "NOT", "OR", "ROUND", "SIGN", "SUMPRODUCT"}
 PLAIN_TIERS = [(10.0 * n, 10.0 * n + 10 if n < 2 else None, 20.0 * n, 2) for n in range(3)]
 
 

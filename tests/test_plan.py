@@ -15,6 +15,7 @@ from xlsizer import InfeasibleError, InputError
 from xlsizer.cli import main
 from xlsizer.core.plan import make_plan
 from xlsizer.core.plan.firmness import firmness
+from xlsizer.core.plan.stock import SLICES
 
 CASES = [case for case in json.loads((ROOT / "tests/cases/plan.json").read_text()) if "capacities" in case["expected"]]
 STOCK = [3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900]
@@ -78,7 +79,7 @@ def test_an_extension(tmp_path, capsys):
 
 @pytest.mark.parametrize("in_all", [False, True])
 def test_web_mercantile(in_all, tmp_path):
-    """From Hillier and Lieberman's Introduction to Operations Research."""
+    """A textbook exercise, with its published answer."""
     leases = [
         (f"{term} months", cost if in_all else cost / term, term)
         for term, cost in ((2, 100), (3, 135), (4, 160), (5, 190))
@@ -141,7 +142,9 @@ def test_one_year_with_no_contract_is_the_one_size(model):
     )
     options = stock | PERIODS | {"occupancy_model": model, "existing_capacity": 500, "usable_share": 0.9}
     size, plan = xlsizer.solve(*case, lease_billing="as-used", **options), xlsizer.plan(*case, **options)
-    assert plan.present_cost == pytest.approx(size.whole_total_cost, rel=1e-6)
+    # A plan cuts the stock of items into slices, and the two jumps of the rent may each fall within one.
+    slack = 12 * (50 + 150) * 13 / SLICES / np.sqrt(2 * np.pi) / 2 if model in ("normal", "exact") else 0
+    assert plan.present_cost == pytest.approx(size.whole_total_cost, rel=1e-9, abs=slack)
     assert plan.years[0].capacity == pytest.approx(size.whole_owned_capacity, abs=1)
 
 
@@ -209,7 +212,7 @@ def test_a_sheet_of_other_contracts_is_left_alone(tmp_path):
     }
     found = read(sheets_saved(tmp_path / "book.xlsx", sheets))
     assert found.horizon is None
-    assert "Contracts is ignored" in found.warnings[0]
+    assert "Contracts is ignored" in " ".join(found.warnings)
 
 
 def test_the_starter_plans_and_batch_gives_the_same(tmp_path, capsys):

@@ -400,3 +400,10 @@ def test_python_takes_the_same_quotes(book, capsys):
         solve(None, [(0, None, 0, 18, 45_000, 310)], [(0, None, 0, 18)], history=STOCK, life=20)
     with pytest.raises(TypeError, match="exisiting"):
         solve(None, [(0, None, 0, 18)], [(0, None, 0, 18)], history=STOCK, exisiting=20)
+
+
+def test_the_history_starter_says_what_its_service_level_costs(tmp_path, capsys):
+    write_starter(tmp_path / "book.xlsx", "--history")
+    reason = run_json(capsys, "run", tmp_path / "book.xlsx")["reason"]
+    assert "The service level costs 1,431.79" in reason
+    assert "overflow 50% of the time would save 48.87" in reason

@@ -48,8 +48,9 @@ def schema_errors(path):
 
 def test_the_summary_holds_the_answer_under_defined_names():
     book, found = opened(replace(paper.example(), current_capacity=2000))
+    unnamed = ("warnings", "reason", "reason_code", "owned_cost", "leased_cost", "expected_overflow", "planning_period")
     for key, value in data.headline(found.result).items():
-        if key not in ("warnings", "reason", "reason_code", "owned_cost", "leased_cost", "expected_overflow"):
+        if key not in (*unnamed, "added_capacity", "floor_area", "covering_lease", "service_cost"):
             assert named(book, key) == pytest.approx(value, rel=1e-14)
     parts = [named(book, f"{part}_{kind}_cost") for part in ("owned", "leased") for kind in ("fixed", "variable")]
     assert sum(parts) == pytest.approx(named(book, "total_cost"))
@@ -57,7 +58,7 @@ def test_the_summary_holds_the_answer_under_defined_names():
     assert named(book, "saving_vs_rule_of_thumb") == pytest.approx(
         1870 + 0.5 * 868.86 - found.result.total_cost, abs=0.01
     )
-    assert named(book, "recommendation").startswith("Own 1,400 pallets, and lease 53.56 more")
+    assert named(book, "recommendation").startswith("Own 1,400 pallets. Stock overflows 23.7% of the time, by an")
 
 
 def test_results_keep_their_cells_whatever_the_problem():
@@ -69,7 +70,8 @@ def test_results_keep_their_cells_whatever_the_problem():
 def test_a_capacity_just_over_a_break_is_not_shown_as_the_break():
     result = solve([(0, 100)], [(0, 120, 0, 10), (120, None, 50, 1)], [(0, None, 0, 99)])
     book, _ = opened(result.costing.problem)
-    assert named(book, "recommendation").startswith("Own just over 120 pallets (121 in whole positions)")
+    assert named(book, "recommendation").startswith("Own 121 pallets.")
+    assert "pallets, just over" in text_of(book["Summary"])
 
 
 def test_the_cost_chart_breaks_at_a_jump_and_marks_the_optimum():
@@ -93,6 +95,8 @@ def test_charts_read_their_own_sheet_alone_so_that_a_copy_links_to_no_other_file
         for chart in (c for drawing in package.linked(part, "drawing") for c in package.linked(drawing, "chart")):
             charts += 1
             assert {f.text.partition("!")[0] for f in package.xml(chart).iter("{*}f")} == {f"'{title}'"}
+            cached = package.xml(chart).iter("{*}numRef", "{*}strRef")
+            assert all(reference.find("*/{*}pt") is not None for reference in cached)
     assert charts == 7
 
 
@@ -175,8 +179,10 @@ def test_the_templates_are_what_their_script_builds():
 def test_the_starter_explains_itself():
     book = openpyxl.load_workbook(BytesIO(template("starter")))
     assert all(sheet.tables and sheet.data_validations.count for sheet in book.worksheets[1:])
-    assert '"normal,exact,history"' in [rule.formula1 for rule in book["Settings"].data_validations.dataValidation]
-    assert "same planning period" in text_of(book["Start here"])
+    assert '"normal,exact,history,forecast"' in [
+        rule.formula1 for rule in book["Settings"].data_validations.dataValidation
+    ]
+    assert "Name each rate's period" in text_of(book["Start here"])
 
 
 @pytest.fixture(scope="module")
@@ -202,5 +208,6 @@ def test_libreoffice_opens_the_report_and_shows_its_figures(written, tmp_path):
     rows = [row[:2] for row in csv.reader(shown.read_text("utf-8").splitlines())]
     assert ["Total cost", "1,872.86"] in rows
     assert ["Chance that stock overflows (α*)", "23.7%"] in rows
+    charts = sum(len(sheet._charts) for sheet in openpyxl.load_workbook(written / "history.sized.xlsx"))
     (saved,) = books.libreoffice([written / "history.sized.xlsx"], "ods", tmp_path)
-    assert sum(part.endswith("/content.xml") for part in Package(saved.read_bytes()).parts()) == 7
+    assert sum(part.endswith("/content.xml") for part in Package(saved.read_bytes()).parts()) == charts == 8

@@ -2,6 +2,8 @@
 
 import os
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
@@ -14,9 +16,12 @@ from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
 from xlsizer import jobs
+from xlsizer.excel.build import xlwings_file
 from xlsizer.excel.dialects import Mac
 from xlsizer.excel.formulas import FORMULAS
+from xlsizer.excel.launch import SERVE
 from xlsizer.inputs.cells import CellError
+from xlsizer.report.live.sheet import NAMED_CELLS
 
 REPORT = ["Summary", "Comparison", "What-if", "Deliveries", "Proof", "Regions", "Inputs"]
 
@@ -42,11 +47,11 @@ def with_pointers(tmp_path):
     return excel
 
 
-@pytest.mark.parametrize("history", [False, True])
+@pytest.mark.parametrize("options", [(), ("--history",), ("--plan",)])
 @with_xlwings_on_windows
-def test_first_run_adds_the_headless_reports_sheets(tmp_path, history):
+def test_first_run_adds_the_headless_reports_sheets(tmp_path, options):
     path = tmp_path / "book.xlsx"
-    write_starter(path, *["--history"] * history)
+    write_starter(path, *options)
     jobs.run(path, report_to=tmp_path / "report.xlsx")
     report, excel, on_disk = Excel(tmp_path / "report.xlsx"), Excel(path), path.read_bytes()
     before = excel.snapshot()
@@ -153,6 +158,20 @@ def test_a_stray_cell_and_a_currency_format_change_nothing(tmp_path):
 
 
 @with_xlwings_on_windows
+def test_the_live_sheet_still_works_once_it_is_copied(tmp_path):
+    excel = opened(tmp_path, Settings=books.settings(Live="yes"))
+    for _ in range(2):
+        assert (message := excel.press("size")) == "", message
+    cells = {key: f"Live!{address}" for key, address in NAMED_CELLS.items()}
+    names = dict(excel.snapshot()[1])
+    assert {key: names[f"xlsizer_{key}"] for key in cells} == {key: f"={cell}" for key, cell in cells.items()}
+    assert not any("!" in str(text) for row in excel.range("Live!A1:AZ200").Formula for text in row)
+    excel.range(cells["live_stock_multiplier"]).Value = 1.5
+    expected = jobs.run(tmp_path / "book.xlsx", settings=[("Stock multiplier", "1.5")]).result.total_cost
+    assert excel.range(cells["live_total_cost"]).Value == pytest.approx(expected, rel=1e-6)
+
+
+@with_xlwings_on_windows
 def test_new_workbook_and_help(tmp_path):
     excel = opened(tmp_path)
     (tmp_path / "Warehouse sizing.xlsx").write_text("the user's")
@@ -160,6 +179,9 @@ def test_new_workbook_and_help(tmp_path):
         assert str(tmp_path / "Warehouse sizing 2.xlsx") in excel.press("new")
     assert sheet_names(excel) == openpyxl.load_workbook(tmp_path / "Warehouse sizing 2.xlsx").sheetnames
     assert (tmp_path / "Warehouse sizing.xlsx").read_text() == "the user's"
+    with patch.object(Path, "home", lambda: tmp_path):
+        assert str(tmp_path / "Warehouse plan.xlsx") in excel.press("plan")
+    assert "Contracts" in sheet_names(excel)
     with patch("xlsizer.excel.ribbon.mkdtemp", lambda prefix: tmp_path):
         assert excel.press("help") == ""
     assert excel.started == [f'"<SystemRoot>\\explorer.exe" "{tmp_path / "help.html"}"']
@@ -186,10 +208,44 @@ def test_on_a_mac_the_shell_gets_the_interpreter_whole_and_nothing_of_the_workbo
     assert code.isascii()
     assert not set(code) & set('"$`\\')
     app = xlwings.App(impl=xlwings._xlwindows.App(xl=excel.app))
-    with patch.object(xlwings, "apps", SimpleNamespace(active=app)), patch.object(xlwings.App, "alert") as alert:
-        exec(code)
+    with (
+        patch.object(xlwings, "apps", SimpleNamespace(active=app)),
+        patch.object(xlwings.App, "alert") as alert,
+        patch.object(xlwings.App, "macro") as macro,
+        patch("atexit.register") as at_exit,
+    ):
+        exec(code, {})
+        hook, *arguments = at_exit.call_args.args
+        hook(*arguments)
+    assert macro.call_args.args == tuple(excel.timers)
     assert alert.call_args.args[0].startswith("The inputs can be sized")
     assert excel.formula("RAN_TOTAL_COST", 1.0, 1.0, 1.0) == "#N/A"
+
+
+def test_on_a_mac_a_python_that_never_starts_is_reported_once(tmp_path):
+    excel = Excel(books.saved(tmp_path / "book.xlsx"), mac=True)
+    for log, messages in (("", 0), ("sh: python: No such file or directory", 1)):
+        assert excel.press("size") == ""
+        excel.Log = log
+        for _ in range(2):
+            excel.run(excel.timers[-1])
+        assert ["xlsizer addin status" in dialog[1] for dialog in excel.model.dialogs] == [True] * messages
+    excel.script_result = "1"
+    assert "xlsizer addin status" in excel.press("size")
+
+
+def test_xlwings_exit_hooks_never_run_even_if_xlsizer_cannot_load(tmp_path):
+    """One runs any macro named CleanUp, and the other ends Excels that have no window."""
+    excel = Excel(books.saved(tmp_path / "book.xlsx"), mac=True)
+    excel.press("size")
+    (tmp_path / "xlwings").mkdir()
+    (tmp_path / "xlwings/__init__.py").write_text("from . import _xlmac, _xlwindows")
+    for name in ("_xlmac", "_xlwindows"):
+        assert "@atexit.register\ndef cleanup():" in xlwings_file(f"{name}.py").read_text("utf-8")
+        (tmp_path / f"xlwings/{name}.py").write_text("import atexit\n@atexit.register\ndef cleanup(): print('ran')")
+    for code, printed in (("import xlwings; fail", 2), (excel.scripts[0][2].split("|")[2], 0), (SERVE, 0)):
+        ended = subprocess.run([sys.executable, "-S", "-c", code], cwd=tmp_path, capture_output=True, text=True)
+        assert (ended.returncode, ended.stdout.count("ran")) == (1, printed)
 
 
 def test_on_a_mac_an_error_cell_is_told_from_a_blank_by_its_text():

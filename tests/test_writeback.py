@@ -179,7 +179,9 @@ def test_what_cannot_take_sheets_is_refused_and_left_alone(tmp_path):
 
 def test_a_workbook_saved_during_the_run_is_not_overwritten(tmp_path, monkeypatch):
     path = saved(tmp_path / "book.xlsx")
-    monkeypatch.setattr(jobs, "findings", lambda given: saved(path, Late=[["edit"]]) and Findings(study(given.problem)))
+    monkeypatch.setattr(
+        jobs, "findings", lambda given, _: saved(path, Late=[["edit"]]) and Findings(study(given.problem))
+    )
     with pytest.raises(OutputError, match="changed while"):
         write_back(path)
     assert openpyxl.load_workbook(path).sheetnames[-1] == "Late"

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from xlsizer.report.findings import Findings
 
 _INTERRUPTED = 130
+_USE_BATCH = "run sizes one workbook. For several, use: xlsizer batch FILES -o FOLDER"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,8 +27,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    options = parser().parse_args(arguments)
+            # Windows would give a pipe its code page, which lacks most of the world's letters.
+            keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=stream.encoding if keeps_encoding else "utf-8", errors="replace")
+    root = parser()
+    options, extra = root.parse_known_args(arguments)
+    if extra:
+        is_many_books = options.command is _run and not any(word.startswith("-") for word in extra)
+        root.error(f"unrecognized arguments: {' '.join(extra)}" + (f". {_USE_BATCH}" if is_many_books else ""))
     options.arguments = sys.argv[1:] if arguments is None else arguments
     try:
         return options.command(options) or 0
@@ -163,6 +170,8 @@ def _run(options: argparse.Namespace) -> None:
 
     if not options.book.name:
         raise InputError(f"{options.book} is a folder. Name a file, or use `xlsizer batch`.")
+    if set("*?") & set(str(options.book)) and not os.path.exists(options.book):
+        raise InputError(f"{options.book} is a pattern, and {_USE_BATCH}")
     target = options.output or (options.book if options.write_back else jobs.report_path(options.book))
 
     def size(answers: Answers) -> "Findings":
@@ -220,7 +229,10 @@ def _addin(options: argparse.Namespace) -> int:
     machine = install.this_machine()
     if options.action == "status":
         faults = install.faults(machine)
-        print("\n".join(faults) or f"The add-in is installed and up to date: {machine.addin}")
+        print(
+            "\n".join(faults)
+            or f"The add-in is installed and up to date, and its Python solves a case: {machine.addin}"
+        )
         return int(bool(faults))
     if options.action == "build":
         print(install.build_to(options.output, machine))

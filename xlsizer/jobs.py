@@ -7,7 +7,7 @@ from xlsizer.errors import InputError, OutputError
 from xlsizer.inputs import schema
 from xlsizer.inputs.formats import FileBook, open_book, read_bytes
 from xlsizer.inputs.workbook import Pairs, read_workbook
-from xlsizer.output import require_suffix, write_whole
+from xlsizer.output import read_existing, require_suffix, write_whole
 from xlsizer.progress import Progress, no_progress
 from xlsizer.report.findings import Findings, findings
 from xlsizer.report.ownership import earlier_sheets, is_report
@@ -71,11 +71,11 @@ def check_report_target(target: Path, inputs: Sequence[Path | None] = ()) -> Non
         )
     require_suffix(target, ".xlsx")
     if target.is_file() and target.stat().st_size:
+        data = read_existing(target)
         try:
-            replaceable = is_report(open_book(target))
-        except InputError:
-            with target.open("rb") as file:  # A workbook that cannot be read may yet be somebody's.
-                replaceable = file.read(2) not in (b"PK", b"\xd0\xcf")
+            replaceable = is_report(FileBook(data, target.name))
+        except InputError:  # A workbook that cannot be read may yet be somebody's.
+            replaceable = not data.startswith((b"PK", b"\xd0\xcf"))
         if not replaceable:
             raise OutputError(
                 f"{target} has sheets that xlsizer did not make, and is left as it is. Choose another name."

@@ -44,6 +44,17 @@ def write_whole(path: Path, data: bytes) -> None:
             draft.unlink()
 
 
+def read_existing(path: Path) -> bytes:
+    """A file that is about to be replaced. Windows lets a program hold one so that no other can even read it."""
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise OutputError(
+            f"{path} cannot be read ({error.strerror}). If it is open in Excel or another program, close it and try "
+            "again."
+        ) from None
+
+
 def check_new(path: Path) -> None:
     if os.path.lexists(path):
         raise OutputError(f"{path} exists already, and is left as it is. Choose another name.")

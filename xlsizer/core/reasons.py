@@ -5,25 +5,29 @@ from dataclasses import replace
 
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.occupancy import Observed
-from xlsizer.core.problem import Problem
+from xlsizer.core.problem import DEFAULT_ALPHA0, Problem
 from xlsizer.core.search import survey
 from xlsizer.phrasing import amount, amount_up, each, money, percent
 
 
-def explain(costing: Costing, best: Point, cheaper: Point | None) -> tuple[str, str]:
+def explain(costing: Costing, best: Point, cheaper: Point | None, at_default: Point | None) -> tuple[str, str]:
     """A short code for what holds the optimum in place, and a sentence that says it.
 
-    `cheaper` is the optimum with no service level, where that costs less.
+    `cheaper` is the optimum with no service level, and `at_default` that with the default one, where they cost less.
     """
     code, sentence = _cause(costing, best)
     if cheaper is None:
         return code, sentence
     if code == "balance":
         sentence = f"Among the sizes that the service level allows, t{sentence[1:]}"
-    return code, f"{sentence} {price_of_service(costing.problem, best, cheaper)}"
+    sentence += f" {_price_of_service(costing.problem, best, cheaper)}"
+    if at_default:
+        saving = money(best.total_cost - at_default.total_cost, costing.problem.currency)
+        sentence += f" Allowing overflow {percent(DEFAULT_ALPHA0)} of the time would save {saving} of that."
+    return code, sentence
 
 
-def price_of_service(problem: Problem, best: Point, cheaper: Point) -> str:
+def _price_of_service(problem: Problem, best: Point, cheaper: Point) -> str:
     size = f"{amount(cheaper.capacity)} {problem.capacity_unit}"
     if cheaper.capacity == problem.building.existing:
         size = "adding nothing" if cheaper.capacity else "owning nothing"

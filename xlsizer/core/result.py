@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xlsizer.core.cautions import about_size, about_stock
 from xlsizer.core.costing import Costing, Point
-from xlsizer.core.problem import Problem
+from xlsizer.core.problem import DEFAULT_ALPHA0, Problem
 from xlsizer.core.reasons import explain, explain_clash
 from xlsizer.core.search import Survey, survey
 from xlsizer.errors import InfeasibleError
@@ -99,7 +99,8 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
     best = corners.best()
     if best is None:
         raise InfeasibleError(explain_clash(costing))
-    whole, cheaper = corners.best_whole(), _ruled_out(costing, best)
+    whole, cheaper = corners.best_whole(), _ruled_out(costing, best, 1.0)
+    at_default = _ruled_out(costing, best, DEFAULT_ALPHA0) if cheaper and cheaper.alpha > DEFAULT_ALPHA0 else None
     warnings = [*doubts, *about_stock(problem, costing.occupancy), *about_size(costing, best, cheaper)]
     if whole is None:
         warnings.append("No whole number of positions fits between the requirements and the site limit.")
@@ -109,16 +110,16 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
         whole,
         fixed_costs=(problem.owned.fixed_cost(best.capacity), costing.leased_fixed_cost(best)),
         service_cost=best.total_cost - cheaper.total_cost if cheaper else 0.0,
-        reason=explain(costing, best, cheaper),
+        reason=explain(costing, best, cheaper, at_default),
         warnings=warnings,
     )
 
 
-def _ruled_out(costing: Costing, best: Point) -> Point | None:
-    """The optimum with no service level, if that is cheaper."""
-    if costing.floor <= costing.building.existing:
+def _ruled_out(costing: Costing, best: Point, alpha0: float) -> Point | None:
+    """The optimum under a looser service level, if that is cheaper."""
+    if costing.floor <= costing.building.existing or alpha0 <= costing.problem.alpha0:
         return None
-    free = survey(Costing(replace(costing.problem, alpha0=1.0), costing.occupancy)).best()
+    free = survey(Costing(replace(costing.problem, alpha0=alpha0), costing.occupancy)).best()
     return free if free and free.total_cost < best.total_cost * (1 - 1e-9) else None
 
 

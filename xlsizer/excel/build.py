@@ -15,9 +15,10 @@ from pyopenvba.vba import split_attribute_header
 from xlsizer.errors import InputError
 from xlsizer.excel import sources
 from xlsizer.office_zip import Package, parse_xml, xml_bytes, zipped
+from xlsizer.output import read_existing
 
 _PROJECT, _PROPERTIES, _RIBBON = "xl/vbaProject.bin", "docProps/core.xml", "customUI/customUI.xml"
-_WORKBOOK, _SHEET = "xl/workbook.xml", "xl/worksheets/sheet1.xml"
+_LINKS, _WORKBOOK, _SHEET = "_rels/.rels", "xl/workbook.xml", "xl/worksheets/sheet1.xml"
 #: Equally long, so that the records around them keep their sizes.
 _THEIR_NAME, _OUR_NAME = b"MyAddin", b"xlsizer"
 
@@ -46,9 +47,10 @@ def stamp_for(interpreter: str) -> Stamp:
 
 def stamp_in(addin: Path) -> Stamp | None:
     """None if the file is not an add-in that xlsizer built."""
+    data = read_existing(addin)
     try:
-        return Stamp(*json.loads(Package(addin.read_bytes()).xml(_PROPERTIES).findtext("{*}description") or ""))
-    except (OSError, InputError, ValueError, TypeError):
+        return Stamp(*json.loads(Package(data).xml(_PROPERTIES).findtext("{*}description") or ""))
+    except (InputError, ValueError, TypeError):
         return None
 
 
@@ -59,6 +61,8 @@ def build(interpreter: str) -> bytes:
     container.write_stream("PROJECT", settings.replace(b'Name="%b"' % _THEIR_NAME, b'Name="%b"' % _OUR_NAME))
     parts[_PROJECT] = container.to_bytes()
     parts[_RIBBON] = sources.ribbon_xml()
+    # xlwings links its ribbon as one of 2007's kind, and ours is in the namespace of 2006, which every Excel reads.
+    parts[_LINKS] = parts[_LINKS].replace(b"/2007/relationships/ui/", b"/2006/relationships/ui/")
     # The settings sheet goes unread, so it is emptied.
     parts[_WORKBOOK] = parts[_WORKBOOK].replace(b"_myaddin.conf", _OUR_NAME)
     parts[_SHEET] = re.sub(rb"<sheetData>.*</sheetData>", b"<sheetData/>", parts[_SHEET], flags=re.S)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from xlsizer.excel.crossing import rows_of
+from xlsizer.excel.launch import macro
 from xlsizer.inputs.cells import CellError
 
 _VISIBLE_CELLS = 12
@@ -18,12 +19,6 @@ repeat with picked in (choose file with prompt "Pick your stock exports" with mu
 set paths to paths & POSIX path of picked & linefeed
 end repeat
 return paths"""
-
-
-def macro(addin: str, name: str) -> str:
-    """With the add-in's name, so that no macro of the user's can be meant."""
-    quoted = addin.replace("'", "''")
-    return f"'{quoted}'!{name}"
 
 
 class Windows:

@@ -10,13 +10,19 @@ from typing import NamedTuple
 
 from xlsizer.errors import OutputError
 from xlsizer.excel.build import build, stamp_for, stamp_in, xlwings_file, xlwings_version
+from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.excel.sources import MAC_SCRIPT
-from xlsizer.output import require_suffix, write_whole
+from xlsizer.output import read_existing, require_suffix, write_whole
 
 WINDOWS, MAC = "win32", "darwin"
 _MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
 _INSTALL = "Close Excel and run: xlsizer addin install"
 _IN_A_VENV = "Install xlsizer in a virtual environment, without --user, and run its xlsizer addin install."
+_STORE_PYTHON = (
+    "This Python is from the Microsoft Store. Windows keeps what it writes in a private folder, where Excel would "
+    "never find the add-in. Install Python from python.org, delete the folder .venv, and install xlsizer again with "
+    "that Python."
+)
 #: What cannot be quoted on the way to the shell that starts Python.
 _UNSAFE = {WINDOWS: ("%", '"', "$("), MAC: ("|",)}
 
@@ -29,13 +35,15 @@ class Machine(NamedTuple):
     interpreter: str
     #: The encoding of Windows' ANSI functions, which xlwings' DLL uses.
     code_page: str
+    #: The folder of the Python from which the virtual environment was made.
+    base: str = ""
 
     @property
     def addin(self) -> Path:
         if self.system not in (WINDOWS, MAC):
             raise OutputError("Excel add-ins are for Windows and macOS. Here, use `xlsizer run`.")
         folder = self.app_data / "Microsoft/Excel/XLSTART" if self.system == WINDOWS else self.home / _MAC_STARTUP
-        return folder / "xlsizer.xlam"
+        return folder / ADDIN_FILE
 
     @property
     def script(self) -> Path | None:
@@ -46,7 +54,7 @@ class Machine(NamedTuple):
 
 def this_machine() -> Machine:
     app_data = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
-    return Machine(sys.platform, Path.home(), app_data, sys.executable, locale.getencoding())
+    return Machine(sys.platform, Path.home(), app_data, sys.executable, locale.getencoding(), sys.base_prefix)
 
 
 def build_to(path: Path, machine: Machine) -> str:
@@ -72,6 +80,8 @@ def install(machine: Machine) -> str:
 
 def faults(machine: Machine) -> list[str]:
     """What keeps the installed add-in from working, each with its mend."""
+    if unusable := list(_path_faults(machine)):
+        return unusable
     if not machine.addin.exists():
         return [f"The add-in is not installed. {_INSTALL}"]
     stamp = stamp_in(machine.addin)
@@ -82,7 +92,7 @@ def faults(machine: Machine) -> list[str]:
         found.append(f"The add-in runs {stamp.interpreter}, but this is {machine.interpreter}. {_INSTALL}")
     elif stamp != stamp_for(machine.interpreter):
         found.append(f"The add-in is stale: it was built by another version of xlsizer or xlwings. {_INSTALL}")
-    if machine.script and not (machine.script.is_file() and machine.script.read_bytes() == _script()):
+    if machine.script and not (machine.script.is_file() and read_existing(machine.script) == _script()):
         found.append(f"The script {machine.script} is missing or stale. {_INSTALL}")
     return found
 
@@ -109,6 +119,8 @@ def _check_ours(path: Path) -> None:
 
 def _path_faults(machine: Machine) -> Iterator[str]:
     path = machine.interpreter
+    if machine.system == WINDOWS and any("windowsapps" in place.casefold() for place in (machine.base, path)):
+        yield _STORE_PYTHON
     unsafe = [text for text in _UNSAFE.get(machine.system, ()) if text in path]
     if machine.system == WINDOWS:
         unsafe += [letter for letter in path if not letter.encode(machine.code_page, "ignore")]
@@ -129,11 +141,12 @@ def _interpreter_faults(interpreter: str, system: str) -> Iterator[str]:
         if not any((folder / dll).is_file() for folder in path.parents[:2]):
             yield f"{dll} is missing from {path.parent} and the folder above it. {_IN_A_VENV}"
     if cause := import_failure(interpreter):
-        yield f"{path} cannot load xlsizer as Excel would start it ({cause}). {_IN_A_VENV}"
+        yield f"{path} cannot solve a case as Excel would start it ({cause}). {_IN_A_VENV}"
 
 
 def import_failure(interpreter: str) -> str:
-    command = [interpreter, "-I", "-c", "import xlsizer.excel.ribbon"]
+    """Why it cannot load what the add-in needs and solve a case; empty if it can."""
+    command = [interpreter, "-I", "-B", "-m", "xlsizer.excel.trial"]
     try:
         ended = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120, check=False)
     except (OSError, subprocess.TimeoutExpired) as error:

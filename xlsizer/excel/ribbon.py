@@ -1,12 +1,12 @@
 """What the ribbon's buttons do. Each returns the message to show, if any."""
 
-import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from xlsizer.core.plan import make_plan
 from xlsizer.core.result import size
@@ -14,6 +14,7 @@ from xlsizer.errors import InputError, XlsizerError
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.help import help_page
 from xlsizer.excel.import_stock import put_stock
+from xlsizer.excel.launch import ADDIN_FILE, from_hex
 from xlsizer.excel.open_book import OpenBook
 from xlsizer.excel.questions import Cancelled, with_answers, write_settings
 from xlsizer.excel.swap import swap_in
@@ -67,18 +68,12 @@ def press(button: str, where: Press) -> str:
     return plain(message)
 
 
-def press_on_mac(button: str, book_name_in_hex: str, addin_name_in_hex: str) -> None:
+def press_on_mac(button: str, book_name_in_hex: str, addin: str = ADDIN_FILE) -> None:
     import xlwings
 
-    def spelling(name: str) -> str:
-        return unicodedata.normalize("NFC", name)
-
-    wanted, addin = (
-        spelling(bytes.fromhex(name).decode("utf-16-be")) for name in (book_name_in_hex, addin_name_in_hex)
-    )
-    app = xlwings.apps.active
+    app, wanted = xlwings.apps.active, normalize("NFC", from_hex(book_name_in_hex))
     assert app is not None
-    book = next((book for book in app.books if spelling(book.name) == wanted), None)
+    book = next((book for book in app.books if normalize("NFC", book.name) == wanted), None)
     if message := press(button, Press(app, book, addin)):
         app.alert(message, "xlsizer")
 

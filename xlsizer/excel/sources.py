@@ -6,6 +6,7 @@ from pathlib import Path
 
 from xlsizer.excel.answers import check
 from xlsizer.excel.formulas import ARGUMENTS, CATEGORY, FORMULAS, Formula
+from xlsizer.excel.launch import NO_EXIT_HOOKS, SERVE
 
 MAC_SCRIPT = "xlsizer.applescript"
 _FOLDER = Path(__file__).parent / "vba"
@@ -20,7 +21,10 @@ def ribbon_xml() -> bytes:
 def modules(interpreter: str) -> dict[str, str]:
     """Our own, by name."""
     kept = {path.stem: path.read_text("ascii") for path in sorted(_FOLDER.iterdir()) if path.suffix in (".bas", ".cls")}
-    link = kept["PythonLink"].replace("@SCRIPT@", MAC_SCRIPT).replace("@INTERPRETER@", literal(interpreter))
+    link = kept["PythonLink"]
+    fields = {"SCRIPT": MAC_SCRIPT, "SERVE": SERVE, "NO_EXIT_HOOKS": NO_EXIT_HOOKS, "INTERPRETER": literal(interpreter)}
+    for name, text in fields.items():
+        link = link.replace(f"@{name}@", text)
     return kept | {
         "PythonLink": link,
         "WorksheetFormulas": "\n".join(["Option Explicit\n", *map(_wrapper, FORMULAS)]),

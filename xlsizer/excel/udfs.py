@@ -11,6 +11,7 @@ from xlsizer.errors import InfeasibleError, InputError
 from xlsizer.excel import ribbon
 from xlsizer.excel.crossing import BAD_INPUT, NOT_FEASIBLE
 from xlsizer.excel.formulas import CATEGORY, FORMULAS, Formula
+from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.report.page import plain
 from xlsizer.report.tables import Table
 
@@ -53,6 +54,6 @@ globals().update({formula.name: _udf(formula) for formula in FORMULAS})
 
 
 @xlwings.func
-def press(button: str, addin: str) -> str:
+def press(button: str, addin: str = ADDIN_FILE) -> str:
     book = xlwings.Book.caller()
     return ribbon.press(button, ribbon.Press(book.app, book, addin))

@@ -91,11 +91,12 @@ class Leasing:
     def _in_term(self, contract: Contract) -> Floats:
         """By first month and corner: what the term costs, if the contract had to cover all the stock up to there."""
         rent = contract.term * (contract.fixed + contract.unit * self._corners)
-        return rent + _runs(self._at_corners, contract.term)
+        costs: Floats = rent + _runs(self._at_corners, contract.term)
+        return costs
 
     def _handling(self, held: Floats) -> Floats:
         if not self._horizon.handling:
-            return np.zeros(len(held))
+            return np.zeros_like(held)
         costs: Floats = self._horizon.handling * self._each(self._overflow, held).sum(axis=0)
         return costs
 
@@ -103,7 +104,7 @@ class Leasing:
         """The year's least bills, for each amount of stock that the building holds."""
         spot = self._each(self._spot, held)
         without = spot.sum(axis=0)
-        least: Floats = without.copy()
+        least: Floats = without
         above = np.searchsorted(self._corners, held, side="right")
         for contract in self._horizon.contracts:
             in_term = self._in_term(contract)
@@ -111,8 +112,7 @@ class Leasing:
             cheapest_from = np.column_stack([cheapest_from, np.full(len(in_term), np.inf)])
             change = (cheapest_from[:, above] - _runs(spot, contract.term)).min(axis=0)
             least = np.minimum(least, without + change - contract.term * contract.unit * held)
-        least += self._handling(held)
-        return least
+        return least + self._handling(held)
 
     def best(self, held: float) -> Lease:
         """Of equal costs: no contract, or else the first that is listed, for the least space."""

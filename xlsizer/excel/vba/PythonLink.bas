@@ -4,6 +4,12 @@ Option Private Module
 ' How Python is started. xlwings would take these settings from the active workbook or from files beside it,
 ' which would let a workbook choose the program that runs. Here they are fixed when the add-in is built.
 
+' A start that fails may take a minute, so a sheet of formulas must not try it for each cell.
+Private Const SECONDS_TO_REMEMBER As Long = 10
+Private failure As String
+Private failedAt As Date
+Private isFailureShown As Boolean
+
 Private Function Interpreter() As String
     Interpreter = @INTERPRETER@
 End Function
@@ -14,19 +20,42 @@ Function GetConfig(ByVal key As String, Optional ByVal fallback As String = "") 
 End Function
 
 ' Called by xlwings' XLPy. -I keeps the current folder, which may be a workbook's, off Python's path.
+' With /C, the shell ends when Python does, and the DLL stops waiting for it.
 Function XLPyCommand() As String
     Dim server As String
-    server = Quoted(Interpreter()) & " -I -B -c " & Quoted("import xlwings; xlwings.serve('$(CLSID)')")
-    XLPyCommand = Quoted(Environ("SystemRoot") & "\System32\cmd.exe") & " /D /K " & Quoted(server)
+    server = Quoted(Interpreter()) & " -I -B -c " & Quoted("@SERVE@")
+    XLPyCommand = Quoted(Environ("SystemRoot") & "\System32\cmd.exe") & " /D /C " & Quoted(server)
 End Function
 
 Private Function Quoted(ByVal words As String) As String
     Quoted = """" & words & """"
 End Function
 
+' The DLL starts the server if it is not running, or has died.
+Function PythonServer() As Object
+    If failure <> "" And Abs(DateDiff("s", failedAt, Now)) <= SECONDS_TO_REMEMBER Then
+        Err.Raise 1000, Description:=failure
+    End If
+    failure = ""
+    On Error GoTo failed
+    Set PythonServer = XLPy
+    Exit Function
+failed:
+    failure = Err.Description
+    failedAt = Now
+    Err.Raise 1000, Description:=failure
+End Function
+
+Sub ForgetFailure()
+    failure = ""
+    isFailureShown = False
+End Sub
+
 ' No workbook is passed: xlwings would search it for sheets of code.
 Function CallPython(ByVal procedure As String, ByVal arguments As Variant) As Variant
-    CallPython = XLPy.CallUDF("xlsizer.excel.udfs", procedure, arguments)
+    Dim server As Object
+    Set server = PythonServer()
+    CallPython = server.CallUDF("xlsizer.excel.udfs", procedure, arguments)
 End Function
 
 Function NoPython(ByVal cause As String) As String
@@ -36,11 +65,15 @@ End Function
 #If Mac Then
 ' Returns at once; Python shows its own messages. The fields go through a shell, so the book's name is sent as digits.
 Sub StartOnMac(ByVal button As String, ByVal bookName As String)
-    Dim code As String, program As String
+    Dim code As String, program As String, fields As String
     program = "'" & Replace(Interpreter(), "'", "'\''") & "' -I"
-    code = "from xlsizer.excel.ribbon import press_on_mac; press_on_mac('" & button & "', '" & _
+    code = "@NO_EXIT_HOOKS@; " & _
+        "from xlsizer.excel.mac_start import press; press('" & button & "', '" & _
         Digits(bookName) & "', '" & Digits(ThisWorkbook.Name) & "')"
-    AppleScriptTask "@SCRIPT@", "VbaHandler", Join(Array("false;", program, code, "", "", LogFile()), "|")
+    fields = Join(Array("false;", program, code, "", "", LogFile()), "|")
+    If AppleScriptTask("@SCRIPT@", "VbaHandler", fields) = "1" Then Err.Raise 1000, Description:="The shell failed."
+    ' A Python that never started cannot call back.
+    Application.OnTime Now + TimeSerial(0, 0, 5), "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!XlsizerShowFailure"
 End Sub
 
 Private Function Digits(ByVal words As String) As String
@@ -54,10 +87,12 @@ Private Function LogFile() As String
     LogFile = Environ("HOME") & "/xlsizer.log"
 End Function
 
-' xlwings runs this as Python exits.
-Sub CleanUp()
+' Python also runs this as it exits.
+Sub XlsizerShowFailure()
     On Error GoTo noLog
-    If FileLen(LogFile()) > 0 Then MsgBox NoPython("The cause is in " & LogFile()), vbExclamation, "xlsizer"
+    If isFailureShown Or FileLen(LogFile()) = 0 Then Exit Sub
+    isFailureShown = True
+    MsgBox NoPython("The cause is in " & LogFile()), vbExclamation, "xlsizer"
 noLog:
 End Sub
 #End If

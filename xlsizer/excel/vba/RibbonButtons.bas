@@ -13,10 +13,13 @@ Public Sub OnButton(control As IRibbonControl)
         End If
         Set caller = ThisWorkbook
     End If
+    ForgetFailure
 #If Mac Then
     StartOnMac control.ID, caller.Name
 #Else
-    XLPy.SetAttr XLPy.Module("xlwings._xlwindows"), "BOOK_CALLER", caller
+    Dim server As Object
+    Set server = PythonServer()
+    server.SetAttr server.Module("xlwings._xlwindows"), "BOOK_CALLER", caller
     message = CallPython("press", Array(control.ID, ThisWorkbook.Name))
 #End If
     If message <> "" Then MsgBox message, vbInformation, "xlsizer"

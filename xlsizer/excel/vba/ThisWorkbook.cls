@@ -6,7 +6,9 @@ Option Explicit
 Private WithEvents host As Application
 
 Private Sub Workbook_Open()
-#If Not Mac Then
+#If Mac Then
+    ' There are no formulas to describe.
+#Else
     If Not Described() Then Set host = Application
 #End If
 End Sub

@@ -22,7 +22,7 @@ _SHORTHANDS = {
     r"\bpppd\b": "per pallet per day",
     r"\bp[/.] ?w\b\.?": "per week",
     r"\bp[/.] ?m\b\.?|\bmtl\b\.?": "per month",
-    r"\bp/a\b": "per year",
+    r"\bp[/.] ?a\b\.?": "per year",
     r"\b(?:an?|each|every) (?=[^\W\d]|\d)": "per ",
     r"\bfortnight(?:ly)?\b": "per 2 weeks",
     r"\b(?:(?:or )?part(?: thereof)?|calendar|ex(?:cl)?\.? vat|\+ ?vat)\b": " ",

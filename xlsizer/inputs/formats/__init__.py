@@ -1,7 +1,7 @@
 """Files in, grids out. A file is known by its content, whatever its name says."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 

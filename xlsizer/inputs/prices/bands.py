@@ -144,6 +144,9 @@ def bands(table: Table) -> list[Band]:
             table.stop(f"{table.kind.name} has no From or To column. Add one, to say where each tier starts or ends.")
         return [Band(0, 0.0, math.inf)]
     rows = [_said(table, row) for row in range(len(table))]
+    if not table.reading.decimal_mark:
+        starts, ends = (_in_own_notation([said[side] for said in rows]) for side in (0, 1))
+        rows = [said._replace(start=start, end=end) for said, start, end in zip(rows, starts, ends, strict=True)]
     mark = _mark(table, rows)
     if _refused(table, rows, mark):
         return []
@@ -158,6 +161,16 @@ def bands(table: Table) -> list[Band]:
 
 def _column(table: Table, wanted: str) -> str:
     return wanted if wanted in table else "From" if "From" in table else "To"
+
+
+def _in_own_notation(cells: list[Cell]) -> list[Cell]:
+    """As numbers, where the column itself shows its decimal mark. The column beside it may have another."""
+    if not (mark := mark_shown(cells)):
+        return cells
+    values = [number(cell, mark) for cell in cells]
+    if any(math.isnan(value) and cell not in ("", math.inf) for cell, value in zip(cells, values, strict=True)):
+        return cells
+    return [cell if math.isnan(value) else value for cell, value in zip(cells, values, strict=True)]
 
 
 def _mark(table: Table, rows: list[_Said]) -> str:

@@ -1,8 +1,7 @@
 """The search for normal stock, billed by the average overflow.
 
 Cost is smooth between price breaks, so it is least on a break, beside one, or where its slope rises through zero. Each
-pair of an owned and a leased tier has one such place at most. A place that lies outside its pair's tiers does no harm:
-every capacity is priced by the true cost.
+pair of an owned and a leased tier has one such place at most.
 """
 
 import math
@@ -76,7 +75,13 @@ class NormalSearch(Search):
         return found
 
     def _turns(self) -> list[tuple[str, Term]]:
-        headings = ("Lowest z", "Highest z", "Range", *(f"z, halving {step}" for step in range(1, _BISECTIONS + 1)))
+        headings = (
+            "Lowest z",
+            "Highest z",
+            "Range",
+            *(f"z, halving {step}" for step in range(1, _BISECTIONS + 1)),
+            "E",
+        )
         explanation = "The range in which the slope of the cost rises is halved, towards where the slope is zero."
         self.board.table("Where the marginal costs balance, for each pair of tiers", explanation, headings)
         return [
@@ -99,4 +104,6 @@ class NormalSearch(Search):
         z = work(row, 5, low + width / 2)
         for halving in range(2, _BISECTIONS + 1):
             z = work(row, z.column + 1, z - SIGN(slope(z)) * width / 2.0**halving)
-        return label, IF(AND(slope(low) < 0, slope(high) > 0), self._capacity(z), self.floor)
+        excess, capacity = work(row, z.column + 1, self.std * _excess(z)), self._capacity(z)
+        in_its_tiers = capacity >= owned.start, capacity <= owned.end, excess >= leased.start, excess <= leased.end
+        return label, IF(AND(slope(low) < 0, slope(high) > 0, *in_its_tiers), capacity, self.floor)

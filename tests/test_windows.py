@@ -1,0 +1,120 @@
+"""The built VBA, through xlwings' real DLL, to its real COM server in another process. Excel is still a model."""
+
+import ctypes
+import os
+import re
+import signal
+import sys
+
+import openpyxl
+import pytest
+from books import write_starter
+from excel_model import Excel, Late
+
+from xlsizer import jobs
+from xlsizer.excel.formulas import FORMULAS
+
+pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows, or Wine")
+ARGUMENTS = ("Items!A1:C101", "Owned tiers!A1:D6", "Leased tiers!A1:D6", 0.3)
+DISPATCH = 9
+
+
+class Variant(ctypes.Structure):
+    _fields_ = (("kind", ctypes.c_ushort), ("pointer", ctypes.c_void_p), ("rest", ctypes.c_void_p))
+
+
+class WithRealPython(Excel):
+    """What the VBA declares of Windows and of the DLL is passed on to them."""
+
+    def Environ(self, name):
+        return os.environ[name]
+
+    def LoadLibrary(self, path):
+        if os.path.isfile(path):
+            self.dll = ctypes.WinDLL(path)
+        return int(os.path.isfile(path))
+
+    def Starts(self, command):
+        import pythoncom
+        from win32com.client.dynamic import DumbDispatch
+
+        pythoncom.CoInitialize()
+        found = Variant()
+        if self.dll.XLPyDLLActivateAuto(ctypes.byref(found), command.encode("mbcs"), 1):
+            self.Failure = ctypes.wstring_at(found.pointer)
+            return False
+        assert found.kind == DISPATCH
+        self.server = DumbDispatch(pythoncom.ObjectFromAddress(found.pointer, pythoncom.IID_IDispatch))
+        self.server._FlagAsMethod("CallUDF", "Eval")
+        return True
+
+    def Activate(self):
+        return Late(self, self)
+
+    def CallUDF(self, module, name, arguments):
+        import pythoncom
+        from win32com.client import VARIANT
+
+        def array(items):
+            """An array of arrays, which pywin32 would otherwise take for one of more dimensions."""
+            return VARIANT(pythoncom.VT_ARRAY | pythoncom.VT_VARIANT, list(items))
+
+        return self.server.CallUDF(module, name, array(packed and array(packed) for packed in arguments))
+
+    @property
+    def process_id(self):
+        return self.server.Eval("__import__('os').getpid()")
+
+
+def starter(tmp_path, *options, interpreter=sys.executable):
+    write_starter(tmp_path / "book.xlsx", *options)
+    return WithRealPython(tmp_path / "book.xlsx", interpreter=interpreter)
+
+
+@pytest.mark.parametrize("options", [(), ("--history",), ("--plan",)])
+def test_every_formula_answers_as_the_headless_run_does(tmp_path, options):
+    excel = starter(tmp_path, "--formulas", *options)
+    sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["Formulas"]
+    answers = {}
+    for formula, cell in zip(FORMULAS, (cell for cell in sheet["A"] if cell.data_type == "f"), strict=True):
+        pieces = re.split(r",(?![^({]*[)}])", cell.value.text.removeprefix(f"={formula.name}(")[:-1])
+        given = [excel.app.Evaluate(piece) if piece else None for piece in pieces]
+        answers[formula.name] = excel.formula(formula.name, *given)
+        assert answers[formula.name] is not None
+        assert "#" not in repr(answers[formula.name]), formula.name
+    study = jobs.run(tmp_path / "book.xlsx").study
+    assert excel.process_id != os.getpid()
+    assert answers["RAN_CHECK"] == "OK"
+    assert answers["RAN_OPTIMAL_ALPHA"] == study.result.alpha
+    assert answers["RAN_TOTAL_COST"] == dict(answers["RAN_SOLVE"])["Total cost"] == study.result.total_cost
+    if "--plan" in options:
+        assert [row[2] for row in answers["RAN_PLAN"][1:11]] == [year.capacity for year in study.plan.years]
+
+
+def test_bad_input_comes_back_as_an_error_and_in_words(tmp_path):
+    excel = starter(tmp_path)
+    excel.range("Items!B3").Value = "창고"
+    assert excel.formula("RAN_TOTAL_COST", *ARGUMENTS) == "#VALUE!"
+    assert "cell B3: Demand is the text '창고'" in excel.formula("RAN_CHECK", *ARGUMENTS)
+
+
+def test_a_server_that_has_died_is_started_again(tmp_path):
+    import win32api
+    import win32con
+    import win32event
+
+    excel = starter(tmp_path)
+    assert excel.formula("RAN_OWNED_CAPACITY", *ARGUMENTS) == 1400
+    first = excel.process_id
+    handle = win32api.OpenProcess(win32con.SYNCHRONIZE, False, first)
+    os.kill(first, signal.SIGTERM)
+    assert win32event.WaitForSingleObject(handle, 30_000) == win32event.WAIT_OBJECT_0
+    assert excel.formula("RAN_OWNED_CAPACITY", *ARGUMENTS) == 1400
+    assert excel.process_id != first
+
+
+def test_a_python_that_cannot_start_is_not_waited_for(tmp_path):
+    """Had the shell outlived Python, the DLL would give up in other words, and two minutes later."""
+    excel = starter(tmp_path, interpreter=os.path.join(sys.prefix, "gone.exe"))
+    assert excel.formula("RAN_TOTAL_COST", *ARGUMENTS) == "#N/A"
+    assert "Python process exited" in excel.formula("RAN_CHECK", *ARGUMENTS)

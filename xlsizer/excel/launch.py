@@ -1,0 +1,24 @@
+"""How the add-in starts Python, and how Python calls it back. This loads nothing, and so cannot fail."""
+
+ADDIN_FILE = "xlsizer.xlam"
+#: On Windows, xlwings' DLL puts a new class id in the place of this.
+CLASS_ID = "$(CLSID)"
+#: As Python exits, xlwings runs any macro named CleanUp on a Mac, which may be the user's own, and on Windows ends
+#: every Excel that has no window. This must run before anything that can fail.
+NO_EXIT_HOOKS = (
+    "import atexit, sys, xlwings; "
+    "[atexit.unregister(getattr(sys.modules.get('xlwings._xl' + system), 'cleanup', None)) "
+    "for system in ('mac', 'windows')]"
+)
+SERVE = f"{NO_EXIT_HOOKS}; xlwings.serve('{CLASS_ID}')"
+
+
+def macro(addin: str, name: str) -> str:
+    """With the add-in's name, so that no macro of the user's can be meant."""
+    quoted = addin.replace("'", "''")
+    return f"'{quoted}'!{name}"
+
+
+def from_hex(name: str) -> str:
+    """On a Mac, names pass through a shell, so they are sent as digits."""
+    return bytes.fromhex(name).decode("utf-16-be")
