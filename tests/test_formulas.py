@@ -245,6 +245,16 @@ def test_a_sheet_of_formulas_waits_once_for_a_python_that_cannot_start(tmp_path)
 
 
 @with_xlwings_on_windows
+def test_a_server_that_stops_answering_is_tried_once_under_another_command(tmp_path):
+    excel, _ = small(tmp_path)
+    assert excel.formula("RAN_CHECK", *SMALL) == "OK"
+    excel.server_starts = False
+    assert [excel.formula("RAN_TOTAL_COST", *SMALL) for _ in range(3)] == ["#N/A"] * 3
+    assert excel.commands[0] == excel.commands[1] != excel.commands[2] == excel.commands[-1]
+    assert len(excel.commands) == 3
+
+
+@with_xlwings_on_windows
 def test_a_button_tries_python_again_at_once(tmp_path):
     excel, _ = small(tmp_path)
     excel.server_starts = False

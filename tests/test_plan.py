@@ -255,3 +255,13 @@ def test_the_polymer_history_gives_a_five_year_plan(tmp_path, capsys):
     )
     assert (got["occupancy_model"], len(got["plan"]["years"])) == ("forecast", 5)
     assert got["plan"]["present_cost"] <= got["plan"]["never_build_cost"] < math.inf
+
+
+def test_the_starters_building_and_handling_are_not_taken_for_the_users_in_silence(tmp_path, capsys):
+    write_starter(tmp_path / "plan.xlsx", "--plan")
+    assert run_json(capsys, "run", tmp_path / "plan.xlsx")["warnings"] == []
+    stock = sheets_saved(tmp_path / "stock.xlsx", {"Stock history": month_ends([9 * level for level in STOCK])})
+    got = run_json(capsys, "run", tmp_path / "plan.xlsx", "--history", stock, "--set", "Stock turns=9")
+    assert "Owned tiers, Leased tiers and Contracts still hold" in got["warnings"][0]
+    assert "but Existing capacity and Usable share on Settings are the starter's" in got["warnings"][1]
+    assert "The site limit binds" in got["reason"]

@@ -45,7 +45,7 @@ class WithRealPython(Excel):
             return False
         assert found.kind == DISPATCH
         self.server = DumbDispatch(pythoncom.ObjectFromAddress(found.pointer, pythoncom.IID_IDispatch))
-        self.server._FlagAsMethod("CallUDF", "Eval")
+        self.server._FlagAsMethod("CallUDF", "Eval", "Var")
         return True
 
     def Activate(self):
@@ -63,7 +63,7 @@ class WithRealPython(Excel):
 
     @property
     def process_id(self):
-        return self.server.Eval("__import__('os').getpid()")
+        return self.server.Var(self.server.Eval("__import__('os').getpid()"))
 
 
 def starter(tmp_path, *options, interpreter=sys.executable):
@@ -83,7 +83,7 @@ def test_every_formula_answers_as_the_headless_run_does(tmp_path, options):
         assert answers[formula.name] is not None
         assert "#" not in repr(answers[formula.name]), formula.name
     study = jobs.run(tmp_path / "book.xlsx").study
-    assert excel.process_id != os.getpid()
+    assert 0 < excel.process_id != os.getpid()
     assert answers["RAN_CHECK"] == "OK"
     assert answers["RAN_OPTIMAL_ALPHA"] == study.result.alpha
     assert answers["RAN_TOTAL_COST"] == dict(answers["RAN_SOLVE"])["Total cost"] == study.result.total_cost

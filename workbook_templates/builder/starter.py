@@ -17,21 +17,17 @@ from xlsizer.report import look
 from xlsizer.report.blank import add_sheet, styled_workbook
 
 _LAST_ROW = 1_048_576
-_PERCENTS = (declared.PROBABILITY, declared.SHARE, declared.RATE, declared.SIGNED_RATE)
 _LIMITS = {"From": look.INPUT_WHOLE, "To": look.INPUT_WHOLE}
 _PLAN_SETTINGS: dict[str, float | str] = {
     declared.ALPHA0: 1,
-    "Existing capacity": 4000,
-    "Usable share": 0.85,
+    **examples.BUILDING,
     "Years": 10,
     "Life": 20,
     "Discount rate": 0.09,
     "Lead time": 1,
     declared.AREA: 1.2,
     "Area unit": "m²",
-    "Handling in": 6,
-    "Handling out": 6,
-    "Stock turns": 4,
+    **examples.HANDLING,
     "Leased pricing": "graduated",
 }
 
@@ -142,6 +138,7 @@ def _fill(sheet: Worksheet, name: str, columns: dict[str, look.Style], rows: Row
 def _settings(book: Workbook, given: dict[str, float | str]) -> None:
     """A group's heading is a row with no value. The first group stands right under the table's own headings."""
     sheet = add_sheet(book, "Settings", (28, 18, 104))
+    sheet.print_title_rows = "1:1"
     lines: list[declared.Setting | str] = []
     for heading, group in declared.GROUPS.items():
         lines += [heading, *(setting for setting in group if setting.name != declared.SERVICE_LEVEL)]
@@ -156,14 +153,16 @@ def _settings(book: Workbook, given: dict[str, float | str]) -> None:
                 sheet.cell(row, column).style = look.HEAD.title
         elif line.kind != declared.TEXT:
             _validate(sheet, f"B{row}", line.kind, line.choices)
-            if line.kind in _PERCENTS:
+            if line.kind in declared.PERCENTS:
                 sheet.cell(row, 2).style = look.INPUT_PERCENT.title
+            elif line.name.endswith("capacity"):
+                sheet.cell(row, 2).style = look.INPUT_WHOLE.title
 
 
 def _validate(sheet: Worksheet, cells: str, kind: str, choices: Sequence[str] = ()) -> None:
     if choices:
         rule = DataValidation("list", formula1=f'"{",".join(choices)}"', error=f"Choose one of: {', '.join(choices)}.")
-    elif kind in _PERCENTS:
+    elif kind in declared.PERCENTS:
         least = -0.99 if kind == declared.SIGNED_RATE else 0
         rule = DataValidation("decimal", f"{least:g}", "1", operator="between", error=f"Type {least:.0%} to 100%.")
     else:

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from subprocess import DEVNULL
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from xlsizer.errors import OutputError
@@ -147,8 +149,11 @@ def _interpreter_faults(interpreter: str, system: str) -> Iterator[str]:
 def import_failure(interpreter: str) -> str:
     """Why it cannot load what the add-in needs and solve a case; empty if it can."""
     command = [interpreter, "-I", "-B", "-m", "xlsizer.excel.trial"]
-    try:
-        ended = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120, check=False)
-    except (OSError, subprocess.TimeoutExpired) as error:
-        return str(error)
-    return (ended.stderr.strip().splitlines() or ["no message"])[-1] if ended.returncode else ""
+    # Not a pipe: any process that outlived the trial would hold it open, and be waited for.
+    with TemporaryFile("w+", errors="replace") as log:
+        try:
+            ended = subprocess.run(command, stdin=DEVNULL, stdout=DEVNULL, stderr=log, timeout=120, check=False)
+        except (OSError, subprocess.TimeoutExpired) as error:
+            return str(error)
+        log.seek(0)
+        return (log.read().strip().splitlines() or ["no message"])[-1] if ended.returncode else ""

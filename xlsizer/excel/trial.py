@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-import time
+import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from typing import Any
 
 from xlsizer.excel.launch import CLASS_ID, NO_EXIT_HOOKS, SERVE
 
-_SECONDS_TO_START = 60
+_SECONDS_ALLOWED = 100
 _FORMULAS, _FORMULA = "xlsizer.excel.udfs", "RAN_OWNED_CAPACITY"
 #: One item with up to 100 in stock, and owned space that is far cheaper than leased: own all 100.
 _TABLES, _ANSWER = (((0.0, 100.0),), ((0.0, 0.0, 1.0),), ((0.0, 1000.0, 1000.0),)), 100.0
@@ -23,25 +23,20 @@ def _server() -> Iterator[Any]:
     """xlwings' COM server."""
     pythoncom, client = import_module("pythoncom"), import_module("win32com.client.dynamic")
     class_id = f"{{{uuid.uuid4()}}}"
-    command = [sys.executable, "-I", "-B", "-c", SERVE.replace(CLASS_ID, class_id)]
-    deadline = time.monotonic() + _SECONDS_TO_START
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
-        try:
-            while True:
-                try:
-                    found = pythoncom.CoCreateInstance(
-                        class_id, None, pythoncom.CLSCTX_LOCAL_SERVER, pythoncom.IID_IDispatch
-                    )
-                    break
-                except pythoncom.com_error:
-                    if process.poll() is not None:
-                        sys.exit(1)  # It has said why.
-                    if time.monotonic() > deadline:
-                        sys.exit("xlwings' server does not answer")
-                    time.sleep(0.2)
-            yield client.DumbDispatch(found)
-        finally:
-            process.kill()
+    command = [sys.executable, "-I", "-B", "-u", "-c", SERVE.replace(CLASS_ID, class_id)]
+    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
+    watchdog = threading.Timer(_SECONDS_ALLOWED, process.kill)
+    watchdog.start()
+    try:
+        assert process.stdout is not None
+        if not process.stdout.readline():  # It prints a line once it is ready.
+            process.wait()
+            sys.exit(1 if watchdog.is_alive() else "xlwings' server does not start")
+        found = pythoncom.CoCreateInstance(class_id, None, pythoncom.CLSCTX_LOCAL_SERVER, pythoncom.IID_IDispatch)
+        yield client.DumbDispatch(found)
+    finally:
+        watchdog.cancel()
+        process.kill()
 
 
 def _answer() -> object:

@@ -9,7 +9,7 @@ from xlsizer.core.quotes import YEAR, QuotedTier, Quotes, Rate
 from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs import schema
 from xlsizer.inputs.account import Account, Input
-from xlsizer.inputs.examples import is_example_card
+from xlsizer.inputs.examples import example_settings, is_example_card
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.prices.cards import Card, contract_card, tier_card
 from xlsizer.inputs.prices.conversions import conversions
@@ -22,7 +22,7 @@ from xlsizer.inputs.settings.tables import scenario_layers, setting_entries, wit
 from xlsizer.inputs.settings.values import Entry
 from xlsizer.inputs.stock import Stock, StockReader
 from xlsizer.limits import MOST_HISTORY_CORNERS
-from xlsizer.phrasing import percent
+from xlsizer.phrasing import all_of, percent
 
 #: Gives the tables of a kind, laid out; and the fault to report if a table that is needed is absent.
 Finder = Callable[[TableKind], list[Table]]
@@ -85,7 +85,7 @@ class _Assembly:
         # No setting could answer a question about a scenario's cell.
         reading.faults += [Fault(str(fault._replace(sheet="", cell="")), *fault[1:3]) for fault in faults]
         problem, stock, quotes = self._problem(settings)
-        warnings = [*self._about_examples(problem), *dict.fromkeys(reading.warnings)]
+        warnings = [*self._about_examples(problem, settings), *dict.fromkeys(reading.warnings)]
         scenarios = []
         for name, variant in variants:
             known = len(reading.warnings)
@@ -159,7 +159,7 @@ class _Assembly:
         elif not has_history:
             self._require(schema.HISTORY)
 
-    def _about_examples(self, problem: Problem) -> list[str]:
+    def _about_examples(self, problem: Problem, settings: Settings) -> list[str]:
         stock = self._stock
         if stock.history_is_example if problem.model in FROM_HISTORY else stock.items_are_example:
             if problem.items and problem.history and not (stock.items_are_example and stock.history_is_example):
@@ -168,12 +168,14 @@ class _Assembly:
                     "Occupancy model."
                 ]
             return []
+        found = []
         if names := [kind.name for kind, card in self._cards.items() if is_example_card(card)]:
-            return [
-                f"The stock is yours, but {' and '.join(names)} still hold the starter's example prices. Put in "
-                f"your own."
-            ]
-        return []
+            found.append(
+                f"The stock is yours, but {all_of(names)} still hold the starter's example prices. Put in your own."
+            )
+        if names := example_settings(settings):
+            found.append(f"The stock is yours, but {all_of(names)} on Settings are the starter's example. Check them.")
+        return found
 
 
 def _history_model(obstacle: str, settings: Settings, reading: Reading, *, is_plan: bool) -> str:

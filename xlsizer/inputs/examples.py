@@ -8,6 +8,7 @@ from xlsizer.core import examples, paper
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.prices.cards import Card
 from xlsizer.inputs.schema import ITEMS
+from xlsizer.inputs.settings import Settings
 
 
 def is_example_stock(table: Table) -> bool:
@@ -28,3 +29,12 @@ def is_example_card(card: Card) -> bool:
     tiers = (paper.OWNED, paper.LEASED, examples.BUILDER, examples.SPOT)
     known = [[tier[2:] for tier in table] for table in tiers] + [[contract[1:3] for contract in examples.CONTRACTS]]
     return given in [[tuple(filter(None, prices)) for prices in table] for table in known]
+
+
+def example_settings(settings: Settings) -> list[str]:
+    """The names of those that still have the plan starter's values."""
+    names: list[str] = []
+    for group in (examples.BUILDING, examples.HANDLING):
+        if all(settings.optional(name) == value for name, value in group.items()):
+            names += group
+    return names

@@ -63,12 +63,14 @@ def _lines(text: str, width: float, style: Style) -> int:
 
 
 def _fitted(value: Value, style: Style) -> Style:
-    """More decimals for a figure that would otherwise read as nothing, or as certainty."""
+    """More decimals for a figure that would otherwise read as nothing, or as certainty; fewer for a large one."""
     if isinstance(value, float):
         if style is look.PERCENT and 0 < min(abs(value), abs(1 - value)) < 0.001:
             return look.FINE_PERCENT
         if style is look.AMOUNT and 5e-5 < abs(value) < 0.01:
             return look.FINE_AMOUNT
+        if style is look.PRECISE and abs(value) >= 1000:
+            return look.AMOUNT
     return style
 
 

@@ -77,8 +77,8 @@ def assumptions(outlook: Outlook) -> str:
     season = "with no season to speak of"
     if outlook.high_share - outlook.low_share >= 0.02:
         season = (
-            f"with a season that is highest in {calendar.month_name[outlook.high_month]} ({outlook.high_share:+.0%}) "
-            f"and lowest in {calendar.month_name[outlook.low_month]} ({outlook.low_share:+.0%})"
+            f"with a season that is highest in {calendar.month_name[outlook.high_month]} ({outlook.high_share:.0%} up) "
+            f"and lowest in {calendar.month_name[outlook.low_month]} ({abs(outlook.low_share):.0%} down)"
         )
     return (
         f"The forecast assumes that stock {growth}, {season}. To overrule the growth, set Growth; to overrule the "

@@ -114,7 +114,7 @@ def plan_years(plan: Plan) -> Table:
         "Year": WHOLE,
         "From": TEXT,
         f"Owned {problem.capacity_unit}": WHOLE,
-        "Of which new": WHOLE,
+        "Added": WHOLE,
         area_heading(problem): WHOLE,
         "Mean stock": WHOLE,
         "Chance of overflow": PERCENT,
@@ -139,7 +139,7 @@ def plan_years(plan: Plan) -> Table:
 
 
 def forecast(months: Sequence[Ahead]) -> Table:
-    columns = {"Month": TEXT, "Mean": WHOLE} | {f"{share}% below": WHOLE for share in PERCENTILES}
+    columns = {"Month": TEXT, "Mean": WHOLE} | {f"{share}th percentile": WHOLE for share in PERCENTILES}
     return Table(columns, [(month_name(month), mean, *levels) for month, mean, levels in months])
 
 

@@ -46,12 +46,13 @@ def reason(planner: Planner, steps: Sequence[Step], first: Year, cost: float, se
     ]
     if later := [f"{amount(step.size)} in year {step.opens}" for step in steps[1:]]:
         parts.append(f"That counts on opening more later ({listing(later, 4)}): plan those steps afresh each year.")
+    if steps and sum(step.size for step in steps) + planner.step > horizon.extension.limit:
+        parts.append(f"The site limit binds: the owned tiers end at {amount(horizon.extension.limit)} added.")
     if first.contract:
         months = (first.contract_months or "").replace("All year", "all year")
         parts.append(
             f"For year 1, reserve {amount(round(first.reserved) or first.reserved)} {problem.space_unit} under the "
-            f"contract "
-            f"{first.contract} ({months}), and take spot space for the rest."
+            f"contract {first.contract} ({months}), and take spot space for the rest."
         )
     elif first.alpha > 0:
         parts.append("For year 1, take spot space as it is needed.")

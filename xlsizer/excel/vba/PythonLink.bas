@@ -9,6 +9,8 @@ Private Const SECONDS_TO_REMEMBER As Long = 10
 Private failure As String
 Private failedAt As Date
 Private isFailureShown As Boolean
+Private wasRunning As Boolean
+Private restarts As Long
 
 Private Function Interpreter() As String
     Interpreter = @INTERPRETER@
@@ -24,6 +26,8 @@ End Function
 Function XLPyCommand() As String
     Dim server As String
     server = Quoted(Interpreter()) & " -I -B -c " & Quoted("@SERVE@")
+    ' The DLL keeps a class id for each command, and a dead server may still hold the last one.
+    If restarts > 0 Then server = server & " " & restarts
     XLPyCommand = Quoted(Environ("SystemRoot") & "\System32\cmd.exe") & " /D /C " & Quoted(server)
 End Function
 
@@ -39,8 +43,14 @@ Function PythonServer() As Object
     failure = ""
     On Error GoTo failed
     Set PythonServer = XLPy
+    wasRunning = True
     Exit Function
 failed:
+    If wasRunning Then
+        wasRunning = False
+        restarts = restarts + 1
+        Resume
+    End If
     failure = Err.Description
     failedAt = Now
     Err.Raise 1000, Description:=failure

@@ -1,5 +1,7 @@
 """What was read, in one sentence in which a planner can see a misread."""
 
+import re
+
 import numpy as np
 
 from xlsizer.core.problem import History, Labels
@@ -103,6 +105,7 @@ def conversions(settings: Settings, *, is_converted: bool) -> str:
 
 
 def sentence(what: str, when: str, history: History, settings: Settings, *, is_converted: bool) -> str:
+    what = re.sub(r"(?i)^stock\b", r"the column \g<0>", what)
     return (
         f"Stock is {what}{conversions(settings, is_converted=is_converted)}, {when}: "
         f"{span(history.totals.tolist())} {settings.text('Space unit')}."

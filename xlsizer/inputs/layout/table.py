@@ -120,7 +120,7 @@ class Table:
     def use(self, which: str | int) -> Column:
         """The cells of a column that the answer depends on."""
         heading = self.heading(which)
-        renamed = isinstance(which, str) and heading not in ("", which)
+        renamed = isinstance(which, str) and heading and not heading.startswith(f"{which} (") and heading != which
         self.used.setdefault(self.index(which), f"{which} (from {heading})" if renamed else self.title(which))
         return self.cells(which)
 

@@ -12,6 +12,7 @@ from xlsizer.inputs.schema import Name, Vocabulary
 
 PROBABILITY, POSITIVE, NOT_NEGATIVE, CHOICE, TEXT = "0 to 1", "above 0", "0 or more", "choice", "text"
 SHARE, WHOLE, RATE, SIGNED_RATE = "above 0, up to 1", "a whole number", "0% or more", "above -100%"
+PERCENTS = (PROBABILITY, SHARE, RATE, SIGNED_RATE)
 #: Text that may be given several times. All its values count, the latest first.
 LIST = "list"
 MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}

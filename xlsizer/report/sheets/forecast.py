@@ -28,7 +28,8 @@ def write(page: Page, study: Study | PlanStudy) -> None:
     page.gap()
     place = page.reserve(17)
     _backtest(page, study, outlook)
-    page.heading("The forecast, month by month", new_page=True)
+    explanation = "Stock is expected to stay under the 95th percentile 95 times in 100, and likewise for the others."
+    page.heading("The forecast, month by month", explanation, new_page=True)
     page.table(tables.forecast(outlook.months))
     _fan(page, study, outlook, place)
 

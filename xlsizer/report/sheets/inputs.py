@@ -5,12 +5,14 @@ import math
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import Tariff
 from xlsizer.inputs.account import Account
-from xlsizer.inputs.settings.declared import ALPHA0, BY_NAME
+from xlsizer.inputs.settings.declared import ALPHA0, BY_NAME, PERCENTS
 from xlsizer.phrasing import amount, count, each, listing
 from xlsizer.report import look
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table, Value
+
+_ROWS_ON_A_PAGE = 48
 
 
 def write(page: Page, found: Findings) -> None:
@@ -19,18 +21,25 @@ def write(page: Page, found: Findings) -> None:
         "What the answer rests on. If anything here is not what you meant, neither is the answer.", look.REASON
     )
     for source in account.sources:
+        if source.table == "Settings":  # Those in force are listed below.
+            continue
         page.heading(f"{source.table}: {count(source.rows, 'row')}")
         ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
         page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
-        if rows := [row[1:] for row in account.conversions if row.table == source.table]:
+        if quoted := [row[1:] for row in account.conversions if row.table == source.table]:
             columns = {"Price": look.TEXT, "As quoted": look.TEXT, "Became": look.PRECISE, "Per": look.TEXT}
-            page.table(Table(columns | {"How": look.NOTE}, rows), repeats=False)
+            page.table(Table(columns | {"How": look.NOTE}, quoted), repeats=False)
             page.gap()
         if source.table in ("Owned tiers", "Leased tiers"):
             _tiers(page, problem, problem.owned if source.table == "Owned tiers" else problem.leased)
-    page.heading("Settings in force")
+    page.heading("Settings in force", new_page=page.row > _ROWS_ON_A_PAGE - len(account.settings))
     columns = {"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE}
-    page.table(Table(columns, _settings(problem, account)), repeats=False)
+    rows = page.table(Table(columns, _settings(problem, account)), repeats=False)
+    for row, (name, value, _) in zip(rows, account.settings, strict=False):
+        if isinstance(value, float) and name in BY_NAME and BY_NAME[name].kind in PERCENTS:
+            page.sheet.cell(row, 2).number_format = "0.0##%"
+        elif isinstance(value, float) and value.is_integer():
+            page.sheet.cell(row, 2).number_format = "#,##0"
     for heading, remarks in (("Warnings", found.result.warnings), ("Notes", account.notes)):
         if remarks:
             page.heading(heading)

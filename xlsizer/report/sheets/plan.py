@@ -15,7 +15,7 @@ from xlsizer.report.page import Page
 from xlsizer.report.sentences import area, assumptions
 from xlsizer.report.tables import Table, Value
 
-_SUMMED = ("Of which new", "Paid to build", "Cash paid", "Yearly cost", "Present cost")
+_SUMMED = ("Added", "Paid to build", "Cash paid", "Yearly cost", "Present cost")
 
 
 def write(page: Page, study: PlanStudy) -> None:
