@@ -96,11 +96,16 @@ def held(path):
         yield
 
 
-def libreoffice(files, kind, folder):
-    """The files, opened in LibreOffice and saved in `folder` as `kind`."""
+def require_libreoffice():
     program = shutil.which("soffice")
     if program is None:
         (pytest.fail if "XLSIZER_NEEDS_LIBREOFFICE" in os.environ else pytest.skip)("no LibreOffice")
+    return program
+
+
+def libreoffice(files, kind, folder):
+    """The files, opened in LibreOffice and saved in `folder` as `kind`."""
+    program = require_libreoffice()
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = [program, profile, "--headless", "--convert-to", kind, "--outdir", folder, *files]
     subprocess.run(command, check=True, capture_output=True, timeout=240)

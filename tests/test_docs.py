@@ -6,6 +6,7 @@ import re
 import shlex
 from dataclasses import fields
 
+import openpyxl
 import pytest
 from books import ROOT, run_json, write_starter
 from excel_model import Excel
@@ -17,9 +18,10 @@ from xlsizer.core.analysis.study import study
 from xlsizer.core.tariff import MOST_TIERS
 from xlsizer.excel import install
 from xlsizer.excel.formulas import FORMULAS
+from xlsizer.inputs.account import Account
 from xlsizer.inputs.layout.headings import MOST_TITLE_ROWS
 from xlsizer.inputs.schema import TABLES
-from xlsizer.inputs.settings.declared import SETTINGS
+from xlsizer.inputs.settings.declared import ANSWERS, SETTINGS
 from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import REPORT_SHEETS
 from xlsizer.report.workbook import report
@@ -47,6 +49,18 @@ def quoted(text):
     return set(re.findall(r"`([^`\n]+)`", text))
 
 
+def replace_sheet(path, name, table):
+    """With numbers as Excel would take them when typed."""
+    book = openpyxl.load_workbook(path)
+    del book[name]
+    sheet = book.create_sheet(name)
+    for line in table.splitlines():
+        if "---" not in line:
+            cells = (cell.strip() for cell in line.strip("|").split("|"))
+            sheet.append([float(cell.replace(",", "")) if re.fullmatch(r"[\d,.]+", cell) else cell for cell in cells])
+    book.save(path)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
 def test_commands(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -54,12 +68,16 @@ def test_commands(page, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(install, "this_machine", lambda: mac)
     for name, content in blocks(page, "csv"):
         (tmp_path / name).write_text(content)
-    for step in "".join(content for _, content in blocks(page, "console")).split("$ xlsizer ")[1:]:
-        command, *shown = step.splitlines()
-        assert cli.main(shlex.split(command)) == 0, command
-        printed = " ".join(capsys.readouterr().out.split())
-        for line in shown:
-            assert line.removesuffix(" ...") in printed
+    replacement = r"(?i:replace) the sheet `([\w ]+)` with[^|]*((?:^\|.*\n)+)"
+    for console, sheet, table in re.findall(rf"^```console\n((?:.*\n)*?)```|{replacement}", TEXTS[page], re.M):
+        if sheet:
+            replace_sheet(next(tmp_path.glob("*.xlsx")), sheet, table)
+        for step in console.split("$ xlsizer ")[1:]:
+            command, *shown = step.splitlines()
+            assert cli.main(shlex.split(command)) == 0, command
+            printed = " ".join(capsys.readouterr().out.split())
+            for line in shown:
+                assert line.removesuffix(" ...") in printed
 
 
 def test_python():
@@ -74,7 +92,7 @@ def test_formula_examples(tmp_path):
     excel = Excel(tmp_path / "book.xlsx")
     pattern = r"`=(RAN_\w+)\((.*?)\)`(?: \||\.\sIt gives| gives)\s(#\w+!|\d+(?:\.\d+)?)"
     examples = re.findall(pattern, "".join(TEXTS.values()))
-    assert len(examples) == 8
+    assert len(examples) == 7
     for name, inside, shown in examples:
         pieces = [piece.strip() for piece in re.split(r",(?![^{]*})", inside)]
         answer = excel.formula(name, *(excel.app.Evaluate(piece) if piece else None for piece in pieces))
@@ -100,8 +118,9 @@ def test_every_formula_is_listed_with_its_arguments():
     assert sorted(listed) == sorted(formula.usage for formula in FORMULAS)
 
 
-def test_every_setting_is_listed_with_its_default_and_choices():
-    for setting, (name, default, meaning) in zip(SETTINGS, rows(section("workbook.md", "Settings")), strict=True):
+@pytest.mark.parametrize(("heading", "declared"), [("Settings", SETTINGS), ("Answers", ANSWERS)])
+def test_every_setting_is_listed_with_its_default_and_choices(heading, declared):
+    for setting, (name, default, meaning) in zip(declared, rows(section("workbook.md", heading)), strict=True):
         expected = f"{setting.default:g}" if isinstance(setting.default, float) else setting.default or ""
         assert (name, default) == (setting.name, expected)
         assert all(choice in f"{default} {meaning}" for choice in setting.choices)
@@ -114,13 +133,15 @@ def test_every_table_and_column_is_listed():
 def test_the_limits():
     sizes = map(limits.megabytes, (limits.MOST_FILE_BYTES, limits.MOST_UNPACKED_BYTES))
     counts = limits.MOST_ROWS, limits.MOST_CELLS, MOST_TITLE_ROWS, MOST_TIERS, limits.MOST_SCENARIOS
-    declared = [*sizes, *(f"{count:,}" for count in (*counts, limits.MOST_HISTORY_CORNERS))]
+    counts += limits.MOST_HISTORY_CORNERS, limits.MOST_YEARS, limits.MOST_CONTRACTS, limits.MOST_SIZES
+    counts += limits.MOST_PLAN_CORNERS, limits.MOST_FORECAST_MONTHS
+    declared = [*sizes, *(f"{count:,}" for count in counts)]
     assert [limit for _, limit in rows(section("workbook.md", "Limits"))] == declared
 
 
 def test_every_sheet_and_defined_name_is_listed():
     names = {name for name in quoted(TEXTS["report.md"]) if name.startswith("xlsizer_")}
-    assert names == report(Findings(study(paper.example()))).names.keys()
+    assert names == report(Findings(study(paper.example()), Account(wants_live=True))).names.keys()
     assert set(REPORT_SHEETS) <= quoted(TEXTS["report.md"])
 
 
@@ -139,7 +160,7 @@ def test_every_option_is_listed():
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r'(?:\]\(|src=")([^)"]+)', TEXTS[page]):
+    for target in re.findall(r'(?:\]\(|src=")(?!https:)([^)"]+)', TEXTS[page]):
         file, _, anchor = target.partition("#")
         path = PAGES[page].parent / (file or page)
         assert path.exists(), target

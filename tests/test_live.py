@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 import reference
-from books import libreoffice, run_json, write_starter
+from books import libreoffice, require_libreoffice, run_json, write_starter
 
 import xlsizer
 from xlsizer import InfeasibleError
@@ -77,6 +77,7 @@ def first_screen(sheet):
     [("normal", "average-overflow", 30), ("history", "as-used", 30), ("forecast", "as-used", 2)],
 )
 def test_with_every_input_changed_it_finds_the_optimum_of_solve(model, billing, cases, tmp_path):
+    require_libreoffice()
     books, expected = [], []
     for seed in range(cases):
         case, rng = (
@@ -159,6 +160,7 @@ def test_every_stored_value_is_what_libreoffice_works_out(options, tmp_path, cap
 
 
 def test_bad_input_shows_words_and_no_figure(tmp_path):
+    require_libreoffice()
     data = live_book(example())
     owned, leased = tier_rows(stripped(data)["Live"])
     faults = [

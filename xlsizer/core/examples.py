@@ -10,7 +10,7 @@ BUILDER = ((0, 6000, 0, 18, 450_000, 310),)
 SPOT = ((0, 500, 0, 14), (500, None, 0, 13))
 CONTRACTS = (("Whole year", 0, 10.5, 12), ("Peak season", 100, 11, 5))
 #: Groups of its settings, each of which a user's own are unlikely to equal.
-BUILDING: dict[str, float] = {"Existing capacity": 4200, "Usable share": 0.85}
+BUILDING: dict[str, float] = {"Existing capacity": 3800, "Usable share": 0.85}
 HANDLING: dict[str, float] = {"Handling in": 6.5, "Handling out": 5.5, "Stock turns": 4}
 
 

@@ -31,13 +31,13 @@ def merged(parts: list[Stamp | None]) -> Stamp | None:
 
 
 def day_of(found: Stamp) -> float:
-    """The day on which its period starts."""
+    """The day on which its period starts. A quarter stands for its last month, in which its stock is counted."""
     if found.week and not (found.month and (found.day or found.week <= 5)):
         start = date.fromisocalendar(found.year, 1, 1) + timedelta(7 * (found.week - 1) + max(found.day - 1, 0) % 7)
     elif found.day and not found.month:
         start = date(found.year, 1, 1) + timedelta(found.day - 1)
     else:
-        month = found.month or max(3 * found.quarter - 2, 1)
+        month = found.month or 3 * found.quarter or 1
         start = date(found.year, month, found.day or max(7 * found.week - 6, 1))
     return (start - EPOCH).days + found.clock
 
