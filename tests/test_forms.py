@@ -4,6 +4,7 @@ import io
 import sys
 from datetime import date, timedelta
 
+import books
 import numpy as np
 import openpyxl
 import pytest
@@ -276,3 +277,11 @@ def test_a_terminal_gets_a_prompt_and_then_the_command_that_skips_it(tmp_path, c
     )
     assert "80 to 150 pallets" in shown.out
     assert main(call) == 1
+
+
+def test_the_starters_items_have_no_part_in_a_report_on_the_users_history(tmp_path, capsys):
+    books.write_starter(tmp_path / "book.xlsx")
+    (tmp_path / "stock.csv").write_text("Year,Quarter,Stock\n2024,Q1,900\n2024,Q2,1400\n2024,Q3,1100\n")
+    got = books.run_json(capsys, "run", tmp_path / "book.xlsx", "--history", tmp_path / "stock.csv")
+    assert got["staggered"] is None
+    assert got["history"]["dates"] == ["2024-03-01", "2024-06-01", "2024-09-01"]

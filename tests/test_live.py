@@ -218,3 +218,9 @@ def test_a_run_without_it_leaves_words_under_its_names(tmp_path, capsys):
     run_json(capsys, "run", tmp_path / "book.xlsx", "--live", "--write-back")
     run_json(capsys, "run", tmp_path / "book.xlsx", "--write-back")
     assert cell(openpyxl.load_workbook(tmp_path / "book.xlsx")["Live"], "total_cost").value == "not worked out"
+
+
+def test_with_no_stock_and_no_limit_it_owns_nothing():
+    problem = xlsizer.solve(None, PLAIN_TIERS, PLAIN_TIERS, history=[0, 0]).costing.problem
+    got = first_screen(openpyxl.load_workbook(BytesIO(live_book(problem)), data_only=True)["Live"])
+    assert (got["owned_capacity"], got["total_cost"]) == (0, 0)

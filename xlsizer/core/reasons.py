@@ -115,6 +115,6 @@ def explain_clash(costing: Costing) -> str:
         )
         mends.append(f"the last leased To to {amount_up(full.leased_capacity)}")
     return (
-        f"No capacity meets all the requirements. {' '.join(clashes)} "
-        f"Raise the last owned To to {amount_up(needed)}, or raise {' and '.join(mends)}."
+        f"No capacity meets all the requirements. {' '.join(clashes)} Raise the last owned To to {amount_up(needed)}, "
+        f"or raise {' and '.join(mends)}."
     )

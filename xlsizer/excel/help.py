@@ -38,8 +38,7 @@ def help_page() -> str:
         [
             _OPENING,
             *(
-                f"<h2>Settings: "
-                f"{escape(heading.lower())}</h2>{_table((setting.name, setting.help) for setting in group)}"
+                f"<h2>Settings: {escape(heading.lower())}</h2>{_table((one.name, one.help) for one in group)}"
                 for heading, group in (GROUPS | {"Answers to questions about the stock": ANSWERS}).items()
             ),
             "<h2>Formulas</h2>",

@@ -113,6 +113,9 @@ class _Assembly:
         stock = self._stock.stock(settings)
         if stock.history and model in FROM_HISTORY:
             model = _history_model(why_no_forecast(stock.history), settings, reading, is_plan=bool(years))
+            if self._stock.items_are_example and not self._stock.history_is_example:
+                reading.notes.append("The starter's example items are left out, since there is a history.")
+                stock = stock._replace(items=None)
         rack = _rack(settings, reading)
         if stock.history and len(stock.history.totals) * len(terms.lines(schema.LEASED)) > MOST_HISTORY_CORNERS:
             message = f"The history's dates times the leased tiers are past the limit of {MOST_HISTORY_CORNERS:,}."

@@ -78,7 +78,10 @@ ITEMS = TableKind(
     ),
     ("Max", "Order quantity", "Demand"),
 )
-_LIMITS = (Name("From", "Start, Above, Over, Lower, Lower bound"), Name("To", "End, Up to, Upper, Upper bound"))
+_LIMITS = (
+    Name("From", "Start, Above, Over, Lower, Lower bound, Min pallets, Von, Ab, Desde"),
+    Name("To", "End, Up to, Upper, Upper bound, Max pallets, Bis, Hasta"),
+)
 _RATES = (
     Name("Fixed cost", "Fixed, Fixed costs, Fixed charge"),
     Name("Unit cost", "Unit costs, Variable cost, Variable, Cost per unit, Cost per pallet, Rate, Unit rate"),

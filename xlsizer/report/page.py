@@ -71,6 +71,8 @@ def _fitted(value: Value, style: Style) -> Style:
             return look.FINE_AMOUNT
         if style is look.PRECISE and abs(value) >= 1000:
             return look.AMOUNT
+        if style is look.PRECISE and abs(value) >= 1 and abs(value - round(value, 4)) > 1e-9:
+            return look.FINE_AMOUNT
     return style
 
 

@@ -13,7 +13,8 @@ from xlsizer.progress import Progress, no_progress
 
 ALPHA0S = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0)
 CHANGES = (-0.25, -0.1, 0.1, 0.25)
-STOCK, OWNED_RATES, LEASED_RATES = FACTORS = ("Stock", "Owned rates", "Leased rates")
+STOCK, OWNED_RATES = "Stock", "Owned rates"
+FACTORS = (STOCK, OWNED_RATES, "Leased rates")
 NEAR = 0.01
 _NOTHING_FITS = "No capacity meets the requirements."
 

@@ -106,6 +106,6 @@ def warnings(planner: Planner, years: Sequence[Year], months: Sequence[Month], s
     if current is not None and current > problem.building.existing:
         yield (
             f"A plan starts from Existing capacity, which is {amount(problem.building.existing)}, not from your "
-            f"Current "
-            f"capacity of {amount(current)}. If that space stays and is paid for, give it as Existing capacity."
+            f"Current capacity of {amount(current)}. If that space stays and is paid for, give it as Existing "
+            "capacity."
         )

@@ -29,12 +29,17 @@ _SHORTHANDS = {
     r"\bjahren?\b|\bans\b|\banos\b|\byrs\b": "years",
     r"\bmonaten?\b|\bmeses\b|\bmths\b|\bmos\b": "months",
     r"\bwks\b": "weeks",
+    r"\bnight(?:ly)?\b": "day",
+    r"\b(?:m|ft)\^?3\b|\bcu(?:bic)?[. ]+(?:m|f)\w*": "cbm",
     r"\b(?:unit|position|space|slot|location|spot)s?\b": "pallet_place",
 }
 _TERM = re.compile(r"\b(?:per|for the|whole|entire|full) (?:whole )?term\b|/ ?term\b|\bin all\b")
 _UNCLEAR = re.compile(r"\b(?:half|semi|bi)[- ]?(?:week|month|year|annual)|\bhour|\bworking day|\bsq\w*[. ]*y|[평坪]")
 _SEVERAL = re.compile(r"(?:\bper|/|\bpro|\bje|\bpar|\bpor) ?(\d+)[ -]?([^\W\d_]+)|\b(\d+)[ -]?(weekly|monthly)")
 _FIGURE_FIRST = re.compile(r"([^\d/]{0,6}\d(?:[\d.,'’ \xa0]*\d)? ?%?)(.+)", re.S)
+_SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "PLN": "zł", "THB": "฿", "KRW": "₩", "원": "₩"}
+_SIGNS |= dict.fromkeys(("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "BRL"), "$")
+_SIGNS |= dict.fromkeys(("JPY", "CNY", "RMB"), "¥") | dict.fromkeys(("SEK", "NOK", "DKK", "kr."), "kr")
 _PERIOD_WORDS = {*EVERY, *EVERY.values()}
 
 
@@ -60,6 +65,13 @@ def split(cell: Cell) -> tuple[Cell, str]:
         return cell, ""
     parts = _FIGURE_FIRST.fullmatch(trimmed(cell))
     return (parts[1].strip(), parts[2].strip()) if parts and is_figure(parts[1]) else (cell, "")
+
+
+def currency_of(text: str) -> str:
+    """In one spelling for each sign. All dollars are taken for one."""
+    found = CURRENCY.search(text)
+    named = found[0] if found else ""
+    return "$" if named.endswith("$") else _SIGNS.get(named, named)
 
 
 def area_unit(text: str) -> str:

@@ -77,9 +77,8 @@ def with_repeats_settled(records: Records) -> Records:
     if not answer and shares.max() > 2 * _FEW_REPEATS:
         worst = date == shares.argmax()
         table.warn(
-            f"one date, from row {records.sheet_rows(worst)[0]:,} on, has {percent(shares.max())} of its rows "
-            "twice: it "
-            f"comes to {records.range_of(worst)} with them and {records.range_of(worst & last)} without. If it was "
+            f"one date, from row {records.sheet_rows(worst)[0]:,} on, has {percent(shares.max())} of its rows twice: "
+            f"it comes to {records.range_of(worst)} with them and {records.range_of(worst & last)} without. If it was "
             "exported twice, set Repeated rows to last."
         )
     return records

@@ -11,7 +11,7 @@ from xlsizer.inputs.records import Records
 from xlsizer.inputs.roles import figures
 from xlsizer.inputs.roles.figures import figure_role
 from xlsizer.inputs.roles.labels import DIRECTION, DOCUMENT, ITEM, LOT, NOTE, PALLET_ID, SITE, UNIT
-from xlsizer.phrasing import amount, count
+from xlsizer.phrasing import amount
 
 LEVELS, MOVEMENTS, COUNT = "levels", "movements", "count"
 FLOWS = (figures.INFLOW, figures.OUTFLOW, figures.CHANGE)
@@ -76,7 +76,7 @@ def check_levels(records: Records, periods: Periods, stock: list[int]) -> None:
     elif moving := records.dimension(DIRECTION) or records.dimension(DOCUMENT):
         finding = f"the column {moving.heading} belongs to movements or order lines"
     elif (negatives := int((records.stock < 0).sum())) > max(1, _MANY_NEGATIVES * len(records)):
-        finding = f"{count(negatives, 'quantity').replace('quantitys', 'quantities')} are negative"
+        finding = f"{negatives:,} quantities are negative"
     if finding:
         table.stop(
             f"this may not be a history of stock: {finding}. What are these rows?",

@@ -101,7 +101,7 @@ def read_counts(periods: Periods) -> Counts:
 
 
 def _as_stock(heading: str) -> str:
-    return "Stock" if heading in ("Stock", "") else f"Stock (from {heading})"
+    return "Stock" if heading.partition(" (")[0] in ("Stock", "") else f"Stock (from {heading})"
 
 
 def _records(periods: Periods, roles: dict[int, str], columns: list[int]) -> Records:

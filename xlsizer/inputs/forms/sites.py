@@ -5,6 +5,7 @@ import numpy as np
 from xlsizer.core.numerics import Mask
 from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs.cells import key
+from xlsizer.inputs.checks.sums import without_subtotals
 from xlsizer.inputs.records import Dimension, Records
 from xlsizer.inputs.roles.labels import GROUP, LOT, OTHER, SITE
 from xlsizer.inputs.settings import Settings
@@ -39,8 +40,6 @@ def at_wanted_site(records: Records, settings: Settings) -> Records:
 
 def _is_unexplained(records: Records) -> Mask:
     """Total rows leave the site blank for a reason."""
-    from xlsizer.inputs.checks.sums import without_subtotals
-
     return np.isin(records.rows, without_subtotals(records, by_line=False, by_figures=False).rows)
 
 

@@ -1,6 +1,7 @@
 """A column of prices, each with the period and the unit that its cell, its row or its heading names."""
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +9,19 @@ import numpy as np
 from xlsizer.errors import Fault
 from xlsizer.inputs.cells import complaint, is_blank, text_of
 from xlsizer.inputs.cells.numbers import is_ambiguous, number_advice, numbers
-from xlsizer.inputs.cells.quoted import TERM, Basis, basis_of, split, strict_basis
+from xlsizer.inputs.cells.quoted import TERM, Basis, basis_of, currency_of, split, strict_basis
 from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.prices.columns import BUILD, BUILD_PER_UNIT, FIXED, UNIT, title_basis
 from xlsizer.inputs.settings import mark_choices
+
+_PAID_ONCE = re.compile(r"(?i)\bone[- ]?(?:off|time)|\bonce\b|capex|capital|up[- ]?front|einmalig")
 
 
 class Price(NamedTuple):
     amount: float = 0.0
     basis: Basis = Basis()
     place: tuple[str, str] = ("", "")
+    currency: str = ""
 
 
 def prices(table: Table, name: str, *, may_be_blank: bool) -> list[Price]:
@@ -31,6 +35,11 @@ def prices(table: Table, name: str, *, may_be_blank: bool) -> list[Price]:
         heading = basis_of(table.heading(name)) if table.has_headings else Basis()
     except ValueError as advice:
         table.stop(f"the heading {table.heading(name)!r} is unclear. {advice}", which=name)
+    if name in (FIXED, UNIT) and _PAID_ONCE.search(table.heading(name)):
+        table.warn(
+            f"{table.heading(name)!r} reads as paid once, but is charged in every period. A cost of building belongs "
+            f"under {BUILD} or {BUILD_PER_UNIT}."
+        )
     found, faults = [], {}
     for row, (figure, amount) in enumerate(zip(figures, amounts.tolist(), strict=True)):
         place = table.place(row, name)
@@ -47,7 +56,8 @@ def prices(table: Table, name: str, *, may_be_blank: bool) -> list[Price]:
             faults[row] = f"{name} is {amount:g}. It cannot be negative: correct it."
         else:
             try:
-                found[-1] = Price(amount, _basis(table, name, row, strict_basis(texts[row]), heading), place)
+                basis = _basis(table, name, row, strict_basis(texts[row]), heading)
+                found[-1] = Price(amount, basis, place, currency_of(f"{text_of(cells[row])} {table.heading(name)}"))
             except ValueError as advice:
                 faults[row] = complaint(name, cells[row], str(advice))
     table.refuse(np.isin(np.arange(len(table)), list(faults)), name, faults.__getitem__)

@@ -13,13 +13,13 @@ from xlsizer.errors import Choice, Fault, InputError, choice
 from xlsizer.inputs.cells.quoted import IN_SQUARE_METRES, TERM, area_unit
 from xlsizer.inputs.cells.words import unit_of
 from xlsizer.inputs.prices.cards import Card, Line
-from xlsizer.inputs.prices.columns import BUILD, BUILD_PER_UNIT, FIXED, UNIT
+from xlsizer.inputs.prices.columns import BUILD, BUILD_PER_UNIT, COSTS, FIXED, UNIT
 from xlsizer.inputs.prices.rates import Price
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import CONTRACTS, LEASED, OWNED, TableKind
 from xlsizer.inputs.settings import Settings
 from xlsizer.inputs.settings.declared import AREA, HANDLING
-from xlsizer.phrasing import amount, listing
+from xlsizer.phrasing import all_of, amount, listing
 
 #: Owned and leased rates that differ by more than this factor may well be for different periods.
 SUSPECT_RATIO = 5
@@ -221,6 +221,11 @@ class Terms:
                 )
 
     def _about_units(self) -> None:
+        prices = (price for _, _, price in self._prices(*COSTS) if price.amount)
+        if len(currencies := sorted({price.currency for price in prices} - {""})) > 1:
+            self._reading.warnings.append(
+                f"Prices are quoted in {all_of(currencies)}. Nothing is converted: put them all in one currency."
+            )
         space = self.settings.text("Space unit")
         units = {price.basis.unit for _, _, price in self._prices(UNIT, BUILD_PER_UNIT) if price.amount}
         if others := sorted(units - {"", "each", unit_of(space)}):

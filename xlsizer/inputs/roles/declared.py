@@ -10,7 +10,9 @@ from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
 from xlsizer.phrasing import span
 
 _SCALED = re.compile(
-    r"[(\[].*(?:thousand|million|000s?\b|[$€£] ?[km]\b|\bk\b).*[)\]]|\bin (?:thousand|million)s|'000", re.I
+    r"[(\[].*(?:thousand|million|000s?\b|[$€£] ?[km]\b|\bk\b).*[)\]]|\bin (?:thousand|million)s|'000"
+    r"|\b(?:cents|pence)\b|¢",
+    re.I,
 )
 
 

@@ -188,8 +188,7 @@ def _answer(board: Board, result: Result, search: Search, tried: Cell, best: Cel
     )
     advice = (
         "Change any cream cell, and the answer follows: this sheet needs no add-in. It has its own copy of the "
-        "problem, "
-        "so the other sheets stay as they are, and the next run starts it afresh."
+        "problem, so the other sheets stay as they are, and the next run starts it afresh."
     )
     board.put(4, 1, advice, look.REASON, board.page.columns)
 

@@ -113,7 +113,9 @@ def _all(values: tuple[Any, ...]) -> Any:
 
 def _round(value: Any, decimals: float) -> Any:
     scale = 10.0**decimals
-    return np.copysign(np.floor(abs(value) * scale + 0.5), value) / scale
+    has_such_digits = abs(value) < 2.0**53 / scale
+    rounded = np.copysign(np.floor(abs(np.where(has_such_digits, value, 0)) * scale + 0.5), value) / scale
+    return np.where(has_such_digits, rounded, value)[()]
 
 
 IF = _function("IF", lambda test, then, otherwise: then if test else otherwise)

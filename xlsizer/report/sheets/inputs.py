@@ -12,7 +12,7 @@ from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table, Value
 
-_ROWS_ON_A_PAGE = 48
+_ROWS_ON_A_PAGE = 42
 
 
 def write(page: Page, found: Findings) -> None:

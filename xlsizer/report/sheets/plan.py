@@ -25,7 +25,7 @@ def write(page: Page, study: PlanStudy) -> None:
     if plan.warnings:
         page.paragraph("\n".join(f"Warning. {warning}" for warning in plan.warnings[:6]), look.WARNING)
     page.paragraph(_premises(study), look.READ)
-    place = page.reserve(16 if len(plan.years) > 10 else 13)
+    place = page.reserve(14 if plan.warnings and len(plan.years) <= 10 else 18)
     page.heading("Year by year", new_page=len(plan.years) > 10)
     _years(page, plan)
     _firmness(page, study)
