@@ -149,7 +149,7 @@ def test_every_json_key_is_listed(tmp_path, capsys):
     write_starter(tmp_path / "book.xlsx")
     keys = {key for row in rows(section("command-line.md", "JSON")) for key in re.findall(r"\w+", row[0])}
     assert keys == run_json(capsys, "run", tmp_path / "book.xlsx").keys()
-    assert {field.name for field in fields(Result)} - keys == {"costing"}
+    assert {field.name for field in fields(Result)} - keys == {"cause", "costing"}
 
 
 def test_every_option_is_listed():

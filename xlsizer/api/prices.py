@@ -111,7 +111,7 @@ def _quoted(rows: list[tuple[float, ...]], period: str) -> list[QuotedTier]:
 
 def _handling(given: dict[str, Any]) -> float:
     names = ("handling_in", "handling_out", "shuttle_cost", "own_handling")
-    *outside, own = (checked.number(name, given.get(name, 0.0)) for name in names)
+    *outside, own = (checked.number(name, given[name]) if name in given else 0.0 for name in names)
     if sum(outside) == own:
         return 0.0
     return (sum(outside) - own) * checked.positive("stock_turns", given.get("stock_turns"))

@@ -31,12 +31,12 @@ def about_stock(problem: Problem, model: Occupancy) -> Iterator[str]:
 
 
 def about_size(costing: Costing, best: Point, cheaper: Point | None) -> Iterator[str]:
-    """`cheaper` is the optimum with no service level, where that costs less."""
+    """`cheaper` is the optimum with no service level, where the default one rules that out."""
     problem, model = costing.problem, costing.occupancy
     yield from about_normal(problem, model, best.capacity)
     if isinstance(model, Exact) and best.alpha < FAR_TAIL and best.leased_capacity > 0:
         yield "Overflow is so rare at this size that the leased capacity is an estimate, good to about a fifth."
-    if cheaper and problem.alpha0_is_default:
+    if cheaper:
         extra = money(best.total_cost - cheaper.total_cost, problem.currency)
         yield about_default_service(problem, f"{extra} {each(problem.period)}")
     current = problem.current_capacity

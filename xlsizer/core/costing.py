@@ -103,8 +103,9 @@ class Costing:
 
     def useful_end(self) -> float:
         """Past this, owned space alone costs more than all of some whole capacity that is allowed."""
-        end, breaks = self.search_end(), self.owned.breaks
-        trial = self.at(float(math.floor(breaks[-1]) if breaks and breaks[-1] >= self.floor else math.ceil(self.floor)))
-        if not self.allows(trial):
-            return end
-        return min(end, max(trial.capacity, self.owned.most_for(trial.total_cost * (1 + 1e-9))) + 1)
+        end, trials = self.search_end(), [math.ceil(self.floor)]
+        if self.owned.breaks and self.owned.breaks[-1] >= self.floor:
+            trials.append(math.floor(self.owned.breaks[-1]))
+        for trial in filter(self.allows, (self.at(float(capacity)) for capacity in trials)):
+            end = min(end, max(trial.capacity, self.owned.most_for(trial.total_cost * (1 + 1e-9))) + 1)
+        return end

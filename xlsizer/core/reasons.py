@@ -10,35 +10,23 @@ from xlsizer.core.search import survey
 from xlsizer.phrasing import amount, amount_up, each, money, percent
 
 
-def explain(costing: Costing, best: Point, cheaper: Point | None, at_default: Point | None) -> tuple[str, str]:
-    """A short code for what holds the optimum in place, and a sentence that says it.
-
-    `cheaper` is the optimum with no service level, and `at_default` that with the default one, where they cost less.
-    """
-    code, sentence = _cause(costing, best)
-    if cheaper is None:
-        return code, sentence
-    if code == "balance":
-        sentence = f"Among the sizes that the service level allows, t{sentence[1:]}"
-    sentence += f" {_price_of_service(costing.problem, best, cheaper)}"
-    if at_default:
-        saving = money(best.total_cost - at_default.total_cost, costing.problem.currency)
-        sentence += f" Allowing overflow {percent(DEFAULT_ALPHA0)} of the time would save {saving} of that."
-    return code, sentence
-
-
-def _price_of_service(problem: Problem, best: Point, cheaper: Point) -> str:
+def price_of_service(problem: Problem, cost: float, cheaper: Point, at_default: Point | None) -> str:
+    """`cheaper` is the optimum with no service level, and `at_default` that with the default one, if it costs less."""
     size = f"{amount(cheaper.capacity)} {problem.capacity_unit}"
     if cheaper.capacity == problem.building.existing:
         size = "adding nothing" if cheaper.capacity else "owning nothing"
-    return (
-        f"The service level costs {money(best.total_cost - cheaper.total_cost, problem.currency)} "
-        f"{each(problem.period)}: it rules out {size}, which is that much cheaper but overflows "
-        f"{percent(cheaper.alpha)} of the time."
+    sentence = (
+        f"The service level costs {money(cost - cheaper.total_cost, problem.currency)} {each(problem.period)}: it "
+        f"rules out {size}, which is that much cheaper but overflows {percent(cheaper.alpha)} of the time."
     )
+    if at_default:
+        saving = money(cost - at_default.total_cost, problem.currency)
+        sentence += f" Allowing overflow {percent(DEFAULT_ALPHA0)} of the time would save {saving} of that."
+    return sentence
 
 
-def _cause(costing: Costing, best: Point) -> tuple[str, str]:
+def explain(costing: Costing, best: Point) -> tuple[str, str]:
+    """A short code for what holds the optimum in place, and a sentence that says it."""
     problem, model, capacity = costing.problem, costing.occupancy, best.capacity
     unit, near, existing = problem.capacity_unit, 100 * costing.nudge(capacity), problem.building.existing
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xlsizer.core.cautions import about_size, about_stock
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.problem import DEFAULT_ALPHA0, Problem
-from xlsizer.core.reasons import explain, explain_clash
+from xlsizer.core.reasons import explain, explain_clash, price_of_service
 from xlsizer.core.search import Survey, survey
 from xlsizer.errors import InfeasibleError
 
@@ -53,18 +53,40 @@ class Result:
     #: One of balance, service-level, owned-break, leased-break, owned-limit, leased-limit, peak, own-nothing,
     #: existing, plan.
     reason_code: str
-    reason: str
     #: S less the existing capacity.
     added_capacity: float
     #: Of S; None unless the area of a position is given.
     floor_area: float | None
     #: The lease that holds 95% of the overflows in full.
     covering_lease: float
-    #: What the service level adds to the cost, by ruling out a cheaper size. A plan has its own, and None here.
-    service_cost: float | None
     #: What the costs are for, where that is known.
     planning_period: str | None
+    #: What `reason_code` stands for, in a sentence.
+    cause: str = field(repr=False)
     costing: Costing = field(repr=False, compare=False)
+
+    @cached_property
+    def _ruled_out(self) -> Point | None:
+        """It takes a second search, which the many solves behind a what-if have no use for."""
+        return None if self.costing.problem.horizon else _cheaper(self.costing, self.total_cost, 1.0)
+
+    @property
+    def service_cost(self) -> float | None:
+        """What the service level adds to the cost, by ruling out a cheaper size. A plan has its own, and None here."""
+        if self.costing.problem.horizon:
+            return None
+        return self.total_cost - self._ruled_out.total_cost if self._ruled_out else 0.0
+
+    @cached_property
+    def reason(self) -> str:
+        """Why this size, and what the service level costs."""
+        if not (cheaper := self._ruled_out):
+            return self.cause
+        at_default = _cheaper(self.costing, self.total_cost, DEFAULT_ALPHA0) if cheaper.alpha > DEFAULT_ALPHA0 else None
+        cause = self.cause
+        if self.reason_code == "balance":
+            cause = f"Among the sizes that the service level allows, t{cause[1:]}"
+        return f"{cause} {price_of_service(self.costing.problem, self.total_cost, cheaper, at_default)}"
 
     @property
     def held(self) -> float:
@@ -99,8 +121,8 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
     best = corners.best()
     if best is None:
         raise InfeasibleError(explain_clash(costing))
-    whole, cheaper = corners.best_whole(), _ruled_out(costing, best, 1.0)
-    at_default = _ruled_out(costing, best, DEFAULT_ALPHA0) if cheaper and cheaper.alpha > DEFAULT_ALPHA0 else None
+    whole = corners.best_whole()
+    cheaper = _cheaper(costing, best.total_cost, 1.0) if problem.alpha0_is_default else None
     warnings = [*doubts, *about_stock(problem, costing.occupancy), *about_size(costing, best, cheaper)]
     if whole is None:
         warnings.append("No whole number of positions fits between the requirements and the site limit.")
@@ -109,18 +131,17 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
         best,
         whole,
         fixed_costs=(problem.owned.fixed_cost(best.capacity), costing.leased_fixed_cost(best)),
-        service_cost=best.total_cost - cheaper.total_cost if cheaper else 0.0,
-        reason=explain(costing, best, cheaper, at_default),
+        reason=explain(costing, best),
         warnings=warnings,
     )
 
 
-def _ruled_out(costing: Costing, best: Point, alpha0: float) -> Point | None:
-    """The optimum under a looser service level, if that is cheaper."""
+def _cheaper(costing: Costing, cost: float, alpha0: float) -> Point | None:
+    """The optimum under a looser service level, if it is below `cost`."""
     if costing.floor <= costing.building.existing or alpha0 <= costing.problem.alpha0:
         return None
-    free = survey(Costing(replace(costing.problem, alpha0=alpha0), costing.occupancy)).best()
-    return free if free and free.total_cost < best.total_cost * (1 - 1e-9) else None
+    free = survey(Costing(replace(costing.problem, alpha0=alpha0), costing.occupancy), up_to=costing.floor).best()
+    return free if free and free.total_cost < cost * (1 - 1e-9) else None
 
 
 def result_at(
@@ -129,7 +150,6 @@ def result_at(
     whole: Point | None,
     *,
     fixed_costs: tuple[float, float],
-    service_cost: float | None,
     reason: tuple[str, str],
     warnings: list[str],
 ) -> Result:
@@ -157,11 +177,10 @@ def result_at(
         leased_variable_cost=best.leased_cost - leased_fixed,
         beyond_lease_probability=model.shortage(building.held(best.capacity) + best.leased_capacity)[0],
         reason_code=reason[0],
-        reason=reason[1],
+        cause=reason[1],
         added_capacity=best.capacity - building.existing,
         floor_area=building.floor_area(best.capacity),
         covering_lease=costing.covering_lease(best),
-        service_cost=service_cost,
         planning_period=costing.problem.period or None,
         costing=costing,
     )

@@ -13,7 +13,8 @@ from xlsizer.report.findings import Findings
 
 
 def headline(result: Result) -> dict[str, Any]:
-    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "costing"}
+    names = [field.name for field in fields(result) if field.repr]
+    return {name: getattr(result, name) for name in (*names, "reason", "service_cost")}
 
 
 def everything(found: Findings) -> dict[str, Any]:

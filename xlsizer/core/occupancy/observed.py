@@ -1,5 +1,7 @@
 """Stock as it was observed: each date is one outcome."""
 
+import math
+
 import numpy as np
 
 from xlsizer.core.numerics import Floats, decimals_for
@@ -10,18 +12,21 @@ class Observed(Occupancy):
     """The outcomes are equally likely, unless `weights` that add up to 1 say otherwise."""
 
     def __init__(self, totals: Floats, weights: Floats | None = None) -> None:
-        self._scale = 10.0 ** decimals_for(float(np.abs(totals).max()))
         if weights is None:
-            self.levels, weights = np.sort(self.tidy(totals)), np.ones(len(totals))
+            totals, weights = np.sort(totals), np.ones(len(totals))
+            weight_from = np.arange(len(totals), 0.0, -1)
         else:
             order = np.argsort(totals)
-            self.levels, weights = self.tidy(totals[order]), weights[order]
-        weight_from = weights[::-1].cumsum()[::-1]
+            totals, weights = totals[order], weights[order]
+            weight_from = weights[::-1].cumsum()[::-1]
+        self._scale = 10.0 ** decimals_for(float(max(-totals[0], totals[-1])))
+        self.levels = self.tidy(totals)
         #: The chance and the mean of levels[i:], and a closing zero for "none".
-        self.chance_from = np.append(weight_from / weight_from[0], 0.0)
-        self.mean_from = np.append((weights * self.levels)[::-1].cumsum()[::-1] / weight_from, 0.0)
-        self.mean = float((weights * self.levels).sum() / weight_from[0])
-        self.std = float(np.sqrt((weights * (self.levels - self.mean) ** 2).sum() / weight_from[0]))
+        self.chance_from = np.concatenate([weight_from / weight_from[0], [0.0]])
+        weighted = weights * self.levels
+        self.mean_from = np.concatenate([weighted[::-1].cumsum()[::-1] / weight_from, [0.0]])
+        self.mean = float(weighted.sum() / weight_from[0])
+        self.std = math.sqrt(weights @ (self.levels - self.mean) ** 2 / weight_from[0])
         self.peak = float(self.levels[-1])
 
     def tidy(self, stock: Floats) -> Floats:
@@ -30,7 +35,7 @@ class Observed(Occupancy):
 
     def shortages(self, capacities: Floats) -> tuple[Floats, Floats]:
         """α and E at many capacities at once."""
-        covered = np.searchsorted(self.levels, self.tidy(capacities), side="right")
+        covered = self.levels.searchsorted(self.tidy(capacities), side="right")
         excess = np.where(covered < len(self.levels), self.tidy(self.mean_from[covered] - capacities), 0.0)
         return self.chance_from[covered], excess
 

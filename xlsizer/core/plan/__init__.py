@@ -84,7 +84,6 @@ def _as_result(planner: Planner, year: Year, reason: str, warnings: list[str]) -
         point,
         point if float(year.capacity).is_integer() else None,
         fixed_costs=(owned_fixed / periods, leasing.fixed_cost(held, leasing.best(held)) / periods),
-        service_cost=None,
         reason=("plan", reason),
         warnings=warnings,
     )

@@ -12,17 +12,14 @@ def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
     low, usable = costing.floor, costing.building.usable
     corners = _corners(costing, model, low, high)
     corners = corners[(corners >= low) & (corners <= high)]
-    corners = np.sort(corners, kind="stable")  # Its parts are sorted already, which this kind makes use of.
-    corners = corners[np.diff(corners, prepend=-np.inf) > 0]
     # Where cost can jump, it can be least on either side. A lease with no limit and no jumps of its own adds none.
     jumps = corners
     if costing.steps and costing.leased.limit == np.inf and not any(step.jump for step in costing.steps):
         jumps = np.array([0.0, *costing.owned.breaks])
     nudges = NUDGE * np.maximum(jumps, max(model.peak, -model.levels[0]) / usable or 1.0)
-    capacities = np.concatenate([corners, jumps - nudges, jumps + nudges])
-    order = np.argsort(capacities, kind="stable")
-    order = order[(capacities[order] >= low) & (capacities[order] <= high)]
-    capacities, beside = capacities[order], order >= len(corners)
+    capacities, origins = np.unique(np.concatenate([corners, jumps - nudges, jumps + nudges]), return_index=True)
+    within = slice(capacities.searchsorted(low), capacities.searchsorted(high, side="right"))
+    capacities, beside = capacities[within], origins[within] >= len(corners)
 
     held = capacities * usable
     alphas, excesses = model.shortages(held)
@@ -32,7 +29,7 @@ def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
         for start, jump, unit, _ in costing.steps:
             chances, depths = model.shortages(held + start) if start else (alphas, excesses)
             leased += chances * (jump + unit * depths)
-        costs += leased.clip(0)
+        costs += np.maximum(leased, 0)
     else:
         costs += alphas * costing.leased.costs(excesses)
     costs[excesses > costing.leased.limit] = np.inf
@@ -52,4 +49,4 @@ def _corners(costing: Costing, model: Observed, low: float, high: float) -> Floa
     if (usable := costing.building.usable) < 1:
         rounded = np.round(positions / usable, 6)
         positions = np.where(model.tidy(rounded * usable) == positions, rounded, positions / usable)
-    return np.concatenate([[low, high, *costing.owned.breaks], positions])
+    return np.concatenate([[low], positions, [high, *costing.owned.breaks]])

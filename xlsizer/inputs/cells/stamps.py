@@ -175,6 +175,8 @@ def _from_tokens(tokens: list[str]) -> Stamp | None:
         if unit and not is_whole_date and 0 < len(numbers.get(beside, "")) <= longest:
             parts[unit] = int(numbers.pop(beside))
             parts["fiscal"] = parts.get("fiscal") or said.say("fiscal")
+        elif said.only("item"):  # Item 001 is no reason to load the calendars of a dozen languages.
+            rest.append(token)
         elif not is_whole_date and token in _names("months"):
             parts["month"] = _names("months")[token]
         elif not said.only(*_SAYS_NOTHING) and not (numbers and weekday(token)):
