@@ -68,7 +68,7 @@ def recalculated(books, folder):
 
 
 def first_screen(sheet):
-    rows = list(sheet.iter_rows(1, 22, 1, 2, values_only=True))
+    rows = list(sheet.iter_rows(1, 24, 1, 2, values_only=True))
     return {key[5:]: rows[int(address[3:]) - 1][1] for key, address in NAMED_CELLS.items()} | {"sentence": rows[2][0]}
 
 
@@ -112,6 +112,9 @@ def test_with_every_input_changed_it_finds_the_optimum_of_solve(model, billing, 
             continue
         for key in ("total_cost", "owned_capacity", "alpha", "leased_capacity", "owned_cost", "leased_cost"):
             assert got[key] == pytest.approx(getattr(result, key), rel=1e-6, abs=1e-7), (seed, key)
+        assert got["leased_fixed_cost"] == pytest.approx(result.leased_fixed_cost, rel=1e-6, abs=1e-7), seed
+        if not result.costing.building.existing:  # Otherwise solve restates all-units tiers, with other fixed costs.
+            assert got["owned_fixed_cost"] == pytest.approx(result.owned_fixed_cost), seed
         tried = result.costing.at(150.0)
         assert got["tried_cost"] == (
             "past the tiers" if result.costing.why_unpriced(tried) else pytest.approx(tried.total_cost)

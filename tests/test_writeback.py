@@ -197,3 +197,16 @@ def test_killed_at_any_moment_the_file_is_the_old_or_the_new(tmp_path, moment, i
     assert subprocess.run([sys.executable, "-c", code, "run", path, "--write-back"], check=False).returncode == 9
     assert openpyxl.load_workbook(path).sheetnames == [*books.TABLES, *REPORT * is_new]
     assert (path.read_bytes() != before) == is_new
+
+
+def test_the_charts_keep_their_cached_values_for_protected_view(tmp_path):
+    path = saved(tmp_path / "book.xlsx")
+    write_back(path)
+    package, book = Package(path.read_bytes()), openpyxl.load_workbook(path)
+    charts = [package.xml(part) for part in package.parts() if re.search(r"charts/[^/]*\.xml$", part)]
+    references = [reference for chart in charts for reference in chart.iter("{*}numRef")]
+    assert len(references) > 10
+    for reference in references:
+        sheet, _, cells = reference.findtext("{*}f").rpartition("!")
+        held = [cell.value for (cell,) in book[sheet.strip("'")][cells] if cell.value is not None]
+        assert [float(value.text) for value in reference.iter("{*}v")] == pytest.approx(held)

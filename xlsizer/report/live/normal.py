@@ -52,6 +52,9 @@ class NormalSearch(Search):
         excess = work(row, 4, IF(holds_all, 0, self.std * _excess(z)))
         return Outcome(alpha, excess, work(row, 5, alpha * self.given.leased.cost(excess)))
 
+    def leased_fixed_cost(self, capacity: Cell, outcome: Outcome) -> Term:
+        return outcome.alpha * self.given.leased.fixed_cost(outcome.excess)
+
     def candidates(self) -> list[tuple[Term, Term]]:
         return [self.listed([*self.common_candidates(), *self._crossings(), *self._turns()])]
 

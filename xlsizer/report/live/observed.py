@@ -73,6 +73,10 @@ class ObservedSearch(Search):
         parts = (*self._shortage(held), self._leased_cost(held))
         return Outcome(*(self.board.work(row, column, part) for column, part in enumerate(parts, 3)))
 
+    def leased_fixed_cost(self, capacity: Cell, outcome: Outcome) -> Term:
+        reached = self._tidy(self._tidy(capacity * self.given.usable) + self.given.leased.starts)
+        return SUMPRODUCT(self.given.leased.fixed_changes * LOOKUP(reached, self._levels, self._chances))
+
     def candidates(self) -> list[tuple[Term, Term]]:
         return [self.listed(list(self.common_candidates())), self._corners()]
 

@@ -75,6 +75,10 @@ class Search(ABC):
         """In the three cells to the right of `capacity`."""
 
     @abstractmethod
+    def leased_fixed_cost(self, capacity: Cell, outcome: Outcome) -> Term:
+        """The part of the leased cost that comes from the tiers' fixed costs."""
+
+    @abstractmethod
     def candidates(self) -> list[tuple[Term, Term]]:
         """Ranges of all the capacities that could be the cheapest, each with the range of their costs."""
 

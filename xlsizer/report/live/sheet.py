@@ -26,7 +26,9 @@ _LINES = {
     "alpha": "Chance that stock overflows (α*)",
     "leased_capacity": "Average lease when it does (E)",
     "owned_cost": "Owned cost",
+    "owned_fixed_cost": "    of which fixed",
     "leased_cost": "Leased cost",
+    "leased_fixed_cost": "    of which fixed",
     "total_cost": "Total cost",
     "tried_cost": "Total cost at the capacity to try",
     "INPUTS": "What if?",
@@ -167,6 +169,8 @@ def _answer(board: Board, result: Result, search: Search, tried: Cell, best: Cel
         "leased_capacity": (outcome.excess, look.AMOUNT, problem.space_unit),
         "owned_cost": (total - outcome.leased_cost, look.AMOUNT, problem.currency),
         "leased_cost": (outcome.leased_cost, look.AMOUNT, problem.currency),
+        "owned_fixed_cost": (owned.fixed_cost(capacity), look.AMOUNT, problem.currency),
+        "leased_fixed_cost": (search.leased_fixed_cost(capacity, outcome), look.AMOUNT, problem.currency),
         "total_cost": (total, look.AMOUNT, problem.currency),
     }
     for key, (figure, style, unit) in figures.items():

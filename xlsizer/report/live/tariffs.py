@@ -103,18 +103,26 @@ class Step(NamedTuple):
     jump: Cell
     slope: Cell
     end: Cell
+    #: The tier's fixed cost, and how that changes at `start`.
+    fixed: Cell
+    fixed_change: Cell
 
 
 class Steps:
     def __init__(self, board: Board, typed: Typed, factor: Term, offset: Term | None = None) -> None:
         """Prices are multiplied by `factor`, and the tiers start at `offset`."""
-        headings = ("Starts above", "Unit rate", "Intercept", "Jump in cost", "Change of rate", "Ends at")
+        headings = ["Starts above", "Unit rate", "Intercept", "Jump in cost", "Change of rate", "Ends at"]
+        headings += ["Fixed cost", "Change of fixed cost"]
         explanation = "Any space costs the jumps below it, and each change of rate on the space above that change."
         board.table(f"{typed.name}, as steps", explanation, headings)
         self.steps: list[Step] = []
         for number, row in enumerate(typed.rows, 1):
             self.steps.append(self._step(board, board.next_row(f"Row {number}"), row, typed.pricing, factor, offset))
-        self.starts, self.jumps, self.slopes = (span([step[at] for step in self.steps]) for at in (0, 3, 4))
+        self.starts, self.jumps = span([s.start for s in self.steps]), span([s.jump for s in self.steps])
+        self.slopes, self.fixed_changes = (
+            span([s.slope for s in self.steps]),
+            span([s.fixed_change for s in self.steps]),
+        )
         self.limit = self.steps[-1].end
 
     def _step(self, board: Board, at: int, row: Row, pricing: Term, factor: Term, offset: Term | None) -> Step:
@@ -134,7 +142,12 @@ class Steps:
         jump = board.work(at, 5, (intercept - above.intercept if above else intercept) + change * start)
         slope = board.work(at, 6, change)
         end = board.work(at, 7, used(IF(ISNUMBER(row.end), shifted(row.end), BARRED), above and above.end))
-        return Step(start, rate, intercept, jump, slope, end)
+        fixed = board.work(at, 8, used(row.fixed * factor, above and above.fixed))
+        fixed_change = board.work(at, 9, fixed - above.fixed if above else fixed + 0)
+        return Step(start, rate, intercept, jump, slope, end, fixed, fixed_change)
+
+    def fixed_cost(self, space: Term) -> Term:
+        return SUMPRODUCT((space > self.starts) * self.fixed_changes)
 
     def cost(self, space: Term) -> Term:
         return SUMPRODUCT((space > self.starts) * (self.jumps + self.slopes * (space - self.starts)))
