@@ -14,10 +14,10 @@ from xlsizer.templates import template
 
 _TIER_HEADINGS = ("From", "To", "Fixed cost", "Unit cost")
 _ITEM_HEADINGS = ("Item", "Demand", "Order cost", "Holding cost", "Safety stock", "Class")
-#: A run that ends by printing the most memory that it held.
+#: A run that ends by printing the most memory that it held, in KiB. getrusage would count the parent's too.
 _MEASURED = (
-    "import resource, sys, xlsizer.cli; assert xlsizer.cli.main() == 0; "
-    "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == 'darwin' else 1024))"
+    "import pathlib, xlsizer.cli; assert xlsizer.cli.main() == 0; "
+    "print(pathlib.Path('/proc/self/status').read_text().partition('VmHWM:')[2].split()[0])"
 )
 
 
@@ -58,6 +58,11 @@ def _workbook(path: Path, items: int = 0) -> Path:
 
 def _run(*arguments: object) -> Callable[[], str]:
     return python("-m", "xlsizer", *arguments)
+
+
+def _memory(what: str, *arguments: object) -> Iterator[Figure]:
+    if sys.platform == "linux":
+        yield Figure(f"GiB held for {what}", int(python("-c", _MEASURED, *arguments)().split()[-1]) / 2**20, at_most=1)
 
 
 def starter(folder: Path) -> Iterator[Figure]:
@@ -109,9 +114,7 @@ def million_rows(folder: Path) -> Iterator[Figure]:
         yield Figure(
             f"1,000,000 rows of {kind} ÷ 100,000", large / small, at_most=12, detail=milliseconds(large, small)
         )
-        if sys.platform != "win32":
-            held = int(python("-c", _MEASURED, "run", book, f"--{kind}", paths[0])().split()[-1])
-            yield Figure(f"GiB held for 1,000,000 rows of {kind}", held / 2**30, at_most=1)
+        yield from _memory(f"1,000,000 rows of {kind}", "run", book, f"--{kind}", paths[0])
 
 
 def raw_export(folder: Path) -> Iterator[Figure]:
@@ -133,9 +136,7 @@ def raw_export(folder: Path) -> Iterator[Figure]:
         at_most=3,
         detail=milliseconds(mine, theirs),
     )
-    if sys.platform != "win32":
-        held_bytes = int(python("-c", _MEASURED, "run", book, "--history", path)().split()[-1])
-        yield Figure("GiB held for that export", held_bytes / 2**30, at_most=1)
+    yield from _memory("that export", "run", book, "--history", path)
 
 
 def batch(folder: Path) -> Iterator[Figure]:
