@@ -13,14 +13,11 @@ from books import libreoffice, require_libreoffice, run_json, write_starter
 
 import xlsizer
 from xlsizer import InfeasibleError
-from xlsizer.core.analysis.study import study
 from xlsizer.core.paper import example
 from xlsizer.core.result import size
-from xlsizer.inputs.account import Account
-from xlsizer.report.findings import Findings
 from xlsizer.report.live.coverage import why_no_live_sheet
-from xlsizer.report.live.sheet import NAMED_CELLS
-from xlsizer.report.workbook import report
+from xlsizer.report.live.sheet import NAMED_CELLS, write
+from xlsizer.report.workbook import _Draft
 
 EXCEL_2010 = {"ABS", "AND", "COUNT", "EXP", "FIXED", "IF", "INDEX", "INT", "ISBLANK", "ISNUMBER", "ISTEXT", "LOG10"}
 EXCEL_2010 |= {"LOOKUP", "MAX", "MIN", "NA", "NORMSDIST", "NORMSINV", "NOT", "OR", "ROUND", "SIGN", "SUMPRODUCT"}
@@ -28,7 +25,10 @@ PLAIN_TIERS = [(10.0 * n, 10.0 * n + 10 if n < 2 else None, 20.0 * n, 2) for n i
 
 
 def live_book(problem):
-    return report(Findings(study(problem), Account(wants_live=True))).data
+    """With that sheet alone, which is far quicker to make and to load than a report."""
+    draft = _Draft()
+    draft.calculated["Live"] = write(draft.page("Live", ""), size(problem))
+    return draft.finished()
 
 
 def stripped(data):
