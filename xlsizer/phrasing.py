@@ -16,6 +16,11 @@ def amount_up(value: float) -> str:
     return f"{math.ceil(value * 100) / 100:,.2f}".rstrip("0").rstrip(".")
 
 
+def chance_up(share: float) -> str:
+    """The same for a probability, which is never given as 0."""
+    return f"{math.ceil(share * 1e4) / 1e4 or 1e-4:g}"
+
+
 def percent(share: float) -> str:
     """23.7%, never rounding a real chance to 0% or 100%."""
     if 0 < share < 1e-5:

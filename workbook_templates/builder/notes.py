@@ -38,8 +38,7 @@ TIERS = (
 )
 BUILDER = (
     "What an extension costs, by its size in positions. The two build costs are paid once, and are spread over "
-    "the Life "
-    "on Settings. Fixed cost and Unit cost are what it costs to run.\n\n"
+    "the Life on Settings. Fixed cost and Unit cost are what it costs to run.\n\n"
     "The last To is the most that the site lets you add. Leave it blank for no limit."
 )
 SPOT = (

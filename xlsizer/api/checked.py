@@ -22,9 +22,10 @@ def number(name: str, value: object, least: float = 0, most: float = LARGEST, ex
 
 
 def positive(name: str, value: object, most: float = LARGEST) -> float:
-    if number(name, value, 0, most) == 0:
+    found = number(name, value, 0, most)
+    if found == 0:
         raise InputError(f"{name} is 0. It must be above that.")
-    return number(name, value)
+    return found
 
 
 def whole(name: str, value: object, least: int, most: int) -> int:

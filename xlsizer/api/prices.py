@@ -71,7 +71,7 @@ def quotes_of(
     is_built = any(tier.build or tier.build_per_unit for tier in tables["owned"])
     handling, minimum = _handling(given), checked.number("minimum_charge", given.get("minimum_charge", 0.0))
     needs_a_year = bool(is_built or handling or is_plan)
-    period = quotes.planning_period(stated, [Rate(0, owned_period), Rate(0, leased_period)], needs_a_year=needs_a_year)
+    period = quotes.planning_period(stated, [owned_period, leased_period], needs_a_year=needs_a_year)
     if not period and (needs_a_year or minimum):
         raise InputError("The rates need a period here. Give planning_period, or owned_period and leased_period.")
     annuity = 0.0

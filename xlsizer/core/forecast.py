@@ -122,7 +122,7 @@ def _mean_square(values: Floats) -> float:
     return float((values**2).mean())
 
 
-def monthly_history(totals: Floats, first_month: int = 0) -> History:
-    """One total for each month, dated at its end."""
-    following = np.arange(first_month + 1, first_month + 1 + len(totals)).astype("datetime64[M]")
+def monthly_history(totals: Floats) -> History:
+    """One total for each month from a January, dated at its end."""
+    following = np.arange(1, len(totals) + 1).astype("datetime64[M]")
     return History(totals, following.astype("datetime64[D]").astype(float) - 1, calendar=True)

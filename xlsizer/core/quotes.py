@@ -45,9 +45,9 @@ def annuity(life: float, discount_rate: float) -> float:
     return discount_rate / -math.expm1(-life * math.log1p(discount_rate)) if discount_rate else 1 / life
 
 
-def planning_period(stated: str, rates: Iterable[Rate], *, needs_a_year: bool) -> str:
-    """The period that results are for. Empty if nothing names one."""
-    named = {rate.period for rate in rates} - {""}
+def planning_period(stated: str, periods: Iterable[str], *, needs_a_year: bool) -> str:
+    """The period that results are for, given those of the rates. Empty if nothing names one."""
+    named = set(periods) - {""}
     if stated or not named:
         return stated
     return named.pop() if len(named) == 1 and not needs_a_year else YEAR

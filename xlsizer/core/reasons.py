@@ -7,7 +7,7 @@ from xlsizer.core.costing import Costing, Point
 from xlsizer.core.occupancy import Observed
 from xlsizer.core.problem import DEFAULT_ALPHA0, Problem
 from xlsizer.core.search import survey
-from xlsizer.phrasing import amount, amount_up, each, money, percent
+from xlsizer.phrasing import amount, amount_up, chance_up, each, money, percent
 
 
 def price_of_service(problem: Problem, cost: float, cheaper: Point, at_default: Point | None) -> str:
@@ -88,13 +88,12 @@ def explain_clash(costing: Costing) -> str:
     needed = float(unlimited.capacities[unlimited.costs < math.inf][0]) - problem.building.existing
     clashes, mends = [], []
     if not costing.meets_service(full):
-        alpha = math.ceil(full.alpha * 1e4) / 1e4 or 1e-4
         clashes.append(
             f"The service level clashes with the site limit: the owned tiers end at {amount(full.capacity)} {unit}, "
             f"where the shortage probability is {percent(full.alpha)}, and the most allowed is "
             f"{percent(problem.alpha0)}."
         )
-        mends.append(f"Max shortage probability to {alpha:g}")
+        mends.append(f"Max shortage probability to {chance_up(full.alpha)}")
     if full.leased_capacity > costing.leased.limit:
         clashes.append(
             f"The lease limit clashes with the site limit: with all {amount(full.capacity)} {unit} owned, the lease "

@@ -67,7 +67,7 @@ class Result:
 
     @cached_property
     def _ruled_out(self) -> Point | None:
-        """It takes a second search, which the many solves behind a what-if have no use for."""
+        """It takes a second search, which a caller who wants only the figures has no use for."""
         return None if self.costing.problem.horizon else _cheaper(self.costing, self.total_cost, 1.0)
 
     @property

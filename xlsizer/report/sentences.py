@@ -31,11 +31,10 @@ def area(problem: Problem, capacity: float) -> str:
 
 
 def recommendation(result: Result) -> str:
-    """In whole units, unless no whole number fits."""
+    """In whole units, unless no whole number fits or nothing is added."""
     costing, whole = result.costing, result.whole_owned_capacity
-    problem, point = costing.problem, costing.at(result.owned_capacity if whole is None else float(whole))
-    if result.added_capacity == 0:
-        point = costing.at(result.owned_capacity)
+    capacity = result.owned_capacity if whole is None or result.added_capacity == 0 else float(whole)
+    problem, point = costing.problem, costing.at(capacity)
     lease = "Stock never overflows that, so lease nothing."
     if point.alpha > 0:
         lease = (

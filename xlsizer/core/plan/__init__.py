@@ -50,7 +50,7 @@ def make_plan(problem: Problem, doubts: Sequence[str] = (), progress: Progress =
     years, months = laid_out(planner, path)
     steps, cost = steps_of(path, horizon.lead_time), sum(year.present_cost for year in years)
     never = planner.present_cost([0.0] * horizon.years) if steps else cost
-    free = planner.best(waived=range(horizon.years)) if problem.alpha0 < 1 else path
+    free = planner.best(with_service=False) if problem.alpha0 < 1 else path
     service_cost = cost - planner.present_cost(free) if free and planner.misses(free) else 0.0
     service_cost = service_cost if service_cost > 1e-9 * cost else 0.0
     warnings = [*doubts, *advice.warnings(planner, years, months, service_cost)]

@@ -8,7 +8,7 @@ from xlsizer.core.plan.planner import Planner
 from xlsizer.core.plan.stock import has_seasons
 from xlsizer.core.plan.years import Month, Step, Year
 from xlsizer.core.problem import FORECAST, HISTORY, Problem
-from xlsizer.phrasing import amount, amount_up, count, listing, money, percent
+from xlsizer.phrasing import amount, amount_up, chance_up, count, listing, money, percent
 
 
 def first_step(steps: Sequence[Step], problem: Problem) -> str:
@@ -71,7 +71,7 @@ def clash(planner: Planner) -> str:
         f"No plan meets all the requirements. The service level clashes with the site limit: year {year + 1} needs "
         f"{amount_up(planner.needed[year])} {problem.capacity_unit} added, and the owned tiers allow {amount(most)} in "
         f"steps of {amount(planner.step)}. Raise the last owned To to {amount_up(needed)}, or raise Max shortage "
-        f"probability to {math.ceil(alpha * 1e4) / 1e4 or 1e-4:g}."
+        f"probability to {chance_up(alpha)}."
     )
 
 

@@ -1,7 +1,7 @@
 """A plan's sizes and yearly bills, from which the best plan, and the cost of any other, can be had."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import count, pairwise
 
 import numpy as np
@@ -96,13 +96,13 @@ class Planner:
         """The years past the lead time in which this path misses the service level."""
         return [year for year in range(self.horizon.lead_time, len(path)) if not self.serves(year, path[year])]
 
-    def best(self, fixed: Mapping[int, float] | None = None, waived: Collection[int] = ()) -> list[float] | None:
-        """`fixed` pins the size of some years. In those, and in the years `waived`, the service level does not hold."""
+    def best(self, fixed: Mapping[int, float] | None = None, *, with_service: bool = True) -> list[float] | None:
+        """`fixed` pins the size of some years. The service level holds in the others, if `with_service`."""
         bills = []
         for year, costs in enumerate(self._bills):
             if fixed and year in fixed:
                 costs = np.where(self.added == fixed[year], costs, np.inf)
-            elif year >= self.horizon.lead_time and year not in waived:
+            elif with_service and year >= self.horizon.lead_time:
                 costs = np.where(self.serves(year, self.added), costs, np.inf)
             bills.append(costs)
         path = cheapest_path(bills, self.discounts, self.added, self.horizon.extension)

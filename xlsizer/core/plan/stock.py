@@ -7,7 +7,7 @@ import numpy as np
 from xlsizer.core.forecast import forecast_of
 from xlsizer.core.numerics import Floats
 from xlsizer.core.occupancy import Observed, Occupancy, SmoothOccupancy, occupancy_of
-from xlsizer.core.problem import FORECAST, HISTORY, History, Problem
+from xlsizer.core.problem import FORECAST, FROM_HISTORY, HISTORY, History, Problem
 
 #: The stock of an item list is cut into this many slices, each standing at its own mean.
 SLICES = 4_000
@@ -44,7 +44,7 @@ class _Grown(Occupancy):
 def first_month(problem: Problem) -> int | None:
     """The plan's first month, counted from January 1970; None where the stock has no calendar."""
     history = problem.history
-    if problem.model in (HISTORY, FORECAST) and history and history.calendar:
+    if problem.model in FROM_HISTORY and history and history.calendar:
         return int(history.months()[-1]) + 1
     return None
 

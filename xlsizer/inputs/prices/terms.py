@@ -107,10 +107,8 @@ class Terms:
         return [found for found in self._prices(UNIT, FIXED) if found[2].amount and not self._period_of(*found)]
 
     def _period(self, *, needs_a_year: bool) -> str:
-        rates = [
-            Rate(0.0, MONTH if p.basis.period == TERM else p.basis.period) for _, _, p in self._prices(FIXED, UNIT)
-        ]
-        period = quotes.planning_period(self.settings.text("Planning period"), rates, needs_a_year=needs_a_year)
+        periods = [MONTH if p.basis.period == TERM else p.basis.period for _, _, p in self._prices(FIXED, UNIT)]
+        period = quotes.planning_period(self.settings.text("Planning period"), periods, needs_a_year=needs_a_year)
         if period or not (needs_a_year or self.settings.number("Minimum charge")):
             return period
         if not (unnamed := self._unnamed()):

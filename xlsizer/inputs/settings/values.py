@@ -50,11 +50,7 @@ def value_of(setting: Setting, entry: Entry, stated_mark: str) -> float | str:
     is_percent = "%" in text_of(figure)
     if setting.name == "Stock multiplier":
         _check_multiplier(value, text_of(entry.value))
-    if (
-        "%" in text_of(entry.label)
-        and not is_percent
-        and setting.kind in (declared.PROBABILITY, declared.SHARE, *_RATES)
-    ):
+    if "%" in text_of(entry.label) and not is_percent and setting.kind in declared.PERCENTS:
         is_percent = abs(value) > 1 or (abs(value) == 1 and setting.kind in _RATES)
         value /= 100 if is_percent else 1
     return _within_bounds(setting, _in_its_own_period(setting, value, text, text_of(entry.label)), is_percent)

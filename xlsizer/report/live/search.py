@@ -4,13 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xlsizer.core.numerics import NUDGE
+from xlsizer.core.numerics import NUDGE, TIE
 from xlsizer.report.live.board import BARRED, Board, Cell, span
 from xlsizer.report.live.tariffs import Steps
 from xlsizer.report.live.terms import ABS, IF, INT, LOG10, MAX, MIN, OR, ROUND, SUMPRODUCT, Term
-
-#: Costs this close, relatively, are equal. The smaller capacity then wins.
-_TIE = 1e-12
 
 
 class Given(NamedTuple):
@@ -108,6 +105,6 @@ class Search(ABC):
         blocks = self.candidates()
         self.board.page.heading("The cheapest of them all")
         cost = self.board.line("Least cost", MIN(*(costs for _, costs in blocks)))
-        tied = cost + ABS(cost) * _TIE
+        tied = cost + ABS(cost) * TIE
         smallest = MIN(*(SUMPRODUCT(MIN(capacities + (costs > tied) * BARRED)) for capacities, costs in blocks))
         return self.board.line("Smallest capacity at that cost", smallest), cost

@@ -3,7 +3,7 @@
 import math
 
 from xlsizer.core.problem import Problem
-from xlsizer.core.tariff import Tariff
+from xlsizer.core.tariff import ALL_UNITS, Tariff
 from xlsizer.inputs.account import Account
 from xlsizer.inputs.settings.declared import ALPHA0, BY_NAME, PERCENTS
 from xlsizer.phrasing import amount, count, each, listing
@@ -48,7 +48,7 @@ def write(page: Page, found: Findings) -> None:
 
 
 def _tiers(page: Page, problem: Problem, tariff: Tariff) -> None:
-    charged = "all the space" if tariff.pricing == "all-units" else "the space above From"
+    charged = "all the space" if tariff.pricing == ALL_UNITS else "the space above From"
     remark = f"As priced, {each(problem.period)}. Unit cost is charged on {charged}."
     if tariff is problem.owned and problem.building.existing:
         remark += f" The first {amount(problem.building.existing)} are there already, and cost nothing."
