@@ -12,11 +12,12 @@ import pytest
 import reference
 from openxml_audit import OpenXmlValidator
 
+import xlsizer
 from workbook_templates.builder.__main__ import built
 from xlsizer import InfeasibleError, jobs, solve
 from xlsizer.cli import main
 from xlsizer.core import paper
-from xlsizer.core.analysis.study import study
+from xlsizer.core.analysis.study import plan_study, study
 from xlsizer.core.problem import History, Rack
 from xlsizer.office_zip import Package
 from xlsizer.report import data
@@ -211,3 +212,12 @@ def test_libreoffice_opens_the_report_and_shows_its_figures(written, tmp_path):
     charts = sum(len(sheet._charts) for sheet in openpyxl.load_workbook(written / "history.sized.xlsx"))
     (saved,) = books.libreoffice([written / "history.sized.xlsx"], "ods", tmp_path)
     assert sum(part.endswith("/content.xml") for part in Package(saved.read_bytes()).parts()) == charts == 8
+
+
+def test_the_plan_sheet_says_when_it_has_no_room_for_every_warning():
+    plan = xlsizer.plan([(0, 9)] * 30, [(0, None, 0, 1)], [(0, None, 0, 3)], 1, planning_period="year")
+    found = plan_study(plan.planner.problem, [f"Doubt {number}." for number in range(8)])
+    book = openpyxl.load_workbook(BytesIO(report(Findings(found)).data))
+    for sheet in ("Summary", "Plan"):
+        assert "And 2 more warnings, listed with the inputs." in text_of(book[sheet])
+    assert "Doubt 7." in text_of(book["Inputs"])

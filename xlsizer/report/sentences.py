@@ -8,8 +8,9 @@ from xlsizer.core.analysis.study import PlanStudy, Study
 from xlsizer.core.costing import COVERED
 from xlsizer.core.problem import AS_USED, EXACT, FORECAST, HISTORY, NORMAL, Problem
 from xlsizer.core.result import Result
-from xlsizer.phrasing import amount, each, money, percent
+from xlsizer.phrasing import amount, count, each, money, percent
 
+_MOST_WARNINGS = 6
 _MODELS = {
     NORMAL: "Stock follows the paper's normal curve, with independent items.",
     EXACT: "Stock follows the exact distribution of independent items.",
@@ -96,3 +97,11 @@ def basis(problem: Problem) -> str:
     )
     period = "" if problem.period else " No rate names a period, so all are taken to be for the same one."
     return f"{_MODELS[problem.model]} {billing}{period}"
+
+
+def warning_lines(warnings: list[str]) -> str:
+    """For the top of a sheet, which has room for a few."""
+    lines = [f"Warning. {warning}" for warning in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        lines.append(f"And {count(len(warnings) - _MOST_WARNINGS, 'more warning')}, listed with the inputs.")
+    return "\n".join(lines) or "No warnings."

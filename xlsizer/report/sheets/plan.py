@@ -12,7 +12,7 @@ from xlsizer.phrasing import amount, count, listing, money, percent
 from xlsizer.report import look, tables
 from xlsizer.report.charts import Axis, Trace, over_time
 from xlsizer.report.page import Page
-from xlsizer.report.sentences import area, assumptions
+from xlsizer.report.sentences import area, assumptions, warning_lines
 from xlsizer.report.tables import Table, Value
 
 _SUMMED = ("Added", "Paid to build", "Cash paid", "Yearly cost", "Present cost")
@@ -23,7 +23,7 @@ def write(page: Page, study: PlanStudy) -> None:
     page.paragraph(plan.recommendation, look.ANSWER)
     page.paragraph(plan.first_year.reason, look.REASON)
     if plan.warnings:
-        page.paragraph("\n".join(f"Warning. {warning}" for warning in plan.warnings[:6]), look.WARNING)
+        page.paragraph(warning_lines(plan.warnings), look.WARNING)
     page.paragraph(_premises(study), look.READ)
     place = page.reserve(14 if plan.warnings and len(plan.years) <= 10 else 18)
     page.heading("Year by year", new_page=len(plan.years) > 10)

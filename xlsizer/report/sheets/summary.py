@@ -4,17 +4,16 @@ from xlsizer.core.analysis.comparison import Policy
 from xlsizer.core.analysis.curves import cost_curve, stock_bands
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.result import Result
-from xlsizer.phrasing import amount, count, percent
+from xlsizer.phrasing import amount, percent
 from xlsizer.report import look
 from xlsizer.report.charts import Axis, Trace, bars, figures_format, scatter
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
-from xlsizer.report.sentences import basis, is_just_over
+from xlsizer.report.sentences import basis, is_just_over, warning_lines
 from xlsizer.report.sheets.plan import plan_chart
 from xlsizer.report.tables import COSTS, FIGURES, Value, extras
 
 TITLE = "How much to own, and how much to lease"
-_MOST_WARNINGS = 6
 _KEYS = list(FIGURES)
 _SAVINGS = {"rule_of_thumb": "Against 85% of the sum of item peaks", "current": "Against current capacity"}
 _STRESSED = ("owned_capacity", "leased_capacity", "total_cost")
@@ -27,7 +26,7 @@ def write(page: Page, found: Findings) -> dict[str, str]:
     cells = {"recommendation": f"$A${page.row}", "reason": f"$A${page.row + 1}", "warnings": f"$A${page.row + 2}"}
     page.paragraph(found.recommendation, look.ANSWER)
     page.paragraph(f"Why this {'plan' if problem.horizon else 'size'}. {found.reason}", look.REASON)
-    page.paragraph(_warnings(result.warnings), look.WARNING if result.warnings else look.SMALL)
+    page.paragraph(warning_lines(result.warnings), look.WARNING if result.warnings else look.SMALL)
     page.paragraph(found.account.stock, look.READ)
     top, when = page.row, " in year 1" if problem.horizon else ""
 
@@ -77,13 +76,6 @@ def _unit(key: str, result: Result) -> str:
     if FIGURES[key].is_space:
         return problem.capacity_unit if key in _OWNED else problem.space_unit
     return problem.currency if key.endswith("cost") else ""
-
-
-def _warnings(warnings: list[str]) -> str:
-    lines = [f"Warning. {warning}" for warning in warnings[:_MOST_WARNINGS]]
-    if len(warnings) > _MOST_WARNINGS:
-        lines.append(f"And {count(len(warnings) - _MOST_WARNINGS, 'more warning')}, listed with the inputs.")
-    return "\n".join(lines) or "No warnings."
 
 
 def _saving(label: str, policy: Policy | None, result: Result) -> tuple[str, Value, look.Style, str]:
