@@ -6,6 +6,7 @@ import sys
 import pytest
 from books import ROOT
 
+FILE_READERS = {"lxml", "python_calamine", "xlrd", "chardet", "pyarrow", "selectolax"}
 SHARED = {"errors", "phrasing", "limits", "progress"}
 
 
@@ -25,7 +26,7 @@ def imports_of(folder):
     ("layer", "allowed"),
     [
         ("core", {"numpy", "scipy"}),
-        ("inputs", {"core", "office_zip", "numpy", "lxml", "python_calamine", "xlrd", "babel", "chardet", "pyarrow"}),
+        ("inputs", {"core", "office_zip", "numpy", "babel", *FILE_READERS}),
         ("report", {"core", "inputs", "templates", "office_zip", "numpy", "openpyxl", "lxml"}),
         ("writeback", {"inputs", "report", "office_zip", "lxml"}),
     ],

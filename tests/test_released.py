@@ -10,6 +10,10 @@ FIGURES = {
     "0.1-starter.xlsx": (1400, 53.56, 1872.86),
     "0.1-history.xlsx": (1490, 69.75, 1941.17),
     "0.1-written-back.xlsx": (1490, 69.75, 1941.17),
+    "0.2-plan.xlsx": (3800, 758.16, 132_825.64),
+    "0.2-import.xlsx": (110, 31, 379.26),
+    "0.2-import-items.xlsx": (321, 0, 821),
+    "0.2-written-back.xlsx": (1490, 69.75, 1941.17),
 }
 
 
@@ -19,13 +23,14 @@ def test_the_same_figures(tmp_path, capsys, name):
     assert [found[key] for key in ("owned_capacity", "leased_capacity", "total_cost")] == pytest.approx(
         FIGURES[name], abs=0.005
     )
-    assert found["warnings"] == []
+    assert found["warnings"] == [] or "import" in name
 
 
-def test_a_written_back_report_is_replaced_and_its_names_keep_their_cells(tmp_path, capsys):
-    path = shutil.copy(ROOT / "tests/released/0.1-written-back.xlsx", tmp_path)
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_a_written_back_report_is_replaced_and_its_names_keep_their_cells(tmp_path, capsys, release):
+    path = shutil.copy(ROOT / f"tests/released/{release}-written-back.xlsx", tmp_path)
     before = openpyxl.load_workbook(path)
-    run_json(capsys, "run", path, "--write-back")
+    run_json(capsys, "run", path, "--write-back", "--live")
     after = openpyxl.load_workbook(path)
     assert after.sheetnames[: len(before.sheetnames)] == before.sheetnames
     for name, old in before.defined_names.items():

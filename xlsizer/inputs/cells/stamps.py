@@ -12,16 +12,18 @@ from xlsizer.inputs.cells.numbers import number
 from xlsizer.inputs.cells.words import TIME_UNITS, folded, words
 
 DAY_FIRST, MONTH_FIRST = ORDERS = ("day-first", "month-first")
-EITHER = "either"
+YEAR_FIRST, EITHER = "year-first", "either"
 YEARS = range(1900, 2200)
 #: Korean, Japanese and Chinese number their months.
-_LOCALES = ("en", "de", "fr", "es", "pt", "it", "nl")
+_LOCALES = ("en", "de", "fr", "es", "pt", "it", "nl", "ru")
 #: Excel's day numbers for about 1955 to 2119. Smaller numbers count periods or years.
 _SERIALS, _SERIAL_ZERO = (20_000, 80_000), datetime(1899, 12, 30)
 _CLOCK = re.compile(
     r"(?:^|[t, ]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
-    r"\s*([ap]\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"\s*([ap]\.? ?m\.?)?\s*(?:z|utc|gmt|uhr|h|[a-z]{1,3}t)?\s*(?:[+-]\d\d?(?::?\d\d)?)?$"
 )
+#: Korean, Japanese and Chinese put morning and afternoon before the time.
+_HALF_OF_DAY = re.compile(r"(?:(오전|午前|上午)|오후|午後|下午)\s*([\d:]+)$")
 _LETTERS = {
     "y": "year",
     "q": "quarter",
@@ -107,7 +109,7 @@ def is_label(cell: Cell) -> bool:
 
 
 def _from_number(value: float) -> Stamp | None:
-    """An Excel day number, or 20240131, or 202401, or just a number."""
+    """An Excel day number, or 20240131, 31012024 or 202401, or just a number."""
     if math.isnan(value):
         return None
     if _SERIALS[0] <= value <= _SERIALS[1]:
@@ -116,8 +118,10 @@ def _from_number(value: float) -> Stamp | None:
     whole = int(value)
     if whole == value and whole // 100 in YEARS and 1 <= whole % 100 <= 53:
         return Stamp(whole // 100, number=whole % 100)
-    if whole == value and whole // 10_000 in YEARS:
+    if whole == value and whole // 10_000 in YEARS and 1 <= whole // 100 % 100 <= 12:
         return _checked(Stamp(whole // 10_000, 0, whole // 100 % 100, 0, whole % 100))
+    if whole == value and 1990 <= whole % 10_000 < 2100 and 1_010_000 < whole < 31_130_000:
+        return _from_text(f"{whole // 1_000_000}/{whole // 10_000 % 100}/{whole % 10_000}") or Stamp(number=value)
     return Stamp(number=value)
 
 
@@ -129,6 +133,12 @@ def _checked(found: Stamp) -> Stamp | None:
     except ValueError:
         return None
     return found
+
+
+def with_year_first(cell: Cell) -> Cell:
+    """24.03.01 as 2024-03-01. Any other cell stays as it is."""
+    parts = re.fullmatch(r"\s*(\d\d)([./-]\s?\d\d?[./-]\s?\d\d?(?!\d).*)", cell) if isinstance(cell, str) else None
+    return f"{full_year(int(parts[1]))}{parts[2]}" if parts else cell
 
 
 def full_year(year: int) -> int:
@@ -143,6 +153,7 @@ def _from_text(text: str) -> Stamp | None:
     if re.fullmatch(r"-?\d+(?:\.0+)?|\d{5}\.\d+|\d{1,3}\.\d{1,3}", text, re.A):
         return _from_number(float(text))
     text, clock = folded(text[:80]), 0.0
+    text = _HALF_OF_DAY.sub(lambda half: f" {half[2]} {'am' if half[1] else 'pm'}", text)
     if shown := _CLOCK.search(text):
         hour = int(shown[1]) % 12 + 12 * shown[4].startswith("p") if shown[4] else int(shown[1])
         text, clock = text[: shown.start()], (hour * 3600 + int(shown[2]) * 60 + int(shown[3] or 0)) / 86_400

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from xlsizer.errors import InputError
 from xlsizer.inputs.cells.grid import Area, Book, Grid
-from xlsizer.inputs.formats.text import TextBook, encoding_of
+from xlsizer.inputs.formats.encodings import encoding_of
+from xlsizer.inputs.formats.text import Dialect, TextBook
 from xlsizer.inputs.formats.xlsb import XlsbBook
 from xlsizer.inputs.formats.xlsx import XlsxBook
 from xlsizer.limits import MOST_FILE_BYTES, megabytes
@@ -17,6 +18,7 @@ from xlsizer.progress import Progress, no_progress
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 _OLE = b"\xd0\xcf\x11\xe0"
+_UNSTATED = Dialect()
 
 
 def read_bytes(path: Path) -> bytes:
@@ -36,13 +38,20 @@ def read_bytes(path: Path) -> bytes:
 class FileBook:
     """A Book from a file. Each sheet is read once, and whatever a damaged file makes a reader raise is a message."""
 
-    def __init__(self, data: bytes, name: str, progress: Progress = no_progress) -> None:
-        self.name, self._progress = name, progress
+    def __init__(self, data: bytes, name: str, progress: Progress = no_progress, dialect: Dialect = _UNSTATED) -> None:
+        self.name, self._data, self._progress = name, data, progress
+        self._by_dialect = {dialect: self}
         self._grids: dict[str, Grid] = {}
         with self._guard():
-            self._book = _reader(data, name, progress)
+            self._book = _reader(data, name, progress, dialect)
         self.sheet_names = self._book.sheet_names
         self.areas: list[Area] = list(self._book.areas)
+
+    def in_dialect(self, dialect: Dialect) -> "FileBook":
+        """A workbook has no dialect, and stays as it is."""
+        if dialect not in self._by_dialect and not self._data.startswith((_OLE, b"PK")):
+            self._by_dialect[dialect] = FileBook(self._data, self.name, self._progress, dialect)
+        return self._by_dialect.get(dialect, self)
 
     def grid(self, sheet: str) -> Grid:
         if sheet not in self._grids:
@@ -72,7 +81,7 @@ def _locked(name: str) -> InputError:
     return InputError(f"{name} is password-protected. Save a copy without the password, and use that.")
 
 
-def _reader(data: bytes, name: str, progress: Progress) -> Book:
+def _reader(data: bytes, name: str, progress: Progress, dialect: Dialect) -> Book:
     if not data:
         raise InputError(f"{name} is empty.")
     if data.startswith(_OLE):
@@ -98,7 +107,7 @@ def _reader(data: bytes, name: str, progress: Progress) -> Book:
     elif re.match(r"\s*(?:<[!?a-zA-Z]|MIME-Version:)", data[:2000].decode(encoding_of(data[:2000]), "ignore")):
         from xlsizer.inputs.formats.markup import MarkupBook
 
-        return MarkupBook(data, name)
+        return MarkupBook(data, name, dialect.encoding)
     elif not name.lower().endswith((".xlsx", ".xlsm", ".xlsb", ".ods")) and not data.startswith(b"%PDF"):
-        return TextBook(data, name, progress)
+        return TextBook(data, name, progress, dialect)
     raise InputError(f"{name} is not a workbook. Open it in Excel and save it as .xlsx.")

@@ -16,6 +16,7 @@ from xlsizer.inputs.cells import Cell, is_blank
 from xlsizer.inputs.cells.column import Column
 from xlsizer.inputs.cells.grid import Grid, check_size
 from xlsizer.inputs.cells.numbers import POINT
+from xlsizer.inputs.formats.encodings import UTF8
 
 #: Titles and footers, whose lines have fewer fields, are looked for within this many lines of each end.
 _EDGE = 60
@@ -24,20 +25,20 @@ _FEW = 5_000
 
 
 def columnar_grid(name: str, data: bytes, encoding: str, separator: str) -> Grid | None:
-    if encoding != "utf-8-sig":
+    if encoding != UTF8 or not data.isascii():
         data = data.decode(encoding, "replace").encode()
-    start = 3 if data.startswith(b"\xef\xbb\xbf") else 0
-    first = list(islice(BytesIO(data[start:65_536]), _EDGE + 1))[:-1]
+    if not _is_regular(data, separator):
+        return None
+    first = list(islice(BytesIO(data[:65_536]), _EDGE + 1))[:-1]
     last = data[-65_536:].splitlines(keepends=True)[1:][-_EDGE:]
     edges = b"".join([*first, *last]).decode()
-    is_padded = f'" {separator}' in edges or f'{separator} "' in edges
-    if len(first) < _EDGE or not last or is_padded or any(line.count(b'"') % 2 for line in (*first, *last)):
+    if len(first) < _EDGE or not last or any(line.count(b'"') % 2 for line in (*first, *last)):
         return None
     lines = list(csv.reader(StringIO(edges, newline=""), delimiter=separator))
     head, tail, width = lines[:_EDGE], lines[_EDGE:], len(lines[_EDGE - 1])
     if len(tail) != len(last) or not width or max(map(len, lines)) > width:
         return None
-    body = memoryview(data)[start + sum(map(len, first)) : len(data) - sum(map(len, last))]
+    body = memoryview(data)[sum(map(len, first)) : len(data) - sum(map(len, last))]
     names = [str(column) for column in range(width)]
     try:
         table = pyarrow.csv.read_csv(
@@ -61,6 +62,17 @@ def columnar_grid(name: str, data: bytes, encoding: str, separator: str) -> Grid
     }
     widths = [*map(len, head), *[width] * table.num_rows, *map(len, tail)]
     return Grid(name, range(len(widths)), dict(columns), widths=widths)
+
+
+def _is_regular(data: bytes, separator: str) -> bool:
+    """Whether each quote opens a field, closes one or is doubled. pyarrow lets others pass, and joins the parts."""
+    if b'"' not in data:
+        return True
+    letters = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(letters == ord('"'))
+    edges = list(f'{separator}\r\n"'.encode())
+    outside = letters.take(np.append(quotes[::2] - 1, quotes[1::2] + 1).clip(0, len(letters) - 1))
+    return len(quotes) % 2 == 0 and bool(np.isin(outside, edges).all())
 
 
 # Arrays go in and out by their buffers: pyarrow's own conversions load pandas wherever that is installed.
@@ -109,6 +121,8 @@ class TextColumn(Column):
         return self._array[row].as_py()
 
     def take(self, rows: NDArray[Any] | slice) -> Column:
+        if "values" in vars(self):
+            return super().take(rows)
         if isinstance(rows, slice) and rows.step is None:
             array = self._array[rows]
         else:

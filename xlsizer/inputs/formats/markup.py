@@ -4,6 +4,7 @@ import email
 import re
 from collections.abc import Iterator
 from datetime import datetime
+from html.entities import name2codepoint
 from io import BytesIO
 
 from lxml import etree
@@ -11,28 +12,30 @@ from lxml import etree
 from xlsizer.errors import InputError
 from xlsizer.inputs.cells import UNCALCULATED, Cell, CellError
 from xlsizer.inputs.cells.grid import Area, Grid, check_size, grid_of_cells
-from xlsizer.inputs.formats.text import encoding_of
+from xlsizer.inputs.formats.encodings import encoding_of
+from xlsizer.inputs.formats.html import Rows, html_rows
 from xlsizer.office_zip import Element
 
 _SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{_SPREADSHEET}}}"
-_Rows = dict[int, dict[int, Cell]]
-_Sheet = tuple[str, _Rows, set[int]]
+_Sheet = tuple[str, Rows, set[int]]
 
 
 class MarkupBook:
-    def __init__(self, data: bytes, name: str) -> None:
+    def __init__(self, data: bytes, name: str, encoding: str = "") -> None:
         self.name = name
         self.areas: list[Area] = []
         if data.lstrip().startswith(b"MIME-Version"):
             pages = (part for part in email.message_from_bytes(data).walk() if part.get_content_type() == "text/html")
             data = b"".join(content for page in pages if isinstance(content := page.get_payload(decode=True), bytes))
-        text = data.decode(encoding_of(data), "replace")
+        text = data.decode(encoding or encoding_of(data), "replace")
         text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
         if "<!ENTITY" in text:
             raise InputError(f"{name} defines entities, which are not followed. Open it in Excel and save it as .xlsx.")
-        is_spreadsheet = re.search(r"<(?:\w+:)?Workbook\b[^>]*" + _SPREADSHEET, text[:10_000])
-        sheets = list(_spreadsheet(text.encode(), name) if is_spreadsheet else _html(text.encode(), name))
+        if re.search(r"<(?:\w+:)?Workbook\b[^>]*" + _SPREADSHEET, text[:10_000]):
+            sheets = list(_spreadsheet(_with_entities_numbered(text).encode(), name))
+        else:
+            sheets = [(name, *page)] if (page := html_rows(text, name)) else []
         if not sheets:
             raise InputError(
                 f"{name} is not a workbook or a CSV file, and holds no table. Open it in Excel and save it as .xlsx."
@@ -44,8 +47,20 @@ class MarkupBook:
         return grid_of_cells(sheet, *self._sheets[sheet])
 
 
+def _with_entities_numbered(text: str) -> str:
+    """Exporters write &eacute; and a bare &, which XML does not know."""
+    parts = re.split(r"(<!\[CDATA\[.*?\]\]>)", text, flags=re.S)
+
+    def numbered(found: re.Match[str]) -> str:
+        name = found[1] or ""
+        return f"&#{name2codepoint[name]};" if name in name2codepoint else f"&amp;{found[0][1:]}"
+
+    parts[::2] = [re.sub(r"&(?!#|apos;)(?:(\w+);)?", numbered, part) for part in parts[::2]]
+    return "".join(parts)
+
+
 def _spreadsheet(data: bytes, name: str) -> Iterator[_Sheet]:
-    rows: _Rows = {}
+    rows: Rows = {}
     hidden: set[int] = set()
     row, cells = -1, 0
     tags = (_SS + "Row", _SS + "Worksheet")
@@ -84,43 +99,3 @@ def _value(cell: Element) -> Cell:
 
 def _text(element: Element) -> str:
     return " ".join("".join(map(str, element.itertext())).split())
-
-
-def _html(data: bytes, name: str) -> Iterator[_Sheet]:
-    """The tables of a page stand one under the other, as Excel opens them, with its other texts as titles."""
-    rows: _Rows = {}
-    #: For each column, the last row that a cell from above covers.
-    covered: dict[int, int] = {}
-    row = cells = 0
-    has_table = False
-    tags = ("tr", "table", "caption", "h1", "h2", "h3", "p", "br")
-    for _, element in etree.iterparse(BytesIO(data), tag=tags, html=True, encoding="utf-8", no_network=True):
-        if element.tag == "br":
-            element.text = " "
-        elif element.tag == "table":
-            row, has_table = row + 1, True
-            covered.clear()
-            element.clear()
-        elif element.tag == "tr":
-            column = 0
-            for cell in (child for child in element if child.tag in ("td", "th")):
-                while covered.get(column, -1) >= row:
-                    column += 1
-                stored = cell.get("x:num")  # Excel keeps the unrounded number here.
-                if (value := float(stored) if stored else _text(cell)) != "":
-                    rows.setdefault(row, {})[column] = value
-                    cells += 1
-                across, down = (
-                    int(size) if (size := cell.get(span, "1")).isdecimal() else 1 for span in ("colspan", "rowspan")
-                )
-                check_size(name, 1, cells + across)
-                if down > 1:
-                    covered |= dict.fromkeys(range(column, column + min(across, 1000)), row + down - 1)
-                column += across
-            row += 1
-            check_size(name, len(rows), 1)
-            element.clear()
-        elif next(element.iterancestors("td", "th"), None) is None and (title := _text(element)):
-            rows[row], row = {0: title}, row + 1
-    if has_table:
-        yield name, rows, set()

@@ -1,6 +1,5 @@
 """CSV and TSV, in the encodings and with the separators that spreadsheets and stock systems write."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -9,62 +8,24 @@ from dataclasses import replace
 from importlib.util import find_spec
 from io import BytesIO, TextIOWrapper
 from itertools import islice, pairwise, zip_longest
+from typing import NamedTuple
 
-from xlsizer.errors import Fault, InputError
+from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs.cells.grid import Area, Grid, check_size, grid_of_rows
-from xlsizer.inputs.cells.words import words
+from xlsizer.inputs.formats.encodings import encoding_of
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_EAST_ASIAN = ("cp949", "cp932", "gb18030", "big5")
-_SEPARATORS = "\t;|,"
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 _CHUNK = 20_000
 #: In bytes. Above this, loading a columnar reader pays.
 _LARGE = 3_000_000
 
 
-def encoding_of(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:2000]
-    if head.count(0) > len(head) // 8:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8-sig" if data.isascii() or _decodes(data, "utf-8") else _legacy_encoding(data)
+class Dialect(NamedTuple):
+    """What the user has said of a text file. The rest is told from the file."""
 
-
-def _legacy_encoding(data: bytes) -> str:
-    """chardet decides, among those that fit the bytes: on the few words that an export has, it needs that help."""
-    import chardet
-
-    # The lines in plain letters say nothing, and would drown out the few that do.
-    telling = b"".join(islice((line for line in BytesIO(data) if not line.isascii()), 300))
-    fitting = [encoding for encoding in _EAST_ASIAN if _decodes(data, encoding)]
-    runs = re.findall(rb"[\x80-\xff]+", telling.replace(b"\xa0\x80", b" "))
-    # A Western accent stands among plain letters, where other scripts have runs of high bytes.
-    if sum(len(run) for run in runs if len(run) > 1) < 0.6 * sum(map(len, runs)):
-        fitting = ["cp1252", *(encoding for encoding in fitting if encoding in ("cp932", "big5"))]
-    elif sum(len(run) > 3 for run in runs) > len(runs) / 2:
-        fitting.append("cp1251")
-    first = telling.partition(b"\n")[0]
-    for encoding in fitting:
-        names = re.findall(r"[\u3040-\ud7af]{2,}", first.decode(encoding, "replace"))
-        if any(words(name).meanings and not words(name).unknown for name in names):
-            return encoding
-    found = chardet.detect(telling, include_encodings=fitting, no_match_encoding=fitting[0]) if fitting else None
-    return (found and found["encoding"]) or "cp1252"
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+    encoding: str = ""
+    separator: str = ""
+    has_quotes: bool = True
 
 
 def _separator(lines: list[str]) -> str:
@@ -76,7 +37,7 @@ def _separator(lines: list[str]) -> str:
         usual, count = max(Counter(w for w in widths if w > 1).items(), key=lambda pair: pair[::-1], default=(0, 0))
         return count, next((at for at, pair in enumerate(pairwise(widths)) if pair == (usual, usual)), len(lines))
 
-    found = {separator: evenness(separator) for separator in _SEPARATORS}
+    found = {separator: evenness(separator) for separator in SEPARATORS.values()}
     enough = 0.6 * max(count for count, _ in found.values())
     best = min((separator for separator in found if found[separator][0] >= enough), key=lambda s: found[s][1])
     # In a file of one column, no heading has a separator and a comma can only be part of a number.
@@ -87,11 +48,11 @@ def _separator(lines: list[str]) -> str:
 class TextBook:
     """A text file as a workbook of one sheet, named after the file."""
 
-    def __init__(self, data: bytes, name: str, progress: Callable[[str, float], None]) -> None:
-        self.name, self._data, self._progress = name, data, progress
+    def __init__(self, data: bytes, name: str, progress: Callable[[str, float], None], dialect: Dialect) -> None:
+        self.name, self._data, self._progress, self._dialect = name, data, progress, dialect
         self.sheet_names: list[str] = [name]
         self.areas: list[Area] = []
-        self._encoding = encoding_of(data)
+        self._encoding = dialect.encoding or encoding_of(data)
         self._head = data[:65_536].decode(self._encoding, "replace")
         is_binary = len(re.findall(r"[\x00-\x08\x0e-\x1f]", self._head)) > 2 + len(self._head) / 20
         if is_binary:
@@ -101,20 +62,19 @@ class TextBook:
         if re.search(r"^\|.*\|\s*$", self._head, re.M) and re.search(r"^\|?[-=+|: ]{9,}\s*$", self._head, re.M):
             return _boxed_list(sheet, self._data.decode(self._encoding, "replace"))
         stated = re.match(r'"?sep=(.)"?\s', self._head, re.I)
-        separator = stated[1] if stated else _separator(self._head.splitlines()[:200])
+        separator = self._dialect.separator or (stated[1] if stated else _separator(self._head.splitlines()[:200]))
         mark = "." if separator == "," else ""
-        if len(self._data) > _LARGE and find_spec("pyarrow"):
+        if len(self._data) > _LARGE and self._dialect.has_quotes and find_spec("pyarrow"):
             from xlsizer.inputs.formats.columnar import columnar_grid
 
             if grid := columnar_grid(sheet, self._data, self._encoding, separator):
                 return replace(grid, decimal_mark=mark)
         source = BytesIO(self._data)
-        lines = TextIOWrapper(
-            source, self._encoding, "strict" if self._encoding.startswith("utf") else "replace", newline=""
-        )
+        lines = TextIOWrapper(source, self._encoding, "replace", newline="")
         # Spaces between a closing quote and the separator are harmless, but a strict reader stops at them.
         padded = re.search(rf'" +(?:{re.escape(separator)}|$)', self._head.replace("\r", "\n"), re.M)
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded)
+        quoting = csv.QUOTE_MINIMAL if self._dialect.has_quotes else csv.QUOTE_NONE
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded, quoting=quoting)
         columns: list[list[str]] = []
         widths: list[int] = []
         try:
@@ -128,11 +88,22 @@ class TextBook:
                     column.extend(_shared(cells) if cells else [""] * len(rows))
                 self._progress(f"Reading {sheet}", source.tell() / len(self._data))
         except csv.Error:
-            message = f'at or before line {reader.line_num:,}, a quote (") is out of place or never closed. Mend it.'
-            raise InputError(Fault(message, sheet)) from None
+            raise _stray_quote(sheet, f"at or before line {reader.line_num:,}, a") from None
         if padded and any("\n" in cell and separator in cell for column in columns for cell in column):
-            raise InputError(Fault('a quote (") is never closed, and swallows the lines after it. Mend it.', sheet))
+            raise _stray_quote(sheet, "a")
+        if b'="' in self._data:
+            columns = [[_without_guard(cell) for cell in column] for column in columns]
         return Grid(sheet, range(len(widths)), dict(enumerate(columns)), widths=widths, decimal_mark=mark)
+
+
+def _stray_quote(sheet: str, start: str) -> InputError:
+    message = f'{start} quote (") is out of place or never closed. Mend it, or set Quotes to none.'
+    return InputError(Fault(message, sheet, "", (choice("Read quotes as plain letters", "Quotes", "none"),)))
+
+
+def _without_guard(cell: str) -> str:
+    """Exporters write ="0410" to keep Excel from changing a value."""
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2 else cell
 
 
 def _boxed_list(name: str, text: str) -> Grid:

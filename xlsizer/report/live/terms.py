@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from xlsizer.report.page import plain
+
 #: How tightly each kind of term binds.
 _COMPARISON, _JOIN, _SUM, _PRODUCT, _ATOM = range(5)
 
@@ -66,7 +68,8 @@ def term(operand: Operand) -> Term:
         return operand
     if isinstance(operand, str):
         # A text inside a formula holds 255 characters.
-        return Term('"' + operand[:200].replace('"', '""') + '"', operand[:200])
+        text = plain(operand[:200])
+        return Term('"' + text.replace('"', '""') + '"', text)
     return Term(f"{operand:.15G}", float(operand), _ATOM if operand >= 0 else _PRODUCT)
 
 
