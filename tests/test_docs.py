@@ -19,7 +19,7 @@ from xlsizer.core.tariff import MOST_TIERS
 from xlsizer.excel import install
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.inputs.account import Account
-from xlsizer.inputs.layout.headings import MOST_TITLE_ROWS
+from xlsizer.inputs.cells.grid import MOST_TITLE_ROWS
 from xlsizer.inputs.schema import TABLES
 from xlsizer.inputs.settings.declared import ANSWERS, SETTINGS
 from xlsizer.report.findings import Findings

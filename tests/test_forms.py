@@ -13,8 +13,9 @@ from books import ROOT, outside_file, read, run_json, saved
 
 from xlsizer import InputError
 from xlsizer.cli import main
-from xlsizer.inputs import importing
+from xlsizer.core.result import size
 from xlsizer.inputs.formats import open_book, text
+from xlsizer.inputs.stock import importing
 
 OPENING = [("Opening stock", "100")]
 
@@ -129,7 +130,7 @@ def test_one_count_is_one_level_and_its_bad_cells_are_one_question(tmp_path):
     assert len(caught.value.faults) == 1
     found = [read for _, read in outcomes(tiers_book(tmp_path), history=tmp_path / "stock.csv")]
     assert [one.history.totals.tolist() for one in found] == [[120], [110]]
-    assert "no swings" in found[0].warnings[-1]
+    assert "no swings" in " ".join(size(found[0].problem).warnings)
 
 
 def test_files_are_stacked_whatever_their_columns(totals):
@@ -249,7 +250,7 @@ def test_import_tells_the_kind_of_each_file(tmp_path, capsys, monkeypatch, argum
 
 
 def test_past_a_sheets_rows_an_import_is_summed_to_dates(monkeypatch):
-    monkeypatch.setattr(importing, "MOST_ROWS_IN_A_SHEET", 10)
+    monkeypatch.setattr(importing, "MOST_ROWS_BY_ITEM", 10)
     found = importing.imported([open_book(ROOT / "tests/exports/plain_wide.csv")])
     assert (list(found.columns), found.columns["Stock"][:2]) == (["Date", "Stock"], [200, 230])
     assert "12 rows" in found.warnings[0]

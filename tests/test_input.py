@@ -79,7 +79,7 @@ def test_settings_and_their_overrides(path):
         ({"Items": [["Max", "Units per pallet"], [5, 0]]}, "Items, cell B2", "no pallet quantity, or one of 0"),
         ({"Items": [["Max", "Safety stock"], [5, 1]]}, "Items, cell B1", "cannot stand beside Max"),
         ({"Items": ITEMS[:1]}, "Items, cell A1", "no rows"),
-        ({"Items": [["Colour", "Weight"], [1, 2]]}, "Items, cell A1", "no heading row"),
+        ({"Items": [["Colour", "Weight"], [1, 2]]}, "Items, cell A1", "no heading says Max"),
         ({"Items": None}, "book.xlsx", "no Items table"),
         ({"Leased_tiers": None}, "book.xlsx", "no Leased tiers table"),
         ({"Owned_tiers": with_cell(OWNED, 2, 0, 1600)}, "Owned tiers, cell A3", "leaves a gap"),

@@ -27,7 +27,7 @@ def imports_of(folder):
     [
         ("core", {"numpy", "scipy"}),
         ("inputs", {"core", "office_zip", "numpy", "babel", *FILE_READERS}),
-        ("report", {"core", "inputs", "templates", "office_zip", "numpy", "openpyxl", "lxml"}),
+        ("report", {"core", "inputs", "templates", "prompt", "office_zip", "numpy", "openpyxl", "lxml"}),
         ("writeback", {"inputs", "report", "office_zip", "lxml"}),
     ],
 )

@@ -76,6 +76,12 @@ def parser() -> argparse.ArgumentParser:
     text = "answer a question about those exports"
     new.add_argument("--set", action="append", default=[], type=_pair, metavar='"NAME=VALUE"', help=text)
 
+    inspect = command("inspect", _inspect, "show how exports of stock would be read")
+    inspect.add_argument("files", nargs="+", type=Path, metavar="FILE", help="workbooks or text files")
+    text = "state a part of the layout"
+    inspect.add_argument("--set", action="append", default=[], type=_pair, metavar='"NAME=VALUE"', help=text)
+    inspect.add_argument("--json", action="store_true", help="print JSON and nothing else")
+
     run = command("run", _run, "size one workbook")
     run.add_argument("book", type=Path, metavar="BOOK", help=".xlsx, .xlsm, .xlsb, .xls or .ods")
     output(run, "the report (default: BOOK.sized.xlsx)")
@@ -135,7 +141,7 @@ def _demo(options: argparse.Namespace) -> None:
 def _new(options: argparse.Namespace) -> None:
     from xlsizer import new_workbook
     from xlsizer.inputs.formats import open_book
-    from xlsizer.inputs.importing import imported
+    from xlsizer.inputs.stock.importing import imported
     from xlsizer.output import check_new
     from xlsizer.templates import template
 
@@ -162,6 +168,15 @@ def _new(options: argparse.Namespace) -> None:
     print(
         f"Wrote {options.output}. {advice}, then size it with: {command_line(['xlsizer', 'run', str(options.output)])}"
     )
+
+
+def _inspect(options: argparse.Namespace) -> None:
+    from xlsizer.inputs.formats import open_book
+    from xlsizer.inputs.stock.look import look
+    from xlsizer.report import inspection
+
+    found = look([open_book(path) for path in options.files], options.set)
+    print(json.dumps(inspection.as_json(found), allow_nan=False) if options.json else inspection.as_text(found))
 
 
 def _run(options: argparse.Namespace) -> None:

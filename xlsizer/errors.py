@@ -1,6 +1,6 @@
 """The exceptions, split by what the user must do about them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 MOST_FAULTS_SHOWN = 20
@@ -83,6 +83,14 @@ class InputError(XlsizerError, ValueError):
 class InfeasibleError(XlsizerError):
     """The input is sound, but no capacity meets all the requirements: one must be relaxed."""
 
+    #: What was read of the stock, and the warnings about it, since a misread is a common cause.
+    stock_read: str = ""
+    warnings: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        warnings = (f"Warning: {warning}" for warning in self.warnings)
+        return "\n".join(filter(None, [super().__str__(), self.stock_read, *warnings]))
+
 
 class OutputError(XlsizerError):
     """A file cannot be written where it was asked for."""
@@ -96,4 +104,5 @@ def as_data(error: XlsizerError) -> dict[str, object]:
         if fault.choices:
             entry["choices"] = [{"label": choice.label, "args": choice.args} for choice in fault.choices]
         faults.append(entry)
-    return {"error": str(error), "faults": faults}
+    read = {"stock_read": error.stock_read, "warnings": error.warnings} if isinstance(error, InfeasibleError) else {}
+    return {"error": str(error), "faults": faults, **read}

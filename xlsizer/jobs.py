@@ -6,7 +6,8 @@ from pathlib import Path
 from xlsizer.errors import InputError, OutputError
 from xlsizer.inputs import schema
 from xlsizer.inputs.formats import FileBook, open_book, read_bytes
-from xlsizer.inputs.workbook import Pairs, read_workbook
+from xlsizer.inputs.settings import Pairs
+from xlsizer.inputs.workbook import read_workbook
 from xlsizer.output import read_existing, require_suffix, write_whole
 from xlsizer.progress import Progress, no_progress
 from xlsizer.report.findings import Findings, findings

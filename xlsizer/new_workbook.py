@@ -10,7 +10,7 @@ from openpyxl.worksheet.table import TableColumn
 from openpyxl.worksheet.worksheet import Worksheet
 
 from xlsizer.inputs.cells import column_letters
-from xlsizer.inputs.importing import Imported
+from xlsizer.inputs.stock.importing import Imported
 from xlsizer.output import require_suffix, write_new
 from xlsizer.report import look
 from xlsizer.report.page import put_text

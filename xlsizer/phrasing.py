@@ -4,6 +4,19 @@ import math
 from collections.abc import Iterable, Sequence
 
 
+class Grave(str):
+    """A warning that the answer may well be wrong."""
+
+
+class Minor(str):
+    """A warning that tells of something that was put right, or that seldom matters."""
+
+
+def gravest_first(warnings: Iterable[str]) -> list[str]:
+    """Each once."""
+    return sorted(dict.fromkeys(warnings), key=lambda one: isinstance(one, Minor) - isinstance(one, Grave))
+
+
 def amount(value: float) -> str:
     """1,400 or 53.56 or 0.00125."""
     if 0 < abs(value) < 0.1:

@@ -11,6 +11,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from workbook_templates.builder import notes
 from xlsizer.core import examples, paper
+from xlsizer.core.tariff import Tier
 from xlsizer.inputs.cells import column_letters
 from xlsizer.inputs.settings import declared
 from xlsizer.report import look
@@ -72,13 +73,18 @@ def _prices(*headings: str) -> dict[str, look.Style]:
 def _with_the_papers_prices(book: Workbook) -> Workbook:
     columns = _LIMITS | _prices("Fixed cost", "Unit cost")
     note = notes.TIERS.format(what="owned space", limit="the most that the site can hold")
-    _table(book, "Owned tiers", "Owned_tiers", columns, paper.OWNED, note)
+    _table(book, "Owned tiers", "Owned_tiers", columns, _open_ended(paper.OWNED), note)
     note = notes.TIERS.format(what="leased space", limit="the largest lease that you can get")
-    _table(book, "Leased tiers", "Leased_tiers", columns, paper.LEASED, note)
+    _table(book, "Leased tiers", "Leased_tiers", columns, _open_ended(paper.LEASED), note)
     _settings(book, {declared.ALPHA0: paper.EXAMPLE_ALPHA0, "Space unit": "pallets"})
     columns = {"Scenario": look.INPUT, declared.ALPHA0: look.INPUT_PERCENT, "Stock multiplier": look.INPUT_NUMBER}
     _table(book, "Scenarios", "Scenarios", columns, [("Stricter service", 0.05, None)], notes.SCENARIOS)
     return book
+
+
+def _open_ended(tiers: Sequence[Tier]) -> Rows:
+    """The paper ends its tiers at 50,000, which would cap a user's own stock."""
+    return [*tiers[:-1], (tiers[-1][0], None, *tiers[-1][2:])]
 
 
 def _welcome(origin: str, stock: str, steps: Sequence[str]) -> Workbook:

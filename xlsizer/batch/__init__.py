@@ -11,7 +11,7 @@ from xlsizer.batch.files import report_names, workbooks
 from xlsizer.batch.pool import cores, run_all
 from xlsizer.errors import InputError, OutputError, XlsizerError, as_data
 from xlsizer.inputs.formats import open_book
-from xlsizer.inputs.workbook import Pairs
+from xlsizer.inputs.settings import Pairs
 from xlsizer.output import sweep, write_whole
 from xlsizer.progress import Progress, no_progress
 from xlsizer.report import data

@@ -7,7 +7,7 @@ from xlsizer.core.costing import Costing, Point
 from xlsizer.core.occupancy import Exact, Normal, Occupancy, items_occupancy
 from xlsizer.core.occupancy.exact import FAR_TAIL
 from xlsizer.core.problem import EXACT, FORECAST, Problem
-from xlsizer.phrasing import amount, each, money, percent
+from xlsizer.phrasing import Grave, amount, each, money, percent
 
 #: Fewer equally wide items than this, or their like in unequal ones, do not add up to a normal curve.
 FEW_ITEMS = 10
@@ -17,7 +17,7 @@ _RAREST_FORECAST = 0.01
 
 def about_stock(problem: Problem, model: Occupancy) -> Iterator[str]:
     if model.peak <= 0:
-        yield "There is no stock at all. Check that the right columns were read."
+        yield Grave("There is no stock at all. Check that the right columns were read.")
     if problem.history is None:
         return
     yield from history_checks.about_counts(problem.history)

@@ -8,7 +8,7 @@ import numpy as np
 from xlsizer.core.forecast import LEAST_MONTHS, monthly_means, why_no_forecast
 from xlsizer.core.numerics import Floats
 from xlsizer.core.problem import History
-from xlsizer.phrasing import amount, count, percent
+from xlsizer.phrasing import Minor, amount, count, percent
 
 #: A trend is marked if it moves stock by this share of its mean over the history, and stands out from the noise.
 MARKED_TREND = 0.2
@@ -27,7 +27,9 @@ def about_length(history: History, alpha0: float) -> Iterator[str]:
     dates = len(history.totals)
     # To see a shortage chance of α0 at all takes 1/α0 dates, and to place it, a few on its far side.
     needed = max(12, math.ceil(2 / alpha0 - 1e-9)) if alpha0 else math.inf
-    if dates < needed:
+    if dates == 1:
+        yield "This is one count of stock. It shows no swings, so the size holds that level: add more dates."
+    elif dates < needed:
         advice = f"It takes at least {needed:,}" if alpha0 else "No history can prove that stock never goes higher"
         yield (
             f"The history has {count(dates, 'date')}: too few to vouch for a shortage probability of "
@@ -62,8 +64,8 @@ def _usual(gaps: Floats) -> float:
 
 def _about_spacing(history: History) -> Iterator[str]:
     missing, uneven = spacing(history)
-    if missing:
-        yield f"The history has {count(missing, 'missing period')}. Only the dates that it has are counted."
+    if missing and not uneven:
+        yield Minor(f"The history has {count(missing, 'missing period')}. Only the dates that it has are counted.")
     if uneven:
         yield (
             f"The history's dates are unevenly spaced: {uneven:,} of {count(len(history.times) - 1, 'gap')} differ "

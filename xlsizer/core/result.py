@@ -11,6 +11,7 @@ from xlsizer.core.problem import DEFAULT_ALPHA0, Problem
 from xlsizer.core.reasons import explain, explain_clash, price_of_service
 from xlsizer.core.search import Survey, survey
 from xlsizer.errors import InfeasibleError
+from xlsizer.phrasing import gravest_first
 
 
 class Region(NamedTuple):
@@ -123,7 +124,7 @@ def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
         raise InfeasibleError(explain_clash(costing))
     whole = corners.best_whole()
     cheaper = _cheaper(costing, best.total_cost, 1.0) if problem.alpha0_is_default else None
-    warnings = [*doubts, *about_stock(problem, costing.occupancy), *about_size(costing, best, cheaper)]
+    warnings = gravest_first([*doubts, *about_stock(problem, costing.occupancy), *about_size(costing, best, cheaper)])
     if whole is None:
         warnings.append("No whole number of positions fits between the requirements and the site limit.")
     return result_at(

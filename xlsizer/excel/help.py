@@ -5,7 +5,7 @@ from html import escape
 
 from xlsizer import __version__
 from xlsizer.excel.formulas import ARGUMENTS, FORMULAS
-from xlsizer.inputs.settings.declared import ANSWERS, GROUPS
+from xlsizer.inputs.settings.declared import ANSWERS, GROUPS, LAYOUT
 from xlsizer.report import look
 
 _OPENING = f"""<!DOCTYPE html>
@@ -39,7 +39,7 @@ def help_page() -> str:
             _OPENING,
             *(
                 f"<h2>Settings: {escape(heading.lower())}</h2>{_table((one.name, one.help) for one in group)}"
-                for heading, group in (GROUPS | {"Answers to questions about the stock": ANSWERS}).items()
+                for heading, group in (GROUPS | {"How the stock is read": (*LAYOUT, *ANSWERS)}).items()
             ),
             "<h2>Formulas</h2>",
             _ABOUT_FORMULAS,

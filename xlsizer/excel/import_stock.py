@@ -12,25 +12,26 @@ from xlsizer.excel.questions import Dialog, pick, write_settings
 from xlsizer.excel.swap import swap_in
 from xlsizer.inputs import schema
 from xlsizer.inputs.examples import is_example_stock
-from xlsizer.inputs.importing import Imported
-from xlsizer.inputs.layout.locate import bearers
-from xlsizer.inputs.reading import Reading
+from xlsizer.inputs.reading import Remarks
 from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.settings.declared import ANSWERS, COLUMN_SETTINGS
-from xlsizer.inputs.workbook import tables_of_book
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.settings.declared import BY_TABLE
+from xlsizer.inputs.stock.exports import Finder
+from xlsizer.inputs.stock.importing import Imported
+from xlsizer.inputs.stock.reader import StockReader
+from xlsizer.inputs.tables.locate import bearers
 from xlsizer.new_workbook import PLACES, starter_with
 from xlsizer.report.workbook import Report
 
 _ASIDE = "Before import"
-_TIER_COLUMNS = {column.name for column in schema.OWNED.columns}
 #: What was said of the earlier stock does not hold for the new.
-_STALE = {"Site", *(setting.name for setting in ANSWERS)} - {"Decimal mark"}
-_STALE |= {setting.name for column, setting in COLUMN_SETTINGS.items() if column not in _TIER_COLUMNS}
+_STALE = {"Site", *BY_TABLE} - {"Decimal mark", *(f"{column.name} column" for column in schema.OWNED.columns)}
 
 
 def _holds_own_rows(kind: TableKind, cells: OpenBook) -> bool:
     try:
-        return any(len(table) and not is_example_stock(table) for table in tables_of_book(kind, cells, Reading()))
+        exports = StockReader(Finder().in_workbook(kind, cells, Settings(), Remarks()), Settings(), Remarks()).exports
+        return not all(is_example_stock(export.sheet.grid) for export in exports)
     except InputError:
         return True
 

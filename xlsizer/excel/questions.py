@@ -8,12 +8,13 @@ from xlsizer.errors import Fault, InputError, OutputError
 from xlsizer.excel.open_book import OpenBook
 from xlsizer.inputs.cells import address, is_blank, text_of
 from xlsizer.inputs.cells.grid import Area
-from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import SETTINGS
-from xlsizer.inputs.settings.declared import BY_NAME, CHOICE, LIST, TEXT, VOCABULARY
+from xlsizer.inputs.settings import Pairs, for_table, name_and_table
+from xlsizer.inputs.settings.declared import BY_NAME, CHOICE, LIST, TEXT
 from xlsizer.inputs.settings.tables import setting_entries
-from xlsizer.inputs.workbook import Pairs, tables_of_book
+from xlsizer.inputs.tables.table import Table
+from xlsizer.inputs.workbook import table_of_book
 
 Outcome = TypeVar("Outcome")
 #: Shows a text, and gives what the user types; nothing if they cancel.
@@ -73,38 +74,40 @@ def pick(question: str, labels: list[str], dialog: Dialog) -> int:
 def write_settings(book: Any, answers: Pairs, undo: ExitStack, cleared: Collection[str] = ()) -> None:
     """Each answer in its setting's row, or in a new one. The settings `cleared` lose their values first."""
     cells = OpenBook(book)
-    tables = tables_of_book(SETTINGS, cells, Reading())
-    if not tables and not answers:
+    found = table_of_book(SETTINGS, cells, Reading())
+    if found is None and not answers:
         return
-    if not tables:
+    if found is None:
         sheet = book.sheets.add(SETTINGS.name, after=book.sheets[-1])
         undo.callback(sheet.delete)
         sheet.range("A1:B1").value = ["Setting", "Value"]
         sheet.range("A:B").column_width = 28
         cells = OpenBook(book)
-        tables = tables_of_book(SETTINGS, cells, Reading())
-    table, entries = setting_entries(tables[0])
+        found = table_of_book(SETTINGS, cells, Reading())
+    assert found is not None
+    table, entries = setting_entries(found)
     sheet = book.sheets[table.sheet]
 
     def put(cell: str, value: object) -> None:
         undo.callback(setattr, sheet.range(cell), "formula", sheet.range(cell).formula)
         sheet.range(cell).value = value
 
-    places: dict[str | None, list[str]] = {}
+    places: dict[str, list[str]] = {}
     for entry in entries:
-        name = VOCABULARY.find(text_of(entry.label))
+        name, scope = name_and_table(text_of(entry.label))
         if name in cleared and not is_blank(entry.value):
             put(entry.value_place[1], None)
         if name in cleared or is_blank(entry.value) or (name and BY_NAME[name].kind != LIST):
-            places.setdefault(name, []).append(entry.value_place[1])
+            places.setdefault(for_table(name or "", scope), []).append(entry.value_place[1])
     last = start = int(table.rows.max(initial=table.heading_row))
-    for name, value in answers:
-        if not places.get(name):
+    for label, value in answers:
+        name = name_and_table(label)[0] or label
+        if not places.get(label):
             last += 1
             _check_free(table, cells, last, answers)
-            put(address(last, int(table.fields[table.index("Setting")].column)), name)
-            places[name] = [address(last, int(table.fields[table.index("Value")].column))]
-        put(places[name].pop() if BY_NAME[name].kind == LIST else places[name][-1], _as_typed(name, value))
+            put(address(last, int(table.fields[table.index("Setting")].column)), label)
+            places[label] = [address(last, int(table.fields[table.index("Value")].column))]
+        put(places[label].pop() if BY_NAME[name].kind == LIST else places[label][-1], _as_typed(name, value))
     for area in cells.areas:
         if (
             area.holds(table.sheet, start, int(table.fields[0].column))

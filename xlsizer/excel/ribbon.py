@@ -20,8 +20,9 @@ from xlsizer.excel.questions import Cancelled, with_answers, write_settings
 from xlsizer.excel.swap import swap_in
 from xlsizer.inputs.account import Input
 from xlsizer.inputs.formats import open_book
-from xlsizer.inputs.importing import imported
-from xlsizer.inputs.workbook import Pairs, read_workbook
+from xlsizer.inputs.settings import Pairs
+from xlsizer.inputs.stock.importing import imported
+from xlsizer.inputs.workbook import read_workbook
 from xlsizer.new_workbook import ITEMS, PLACES, PLAN, write_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
@@ -146,7 +147,8 @@ def _check(where: Press) -> str:
     def work(cells: OpenBook, given: Input) -> str:
         problem, account = given
         tables = ", ".join(f"{source.table} ({counted(source.rows, 'row')})" for source in account.sources)
-        answer = (make_plan if problem.horizon else size)(problem, account.warnings)
+        with account.told_if_infeasible():
+            answer = (make_plan if problem.horizon else size)(problem, account.warnings)
         warnings = (f"Warning: {warning}" for warning in answer.warnings)
         return "\n".join([f"The inputs can be sized. Read: {tables}.", account.stock, *warnings])
 

@@ -1,9 +1,11 @@
 """How the input was read, for the report to show. The core never sees this."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from xlsizer.core.problem import Problem
+from xlsizer.errors import InfeasibleError
 
 
 class Source(NamedTuple):
@@ -39,6 +41,14 @@ class Account(NamedTuple):
     conversions: Sequence[Conversion] = ()
     #: Whether the report is to have a Live sheet.
     wants_live: bool = False
+
+    @contextmanager
+    def told_if_infeasible(self) -> Iterator[None]:
+        try:
+            yield
+        except InfeasibleError as error:
+            error.stock_read, error.warnings = self.stock, self.warnings
+            raise
 
 
 class Input(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from xlsizer.core.forecast import why_no_forecast
 from xlsizer.core.problem import AS_USED, FORECAST, FROM_HISTORY, HISTORY, NORMAL, Problem, Rack, default_billing
@@ -9,8 +10,7 @@ from xlsizer.core.quotes import YEAR, QuotedTier, Quotes, Rate
 from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs import schema
 from xlsizer.inputs.account import Account, Input
-from xlsizer.inputs.examples import example_settings, is_example_card
-from xlsizer.inputs.layout.table import Table
+from xlsizer.inputs.examples import example_settings, is_example_card, is_example_stock, without_example_limit
 from xlsizer.inputs.prices.cards import Card, contract_card, tier_card
 from xlsizer.inputs.prices.conversions import conversions
 from xlsizer.inputs.prices.terms import Terms
@@ -20,63 +20,72 @@ from xlsizer.inputs.settings import Settings
 from xlsizer.inputs.settings.declared import ALPHA0, COLUMN_SETTINGS, RACK, YES
 from xlsizer.inputs.settings.tables import scenario_layers, setting_entries, without_presets
 from xlsizer.inputs.settings.values import Entry
-from xlsizer.inputs.stock import Stock, StockReader
+from xlsizer.inputs.stock.exports import Export
+from xlsizer.inputs.stock.named import unfound
+from xlsizer.inputs.stock.reader import Stock, StockReader
+from xlsizer.inputs.tables.table import Table
 from xlsizer.limits import MOST_HISTORY_CORNERS
-from xlsizer.phrasing import all_of, percent
+from xlsizer.phrasing import Grave, all_of, gravest_first, percent
 
-#: Gives the tables of a kind, laid out; and the fault to report if a table that is needed is absent.
-Finder = Callable[[TableKind], list[Table]]
-Absence = Callable[[TableKind], Fault]
 _FREE = [QuotedTier(0.0, float("inf"), Rate(0.0), Rate(0.0))]
 
 
-def assemble(
-    find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading, *, priced: bool = True
-) -> Input:
+class Tables(NamedTuple):
+    """Where the tables of each kind come from, and the fault to report if one that is needed is absent."""
+
+    typed: Callable[[TableKind], Table | None]
+    exports: Callable[[TableKind], list[Export]]
+    absent: Callable[[TableKind], Fault]
+
+
+def assemble(tables: Tables, overrides: Sequence[Entry], reading: Reading, *, priced: bool = True) -> Input:
     """Raises InputError with every fault that was found. Unless `priced`, all space is free."""
-    return _Assembly(find, absent, overrides, reading, priced).input()
+    return _Assembly(tables, overrides, reading, priced).input()
 
 
 class _Assembly:
-    def __init__(
-        self, find: Finder, absent: Absence, overrides: Sequence[Entry], reading: Reading, priced: bool
-    ) -> None:
-        self._absent, self._reading, self._priced = absent, reading, priced
+    def __init__(self, tables: Tables, overrides: Sequence[Entry], reading: Reading, priced: bool) -> None:
+        self._tables, self._reading, self._priced = tables, reading, priced
         self._shown: list[Table] = []
         self._layers: list[tuple[str, list[Entry]]] = []
         entries: list[Entry] = []
         with reading.carrying_on():
-            for table in find(schema.SETTINGS):
+            if (table := tables.typed(schema.SETTINGS)) is not None:
                 table, entries = setting_entries(table)
                 entries = without_presets(table, entries)
                 self._shown.append(table)
         reading.settings = Settings().overlaid(entries, reading.faults, overrides).overlaid(overrides, reading.faults)
-        #: A kind that is not here was refused.
-        self._found: dict[TableKind, list[Table]] = {}
-        for kind in schema.TABLES:
-            with reading.carrying_on():
-                self._found[kind] = [] if kind is schema.SETTINGS else find(kind)
-        self._stock = StockReader(self._found, reading)
+        self._exports: list[Export] = []
+        #: None if the stock's tables or their settings were refused.
+        self._stock: StockReader | None = None
+        with reading.carrying_on():
+            self._exports = [export for kind in schema.STOCK_TABLES for export in tables.exports(kind)]
+            stock = StockReader(self._exports, reading.settings, reading)
+            if faults := unfound(stock, reading.settings, reading):
+                raise InputError(*faults)
+            self._stock = stock
         self._cards: dict[TableKind, Card] = {}
         known = len(reading.faults)
         for kind in schema.PRICE_TABLES if priced else ():
             with reading.carrying_on():
-                if kind is not schema.CONTRACTS:
-                    self._require(kind, may_be_empty=True)
-                for table in self._found.get(kind, ()):
-                    self._cards[kind] = contract_card(table) if kind is schema.CONTRACTS else tier_card(table)
-                    self._shown.append(self._cards[kind].table)
+                self._read_card(kind)
         self._has_prices = len(reading.faults) == known and {schema.OWNED, schema.LEASED} <= self._cards.keys()
+        if self._has_prices:
+            _check_named_prices(reading)
         with reading.carrying_on():
-            for table in self._found.get(schema.SCENARIOS, ()):
+            if (table := tables.typed(schema.SCENARIOS)) is not None:
                 table, self._layers = scenario_layers(table)
                 self._shown.append(table)
 
-    def _require(self, kind: TableKind, *, may_be_empty: bool = False) -> None:
-        if kind in self._found and not self._found[kind]:
-            raise InputError(self._absent(kind))
-        if kind in self._found and not may_be_empty and not any(map(len, self._found[kind])):
-            self._found[kind][0].stop(f"{kind.name} has no rows. Fill it in, under its headings.")
+    def _read_card(self, kind: TableKind) -> None:
+        table = self._tables.typed(kind)
+        if table is None and kind is not schema.CONTRACTS:
+            raise InputError(self._tables.absent(kind))
+        if table is not None:
+            card = contract_card(table) if kind is schema.CONTRACTS else tier_card(table)
+            is_own_stock = not all(is_example_stock(export.sheet.grid) for export in self._exports)
+            self._cards[kind] = without_example_limit(card) if is_own_stock else card
+            self._shown.append(self._cards[kind].table)
 
     def input(self) -> Input:
         reading, settings = self._reading, self._reading.settings
@@ -85,18 +94,20 @@ class _Assembly:
         # No setting could answer a question about a scenario's cell.
         reading.faults += [Fault(str(fault._replace(sheet="", cell="")), *fault[1:3]) for fault in faults]
         problem, stock, quotes = self._problem(settings)
-        warnings = [*self._about_examples(problem, settings), *dict.fromkeys(reading.warnings)]
+        assert self._stock is not None
+        sources = [*self._stock.sources(), *(table.source() for table in self._shown if len(table))]
+        warnings = gravest_first([*map(Grave, self._about_examples(self._stock, problem, settings)), *reading.warnings])
         scenarios = []
         for name, variant in variants:
             known = len(reading.warnings)
             scenarios.append((name, self._problem(variant)[0]))
             warnings += [f"Scenario {name}: {w}" for w in dict.fromkeys(reading.warnings[known:]) if w not in warnings]
-        tables = sorted([*self._stock.tables(), *self._shown], key=lambda table: schema.TABLES.index(table.kind))
+        order = [kind.name for kind in schema.TABLES]
         account = Account(
             stock.about_history if problem.model in FROM_HISTORY else stock.about_items,
             warnings,
             list(dict.fromkeys(reading.notes)),
-            [table.source() for table in tables if len(table)],
+            sorted(sources, key=lambda source: order.index(source.table)),
             settings.listed(),
             conversions(Terms(self._cards, settings, reading), quotes) if self._priced else (),
             wants_live=settings.text("Live") == YES,
@@ -106,22 +117,21 @@ class _Assembly:
     def _problem(self, settings: Settings) -> tuple[Problem, Stock, Quotes]:
         reading, terms = self._reading, Terms(self._cards, settings, self._reading)
         years = int(settings.optional("Years") or bool(terms.lines(schema.CONTRACTS)))
-        has_history = self._stock.has_history or not {schema.HISTORY, schema.MOVEMENTS} <= self._found.keys()
-        model = settings.text("Occupancy model") or (HISTORY if has_history else NORMAL)
+        reader, stock = self._stock, Stock()
+        model = settings.text("Occupancy model") or (HISTORY if reader and reader.has_history else NORMAL)
         with reading.carrying_on():
-            self._require_stock(model, settings, has_history=has_history)
-        stock = self._stock.stock(settings)
-        if stock.history and model in FROM_HISTORY:
+            if reader:
+                stock = reader.stock(settings, reading)
+                self._require_stock(reader, model, settings)
+        if reader and stock.history and model in FROM_HISTORY:
             model = _history_model(why_no_forecast(stock.history), settings, reading, is_plan=bool(years))
-            if self._stock.items_are_example and not self._stock.history_is_example:
+            if reader.items_are_example and not reader.history_is_example:
                 reading.notes.append("The starter's example items are left out, since there is a history.")
                 stock = stock._replace(items=None)
         rack = _rack(settings, reading)
         if stock.history and len(stock.history.totals) * len(terms.lines(schema.LEASED)) > MOST_HISTORY_CORNERS:
             message = f"The history's dates times the leased tiers are past the limit of {MOST_HISTORY_CORNERS:,}."
             reading.faults.append(Fault(f"{message} Use fewer dates or tiers."))
-        if len(self._found) == len(schema.TABLES):
-            check_named_columns(reading)
         quotes = Quotes(_FREE, _FREE, period=YEAR)
         with reading.carrying_on():
             # A setting that was refused would be asked for here as if it were missing.
@@ -153,17 +163,24 @@ class _Assembly:
         )
         return problem, stock, quotes
 
-    def _require_stock(self, model: str, settings: Settings, *, has_history: bool) -> None:
-        if model not in FROM_HISTORY and self._stock.is_master:
+    def _require_stock(self, reader: StockReader, model: str, settings: Settings) -> None:
+        if model not in FROM_HISTORY and reader.is_master:
             message = f"the {model} model needs Items with a Max, an Order quantity or a Demand."
             raise InputError(Fault(message, *settings.place("Occupancy model")))
-        if model not in FROM_HISTORY:
-            self._require(schema.ITEMS)
-        elif not has_history:
-            self._require(schema.HISTORY)
+        if reader.has_history if model in FROM_HISTORY else reader.has_items:
+            return
+        kind = schema.HISTORY if model in FROM_HISTORY else schema.ITEMS
+        empty = [
+            export
+            for export in self._exports
+            if export.kind is kind or not (reader.exports or "Occupancy model" in settings)
+        ]
+        if not empty:
+            raise InputError(self._tables.absent(kind))
+        message = f"{empty[0].kind.name} has no rows. Fill it in under its headings, or set Heading rows and Data rows."
+        reader.frame_of(empty[0], settings).stop(message)
 
-    def _about_examples(self, problem: Problem, settings: Settings) -> list[str]:
-        stock = self._stock
+    def _about_examples(self, stock: StockReader, problem: Problem, settings: Settings) -> list[str]:
         if stock.history_is_example if problem.model in FROM_HISTORY else stock.items_are_example:
             if problem.items and problem.history and not (stock.items_are_example and stock.history_is_example):
                 return [
@@ -213,13 +230,14 @@ def _about_settings(settings: Settings, model: str, *, is_plan: bool) -> list[st
     return warnings
 
 
-def check_named_columns(reading: Reading) -> None:
-    """A heading that the user named must be in some table, if all the tables could be laid out."""
-    for name, setting in COLUMN_SETTINGS.items():
-        if setting.name in reading.settings and name not in reading.headings_found:
-            heading = reading.settings.text(setting.name)
+def _check_named_prices(reading: Reading) -> None:
+    """A heading that the user named must be in some table."""
+    for name in (column.name for column in schema.OWNED.columns):
+        setting = COLUMN_SETTINGS[name].name
+        if setting in reading.settings and name not in reading.headings_found:
+            heading = reading.settings.text(setting)
             message = f"no table has a column headed {heading!r} to use as {name}. Check the spelling, or clear it."
-            reading.faults.insert(0, Fault(message, *reading.settings.place(setting.name)))
+            reading.faults.insert(0, Fault(message, *reading.settings.place(setting)))
 
 
 def _rack(settings: Settings, reading: Reading) -> Rack | None:

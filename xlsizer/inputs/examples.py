@@ -1,27 +1,25 @@
 """Telling the starters' examples from the user's own figures."""
 
-from collections.abc import Sequence
+import math
+from itertools import islice
 
 import numpy as np
 
 from xlsizer.core import examples, paper
-from xlsizer.inputs.layout.table import Table
+from xlsizer.inputs.cells.grid import Grid
 from xlsizer.inputs.prices.cards import Card
-from xlsizer.inputs.schema import ITEMS
 from xlsizer.inputs.settings import Settings
 
 
-def is_example_stock(table: Table) -> bool:
-    if table.kind is ITEMS:
-        return _has(table, paper.geometric_demand(paper.ITEM_COUNT, paper.TOTAL_DEMAND, paper.EXAMPLE_SKEW).tolist())
-    histories = (examples.seasonal_stock, examples.growing_stock)
-    return len(table) < 200 and any(_has(table, [row[-1] for row in rows()]) for rows in histories)
-
-
-def _has(table: Table, figures: Sequence[float]) -> bool:
-    return len(table) == len(figures) and any(
-        np.allclose(table.values(index), figures) for index in range(len(table.fields))
+def is_example_stock(grid: Grid) -> bool:
+    if len(grid.rows) > 1000:
+        return False
+    demand = paper.geometric_demand(paper.ITEM_COUNT, paper.TOTAL_DEMAND, paper.EXAMPLE_SKEW).tolist()
+    known = [demand, *([row[-1] for row in rows()] for rows in (examples.seasonal_stock, examples.growing_stock))]
+    columns = (
+        [cell for cell in cells if isinstance(cell, (int, float))] for cells in islice(grid.columns.values(), 10)
     )
+    return any(len(own) == len(figures) and np.allclose(own, figures) for own in columns for figures in known)
 
 
 def is_example_card(card: Card) -> bool:
@@ -29,6 +27,13 @@ def is_example_card(card: Card) -> bool:
     tiers = (paper.OWNED, paper.LEASED, examples.BUILDER, examples.SPOT)
     known = [[tier[2:] for tier in table] for table in tiers] + [[contract[1:3] for contract in examples.CONTRACTS]]
     return given in [[tuple(filter(None, prices)) for prices in table] for table in known]
+
+
+def without_example_limit(card: Card) -> Card:
+    """The paper's tiers end at 50,000, and so did those of earlier starters. That is nobody's own limit."""
+    if card.lines and card.lines[-1].end == paper.OWNED[-1].end and is_example_card(card):
+        return card._replace(lines=[*card.lines[:-1], card.lines[-1]._replace(end=math.inf)])
+    return card
 
 
 def example_settings(settings: Settings) -> list[str]:

@@ -1,26 +1,31 @@
 """A Problem from a formula's arguments: ranges as people select them, with or without headings."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 from xlsizer.errors import Fault, InputError
 from xlsizer.inputs import schema
 from xlsizer.inputs.account import Input
-from xlsizer.inputs.assemble import assemble
+from xlsizer.inputs.assemble import Tables, assemble
 from xlsizer.inputs.cells import Cell, address, is_blank, is_error
 from xlsizer.inputs.cells.grid import Grid
 from xlsizer.inputs.cells.numbers import readings
 from xlsizer.inputs.cells.stamps import is_label, stamp
-from xlsizer.inputs.layout import bare_table, long_table, plain_table
-from xlsizer.inputs.layout.headings import find_headings
-from xlsizer.inputs.layout.kinds import kind_by_headings
-from xlsizer.inputs.layout.table import Table
-from xlsizer.inputs.layout.tidy import tidied
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
+from xlsizer.inputs.settings import Settings
 from xlsizer.inputs.settings.declared import ALPHA0
 from xlsizer.inputs.settings.values import Entry
+from xlsizer.inputs.stock.exports import Export
+from xlsizer.inputs.stock.guess.headings import WORDED
+from xlsizer.inputs.stock.guess.headings import find_headings as find_stock_headings
+from xlsizer.inputs.stock.guess.sheets import kind_by_headings
+from xlsizer.inputs.stock.layout import columns_text
+from xlsizer.inputs.stock.read.frame import Sheet
+from xlsizer.inputs.tables import bare_table, plain_table
+from xlsizer.inputs.tables.headings import find_headings
+from xlsizer.inputs.tables.table import Table
+from xlsizer.inputs.tables.tidy import tidied
 
 #: What the columns are where there are no headings, by their number.
 _TIERS = {3: ("From", "Fixed cost", "Unit cost"), 4: ("From", "To", "Fixed cost", "Unit cost")}
@@ -42,17 +47,19 @@ def read_selections(
     reading = Reading()
     selections = {**prices, schema.SETTINGS: settings}
 
-    def find(kind: TableKind) -> list[Table]:
-        is_stock = kind in schema.STOCK_TABLES and kind is stock_kind(stock, reading)
-        selection = stock if is_stock else selections.get(kind)
-        return [_table(kind, selection, reading)] if selection else []
+    def typed(kind: TableKind) -> Table | None:
+        selection = selections.get(kind)
+        return _table(kind, selection, reading) if selection else None
+
+    def exports(kind: TableKind) -> list[Export]:
+        return [_export(kind, stock, reading.settings)] if kind is stock_kind(stock, reading.settings) else []
 
     def absent(kind: TableKind) -> Fault:
-        return Fault(
-            f"This Occupancy model needs {kind.name}, but the items range holds {stock_kind(stock, reading).name}."
-        )
+        held = stock_kind(stock, reading.settings).name
+        return Fault(f"This Occupancy model needs {kind.name}, but the items range holds {held}.")
 
-    return assemble(find, absent, _alpha0_entry(alpha0.grid, reading) if alpha0 else [], reading, priced=bool(prices))
+    overrides = _alpha0_entry(alpha0.grid, reading) if alpha0 else []
+    return assemble(Tables(typed, exports, absent), overrides, reading, priced=bool(prices))
 
 
 def _alpha0_entry(grid: Grid, reading: Reading) -> list[Entry]:
@@ -67,27 +74,39 @@ def _alpha0_entry(grid: Grid, reading: Reading) -> list[Entry]:
     return [Entry(ALPHA0, cells[0], place, place)]
 
 
-def _headed(kind: TableKind, selection: Selection, reading: Reading) -> Grid | None:
+def _heading_position(kind: TableKind, grid: Grid, settings: Settings) -> int | None:
+    """Stock headings in no known word count only if all are text, at the top."""
+    if kind not in schema.STOCK_TABLES:
+        return find_headings(kind, grid, settings)
+    found = find_stock_headings(kind, grid, settings)
+    is_plain = found and not found.position and len(grid.columns) > 1 and len(grid.row(0)) == len(grid.columns)
+    return found.position if found and (found.wording >= WORDED or is_plain) else None
+
+
+def _headed(kind: TableKind, selection: Selection, settings: Settings) -> Grid | None:
     """The grid with its headings, be they inside the range or above it in its Excel table."""
     grid = selection.grid
     if selection.headings:
         columns = zip(grid.columns.items(), selection.headings, strict=False)
         whole = Grid(grid.name, [grid.rows[0] - 1, *grid.rows], {n: (head, *cells) for (n, cells), head in columns})
-        if (found := find_headings(kind, whole, reading)) and found.position == 0:
+        if _heading_position(kind, whole, settings) == 0:
             return whole
-    return grid if find_headings(kind, grid, reading) else None
+    return grid if _heading_position(kind, grid, settings) is not None else None
 
 
 def _first_column(grid: Grid) -> list[Cell]:
     return [cell for cell in grid.columns[min(grid.columns)][:500] if not is_blank(cell) and not is_error(cell)]
 
 
-def stock_kind(stock: Selection, reading: Reading) -> TableKind:
+def stock_kind(stock: Selection, settings: Settings) -> TableKind:
     """Items, History or Movements, by the headings."""
+    if settings.text("Stock form") == "items":
+        return schema.ITEMS
     for kind in (schema.HISTORY, schema.ITEMS):
-        if (headed := _headed(kind, stock, reading)) and (found := kind_by_headings(replace(headed, name=""), reading)):
+        if (headed := _headed(kind, stock, settings)) and (found := kind_by_headings(headed, settings)):
             return found
-    return schema.HISTORY if _is_dated(stock.grid) else schema.ITEMS
+    is_said = any(name in settings for name in ("Stock form", "Stock column", "Date column"))
+    return schema.HISTORY if is_said or _is_dated(stock.grid) else schema.ITEMS
 
 
 def _is_dated(grid: Grid) -> bool:
@@ -97,12 +116,25 @@ def _is_dated(grid: Grid) -> bool:
     )
 
 
+def _export(kind: TableKind, selection: Selection, settings: Settings) -> Export:
+    headed = _headed(kind, selection, settings)
+    own = settings.about([selection.grid.name, kind.name])
+    if headed or "Heading rows" in own or ("Layout" in settings and not selection.headings):
+        return Export(Sheet(headed or selection.grid), kind)
+    named = [(f"{name} column", columns_text([number])) for number, name in _bare_names(kind, selection).items()]
+    return Export(Sheet(selection.grid), kind, presets=[("Heading rows", "none"), *named])
+
+
 def _table(kind: TableKind, selection: Selection, reading: Reading) -> Table:
-    if headed := _headed(kind, selection, reading):
-        return (long_table if kind in schema.STOCK_TABLES else plain_table)(kind, headed, reading)
+    headed = _headed(kind, selection, reading.settings)
+    if headed or kind is schema.SETTINGS:
+        return plain_table(kind, headed or selection.grid, reading)
+    return tidied(bare_table(kind, selection.grid, _bare_names(kind, selection), reading))
+
+
+def _bare_names(kind: TableKind, selection: Selection) -> dict[int, str]:
+    """What each column is, by its position alone."""
     grid = selection.grid
-    if kind is schema.SETTINGS:
-        return plain_table(kind, grid, reading)
     numbers = list(grid.columns)
     layouts = _BARE.get(kind, {2: ("Date", "Stock")})
     names = layouts.get(len(numbers))
@@ -117,4 +149,4 @@ def _table(kind: TableKind, selection: Selection, reading: Reading) -> Table:
         forms = "; or ".join(", ".join(layout) for layout in layouts.values())
         message = f"the {kind.name} range has no headings that fit. Select them too, or select just: {forms}."
         raise InputError(Fault(message, grid.name, address(grid.rows[0], numbers[0])))
-    return tidied(bare_table(kind, grid, dict(zip(numbers, names, strict=True)), reading))
+    return dict(zip(numbers, names, strict=True))

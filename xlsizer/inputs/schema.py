@@ -126,5 +126,7 @@ SCENARIOS = TableKind("Scenarios", "", (Name("Scenario", "Name, Scenario name, C
 TABLES = (ITEMS, OWNED, LEASED, CONTRACTS, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
 #: These come as raw exports, in any layout.
 STOCK_TABLES = (ITEMS, HISTORY, MOVEMENTS)
+#: Columns of stock that are known by their cells or by a setting, and by no heading of their own.
+_UNHEADED = tuple(map(Name, ("Unit", "Pallet ID", "Label", "Ti", "Hi", "Item cost")))
 #: The columns for which a user can name a heading of their own.
-NAMEABLE = tuple({column.name: column for kind in (*STOCK_TABLES, OWNED) for column in kind.columns}.values())
+NAMEABLE = (*{column.name: column for kind in (*STOCK_TABLES, OWNED) for column in kind.columns}.values(), *_UNHEADED)

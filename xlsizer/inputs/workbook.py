@@ -2,20 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 
-from xlsizer.errors import Fault, InputError
+from xlsizer.errors import Fault
 from xlsizer.inputs import schema
 from xlsizer.inputs.account import Input
-from xlsizer.inputs.assemble import assemble
+from xlsizer.inputs.assemble import Tables, assemble
 from xlsizer.inputs.cells.grid import Book
-from xlsizer.inputs.layout import long_table, plain_table
-from xlsizer.inputs.layout.locate import find_grids, missing_table
-from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind, Vocabulary
+from xlsizer.inputs.settings import Pairs, given_entries
 from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
-from xlsizer.inputs.settings.values import Entry
-
-Pairs = Sequence[tuple[str, str]]
+from xlsizer.inputs.stock.exports import Export, Finder
+from xlsizer.inputs.tables import plain_table
+from xlsizer.inputs.tables.locate import find_grid, missing_table
+from xlsizer.inputs.tables.table import Table
 
 
 def read_workbook(
@@ -26,7 +25,7 @@ def read_workbook(
     origin: str = "--set",
 ) -> Input:
     """`files` replace the workbook's own tables of their kind; `columns` pairs a column with the user's heading."""
-    reading = Reading()
+    reading, finder = Reading(), Finder()
     overrides = given_entries(settings, origin)
     for name, heading in columns:
         if declared := Vocabulary(schema.NAMEABLE).find(name):
@@ -35,29 +34,15 @@ def read_workbook(
             known = ", ".join(COLUMN_SETTINGS)
             reading.faults.append(Fault(f"{name!r} is not a column. Before the =, put one of {known}.", "--column"))
 
-    def find(kind: TableKind) -> list[Table]:
+    def exports(kind: TableKind) -> list[Export]:
         if files and files.get(kind):
-            return [table for file in files[kind] for table in tables_of_file(kind, file, reading)]
-        return tables_of_book(kind, book, reading)
+            return [one for file in files[kind] for one in finder.in_file(kind, file, reading.settings, reading)]
+        return finder.in_workbook(kind, book, reading.settings, reading)
 
-    return assemble(find, lambda kind: missing_table(kind, book), overrides, reading)
-
-
-def given_entries(settings: Pairs, origin: str) -> list[Entry]:
-    """Outside a cell a point is a decimal point, but 1,500 is still in doubt."""
-    place = (origin, "")
-    return [Entry(name, value, place, place, "" if "," in value else ".") for name, value in settings]
+    tables = Tables(lambda kind: table_of_book(kind, book, reading), exports, lambda kind: missing_table(kind, book))
+    return assemble(tables, overrides, reading)
 
 
-def tables_of_book(kind: TableKind, book: Book, reading: Reading) -> list[Table]:
-    grids = find_grids(kind, book, reading)
-    if kind in schema.STOCK_TABLES:
-        return [long_table(kind, grid, reading) for grid in grids]
-    return [plain_table(kind, grid, reading) for grid in grids]
-
-
-def tables_of_file(kind: TableKind, file: Book, reading: Reading) -> list[Table]:
-    tables = [long_table(kind, grid, reading, file.name) for grid in find_grids(kind, file, reading, any_sheet=True)]
-    if not any(map(len, tables)):
-        raise InputError(Fault(f"there are no {kind.name} rows in this file.", file.name))
-    return tables
+def table_of_book(kind: TableKind, book: Book, reading: Reading) -> Table | None:
+    grid = find_grid(kind, book, reading)
+    return plain_table(kind, grid, reading) if grid else None

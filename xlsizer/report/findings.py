@@ -35,4 +35,5 @@ def findings(given: Input, progress: Progress = no_progress) -> Findings:
     doubts = list(account.warnings)
     if account.wants_live and (obstacle := why_no_live_sheet(problem)):
         doubts.append(f"There is no Live sheet. {obstacle}")
-    return Findings((plan_study if problem.horizon else study)(problem, doubts, progress), account)
+    with account.told_if_infeasible():
+        return Findings((plan_study if problem.horizon else study)(problem, doubts, progress), account)

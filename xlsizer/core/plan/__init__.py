@@ -12,6 +12,7 @@ from xlsizer.core.problem import Problem
 from xlsizer.core.quotes import PER_YEAR
 from xlsizer.core.result import Result, result_at
 from xlsizer.errors import InfeasibleError
+from xlsizer.phrasing import gravest_first
 from xlsizer.progress import Progress, no_progress
 
 
@@ -53,7 +54,7 @@ def make_plan(problem: Problem, doubts: Sequence[str] = (), progress: Progress =
     free = planner.best(with_service=False) if problem.alpha0 < 1 else path
     service_cost = cost - planner.present_cost(free) if free and planner.misses(free) else 0.0
     service_cost = service_cost if service_cost > 1e-9 * cost else 0.0
-    warnings = [*doubts, *advice.warnings(planner, years, months, service_cost)]
+    warnings = gravest_first([*doubts, *advice.warnings(planner, years, months, service_cost)])
     reason = advice.reason(planner, steps, years[0], cost, service_cost)
     return Plan(
         recommendation=advice.recommendation(planner, steps, cost, never),

@@ -4,13 +4,17 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import NamedTuple, Protocol
 
 from xlsizer.errors import Fault, InputError
 from xlsizer.inputs.cells import Cell, column_number, is_blank
 from xlsizer.limits import MOST_CELLS, MOST_ROWS
 
+#: How many rows that hold something may stand above the headings.
+MOST_TITLE_ROWS = 50
+#: The cells of a row that hold something, by column.
+Row = dict[int, Cell]
 _LAST = 1 << 30
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})?\$?(\d+)?(?::\$?([A-Za-z]{1,3})?\$?(\d+)?)?")
 
@@ -61,9 +65,13 @@ class Grid:
     widths: Sequence[int] = field(default=(), repr=False)
     decimal_mark: str = ""
 
-    def row(self, position: int) -> dict[int, Cell]:
-        """The cells of a row that hold something."""
+    def row(self, position: int) -> Row:
         return {column: cell for column, cells in self.columns.items() if not is_blank(cell := cells[position])}
+
+    def first_rows(self, most: int) -> dict[int, Row]:
+        """Of those that hold something, by position."""
+        rows = ((position, self.row(position)) for position in range(len(self.rows)))
+        return dict(islice(((position, cells) for position, cells in rows if cells), most))
 
     def within(self, area: Area) -> "Grid":
         span = slice(bisect_left(self.rows, area.top), bisect_right(self.rows, area.bottom))

@@ -72,7 +72,9 @@ def is_ambiguous(cell: Cell) -> bool:
 
 def is_figure(cell: Cell) -> bool:
     """Whether the cell holds a number under some notation."""
-    return bool(readings(cell) or _DASH.fullmatch(cell)) if isinstance(cell, str) else not math.isnan(number(cell))
+    if not isinstance(cell, str):
+        return not math.isnan(number(cell))
+    return bool(_BARE[POINT].fullmatch(cell) or readings(cell) or _DASH.fullmatch(cell))
 
 
 def number(cell: Cell, mark: str = "") -> float:

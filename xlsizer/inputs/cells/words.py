@@ -14,13 +14,14 @@ _SHORTEST_PART, _SHORTEST_ENDING = 3, 6
 
 PALLETS = frozenset({"pallet", "short_pallet"})
 UNITS = PALLETS | {"case", "each", "kg", "tonne", "lb", "bulk"}
+TEMPERATURES = frozenset({"frozen", "chilled", "cold", "ambient"})
 EVERY = {"year": "yearly", "quarter": "quarterly", "month": "monthly", "week": "weekly", "day": "daily"}
 TIME_UNITS = frozenset({"year", "quarter", "month", "week", "day", "period"})
 
 
 class Words(NamedTuple):
     meanings: frozenset[str]
-    #: The words that are not known, such as "cold" in "Cold stock".
+    #: The words that name some thing or place of the user's, such as "annex" in "Annex stock".
     unknown: tuple[str, ...]
 
     def say(self, *meanings: str) -> bool:
@@ -61,9 +62,8 @@ def words(text: str) -> Words:
         length = next((n for n in range(_LONGEST_PHRASE, 1, -1) if n <= len(tokens) and _is_phrase(tokens[:n])), 1)
         phrase, tokens = "".join(tokens[:length]), tokens[length:]
         for part in _parts(phrase):
-            if part in lexicon:
-                meanings |= lexicon[part]
-            else:
+            meanings |= lexicon.get(part, frozenset())
+            if part not in lexicon or lexicon[part] <= TEMPERATURES:
                 unknown.append(part)
     return Words(frozenset(meanings), tuple(unknown))
 

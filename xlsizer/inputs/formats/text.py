@@ -73,8 +73,8 @@ class TextBook:
         lines = TextIOWrapper(source, self._encoding, "replace", newline="")
         # Spaces between a closing quote and the separator are harmless, but a strict reader stops at them.
         padded = re.search(rf'" +(?:{re.escape(separator)}|$)', self._head.replace("\r", "\n"), re.M)
-        quoting = csv.QUOTE_MINIMAL if self._dialect.has_quotes else csv.QUOTE_NONE
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded, quoting=quoting)
+        quote = '"' if self._dialect.has_quotes else None
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded, quotechar=quote)
         columns: list[list[str]] = []
         widths: list[int] = []
         try:

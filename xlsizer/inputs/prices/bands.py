@@ -11,8 +11,8 @@ from xlsizer.inputs.cells import Cell, complaint, is_blank, text_of
 from xlsizer.inputs.cells.numbers import COMMA, POINT, is_ambiguous, is_figure, mark_shown, number, number_advice
 from xlsizer.inputs.cells.quoted import area_unit, cost_column
 from xlsizer.inputs.cells.words import UNITS, words
-from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.settings import mark_choices
+from xlsizer.inputs.tables.table import Table
 
 _FIGURE = r"(\d(?:[\d.,'’ ]*\d)?)"
 _UPWARD = r"(?:and|or|&)? ?(?:above|over|more|up|upwards?|higher|beyond|plus|greater)"

@@ -7,12 +7,12 @@ from xlsizer.core.quotes import MONTH, PER_YEAR
 from xlsizer.inputs.cells import complaint, text_of
 from xlsizer.inputs.cells.numbers import number
 from xlsizer.inputs.cells.quoted import basis_of, split, strict_basis
-from xlsizer.inputs.layout.table import Table
-from xlsizer.inputs.layout.tidy import tidied
 from xlsizer.inputs.prices.bands import band_area, bands, name_bands
 from xlsizer.inputs.prices.columns import BUILD_PER_UNIT, COSTS, FIXED, UNIT, name_prices, warn_of_unused_costs
 from xlsizer.inputs.prices.rates import Price, prices
-from xlsizer.inputs.roles.declared import warn_of_near_misses
+from xlsizer.inputs.tables.columns import warn_of_near_misses
+from xlsizer.inputs.tables.table import Table
+from xlsizer.inputs.tables.tidy import tidied
 from xlsizer.limits import MOST_CONTRACTS
 
 

@@ -7,8 +7,8 @@ from xlsizer.errors import choice
 from xlsizer.inputs.cells import Cell, is_blank, text_of
 from xlsizer.inputs.cells.numbers import is_figure
 from xlsizer.inputs.cells.quoted import Basis, basis_of, cost_column, split, strict_basis
-from xlsizer.inputs.layout.table import Table
-from xlsizer.inputs.roles.declared import by_synonym, name_by_settings, name_column
+from xlsizer.inputs.tables.columns import by_synonym, name_by_settings, name_column
+from xlsizer.inputs.tables.table import Table
 from xlsizer.phrasing import listing
 
 COSTS = FIXED, UNIT, BUILD, BUILD_PER_UNIT = ("Fixed cost", "Unit cost", "Build cost", "Build cost per unit")

@@ -10,9 +10,9 @@ from xlsizer.errors import Fault
 from xlsizer.inputs.cells import complaint, is_blank, text_of
 from xlsizer.inputs.cells.numbers import is_ambiguous, number_advice, numbers
 from xlsizer.inputs.cells.quoted import TERM, Basis, basis_of, currency_of, split, strict_basis
-from xlsizer.inputs.layout.table import Table
 from xlsizer.inputs.prices.columns import BUILD, BUILD_PER_UNIT, FIXED, UNIT, title_basis
 from xlsizer.inputs.settings import mark_choices
+from xlsizer.inputs.tables.table import Table
 
 _PAID_ONCE = re.compile(r"(?i)\bone[- ]?(?:off|time)|\bonce\b|capex|capital|up[- ]?front|einmalig")
 

@@ -7,7 +7,7 @@ from xlsizer.core.quotes import MONTH, PER_YEAR, PRICINGS, YEAR
 from xlsizer.inputs import schema
 from xlsizer.inputs.cells import numbers
 from xlsizer.inputs.cells.quoted import IN_SQUARE_METRES
-from xlsizer.inputs.cells.stamps import ORDERS
+from xlsizer.inputs.cells.stamps import ORDERS, YEAR_FIRST
 from xlsizer.inputs.schema import Name, Vocabulary
 
 PROBABILITY, POSITIVE, NOT_NEGATIVE, CHOICE, TEXT = "0 to 1", "above 0", "0 or more", "choice", "text"
@@ -145,10 +145,40 @@ GROUPS = {
     ),
 }
 SETTINGS = tuple(setting for group in GROUPS.values() for setting in group)
+#: Where a table of stock stands, and what its rows are.
+LAYOUT = (
+    _answer("Layout", "stated guesses nothing, and reads no column that no setting names.", "guess", "stated"),
+    _answer("Stock sheet", "The sheet to read, where several could be meant; all stacks them."),
+    _answer(
+        "Stock form",
+        "What the rows are: stock on each date, movements, one count, or items.",
+        *("levels", "movements", "count", "items"),
+    ),
+    _answer("Heading rows", "Such as 7, 7-8 or none."),
+    _answer("Data rows", "Such as 9-350; 9- runs to the end; 3, 7, 11-40."),
+    _answer("Group rows", "Rows that only name the rows under them. Their names are the column groups."),
+    _answer("Fill down", "Columns in which a blank means the same as above."),
+    _answer("Column blocks", "Where the same columns stand again to the right, the first column of each block."),
+    _answer("Stock rows", "A column and the rows to keep, such as Version: Actual, or column A: not Total."),
+    _answer("Date parts", "What each Date column holds, such as year + month."),
+    _answer("Report date", "The date of one count, or the year of months that have none."),
+    _answer("Stock unit", "What the figures are in.", "none", "pallet", "case", "each", "kg", "tonne", "lb", "bulk"),
+    _answer("Direction", "Which way a file or a movement type goes, such as a.csv: in, or 601: out."),
+    *(
+        _answer(f"{name} period", f"The period that {name} is for.", "none", *PER_YEAR)
+        for name in ("Demand", "Holding cost")
+    ),
+)
+#: How a text file is split into cells.
+DIALECT = (
+    _answer("Encoding", "Of a text file, such as utf-8, windows-1250 or shift-jis."),
+    _answer("Separator", "Between the fields of a text file.", "comma", "semicolon", "tab", "bar"),
+    _answer("Quotes", "none reads the quotes in a text file as plain letters.", "usual", "none"),
+)
 #: The answers to questions about the stock. None is needed until it is asked for.
 ANSWERS = (
     _answer("Decimal mark", "For text such as 1.234, which reads both ways.", *MARKS),
-    _answer("Date order", "For text such as 01/02/2024, which reads both ways.", *ORDERS),
+    _answer("Date order", "For text such as 01/02/24, which reads several ways.", *ORDERS, YEAR_FIRST),
     Setting(
         "Blank stock",
         "",
@@ -157,24 +187,20 @@ ANSWERS = (
         "error",
         ("error", "zero", "skip"),
     ),
-    _answer("Stock sheet", "The sheet to read, where several could be meant; all stacks them."),
-    _answer("Stock rows", "A column and the rows to keep, such as Version: Actual, or Zone: all."),
-    _answer(
-        "Stock form", "What the rows are: stock on each date, movements, or one count.", "levels", "movements", "count"
-    ),
     _answer("Subtotals", "For rows that may be sums of others: skip them, or count them.", "skip", "count"),
     _answer("Repeated rows", "For rows of one date that nothing tells apart.", "add", "last", "first"),
     _answer("Missing counts", "An item with no row on a date has none, or carries its last count.", "zero", "carry"),
     _answer("Empty periods", "skip leaves out the last periods, where they show no stock.", "count", "skip"),
-    _answer("Unusable stock", "In one count, text is no stock; negatives are too, or are kept.", "zero", "keep"),
+    _answer("Unusable stock", "Text counts as a blank; a negative is no stock, or is kept.", "zero", "keep"),
     _answer("Overlapping periods", "For dates that several files or sheets cover.", "add", "last", "first"),
-    _answer("Direction", "Which way a file or a movement type goes, such as a.csv: in, or 601: out."),
     _answer("Repeated items", "For an item in several rows: add its demand, or keep them apart.", "add", "separate"),
     _answer("Holding cost basis", "Whether Holding cost is an amount, or a share of unit cost.", "amount", "share"),
 )
-#: Each gives the user's own heading for a column.
+#: Each says which of the user's columns has that role.
 COLUMN_SETTINGS = {column.name: _answer(f"{column.name} column", "") for column in schema.NAMEABLE}
-BY_NAME = {setting.name: setting for setting in (*SETTINGS, *ANSWERS, *COLUMN_SETTINGS.values())}
+BY_NAME = {one.name: one for one in (*SETTINGS, *LAYOUT, *DIALECT, *ANSWERS, *COLUMN_SETTINGS.values())}
 VOCABULARY = Vocabulary(BY_NAME.values())
+#: These may be given for one table of stock alone.
+BY_TABLE = BY_NAME.keys() - {setting.name for setting in SETTINGS}
 #: These say how the cells are read, so they cannot differ between scenarios.
-NOTATION = {setting.name for setting in (*ANSWERS, *COLUMN_SETTINGS.values())} - {"Blank stock"}
+NOTATION = BY_TABLE - {"Blank stock"}

@@ -2,12 +2,12 @@
 
 from xlsizer.inputs.cells import is_blank, keys
 from xlsizer.inputs.cells.numbers import mark_shown
-from xlsizer.inputs.layout.table import Table
-from xlsizer.inputs.layout.tidy import tidied
-from xlsizer.inputs.roles.declared import name_columns
 from xlsizer.inputs.settings import unknown_setting
 from xlsizer.inputs.settings.declared import NOTATION, VOCABULARY
 from xlsizer.inputs.settings.values import Entry
+from xlsizer.inputs.tables.columns import name_columns
+from xlsizer.inputs.tables.table import Table
+from xlsizer.inputs.tables.tidy import tidied
 from xlsizer.limits import MOST_SCENARIOS
 
 

@@ -1,0 +1,1 @@
+"""Exports of stock: grid ── guess ──▶ Layout ── read ──▶ stock ── check ──▶ warnings."""

@@ -1,0 +1,95 @@
+"""Raw exports as one clean table, to stand in a workbook."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from xlsizer.core.numerics import totals_by
+from xlsizer.core.problem import History, Items
+from xlsizer.errors import Fault, InputError
+from xlsizer.inputs import schema
+from xlsizer.inputs.cells.column import combined, first_rows
+from xlsizer.inputs.cells.grid import Book
+from xlsizer.inputs.schema import TableKind
+from xlsizer.inputs.settings import Pairs, for_table
+from xlsizer.inputs.stock.look import read_files
+from xlsizer.inputs.stock.reader import Stock
+from xlsizer.phrasing import count, gravest_first
+
+#: A sheet's rows, less one for the headings.
+MOST_ROWS_IN_A_SHEET = 1_048_575
+#: A longer history is summed to dates. The size is the same, and the workbook stays quick to open.
+MOST_ROWS_BY_ITEM = 50_000
+
+
+class Imported(NamedTuple):
+    kind: TableKind
+    #: The cells under each heading.
+    columns: dict[str, list[Any]]
+    #: What was read, and then any warnings.
+    sentence: str
+    warnings: list[str]
+    has_times: bool = False
+
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    @property
+    def settings(self) -> Pairs:
+        """Its layout, which goes with it, so that nothing is guessed of a table that is clean already."""
+        layout = {"Layout": "stated"} | {f"{heading.partition(' (')[0]} column": heading for heading in self.columns}
+        return [(for_table(name, self.kind.name), value) for name, value in (layout | {"Subtotals": "count"}).items()]
+
+
+def imported(files: Sequence[Book], settings: Pairs = ()) -> Imported:
+    """Raises InputError, with any question. Its answer is one more of `settings`."""
+    stock, remarks = read_files(files, settings)
+    return as_table(stock, gravest_first(remarks.warnings))
+
+
+def as_table(stock: Stock, warnings: Sequence[str]) -> Imported:
+    if stock.history is None:
+        assert stock.items is not None
+        return _items(stock.items, stock.about_items, list(warnings))
+    both = ["The stock history is imported, and the item list is not: a history gives the better size."]
+    return _history(stock, stock.history, [*warnings, *(both if stock.items else [])])
+
+
+def _items(items: Items, sentence: str, warnings: list[str]) -> Imported:
+    if len(items.low) > MOST_ROWS_IN_A_SHEET:
+        advice = "Size them with xlsizer run --items instead."
+        raise InputError(
+            Fault(f"There are {count(len(items.low), 'item')}, which is more than a sheet holds. {advice}")
+        )
+    columns: dict[str, list[Any]] = {"Item": [items.name(index) for index in range(len(items.low))]}
+    columns |= {"Min": items.low.tolist(), "Max": items.high.tolist()}
+    if items.demand is not None:
+        columns["Demand"] = items.demand.tolist()
+    if items.classes:
+        columns["Class"] = [items.classes.names[code] for code in items.classes.codes.tolist()]
+    return Imported(schema.ITEMS, columns, sentence, warnings)
+
+
+def _history(stock: Stock, history: History, warnings: list[str]) -> Imported:
+    heading = f"Stock ({stock.unit})" if stock.unit else "Stock"
+    dates: list[Any] = history.times.tolist()
+    if history.calendar:
+        dates = [datetime(1970, 1, 1) + timedelta(seconds=round(time * 86_400)) for time in dates]
+    totals = Imported(schema.HISTORY, {"Date": dates, heading: history.totals.tolist()}, stock.about_history, warnings)
+    totals = totals._replace(has_times=bool((history.times % 1).any()))
+    ledger = history.ledger
+    if ledger is None or ledger.items is None:
+        return totals
+    labels = {name: own for name, own in (("Item", ledger.items), ("Class", ledger.classes)) if own}
+    row = combined(len(ledger.date), ledger.date, *(own.codes for own in labels.values()))
+    firsts = first_rows(row, int(row.max()) + 1)
+    if len(firsts) > MOST_ROWS_BY_ITEM:
+        warnings.append(
+            f"By item it would take {len(firsts):,} rows, so it is summed to dates, as any history over "
+            f"{MOST_ROWS_BY_ITEM:,} rows is. The size is the same, but the report cannot compare storage by item."
+        )
+        return totals
+    columns: dict[str, list[Any]] = {"Date": [dates[date] for date in ledger.date[firsts].tolist()]}
+    columns |= {name: [own.names[code] for code in own.codes[firsts].tolist()] for name, own in labels.items()}
+    return totals._replace(columns=columns | {heading: totals_by(row, ledger.stock).tolist()})

@@ -1,0 +1,225 @@
+"""The cells of a table's data rows, column by column, each with its place on the sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import NoReturn
+
+import numpy as np
+
+from xlsizer.core.numerics import Floats, Indices, Mask
+from xlsizer.core.problem import Labels
+from xlsizer.errors import Choice, Fault, InputError
+from xlsizer.inputs.cells import Cell, address, column_letters, complaint, is_error, key, text_of
+from xlsizer.inputs.cells.column import Column
+from xlsizer.inputs.cells.faults import faults_at
+from xlsizer.inputs.cells.grid import Grid, Row
+from xlsizer.inputs.cells.numbers import is_figure
+from xlsizer.inputs.cells.words import UNITS, words
+from xlsizer.inputs.stock.layout import BLOCKS, GROUPS, HEADINGS, Layout, among
+from xlsizer.inputs.stock.layout import UNITS as TYPED_UNITS
+
+_FIGURE_AND_UNIT = re.compile(r"\s*(.*\d)\s*([^\W\d_]+)\.?\s*")
+_FRAMES_KEPT = 4
+#: How any row can be got past.
+OR_LEAVE_OUT = "Or leave its row out of Data rows."
+
+
+class Sheet:
+    """A grid, and the last few frames that were cut from it. `file` is empty for a workbook's own table."""
+
+    def __init__(self, grid: Grid, file: str = "") -> None:
+        self.grid, self.name, self.file = grid, grid.name, file
+        rows = grid.rows
+        self.rows: Indices = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows, np.intp)
+        self._columns: dict[int, Column] = {}
+        self._frames: dict[object, Frame] = {}
+
+    def column(self, column: int) -> Column:
+        if column not in self._columns:
+            cells = self.grid.columns.get(column)
+            self._columns[column] = Column.filled("", len(self.rows)) if cells is None else Column.of(cells)
+        return self._columns[column]
+
+    @cached_property
+    def filled_rows(self) -> Indices:
+        """The sheet rows that hold something."""
+        blank = np.ones(len(self.rows), bool)
+        for column in self.grid.columns:
+            if blank.any():
+                blank &= self.column(column).blank()
+        return self.rows[~blank]
+
+    def row(self, number: int) -> Row:
+        position = int(np.searchsorted(self.rows, number))
+        return self.grid.row(position) if number in self.rows[position : position + 1] else {}
+
+    def frame(self, layout: Layout) -> "Frame":
+        geometry = layout.heading_rows, layout.data_rows, layout.group_rows, layout.fill_down, layout.blocks
+        frame = self._frames.pop(geometry, None)
+        self._frames[geometry] = frame = Frame(self, layout) if frame is None else frame
+        if len(self._frames) > _FRAMES_KEPT:
+            del self._frames[next(iter(self._frames))]
+        return frame
+
+
+class Frame:
+    """Blocks that stand side by side come one after the other, under the columns of the first."""
+
+    def __init__(self, sheet: Sheet, layout: Layout) -> None:
+        self.sheet, self.name, self._layout = sheet, sheet.name, layout
+        filled = sheet.filled_rows
+        self._is_apart = among(sheet.rows, layout.heading_rows + layout.group_rows)
+        rows = filled[among(filled, layout.data_rows) & ~among(filled, layout.heading_rows + layout.group_rows)]
+        self._positions = np.searchsorted(sheet.rows, rows)
+        self._shifts = [start - layout.blocks[0] for start in layout.blocks] or [0]
+        #: The sheet row of each of its rows.
+        self.rows: Indices = np.tile(rows, len(self._shifts))
+        self._cells: dict[int, Column] = {}
+        self._labels: dict[int, Labels] = {}
+        self._numbers: dict[tuple[int, str, str], Floats] = {}
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def columns(self) -> list[int]:
+        """Those of the sheet, or of the first block; and the names of groups and blocks."""
+        blocks = self._layout.blocks
+        own = [column for column in self.sheet.grid.columns if len(blocks) < 2 or column < blocks[1]]
+        return [*[GROUPS] * self.may_have(GROUPS), *own, *[BLOCKS] * self.may_have(BLOCKS)]
+
+    def may_have(self, column: int) -> bool:
+        return {GROUPS: bool(self._layout.group_rows), BLOCKS: bool(self._layout.blocks)}.get(column, True)
+
+    @cached_property
+    def bands(self) -> list[list[Row]]:
+        """For each run of heading rows, its rows from the top down. A merged heading is stored in its first column
+        alone, so it is spread over the headings under it."""
+        bands = []
+        for first, last in self._layout.heading_rows:
+            band = [self.sheet.row(number) for number in range(first, last + 1)]
+            under: set[int] = set()
+            for cells in reversed(band):
+                for column in sorted(under):
+                    if column not in cells and column - 1 in cells and column - 1 in under:
+                        cells[column] = cells[column - 1]
+                under |= cells.keys()
+            bands.append(band)
+        return bands
+
+    @cached_property
+    def band_of_row(self) -> Indices:
+        starts = [first for first, _ in self._layout.heading_rows]
+        return (np.searchsorted(starts, self.rows) - 1).clip(0)
+
+    @cached_property
+    def _headings(self) -> dict[int, str]:
+        band = self.bands[0] if self.bands else []
+        texts = {column: [text_of(cells.get(column, "")) for cells in band] for column in self.sheet.grid.columns}
+        others = {GROUPS: self._groups[0], BLOCKS: "Block", HEADINGS: "Headings", TYPED_UNITS: "Unit"}
+        return {column: " ".join(filter(None, parts)) for column, parts in texts.items()} | others
+
+    @cached_property
+    def _uses_of_headings(self) -> Counter[str]:
+        return Counter(key(self.heading(column)) for column in self.columns)
+
+    def heading(self, column: int) -> str:
+        return self._headings.get(column, "")
+
+    def title(self, column: int) -> str:
+        """A name that no other column has."""
+        heading = self.heading(column)
+        if column < 0 or (heading and self._uses_of_headings[key(heading)] <= 1):
+            return heading
+        letter = f"column {column_letters(column)}"
+        return f"{heading} ({letter})" if heading else letter
+
+    @cached_property
+    def _groups(self) -> tuple[str, Indices, list[Cell]]:
+        """Their heading, rows and names. Names such as "Warehouse: Avon" give the heading too."""
+        rows = self.sheet.rows[among(self.sheet.rows, self._layout.group_rows)]
+        names = [next(iter(self.sheet.row(row).values()), "") for row in rows.tolist()]
+        parts = [re.fullmatch(r"([^:\d]+):(.+)", text_of(name)) for name in names]
+        if names and all(parts) and len({part[1].strip() for part in parts if part}) == 1:
+            return next(part[1].strip() for part in parts if part), rows, [part[2].strip() for part in parts if part]
+        return "Group", rows, names
+
+    def cells(self, column: int) -> Column:
+        if column not in self._cells:
+            self._cells[column] = self._cut(column)
+        return self._cells[column]
+
+    def _cut(self, column: int) -> Column:
+        if column == GROUPS:
+            _, rows, names = self._groups
+            return Column.of(["", *names]).take(np.searchsorted(rows, self.rows))
+        if column == BLOCKS:
+            width = self._shifts[1] if len(self._shifts) > 1 else 1
+            titles = [self._block_title(start + width - 1) for start in self._layout.blocks]
+            return Column.of(titles).take(np.repeat(np.arange(len(titles)), len(self._positions)))
+        blocks = [self._block(column, shift) for shift in self._shifts]
+        return Column.joined(blocks) if len(blocks) > 1 else blocks[0]
+
+    def _block_title(self, column: int) -> str:
+        alike = [other for other in self.sheet.grid.columns if key(self.heading(other)) == key(self.heading(column))]
+        return f"{self.heading(column)} (column {column_letters(column)})" if alike[1:] else self.heading(column)
+
+    def _block(self, column: int, shift: int) -> Column:
+        cells, positions = self.sheet.column(column + shift), self._positions
+        if column in self._layout.fill_down:
+            latest = np.maximum.accumulate(np.where(cells.blank() | self._is_apart, -1, np.arange(len(cells))))
+            return cells.take(np.where(latest[positions] < 0, positions, latest[positions]))
+        is_one_run = len(positions) and positions[-1] - positions[0] == len(positions) - 1
+        return cells.take(slice(int(positions[0]), int(positions[-1]) + 1) if is_one_run else positions)
+
+    def labels(self, column: int) -> Labels:
+        if column not in self._labels:
+            self._labels[column] = self.cells(column).labels()
+        return self._labels[column]
+
+    def numbers(self, column: int, stated_mark: str, usual_mark: str) -> Floats:
+        """With NaN for whatever is none. A unit after a figure is passed over."""
+        if (column, stated_mark, usual_mark) not in self._numbers:
+            cells = self.cells(column)
+            if self.has_units(column):
+                cells = cells.mapped(lambda cell: figure_and_unit(cell)[0])
+            self._numbers[column, stated_mark, usual_mark] = cells.numbers(stated_mark, usual_mark)
+        return self._numbers[column, stated_mark, usual_mark]
+
+    def has_units(self, column: int) -> bool:
+        """Whether it has cells such as "120 plt"."""
+        return any(figure_and_unit(cell)[1] for cell in self.cells(column).sample())
+
+    def place(self, index: int, column: int) -> tuple[str, str]:
+        """The sheet and cell. Index -1 is the heading."""
+        first = min(self.sheet.grid.columns)
+        if index < 0 or not len(self):
+            runs = self._layout.heading_rows
+            return self.name, address(runs[0][1] if runs else self.sheet.grid.rows[0], column if column >= 0 else first)
+        shift = self._shifts[index // len(self._positions)]
+        return self.name, address(int(self.rows[index]), (column if column >= 0 else first) + shift)
+
+    def stop(self, message: str, choices: Iterable[Choice] = (), column: int = -1, index: int = -1) -> NoReturn:
+        """A fault, or with `choices` a question."""
+        raise InputError(Fault(message, *self.place(index, column), tuple(choices)))
+
+    def faults(self, rows: Indices, column: int, message: Callable[[int], str]) -> list[Fault]:
+        """About the cells of a column in these rows."""
+        bad: Mask = np.zeros(len(self), bool)
+        bad[rows] = True
+        return faults_at(bad, lambda row: f"{message(row)} {OR_LEAVE_OUT}", lambda row: self.place(row, column))
+
+    def complaints(self, rows: Indices, column: int, name: str, advice: str = "") -> list[Fault]:
+        """That these cells are not what `name` takes."""
+        return self.faults(rows, column, lambda row: complaint(name, self.cells(column)[row], advice))
+
+    def errors(self, rows: Indices, column: int, name: str) -> list[Fault]:
+        """About those of these cells that hold an error value."""
+        return self.complaints(rows[self.cells(column).where(is_error)[rows]], column, name)
+
+
+def figure_and_unit(cell: Cell) -> tuple[Cell, str]:
+    parts = _FIGURE_AND_UNIT.fullmatch(cell) if isinstance(cell, str) and not cell[-1:].isdigit() else None
+    return (parts[1], parts[2]) if parts and is_figure(parts[1]) and words(parts[2]).only(*UNITS) else (cell, "")

@@ -1,0 +1,76 @@
+"""Stock that is not there: months not yet reached, and items that are counted on different days."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlsizer.core.numerics import totals_by
+from xlsizer.inputs.cells.column import combined, first_rows
+from xlsizer.inputs.stock.layout import ITEM, SITE
+from xlsizer.inputs.stock.read.records import Records
+from xlsizer.phrasing import listing
+
+_MOST_CARRIED = 30_000_000
+
+
+def empty_end(records: Records) -> int:
+    """How many of the last periods show no stock, as months that are not yet reached often do."""
+    times, date = records.dates()
+    held = np.flatnonzero(totals_by(date, abs(records.stock)))
+    return len(times) - 1 - int(held[-1]) if len(held) else 0
+
+
+def without_empty_end(records: Records) -> Records:
+    times, date = records.dates()
+    return records.keep(date < len(times) - empty_end(records))
+
+
+class Gaps:
+    """The dates on which an item has no row, between two on which it has one."""
+
+    def __init__(self, records: Records) -> None:
+        self._records = records
+        self._named_by = [own for role in (ITEM, SITE) if (own := records.dimension(role))] or records.dimensions[:1]
+        self._times, date = records.dates()
+        self._holder = combined(len(records), *(dimension.labels.codes for dimension in self._named_by))
+        self._pair = combined(len(records), self._holder, date)
+        firsts = first_rows(self._pair, int(self._pair.max()) + 1)
+        self._holders, self._dates = self._holder[firsts], date[firsts]
+        self._is_first = np.append(True, self._holders[1:] != self._holders[:-1])
+        self._lengths = np.append(np.where(self._is_first[1:], 0, np.diff(self._dates) - 1), 0)
+        stock = totals_by(self._pair, np.nan_to_num(records.stock))
+        self._absent = np.minimum(stock, np.append(stock[1:], 0)).clip(0) * self._lengths
+        #: The stock that absent items last had, over the stock that is there.
+        self.share = float(self._absent.sum() / max(stock.sum(), 1e-100))
+
+    @property
+    def is_scattered(self) -> bool:
+        """Whether no date has more than a few of the items."""
+        return len(self._times) > 5 and bool(np.bincount(self._dates).max() <= 0.25 * (self._holders.max() + 1))
+
+    @property
+    def finding(self) -> str:
+        affected = max(len(np.unique(self._holders[self._absent > 0])), 1)
+        worst = np.argsort(-totals_by(self._holders, self._absent), kind="stable")[:affected]
+        own, rows = self._named_by[0], first_rows(self._holder, int(self._holder.max()) + 1)[worst]
+        names = dict.fromkeys(own.named(own.labels.codes[rows].tolist()))
+        return f"{listing(names, 3)} {'has' if len(names) == 1 else 'have'} no row on some dates"
+
+    def carried(self) -> Records:
+        """Each count stands until the next. The first and the last reach to the ends, if within a usual gap."""
+        records, gaps, dates = self._records, self._lengths, self._dates
+        usual = int(np.quantile(gaps[gaps > 0], 0.9)) if gaps.any() else 0
+        is_last = np.append(self._is_first[1:], True)
+        left = len(self._times) - 1 - dates
+        before = np.where(self._is_first & (dates <= usual), dates, 0)
+        lengths = (before + 1 + np.where(is_last, np.where(left <= usual, left, 0), gaps))[self._pair]
+        if lengths.sum() > _MOST_CARRIED:
+            records.frame.stop("there are too many items and dates to carry each count. Set Missing counts to zero.")
+        source = np.repeat(np.arange(len(records)), lengths)
+        offsets = np.arange(len(source)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        return replace(records.take(source), times=self._times[(dates - before)[self._pair][source] + offsets])
+
+
+def gaps_in(records: Records) -> Gaps | None:
+    """None where there can be none."""
+    return Gaps(records) if records.dimensions and len(records.dates()[0]) > 2 else None

@@ -1,0 +1,156 @@
+"""Each record gets one time, from one column, from several, or from the headings over its figure."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.numerics import Indices, Mask
+from xlsizer.core.problem import Labels
+from xlsizer.errors import Fault
+from xlsizer.inputs.cells import Cell, address, complaint, text_of
+from xlsizer.inputs.cells.column import Column, combined, first_rows
+from xlsizer.inputs.cells.faults import faults_at
+from xlsizer.inputs.cells.numbers import is_figure
+from xlsizer.inputs.cells.stamps import Stamp, is_label, stamp
+from xlsizer.inputs.reading import Remarks
+from xlsizer.inputs.stock.layout import ACROSS, DATE, ROW_ORDER, Layout
+from xlsizer.inputs.stock.read.periods import timeline
+from xlsizer.inputs.stock.read.periods.labels import Part, column_stamps
+from xlsizer.inputs.stock.read.records import Records
+
+
+class Stamped(NamedTuple):
+    """The distinct times of some records, None where the cells give none; and which of them each record has."""
+
+    stamps: list[Stamp | None]
+    codes: Indices
+    parts: list[Part]
+
+    def label(self, record: int) -> str:
+        return " ".join(filter(None, (text_of(part.cells[record]) for part in self.parts)))
+
+
+def stamped(records: Records, layout: Layout, remarks: Remarks) -> Stamped:
+    parts = _parts(records, layout, remarks)
+    columns = [column_stamps(part, layout.answer("Date order"), remarks) for part in parts]
+    codes = combined(len(records), *(column.codes for column in columns))
+    firsts = first_rows(codes, int(codes.max(initial=-1)) + 1).tolist()
+    return Stamped([timeline.merged([column[first] for column in columns]) for first in firsts], codes, parts)
+
+
+def with_times(records: Records, layout: Layout, remarks: Remarks) -> Records:
+    report = stamp(layout.answer("Report date")) or Stamp()
+    if DATE not in layout or not len(records):
+        is_dated = bool(report.year and (report.month or report.number))
+        day = timeline.day_of(report._replace(month=report.month or int(report.number or 1))) if is_dated else 0.0
+        return replace(records, times=np.full(len(records), day), calendar=is_dated)
+    found = stamped(records, layout, remarks)
+    is_read: Mask = np.array([one is not None for one in found.stamps])[found.codes]
+    times = np.full(len(records), np.nan)
+    if not is_read.any():
+        return replace(records, times=times)
+    year = report.year or int(report.number or 0)
+    stamps, known = [one or Stamp() for one in found.stamps], records.keep(is_read)
+    times[is_read], calendar = timeline.times_of(known, stamps, found.codes[is_read], year, layout.is_across)
+    distinct, firsts = np.unique(times, return_index=True) if not calendar else (times[:0], records.rows[:0])
+    names = {time: found.label(first) for time, first in zip(distinct.tolist(), firsts.tolist(), strict=True)}
+    return replace(records, times=times, calendar=calendar, period_names=names)
+
+
+def _parts(records: Records, layout: Layout, remarks: Remarks) -> list[Part]:
+    frame, parts = records.frame, []
+    for column, kind in zip(layout.of(DATE), layout.date_parts or ["date"] * len(layout.of(DATE)), strict=True):
+        if column == ACROSS:
+            own = _parts_across(records, kind)
+        elif column == ROW_ORDER:
+            own = [Part(Column.of((frame.rows + 1).tolist()).take(records.rows), "label", frame, records.rows, column)]
+        else:
+            cells = frame.cells(column)
+            is_whole = len(records) == len(frame) and records.columns[0] == records.columns[-1] and records.rows[0] == 0
+            own = [Part(cells if is_whole else cells.take(records.rows), kind, frame, records.rows, column)]
+        if kind == "date" and column != ROW_ORDER and not any(map(_has_times, own)):
+            remarks.warn(
+                frame.name, "its periods do not read as dates, so they are taken in the order in which they stand."
+            )
+            own = _parts_across(records, "label") if column == ACROSS else [own[0]._replace(kind="label")]
+        parts += own
+    return parts
+
+
+def _has_times(part: Part) -> bool:
+    return part.kind != "label" and (part.cells.share(_is_time) > 0.2 or not part.cells.sample())
+
+
+def _is_time(cell: Cell) -> bool:
+    return stamp(cell) is not None
+
+
+def _tiers(records: Records) -> list[Column]:
+    """For each row of headings, from the top down, the one that stands over each record."""
+    frame = records.frame
+    columns, column = np.unique(records.columns, return_inverse=True)
+    over = frame.band_of_row[records.rows] * len(columns) + column
+    depth = max(map(len, frame.bands), default=0)
+    return [
+        Column.of(
+            [band[tier].get(c, "") if -tier <= len(band) else "" for band in frame.bands for c in columns.tolist()]
+        ).take(over)
+        for tier in range(-depth, 0)
+    ]
+
+
+def _is_periods(tier: Column) -> bool:
+    cells = [cell for cell in tier.values if text_of(cell)]
+    return 2 * sum(is_label(cell) or is_figure(cell) for cell in cells) > len(cells)
+
+
+def _parts_across(records: Records, kind: str) -> list[Part]:
+    """`kind` is that of the lowest row of periods. With no such row, each column is a period."""
+    frame = records.frame
+    tiers = list(filter(_is_periods, _tiers(records))) if kind != "label" else []
+    if not tiers:
+        places = frame.band_of_row[records.rows] * (records.columns.max() + 1) + records.columns
+        distinct, codes = np.unique(places, return_inverse=True)
+        titles = [frame.title(column) for column in (distinct % (records.columns.max() + 1)).tolist()]
+        return [Part(Column(codes, list(titles)), "label", frame, records.rows, ACROSS)]
+    kinds = [*["date"] * (len(tiers) - 1), kind]
+    return [Part(tier, own, frame, records.rows, ACROSS) for tier, own in zip(tiers, kinds, strict=True)]
+
+
+def beside_periods(records: Records) -> Labels | None:
+    """What the headings say besides the period, such as Qty or Value, if that differs between columns."""
+    tiers = _tiers(records)
+    if not any(map(_is_periods, tiers)):
+        return None
+    rests = [
+        tier.mapped(lambda cell: found.rest if (found := stamp(cell)) else "") if _is_periods(tier) else tier
+        for tier in tiers
+    ]
+    codes = combined(len(records), *(rest.codes for rest in rests))
+    firsts = first_rows(codes, int(codes.max()) + 1).tolist()
+    texts = [" ".join(filter(None, (text_of(rest[first]) for rest in rests))) for first in firsts]
+    return Column.of(texts).take(codes).labels() if len(set(texts)) > 1 else None
+
+
+def faults(records: Records, layout: Layout) -> list[Fault]:
+    """About the records that have no time."""
+    records = records.keep(np.isnan(records.times))
+    frame, found = records.frame, []
+    columns = [column for column in layout.of(DATE) if column not in (ACROSS, ROW_ORDER)]
+    unblamed = np.ones(len(records), bool)
+    advice = "Type a date such as 2024-01-31, and write all dates one way. If these are not dates, set Date column."
+    for column in columns if len(records) else ():
+        cells, name = frame.cells(column), frame.title(column) if len(columns) > 1 else DATE
+        is_last = column == columns[-1] and not layout.is_across
+        bad = unblamed & (is_last | ~cells.take(records.rows).where(_is_time))
+        found += frame.complaints(records.rows[bad], column, name, advice)
+        unblamed &= ~bad
+    over = np.unique(records.columns[unblamed]).tolist()
+    row = layout.heading_rows[0][1] if layout.heading_rows else 0
+    advice = "Type its period, leave it out of Stock column, or set Date parts to label."
+    return found + faults_at(
+        np.ones(len(over), bool),
+        lambda at: complaint("This period", frame.heading(over[at]), advice),
+        lambda at: (frame.name, address(row, over[at])),
+    )

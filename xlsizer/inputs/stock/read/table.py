@@ -1,0 +1,224 @@
+"""A frame and a layout together: the figures of its columns, and its records."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from xlsizer.core.numerics import Floats, Indices, Mask
+from xlsizer.core.problem import Labels
+from xlsizer.errors import Fault, InputError
+from xlsizer.inputs.account import Source
+from xlsizer.inputs.cells import address, complaint, key
+from xlsizer.inputs.cells.column import Column
+from xlsizer.inputs.cells.numbers import is_ambiguous, mark_shown, number_advice
+from xlsizer.inputs.reading import Remarks
+from xlsizer.inputs.settings import mark_choices
+from xlsizer.inputs.settings.declared import MARKS
+from xlsizer.inputs.stock import layout as names
+from xlsizer.inputs.stock.layout import HEADINGS, LABEL, NAMING, SITE, UNIT, UNITS, Columns, Layout
+from xlsizer.inputs.stock.read import periods
+from xlsizer.inputs.stock.read.frame import Sheet, figure_and_unit
+from xlsizer.inputs.stock.read.records import COLUMNS, Dimension, Records
+from xlsizer.inputs.stock.selection import ALL, BLANK, selected
+from xlsizer.phrasing import listing
+
+
+class StockTable:
+    def __init__(self, sheet: Sheet, layout: Layout, usual_mark: str = "") -> None:
+        self.layout, self.frame, self.name = layout, sheet.frame(layout), sheet.name
+        if usual_mark:
+            self.usual_mark = usual_mark
+
+    @cached_property
+    def usual_mark(self) -> str:
+        """The decimal mark for a column whose own cells do not tell."""
+        figures = self.layout.figures
+        shown = mark_shown({cell for column in figures[:50] for cell in self.frame.cells(column)[:60]})
+        return shown or self.frame.sheet.grid.decimal_mark
+
+    def values(self, column: int) -> Floats:
+        """With NaN for whatever is no number."""
+        return self.frame.numbers(column, MARKS.get(self.layout.answer("Decimal mark"), ""), self.usual_mark)
+
+    def numbers(self, role: str, rows: Indices, *, blank: float | None = None, signed: bool = False) -> Floats:
+        """Those of a role's columns in these rows. Raises InputError for each cell that is none, but for blanks where
+        `blank` stands for them."""
+        total, faults = np.zeros(len(rows)), []
+        for column in self.layout.of(role):
+            values = self.values(column)[rows]
+            missing = np.isnan(values)
+            if blank is not None and missing.any():
+                blanks = self.frame.cells(column).blank()[rows]
+                values[blanks], missing[blanks] = blank, False
+            faults += self.number_faults(role, column, rows[missing])
+            if not signed:
+                faults += self.frame.complaints(rows[values < 0], column, role, "It cannot be negative: correct it.")
+            total += values
+        if faults:
+            raise InputError(*faults)
+        return total
+
+    def number_faults(self, name: str, column: int, rows: Indices) -> list[Fault]:
+        """A figure that reads two ways is one question for all of its kind."""
+        cells = self.frame.cells(column)
+
+        def message(row: int) -> str:
+            return complaint(name, cells[row], number_advice(cells[row]))
+
+        doubtful = cells.take(rows).where(is_ambiguous)
+        asked = [
+            Fault(message(row), *self.frame.place(row, column), mark_choices(cells[row]))
+            for row in rows[doubtful][:1].tolist()
+        ]
+        return asked + self.frame.faults(rows[~doubtful], column, message)
+
+    @cached_property
+    def rows(self) -> Indices:
+        """A row with nothing in its named columns is passed over."""
+        blank = np.ones(len(self.frame), bool)
+        for column in self.layout.named:
+            if column >= 0 and column not in self.layout.fill_down and blank.any():
+                blank &= self.frame.cells(column).blank()
+        return np.flatnonzero(~blank) if self.layout.named else np.arange(len(self.frame))
+
+    def records(self, columns: Columns, remarks: Remarks, roles: Mapping[int, str] | None = None) -> Records:
+        """One for each row and each of these columns, whatever its cells hold. `roles` are those of the columns that
+        name things, if not as the layout has them."""
+        frame, layout = self.frame, self.layout
+        rows, spread = np.repeat(self.rows, len(columns)), np.tile(np.array(columns, np.intp), len(self.rows))
+        if roles is None:
+            roles = {column: role for role in reversed(NAMING) for column in layout.of(role)}
+        is_whole = len(rows) == len(frame) and len(columns) == 1
+        dimensions = [
+            Dimension(column, frame.title(column), roles[column], frame.labels(column))
+            for column in frame.columns
+            if column in roles
+        ]
+        dimensions = dimensions if is_whole else [dimension.take(rows) for dimension in dimensions]
+        stock = (
+            self.values(columns[0])
+            if is_whole
+            else np.column_stack([self.values(c)[self.rows] for c in columns]).ravel()
+        )
+        records = Records(frame, rows, spread, stock, dimensions, np.zeros(len(rows)))
+        if (headings := periods.beside_periods(records) if layout.is_across else _titles(records, columns)) is not None:
+            role = roles.get(HEADINGS, LABEL if layout.is_across else COLUMNS)
+            dimensions.append(Dimension(HEADINGS, frame.heading(HEADINGS), role, headings))
+        if UNIT not in roles.values() and any(map(frame.has_units, columns[:20])):
+            units = Column.joined([frame.cells(column).mapped(lambda c: figure_and_unit(c)[1]) for column in columns])
+            in_order = np.tile(np.arange(len(columns)), len(self.rows)) * len(frame) + rows
+            dimensions.append(Dimension(UNITS, frame.heading(UNITS), UNIT, units.take(in_order).labels()))
+        return periods.with_times(records, layout, remarks)
+
+    def filtered(self, records: Records) -> Records:
+        """As Stock rows has it."""
+        for column, wanted in self.layout.filters:
+            own = next((one for one in records.dimensions if one.column == column), None)
+            if own is None and column in self.frame.columns:
+                own = Dimension(column, self.frame.title(column), LABEL, self.frame.labels(column)).take(records.rows)
+            if own is None or not len(records):
+                continue
+            if not (chosen := selected(own.named(), wanted)):
+                message = f"Stock rows asks for {wanted!r}, but {own.heading} has only {listing(own.named())}."
+                self.frame.stop(message, (), column)
+            records = records.keep(np.isin(own.labels.codes, chosen))
+        return records
+
+    def kept(self, columns: Columns, site: str, remarks: Remarks) -> Records:
+        """The records of the site that pass the filters. Raises InputError for any with no time or a broken label."""
+        self._refuse_overlong_rows()
+        records = self.filtered(self.records(columns, remarks))
+        sites = records.dimension(SITE)
+        if sites and key(site) not in ("", ALL):
+            if "" in sites.labels.names and sites.size > 1:
+                blank = (sites.labels.codes == sites.labels.names.index("")) & (np.nan_to_num(records.stock) != 0)
+                advice = f"Site is blank. Name the site, or set Fill down to {names.columns_text([sites.column])}."
+                _raise(self.frame.faults(records.rows[blank], sites.column, lambda _: advice))
+            records = records.keep(at_site(sites, site))
+        if self.layout.form != names.MOVEMENTS or self.layout.is_across:
+            records = records.keep(~self._is_void(records))
+        faults = periods.faults(records, self.layout)
+        for own in records.dimensions:
+            if own.role in (names.ITEM, SITE) and own.column >= 0 and any(map(_may_be_error, own.labels.names)):
+                faults += self.frame.errors(records.rows[~np.isnan(records.stock)], own.column, own.role)
+        _raise(faults)
+        return records
+
+    def _is_void(self, records: Records) -> Mask:
+        """With no time, and nothing where the figure belongs."""
+        void: Mask = np.isnan(records.times) & np.isnan(records.stock)
+        for column in np.unique(records.columns[void]).tolist():
+            void &= (records.columns != column) | self.frame.cells(column).blank()[records.rows]
+        return void
+
+    def with_pallet_quantities(self, records: Records) -> Records:
+        """NaN where the cell is blank."""
+        roles = [names.PER_PALLET] if names.PER_PALLET in self.layout else [names.TI, names.HI]
+        if not all(role in self.layout for role in roles):
+            return records
+        figures = [self.numbers(role, records.rows, blank=np.nan) for role in roles]
+        return replace(records, per_pallet=np.prod(figures, axis=0), per_pallet_column=self.layout.column(roles[0]))
+
+    def _refuse_overlong_rows(self) -> None:
+        """In a text file, a separator inside a number or a name shifts every field after it."""
+        grid, headings = self.frame.sheet.grid, self.layout.heading_rows
+        if not len(grid.widths) or not headings or headings[0][1] >= len(grid.widths):
+            return
+        width = max(grid.widths[row] for row in range(headings[0][0], headings[0][1] + 1))
+        message = (
+            "this line has more fields than the headings. Put quotes around a value that holds a separator, "
+            "or set Heading rows to none and name the columns by letter."
+        )
+        for column in range(max(width, *(column + 1 for column in self.layout.named), 0), len(grid.columns))[:3]:
+            _raise(self.frame.faults(np.flatnonzero(~self.frame.cells(column).blank()), column, lambda _: message))
+
+    def counted_rows(self) -> Indices:
+        """The sheet rows that pass the filters."""
+        wanted = np.zeros(len(self.frame), bool)
+        wanted[self.rows] = True
+        for column, text in self.layout.filters:
+            if column in self.frame.columns:
+                labels = self.frame.labels(column)
+                wanted &= np.isin(labels.codes, selected([name or BLANK for name in labels.names], text))
+        return self.frame.rows[wanted]
+
+    def site_names(self) -> list[str]:
+        column = self.layout.column(SITE)
+        return list(self.frame.labels(column).names if column in self.frame.columns else ())
+
+    def source(self, table: str) -> Source:
+        frame, layout = self.frame, self.layout
+        rows = frame.rows[self.rows]
+        columns = [column for column in frame.columns if frame.heading(column) or column in layout.named]
+        edges = [column for column in columns if column >= 0] or [0]
+        place = f"{self.name}, {address(int(rows.min()), edges[0])}:{address(int(rows.max()), edges[-1])}"
+        roles = layout.roles
+        used = [self._as_used(column, roles[column]) for column in columns if column in roles]
+        return Source(table, place, len(rows), used, [frame.heading(c) for c in columns if c not in roles and c >= 0])
+
+    def _as_used(self, column: int, role: str) -> str:
+        title = self.frame.title(column)
+        is_plain = len(self.layout.of(role)) > 1 or role == LABEL or title.partition(" (")[0] == role
+        return title if is_plain else f"{role} (from {title})"
+
+
+def at_site(sites: Dimension, wanted: str) -> Mask:
+    labels = sites.labels.names
+    codes = [code for code, name in enumerate(labels) if name.casefold() == wanted.casefold()]
+    return np.isin(sites.labels.codes, codes or [code for code, name in enumerate(labels) if key(name) == key(wanted)])
+
+
+def _titles(records: Records, columns: Columns) -> Labels | None:
+    codes = np.tile(np.arange(len(columns)), len(records) // len(columns))
+    return Labels(codes, [records.frame.title(column) for column in columns]) if len(columns) > 1 else None
+
+
+def _may_be_error(label: str) -> bool:
+    return label[:1] in ("#", "")
+
+
+def _raise(faults: list[Fault]) -> None:
+    if faults:
+        raise InputError(*faults)

@@ -1,0 +1,62 @@
+"""The one site to size."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlsizer.core.numerics import totals_by
+from xlsizer.errors import Choice, Fault, InputError, choice
+from xlsizer.inputs.cells import key
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.stock.layout import SITE
+from xlsizer.inputs.stock.read.history import Part
+from xlsizer.inputs.stock.read.records import Records, stacked
+from xlsizer.phrasing import count, listing
+
+_MOST_CHOICES = 60
+#: Past this many sites, the choice of all comes second, to stay in sight.
+_SHORT_LIST = 4
+
+
+def ask_for_site(parts: Sequence[Records], noun: str) -> None:
+    """If there are several."""
+    sited = [part for part in parts if part.dimension(SITE)]
+    records = stacked(sited, (SITE,)) if sited else None
+    if records and (sites := records.dimension(SITE)) and sites.size > 1:
+        choices = _choices(records, with_stock=noun == "history")
+        records.frame.stop(f"the {noun} has {count(sites.size, 'site')}. Which is to be sized?", choices, sites.column)
+
+
+def check_site(parts: Sequence[Part], settings: Settings, noun: str) -> None:
+    """The site that is asked for must be in some table."""
+    wanted, sited = settings.text("Site"), [part for part in parts if SITE in part.table.layout]
+    if key(wanted) in ("", "all") or any(len(part.records) for part in sited):
+        return
+    if not sited and noun == "history":
+        message = f"Site is {wanted!r}, but no column of the history names sites. Set Site column, or clear Site."
+        raise InputError(Fault(message, *settings.place("Site")))
+    if sited:
+        names = list(dict.fromkeys(name for table, _ in sited for name in table.site_names() if name))
+        choices = [
+            *(choice(name, "Site", name) for name in names[:_MOST_CHOICES]),
+            choice("All of them, pooled", "Site", "all"),
+        ]
+        message = f"the {noun} has no site {wanted!r}. Its sites are {listing(names, 30)}. Which is to be sized?"
+        raise InputError(Fault(message, *settings.place("Site"), tuple(choices)))
+
+
+def _choices(records: Records, *, with_stock: bool) -> list[Choice]:
+    """A short list goes by name, and a long one starts with the largest."""
+    sites = records.dimension(SITE)
+    assert sites is not None
+    sizes = totals_by(sites.labels.codes, abs(np.nan_to_num(records.stock)))
+    is_long = sites.size > _SHORT_LIST
+    order = sorted(range(sites.size), key=lambda code: (-sizes[code] * is_long, sites.labels.names[code]))
+
+    def shown(code: int | None) -> str:
+        return f" ({records.range_of(None if code is None else sites.labels.codes == code)})" if with_stock else ""
+
+    names = sites.labels.names
+    choices = [choice(names[code] + shown(code), "Site", names[code]) for code in order[:_MOST_CHOICES] if names[code]]
+    choices.insert(1 if is_long else len(choices), choice(f"All of them, pooled{shown(None)}", "Site", "all"))
+    return choices

@@ -1,0 +1,54 @@
+"""Finding the row that heads a table, by the names of its columns."""
+
+from xlsizer.errors import Fault
+from xlsizer.inputs.cells import Cell, address, key, keys, text_of
+from xlsizer.inputs.cells.grid import MOST_TITLE_ROWS, Grid, Row
+from xlsizer.inputs.cells.numbers import is_figure
+from xlsizer.inputs.cells.quoted import cost_column, split
+from xlsizer.inputs.schema import PRICE_TABLES, TableKind
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
+from xlsizer.phrasing import listing
+
+
+def find_headings(kind: TableKind, grid: Grid, settings: Settings) -> int | None:
+    """The position of the row that looks most like this table's headings, and the first of equals."""
+    rows = grid.first_rows(MOST_TITLE_ROWS + 1)
+    widest = max(map(len, rows.values()), default=1)
+    best, best_score = None, 0.0
+    for position, cells in rows.items():
+        names = declared_names(kind, cells, settings)
+        if kind in PRICE_TABLES:
+            names |= {cost_column(cell) for cell in cells.values() if _may_head_prices(cell)} - {""}
+        score = 4 * len(names) + 3 * len(cells) / widest
+        if not names.isdisjoint(kind.telling) and score > best_score:
+            best, best_score = position, score
+            if len(names) > 1 and 2 * len(cells) > widest:
+                break
+    return best
+
+
+def _may_head_prices(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 80 and not is_figure(split(cell)[0])
+
+
+def declared_names(kind: TableKind, cells: Row, settings: Settings) -> set[str]:
+    """The declared columns that these headings give, by a synonym or by a setting."""
+    texts = [trimmed for cell in cells.values() if isinstance(cell, str) and (trimmed := text_of(cell))]
+    names = {name for text in texts if (name := kind.vocabulary.find(text))}
+    spellings = {spelling for text in texts for spelling in keys(text)}
+    for column in kind.columns:
+        theirs = settings.texts(COLUMN_SETTINGS[column.name].name) if column.name in COLUMN_SETTINGS else []
+        if any(key(heading) in spellings for heading in theirs):
+            names.add(column.name)
+    return names
+
+
+def no_headings(kind: TableKind, grid: Grid) -> Fault:
+    ((position, first),) = grid.first_rows(1).items()
+    advice = f"Head a column {' or '.join(kind.telling)}, or give the table another name if it is not for xlsizer."
+    if kind in PRICE_TABLES:
+        advice = "Head the columns From, To, Fixed cost and Unit cost."
+    seen = listing(map(text_of, first.values()), 12)
+    message = f"no heading row was found for {kind.name}. The first row has {seen}. {advice}"
+    return Fault(message, grid.name, address(grid.rows[position], min(first)))
