@@ -15,8 +15,17 @@ if __name__ == "__main__":
     parser.add_argument("--series", type=Path, metavar="FILE", help="for forecast: a CSV of series, date and stock")
     options = parser.parse_args()
     with TemporaryDirectory() as folder:
-        in_memory = solver.one_solve, solver.misses, solver.history, formulas.cached_formula
-        on_files = files.starter, files.plan, files.large_workbook, files.million_rows, files.raw_export, files.batch
+        in_memory = solver.misses, formulas.cached_formula
+        on_files = (
+            files.starter,
+            files.plan,
+            files.large_workbook,
+            files.million_rows,
+            files.raw_export,
+            files.wide,
+            files.importing,
+            files.batch,
+        )
         everything: dict[str, Callable[[], Iterator[Figure]]] = {run.__name__: run for run in in_memory}
         everything |= {run.__name__: partial(run, Path(folder)) for run in on_files}
         if options.series:

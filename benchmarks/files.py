@@ -1,7 +1,7 @@
 """Whole runs over files, each with the full report."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -117,9 +117,11 @@ def million_rows(folder: Path) -> Iterator[Figure]:
         yield from _memory(f"1,000,000 rows of {kind}", "run", book, f"--{kind}", paths[0])
 
 
-def raw_export(folder: Path) -> Iterator[Figure]:
+def million_row_export(folder: Path) -> Path:
     """A count of 5,000 items in two batches each, on 100 days."""
-    path, book, rng = folder / "export.csv", _workbook(folder / "tiers.xlsx"), np.random.default_rng(0)
+    path, rng = folder / "export.csv", np.random.default_rng(0)
+    if path.exists():
+        return path
     stock, prices = rng.gamma(2, 400, 1_000_000).round(1).tolist(), rng.uniform(1, 90, 5000).tolist()
     with path.open("w") as file:
         file.write("Date,SKU,Description,Batch,Stock,Unit,Value\n")
@@ -128,6 +130,11 @@ def raw_export(folder: Path) -> Iterator[Figure]:
             batch = f"B{item:04}-{day // 10 + row % 2:02}"
             cells = date(2024, 1, 1) + timedelta(day), f"SKU{item:05}", f'"Part {item}, boxed"', batch, held, "EA"
             file.write(",".join(map(str, cells)) + f",{held * prices[item]:.2f}\n")
+    return path
+
+
+def raw_export(folder: Path) -> Iterator[Figure]:
+    path, book = million_row_export(folder), _workbook(folder / "tiers.xlsx")
     summed = "import pandas, sys; print(pandas.read_csv(sys.argv[1]).groupby('Date')['Stock'].sum().max())"
     mine, theirs = medians(5, _run("run", book, "--history", path), python("-c", summed, path))
     yield Figure(
@@ -137,6 +144,36 @@ def raw_export(folder: Path) -> Iterator[Figure]:
         detail=milliseconds(mine, theirs),
     )
     yield from _memory("that export", "run", book, "--history", path)
+
+
+def importing(folder: Path) -> Iterator[Figure]:
+    path, book, new = million_row_export(folder), _workbook(folder / "tiers.xlsx"), folder / "new.xlsx"
+
+    def imported() -> None:
+        _run("new", new, "--from", path)()
+        new.unlink()
+
+    mine, run = medians(3, imported, _run("run", book, "--history", path))
+    yield Figure("new --from that export ÷ run on it", mine / run, at_most=4, detail=milliseconds(mine, run))
+    yield from _memory("importing it", "new", new, "--from", path)
+
+
+def wide(folder: Path) -> Iterator[Figure]:
+    """4,000 items on 36 dates, each way round."""
+    (folder / "starter.xlsx").write_bytes(template("starter"))
+    stock = np.random.default_rng(0).integers(0, 900, (36, 4000)).tolist()
+    dates = [date(2022 + month // 12, month % 12 + 1, 28) for month in range(36)]
+    items = [f"SKU{item:04}" for item in range(4000)]
+    down = [["Date", *items], *([day, *own] for day, own in zip(dates, stock, strict=True))]
+    across = [["Item", *dates], *([item, *own] for item, *own in zip(items, *stock, strict=True))]
+    tables: dict[str, Sequence[Sequence[object]]] = {"column": down, "row": across}
+    for shape, table in tables.items():
+        path = folder / f"{shape}s.csv"
+        path.write_text("".join(",".join(map(str, row)) + "\n" for row in table))
+        run = _run("run", _workbook(folder / "tiers.xlsx"), "--history", path)
+        mine, starters = medians(5, run, _run("run", folder / "starter.xlsx"))
+        what = f"4,000 items × 36 dates, a {shape} for each item ÷ the starter"
+        yield Figure(what, mine / starters, at_most=4, detail=milliseconds(mine, starters))
 
 
 def batch(folder: Path) -> Iterator[Figure]:

@@ -7,9 +7,9 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import optimize
 
-from benchmarks.timing import Figure, medians, milliseconds
+from benchmarks.timing import Figure
 from xlsizer import solve
 from xlsizer.core import paper
 
@@ -52,19 +52,6 @@ def bracketed(cost: Callable[[float], float], bounds: tuple[float, float]) -> fl
     return float(optimize.minimize_scalar(cost, bounds=bounds, method="bounded").fun)
 
 
-def one_solve() -> Iterator[Figure]:
-    case = paper.OWNED, paper.LEASED, paper.EXAMPLE_ALPHA0
-    lean = lean_cost(*case)
-
-    def ours() -> None:
-        for _ in range(50):
-            solve(ITEMS, *case)
-
-    mine, evolution = medians(41, ours, lambda: evolved(*lean))
-    mine /= 50
-    yield Figure("differential_evolution ÷ solve", evolution / mine, 50, detail=milliseconds(evolution, mine))
-
-
 def _random_tiers(rng: np.random.Generator, low: float, high: float, rate: float) -> Tiers:
     """Five tiers, whose cost jumps by up to a tenth either way at each break."""
     ends = [*sorted(rng.uniform(low, high, 4).tolist()), math.inf]
@@ -89,20 +76,3 @@ def misses() -> Iterator[Figure]:
     names = ("solve", "differential_evolution", "minimize_scalar")
     for name, times, most in zip(names, missed.tolist(), (0, None, None), strict=True):
         yield Figure(f"misses by over 0.1% in {sets:,} tier sets: {name}", times, at_most=most)
-
-
-def history() -> Iterator[Figure]:
-    dates, owned_rate, leased_rate = 3650, 1.0, 4.0
-    stock = 1000 + 300 * np.sin(np.arange(dates) / 58.1) + np.random.default_rng(0).normal(0, 80, dates)
-    costs = np.append(owned_rate, np.full(dates, leased_rate / dates))
-    cover = -sparse.hstack([sparse.coo_array(np.ones((dates, 1))), sparse.eye_array(dates)], format="csc")
-
-    def programme() -> float:
-        return float(optimize.linprog(costs, cover, -stock, method="highs").fun or 0)
-
-    def ours() -> float:
-        return solve(None, [(0, None, 0, owned_rate)], [(0, None, 0, leased_rate)], 1, history=stock).total_cost
-
-    assert math.isclose(programme(), ours(), rel_tol=1e-9)
-    theirs, mine = medians(21, programme, ours)
-    yield Figure("linprog ÷ solve, 3,650 dates", theirs / mine, 20, detail=milliseconds(theirs, mine))

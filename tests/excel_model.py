@@ -287,12 +287,19 @@ class Excel:
 
     def snapshot(self):
         """All that a failure must leave as it was."""
-        sheets = [(sheet.Name, sheet.UsedRange.Formula) for sheet in self.book.Worksheets]
+        sheets = [(sheet.Name, _without_empty_end(sheet.UsedRange.Formula)) for sheet in self.book.Worksheets]
         settings = [
             getattr(self.app, name) for name in ("ScreenUpdating", "DisplayAlerts", "EnableEvents", "Calculation")
         ]
         names = sorted((name.Name, re.sub(r"'(\w+)'!", r"\1!", name.RefersTo)) for name in self.book.Names)
         return sheets, names, settings, self.app.Workbooks.Count
+
+
+def _without_empty_end(rows):
+    """A cell that was filled and cleared again stays in the used range, as in Excel."""
+    while isinstance(rows, tuple) and rows and not any(rows[-1]):
+        rows = rows[:-1]
+    return rows
 
 
 def _named_errors(value):

@@ -21,7 +21,7 @@ from xlsizer.excel.formulas import FORMULAS
 from xlsizer.inputs.account import Account
 from xlsizer.inputs.cells.grid import MOST_TITLE_ROWS
 from xlsizer.inputs.schema import TABLES
-from xlsizer.inputs.settings.declared import ANSWERS, SETTINGS
+from xlsizer.inputs.settings.declared import ANSWERS, DIALECT, LAYOUT, SETTINGS
 from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import REPORT_SHEETS
 from xlsizer.report.workbook import report
@@ -118,7 +118,9 @@ def test_every_formula_is_listed_with_its_arguments():
     assert sorted(listed) == sorted(formula.usage for formula in FORMULAS)
 
 
-@pytest.mark.parametrize(("heading", "declared"), [("Settings", SETTINGS), ("Answers", ANSWERS)])
+@pytest.mark.parametrize(
+    ("heading", "declared"), [("Settings", SETTINGS), ("Layout", LAYOUT + DIALECT), ("Answers", ANSWERS)]
+)
 def test_every_setting_is_listed_with_its_default_and_choices(heading, declared):
     for setting, (name, default, meaning) in zip(declared, rows(section("workbook.md", heading)), strict=True):
         expected = f"{setting.default:g}" if isinstance(setting.default, float) else setting.default or ""

@@ -161,4 +161,9 @@ def combined(length: int, *codes: Indices) -> Indices:
 
 def combinations_among(length: int, *codes: Indices) -> int:
     """How many there are: quicker than to number them."""
-    return int(np.count_nonzero(np.diff(np.sort(_keys(length, codes)[0])))) + 1 if length else 0
+    keys, count = _keys(length, codes)
+    if count <= 16 * length + 1:
+        used = np.zeros(count, bool)
+        used[keys] = True
+        return int(np.count_nonzero(used))
+    return int(np.count_nonzero(np.diff(np.sort(keys)))) + 1

@@ -188,9 +188,9 @@ def _from_tokens(tokens: list[str]) -> Stamp | None:
             parts["fiscal"] = parts.get("fiscal") or said.say("fiscal")
         elif said.only("item"):  # Item 001 is no reason to load the calendars of a dozen languages.
             rest.append(token)
-        elif not is_whole_date and token in _names("months"):
+        elif not is_whole_date and len(token) > 2 and token in _names("months"):
             parts["month"] = _names("months")[token]
-        elif not said.only(*_SAYS_NOTHING) and not (numbers and weekday(token)):
+        elif not said.only(*_SAYS_NOTHING) and not (numbers and len(token) > 1 and weekday(token)):
             rest.append(token)
     if "period" in parts:
         parts |= {"number": parts.pop("period"), "counted": True}

@@ -70,9 +70,9 @@ def _is_regular(data: bytes, separator: str) -> bool:
         return True
     letters = np.frombuffer(data, np.uint8)
     quotes = np.flatnonzero(letters == ord('"'))
-    edges = list(f'{separator}\r\n"'.encode())
-    outside = letters.take(np.append(quotes[::2] - 1, quotes[1::2] + 1).clip(0, len(letters) - 1))
-    return len(quotes) % 2 == 0 and bool(np.isin(outside, edges).all())
+    is_edge = np.isin(np.arange(256), list(f'{separator}\r\n"'.encode()))
+    outside = letters.take(quotes[::2] - 1, mode="clip"), letters.take(quotes[1::2] + 1, mode="clip")
+    return len(quotes) % 2 == 0 and all(is_edge[own].all() for own in outside)
 
 
 # Arrays go in and out by their buffers: pyarrow's own conversions load pandas wherever that is installed.

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs.cells.grid import Area, Grid, check_size, grid_of_rows
+from xlsizer.inputs.cells.numbers import is_figure
 from xlsizer.inputs.formats.encodings import encoding_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
@@ -41,7 +42,7 @@ def _separator(lines: list[str]) -> str:
     enough = 0.6 * max(count for count, _ in found.values())
     best = min((separator for separator in found if found[separator][0] >= enough), key=lambda s: found[s][1])
     # In a file of one column, no heading has a separator and a comma can only be part of a number.
-    headed = any(best in line and re.search(r"[^\W\d]", line) for line in lines)
+    headed = any(best in line and not is_figure(line) for line in lines)
     return best if headed else "\t"
 
 

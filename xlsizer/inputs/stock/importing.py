@@ -11,7 +11,7 @@ from xlsizer.inputs import schema
 from xlsizer.inputs.cells.column import combined, first_rows
 from xlsizer.inputs.cells.grid import Book
 from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.settings import Pairs, for_table
+from xlsizer.inputs.settings import Pairs, Settings, for_table
 from xlsizer.inputs.stock.look import read_files
 from xlsizer.inputs.stock.reader import Stock
 from xlsizer.phrasing import count, gravest_first
@@ -29,36 +29,37 @@ class Imported(NamedTuple):
     #: What was read, and then any warnings.
     sentence: str
     warnings: list[str]
+    #: Settings that must go with the table.
+    settings: Pairs = ()
     has_times: bool = False
 
     @property
     def rows(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    @property
-    def settings(self) -> Pairs:
-        """Its layout, which goes with it, so that nothing is guessed of a table that is clean already."""
-        layout = {"Layout": "stated"} | {f"{heading.partition(' (')[0]} column": heading for heading in self.columns}
-        return [(for_table(name, self.kind.name), value) for name, value in (layout | {"Subtotals": "count"}).items()]
-
 
 def imported(files: Sequence[Book], settings: Pairs = ()) -> Imported:
     """Raises InputError, with any question. Its answer is one more of `settings`."""
     stock, remarks = read_files(files, settings)
-    return as_table(stock, gravest_first(remarks.warnings))
+    return as_table(stock, gravest_first(remarks.warnings), settings)
 
 
-def as_table(stock: Stock, warnings: Sequence[str]) -> Imported:
+def as_table(stock: Stock, warnings: Sequence[str], answers: Pairs) -> Imported:
+    """A history takes its layout with it, so that nothing is guessed again of a table that is clean already."""
+    layout = {"Subtotals": "count"} if Settings().answered(answers).text("Subtotals") == "count" else {}
     if stock.history is None:
         assert stock.items is not None
-        return _items(stock.items, stock.about_items, list(warnings))
-    both = ["The stock history is imported, and the item list is not: a history gives the better size."]
-    return _history(stock, stock.history, [*warnings, *(both if stock.items else [])])
+        table = _items(stock.items, stock.about_items, list(warnings))
+    else:
+        both = ["The stock history is imported, and the item list is not: a history gives the better size."]
+        table = _history(stock, stock.history, [*warnings, *(both if stock.items else [])])
+        layout |= {"Layout": "stated"} | {f"{name.partition(' (')[0]} column": name for name in table.columns}
+    return table._replace(settings=[(for_table(name, table.kind.name), value) for name, value in layout.items()])
 
 
 def _items(items: Items, sentence: str, warnings: list[str]) -> Imported:
     if len(items.low) > MOST_ROWS_IN_A_SHEET:
-        advice = "Size them with xlsizer run --items instead."
+        advice = "Import one site at a time."
         raise InputError(
             Fault(f"There are {count(len(items.low), 'item')}, which is more than a sheet holds. {advice}")
         )

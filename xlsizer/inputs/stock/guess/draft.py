@@ -153,7 +153,8 @@ class Draft:
         """Of the sheet. Rows that the planner has chosen stay."""
         if not len(rows) or "Data rows" in self.stated:
             return False
-        self.change(data_rows=without(self.layout.data_rows, rows))
+        runs = without(self.layout.data_rows, rows)
+        self.change(data_rows=tuple(run for run in runs if run[0] <= self.sheet.filled_rows[-1]) or runs)
         self.left_out.append(LeftOut(np.unique(rows), reason))
         return True
 

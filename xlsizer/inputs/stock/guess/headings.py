@@ -1,5 +1,6 @@
 """The row that heads a table of stock: where text gives way to figures, in any language."""
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -97,7 +98,7 @@ def _names_a_range(said: Words) -> bool:
 
 def _is_dated(text: str) -> bool:
     """A cell of data such as FY24 P01, as against a heading such as Stock 2024 or P1."""
-    found = stamp(text) if any(map(str.isdigit, text)) else None
+    found = stamp(text) if re.search(r"\d\d", text) else None
     return found is not None and bool(found.year) and any((*found[1:5], found.number)) and not found.rest
 
 

@@ -76,6 +76,8 @@ class Weighing:
         block = self._block(columns)
         order = np.argsort(self._times[:_SAMPLE], kind="stable")
         doubts = {columns[at]: why for at, why in doubts_by_arithmetic(block[:, order]).items()}
+        money = self._money() if len(columns) <= FEW else {}
+        doubts |= {c: why for c, why in money.items() if c in columns and self.roles[c] == figures.UNKNOWN}
         has_dates = len(np.unique(self._times[:_SAMPLE])) > 3
         for at, column in enumerate(columns):
             role = self.roles[column]

@@ -17,13 +17,11 @@ from xlsizer.inputs.cells.faults import faults_at
 from xlsizer.inputs.cells.grid import Grid, Row
 from xlsizer.inputs.cells.numbers import is_figure
 from xlsizer.inputs.cells.words import UNITS, words
-from xlsizer.inputs.stock.layout import BLOCKS, GROUPS, HEADINGS, Layout, among
+from xlsizer.inputs.stock.layout import BLOCKS, GROUPS, HEADINGS, ITEMS, Layout, among
 from xlsizer.inputs.stock.layout import UNITS as TYPED_UNITS
 
 _FIGURE_AND_UNIT = re.compile(r"\s*(.*\d)\s*([^\W\d_]+)\.?\s*")
 _FRAMES_KEPT = 4
-#: How any row can be got past.
-OR_LEAVE_OUT = "Or leave its row out of Data rows."
 
 
 class Sheet:
@@ -209,7 +207,9 @@ class Frame:
         """About the cells of a column in these rows."""
         bad: Mask = np.zeros(len(self), bool)
         bad[rows] = True
-        return faults_at(bad, lambda row: f"{message(row)} {OR_LEAVE_OUT}", lambda row: self.place(row, column))
+        is_typed = self._layout.form == ITEMS and not self.sheet.file  # A planner's own list is best mended in place.
+        way_out = "" if is_typed else " Or leave its row out of Data rows."
+        return faults_at(bad, lambda row: message(row) + way_out, lambda row: self.place(row, column))
 
     def complaints(self, rows: Indices, column: int, name: str, advice: str = "") -> list[Fault]:
         """That these cells are not what `name` takes."""

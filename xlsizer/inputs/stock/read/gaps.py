@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from xlsizer.core.numerics import totals_by
-from xlsizer.inputs.cells.column import combined, first_rows
+from xlsizer.inputs.cells.column import combinations_among, combined, first_rows
 from xlsizer.inputs.stock.layout import ITEM, SITE
-from xlsizer.inputs.stock.read.records import Records
+from xlsizer.inputs.stock.read.records import Dimension, Records
 from xlsizer.phrasing import listing
 
 _MOST_CARRIED = 30_000_000
@@ -30,7 +30,7 @@ class Gaps:
 
     def __init__(self, records: Records) -> None:
         self._records = records
-        self._named_by = [own for role in (ITEM, SITE) if (own := records.dimension(role))] or records.dimensions[:1]
+        self._named_by = _named_by(records)
         self._times, date = records.dates()
         self._holder = combined(len(records), *(dimension.labels.codes for dimension in self._named_by))
         self._pair = combined(len(records), self._holder, date)
@@ -72,5 +72,14 @@ class Gaps:
 
 
 def gaps_in(records: Records) -> Gaps | None:
-    """None where there can be none."""
-    return Gaps(records) if records.dimensions and len(records.dates()[0]) > 2 else None
+    """None where there are none."""
+    times, date = records.dates()
+    codes = [dimension.labels.codes for dimension in _named_by(records)]
+    if not codes or len(times) < 3:
+        return None
+    is_complete = combinations_among(len(date), *codes, date) == combinations_among(len(date), *codes) * len(times)
+    return None if is_complete else Gaps(records)
+
+
+def _named_by(records: Records) -> list[Dimension]:
+    return [own for role in (ITEM, SITE) if (own := records.dimension(role))] or records.dimensions[:1]

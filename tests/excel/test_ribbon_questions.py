@@ -133,7 +133,7 @@ def test_import_asks_and_takes_a_figure_of_the_users_own(tmp_path):
         written(tmp_path, "Date,Qty|2025-03-03,40", "receipts.csv"),
         written(tmp_path, "Date,Qty|2025-03-02,1|2025-03-04,15", "shipments.csv"),
     ]
-    excel.replies = ["2", "100"]
+    excel.replies = ["1", "2", "100"]
     assert "from an opening stock of 100" in excel.press("import")
     assert [row[1] for row in excel.range("Stock history!A2:B4").Value] == [99, 139, 124]
 

@@ -11,7 +11,7 @@ from scipy import integrate, optimize, stats
 import xlsizer
 from xlsizer.core import paper
 
-CASES = json.loads((Path(__file__).parent / "cases/solver.json").read_text())
+CASES = json.loads((Path(__file__).parents[1] / "cases/solver.json").read_text())
 FORTY = [(0, 20 + 2 * i) for i in range(40)]
 MODES = [(m, b) for m in ("normal", "exact", "history") for b in ("average-overflow", "as-used")]
 

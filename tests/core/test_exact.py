@@ -11,7 +11,7 @@ from scipy import stats
 from xlsizer.core.occupancy import items_occupancy
 from xlsizer.core.problem import Items
 
-CASES = json.loads((Path(__file__).parent / "cases/exact.json").read_text())
+CASES = json.loads((Path(__file__).parents[1] / "cases/exact.json").read_text())
 
 
 def exact(rows):
