@@ -24,6 +24,7 @@ if __name__ == "__main__":
             files.raw_export,
             files.wide,
             files.importing,
+            files.editing,
             files.batch,
         )
         everything: dict[str, Callable[[], Iterator[Figure]]] = {run.__name__: run for run in in_memory}

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,8 @@ import openpyxl
 
 from benchmarks.timing import Figure, medians, milliseconds, python
 from xlsizer.core import paper
+from xlsizer.inputs.stock.editing import Editor
+from xlsizer.inputs.stock.editing.memory import Memory
 from xlsizer.templates import template
 
 _TIER_HEADINGS = ("From", "To", "Fixed cost", "Unit cost")
@@ -158,13 +161,35 @@ def importing(folder: Path) -> Iterator[Figure]:
     yield from _memory("importing it", "new", new, "--from", path)
 
 
+def editing(folder: Path) -> Iterator[Figure]:
+    """What the import window does on that export. Each change is timed on an editor that has just read it."""
+    path = million_row_export(folder)
+    changes: dict[str, Callable[[Editor], object]] = {
+        "another stock column": lambda editor: editor.set_role(6, "Stock"),
+        "a row left out": lambda editor: editor.toggle_row(7),
+    }
+    editors: list[Editor] = []
+
+    def read() -> None:
+        editors.append(Editor([path], Memory(folder / "none.json")))
+        editors[-1].start()
+
+    for what, change in changes.items():
+        first, again = medians(5, read, partial(_change_last, editors, change))
+        yield Figure(f"{what} ÷ the first reading", again / first, at_most=1 / 3, detail=milliseconds(again, first))
+
+
+def _change_last(editors: list[Editor], change: Callable[[Editor], object]) -> None:
+    change(editors.pop())
+
+
 def wide(folder: Path) -> Iterator[Figure]:
     """4,000 items on 36 dates, each way round."""
     (folder / "starter.xlsx").write_bytes(template("starter"))
     stock = np.random.default_rng(0).integers(0, 900, (36, 4000)).tolist()
     dates = [date(2022 + month // 12, month % 12 + 1, 28) for month in range(36)]
     items = [f"SKU{item:04}" for item in range(4000)]
-    down = [["Date", *items], *([day, *own] for day, own in zip(dates, stock, strict=True))]
+    down: list[list[object]] = [["Date", *items], *([day, *own] for day, own in zip(dates, stock, strict=True))]
     across = [["Item", *dates], *([item, *own] for item, *own in zip(items, *stock, strict=True))]
     tables: dict[str, Sequence[Sequence[object]]] = {"column": down, "row": across}
     for shape, table in tables.items():

@@ -260,8 +260,9 @@ class Excel:
         given = [to_vba(self.range(a) if isinstance(a, str) and "!" in a else a) for a in arguments]
         return _named_errors(from_vba(self.model.interpreter.run(name, given), self))
 
-    def press(self, button):
-        """Click a button of the built ribbon. Returns the message shown, if any."""
+    def press(self, button, meanwhile=lambda: None):
+        """Click a button of the built ribbon. Returns the message shown, if any. Whenever Excel is free while the
+        button is at work, the user does `meanwhile`."""
         from lxml import etree
 
         from xlsizer.excel.sources import ribbon_xml
@@ -271,6 +272,10 @@ class Excel:
         module, procedure = element.get("onAction").split(".")
         self.model.dialogs.clear()
         self.model.interpreter.run(procedure, [Late(control)], module=module)
+        while self.timers and self.timers[-1].endswith("XlsizerAttend"):
+            timer = self.timers.pop()
+            meanwhile()
+            self.run(timer)
         return "".join(prompt for _, prompt, _, _ in self.model.dialogs)
 
     def repoint(self, sheet, prefix):

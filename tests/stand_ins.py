@@ -52,6 +52,10 @@ def _load_xlwings():
     from xlsizer.excel import dialects
 
     dialects.DIALECT = dialects.Windows()
+    from xlsizer.excel import questions
+
+    # Questions come in Excel's own box, unless a test gives them a window.
+    questions.why_no_window = lambda: "For a window, install Tk."
 
 
 @functools.cache

@@ -26,8 +26,9 @@ def imports_of(folder):
     ("layer", "allowed"),
     [
         ("core", {"numpy", "scipy"}),
-        ("inputs", {"core", "office_zip", "numpy", "babel", *FILE_READERS}),
+        ("inputs", {"core", "office_zip", "output", "numpy", "babel", *FILE_READERS}),
         ("report", {"core", "inputs", "templates", "prompt", "office_zip", "numpy", "openpyxl", "lxml"}),
+        ("window", {"inputs", "report", "numpy", "sv_ttk"}),
         ("writeback", {"inputs", "report", "office_zip", "lxml"}),
     ],
 )

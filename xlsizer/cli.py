@@ -15,6 +15,7 @@ from xlsizer.progress import progress_bar
 from xlsizer.prompt import Answers, command_line, with_answers, with_options
 
 if TYPE_CHECKING:
+    from xlsizer.inputs.stock.importing import Imported
     from xlsizer.report.findings import Findings
 
 _INTERRUPTED = 130
@@ -75,6 +76,12 @@ def parser() -> argparse.ArgumentParser:
     new.add_argument("--from", dest="sources", action="extend", nargs="+", type=Path, metavar="FILE", help=text)
     text = "answer a question about those exports"
     new.add_argument("--set", action="append", default=[], type=_pair, metavar='"NAME=VALUE"', help=text)
+
+    importing = command("import", _import, "show exports in a window, and write a new workbook with their stock")
+    importing.add_argument("sources", nargs="+", type=Path, metavar="FILE", help="workbooks or text files")
+    text = "a file that does not exist yet"
+    importing.add_argument("-o", "--output", type=Path, required=True, metavar="BOOK", help=text)
+    importing.add_argument("--plan", action="store_true", help="with quotes and contracts, to plan ten years")
 
     inspect = command("inspect", _inspect, "show how exports of stock would be read")
     inspect.add_argument("files", nargs="+", type=Path, metavar="FILE", help="workbooks or text files")
@@ -140,34 +147,74 @@ def _demo(options: argparse.Namespace) -> None:
 
 def _new(options: argparse.Namespace) -> None:
     from xlsizer import new_workbook
-    from xlsizer.inputs.formats import open_book
-    from xlsizer.inputs.stock.importing import imported
     from xlsizer.output import check_new
     from xlsizer.templates import template
 
     check_new(options.output)
-    table, advice = "History" if options.history or options.plan else "Items", "Fill in its cream cells"
-    starter = new_workbook.PLAN if options.plan else ""
     if options.sources:
-        files = [open_book(path) for path in options.sources]
-        stock = with_answers(lambda answers: imported(files, [*options.set, *answers]), options.arguments, may_ask=True)
-        print(stock.sentence, *(f"Warning: {warning}" for warning in stock.warnings), sep="\n")
-        data, table = new_workbook.starter_with(stock, starter), stock.kind.name
-        advice = (
-            "Put your quotes in its tiers, and your building in its Settings"
-            if starter
-            else "Put your prices in its tiers"
-        )
-    else:
-        data = template(starter or (new_workbook.HISTORY if options.history else new_workbook.ITEMS))
-    if options.formulas:
+        stock = _imported_by_questions(options.sources, options.set, options.arguments)
+        _write_imported(stock, options, with_formulas=options.formulas)
+        return
+    starter = new_workbook.PLAN if options.plan else new_workbook.HISTORY if options.history else new_workbook.ITEMS
+    table = "Items" if starter == new_workbook.ITEMS else "History"
+    _write_new(template(starter), options.output, "Fill in its cream cells", table if options.formulas else "")
+
+
+def _import(options: argparse.Namespace) -> int:
+    from xlsizer.inputs.stock.importing import recorded
+    from xlsizer.output import check_new, require_suffix
+    from xlsizer.window import NoWindow, why_no_window
+
+    require_suffix(options.output, ".xlsx")
+    check_new(options.output)
+    try:
+        if obstacle := why_no_window():
+            raise NoWindow(obstacle)
+        from xlsizer.window.importing import import_window
+
+        stock = import_window(options.sources)
+    except NoWindow as obstacle:
+        print(obstacle, "Without one, xlsizer new --from takes the answers as options.", file=sys.stderr)
+        same = ["new", str(options.output), *["--plan"] * options.plan, "--from", *map(str, options.sources)]
+        stock = recorded(_imported_by_questions(options.sources, [], same), options.sources, [])
+    if stock is None:
+        print("Cancelled. Nothing was written.", file=sys.stderr)
+        return 1
+    _write_imported(stock, options)
+    return 0
+
+
+def _imported_by_questions(paths: Sequence[Path], given: Answers, arguments: Sequence[str]) -> "Imported":
+    from xlsizer.inputs.formats import open_book
+    from xlsizer.inputs.stock.importing import imported
+
+    files = [open_book(path) for path in paths]
+    return with_answers(lambda answers: imported(files, [*given, *answers]), arguments, may_ask=True)
+
+
+def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_formulas: bool = False) -> None:
+    from xlsizer import new_workbook
+
+    print(stock.sentence, *(f"Warning: {warning}" for warning in stock.warnings), sep="\n")
+    data = new_workbook.starter_with(stock, new_workbook.PLAN if options.plan else "")
+    advice = (
+        "Put your quotes in its tiers, and your building in its Settings"
+        if options.plan
+        else "Put your prices in its tiers"
+    )
+    _write_new(data, options.output, advice, stock.kind.name if with_formulas else "")
+
+
+def _write_new(data: bytes, path: Path, advice: str, formulas_over: str) -> None:
+    """With a sheet of formulas over that table, if one is named."""
+    from xlsizer.new_workbook import write_workbook
+
+    if formulas_over:
         from xlsizer.excel.showcase import with_formulas_sheet
 
-        data = with_formulas_sheet(data, table)
-    new_workbook.write_workbook(options.output, data)
-    print(
-        f"Wrote {options.output}. {advice}, then size it with: {command_line(['xlsizer', 'run', str(options.output)])}"
-    )
+        data = with_formulas_sheet(data, formulas_over)
+    write_workbook(path, data)
+    print(f"Wrote {path}. {advice}, then size it with: {command_line(['xlsizer', 'run', str(path)])}")
 
 
 def _inspect(options: argparse.Namespace) -> None:

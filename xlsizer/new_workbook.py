@@ -10,13 +10,17 @@ from openpyxl.worksheet.table import TableColumn
 from openpyxl.worksheet.worksheet import Worksheet
 
 from xlsizer.inputs.cells import column_letters
+from xlsizer.inputs.settings import Pairs
 from xlsizer.inputs.stock.importing import Imported
 from xlsizer.output import require_suffix, write_new
 from xlsizer.report import look
+from xlsizer.report.blank import add_sheet
 from xlsizer.report.page import put_text
 from xlsizer.templates import template
 
 ITEMS, HISTORY, PLAN = "starter", "starter-history", "starter-plan"
+#: The sheet that says where imported stock came from.
+RECORD = "Imported from"
 #: The sheet and the Excel table that hold each kind of stock. Excel keeps the sheet name History for itself.
 PLACES = {"Items": ("Items", "Items"), "History": ("Stock history", "History")}
 
@@ -45,9 +49,21 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
             sheet.cell(row, column).style = style.title
             put_text(sheet.cell(row, column), text)
     sheet.tables["Settings"].ref = f"A1:C{sheet.max_row}"
+    if stock.record:
+        _note_origin(add_sheet(book, RECORD, (30, 110)), stock.record)
     saved = BytesIO()
     book.save(saved)
     return saved.getvalue()
+
+
+def _note_origin(sheet: Worksheet, record: Pairs) -> None:
+    sheet.cell(1, 1, "Where the stock came from, and how it was read").style = look.HEADING.title
+    sheet.row_dimensions[1].height = 30
+    for row, (what, value) in enumerate(record, 2):
+        for column, (text, style) in enumerate(((what, look.NOTE), (value[:600], look.TEXT)), 1):
+            sheet.cell(row, column).style = style.title
+            put_text(sheet.cell(row, column), text)
+        sheet.row_dimensions[row].height = 4 + 15 * (1 + len(value[:600]) // 110)
 
 
 def _fill(sheet: Worksheet, name: str, stock: Imported) -> None:

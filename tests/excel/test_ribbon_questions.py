@@ -1,6 +1,9 @@
 """Questions in a dialog, and the Import stock button, through the built VBA on the model of Excel."""
 
 import re
+import threading
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import books
 import pytest
@@ -10,6 +13,8 @@ from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
 from xlsizer.excel.questions import pick
+from xlsizer.inputs.formats import open_book
+from xlsizer.inputs.stock.importing import imported
 
 TWO_SITES = [
     ["Date", "Site", "Qty", "Pallets"],
@@ -151,6 +156,92 @@ def test_import_asks_before_it_replaces_the_users_own_rows(tmp_path, reply, kept
     assert "rows of your own" in excel.prompts[0]
     assert ("Before import" in sheet_names(excel), excel.range("Mine!A1").Value) == (kept, 1200)
     assert excel.press("check").startswith("The inputs can be sized")
+
+
+@contextmanager
+def windows_that(answer):
+    """In the place of our own windows, which have tests of their own."""
+    with patch("xlsizer.excel.questions.why_no_window", str), patch("xlsizer.excel.questions.in_own_process", answer):
+        yield
+
+
+@pytest.mark.parametrize("closes", [False, True])
+@with_xlwings_on_windows
+def test_excel_is_free_while_the_window_is_open_and_the_stock_goes_where_the_button_was_pressed(tmp_path, closes):
+    write_starter(tmp_path / "book.xlsx", "--history")
+    excel, is_free = Excel(books.saved(tmp_path / "add-in.xlsx")), threading.Event()
+    book, stock = excel.app.Workbooks.Open(str(tmp_path / "book.xlsx")), imported([open_book(written(tmp_path, CLEAN))])
+
+    def meanwhile():
+        if not is_free.is_set():
+            assert "still at work" in excel.press("size")
+            excel.model.dialogs.clear()
+            excel.app.Workbooks.Add()
+            if closes:
+                book.Close(False)
+            is_free.set()
+
+    with windows_that(lambda name: is_free.wait(30) and stock):
+        message = excel.press("import", meanwhile)
+    if closes:
+        assert "has been closed, so nothing was changed" in message, message
+    else:
+        assert (message, book.Worksheets("Stock history").Range("C2").Value) == ("", 1200)
+    assert "still at work" not in excel.press("check")
+
+
+@with_xlwings_on_windows
+def test_slow_work_goes_on_between_calls(tmp_path):
+    excel, pauses = starter(tmp_path), []
+    with patch("xlsizer.excel.udfs._FIRST_WAIT", 0), patch("xlsizer.excel.job._BETWEEN_STEPS", 0):
+        assert excel.press("size", lambda: pauses.append(excel.app.StatusBar)) == ""
+    assert pauses[-1].startswith("xlsizer: ")
+    assert (excel.range("Summary!B8").Value, excel.app.StatusBar) == (1400, False)
+
+
+@with_xlwings_on_windows
+def test_the_other_buttons_questions_come_as_a_list(tmp_path):
+    excel, lists = with_two_sites(tmp_path), []
+    with windows_that(lambda name, text, labels, own: lists.append(labels) or 0):
+        assert excel.press("size") == ""
+    assert (lists[0][0], excel.prompts, excel.range("Summary!xlsizer_peak").Value) == (
+        "Pallets (507 to 1,521)",
+        [],
+        1500,
+    )
+
+
+@with_xlwings_on_windows
+def test_an_import_keeps_columns_where_they_were_and_notes_its_files(tmp_path):
+    excel = starter(tmp_path, "--plan")
+    excel.range("Start here!C1").Formula = "=SUM('Stock history'!B2:B5)"
+    excel.files = [written(tmp_path, CLEAN)]
+    excel.press("import")
+    assert (excel.range("Stock history!A1:C1").Value, excel.prompts) == ((("Date", "Stock", "Item"),), [])
+    assert excel.range("Start here!C1").Value == 2725
+    assert ("File", str(excel.files[0].resolve())) in excel.book.Worksheets("Imported from").UsedRange.Value
+    assert excel.press("check").startswith("The inputs can be sized")
+
+
+@pytest.mark.parametrize("goes_on", [True, False])
+@with_xlwings_on_windows
+def test_formulas_over_a_column_that_goes_are_named_first_and_do_not_fail_the_import(tmp_path, goes_on):
+    excel = starter(tmp_path, "--history")
+    excel.range("Start here!C1").Formula = "='Stock history'!C2"
+    excel.range("Start here!C2").Formula = "='Stock history'!A2"
+    excel.book.Names.Add("Kinds", "=COUNTA(History[Item])")
+    excel.files, excel.replies = [written(tmp_path, "Date,Stock|2024-01-31,5|2024-02-29,7")], ["1" if goes_on else "2"]
+    before, entered = excel.snapshot(), []
+
+    def refuse_the_first(member, target):
+        if member == "set RefersTo" and not entered:
+            entered.append(member)
+            raise RuntimeError("Excel knows no such column")
+
+    excel.watch = refuse_the_first
+    message = excel.press("import")
+    assert "gone: Start here!C1, the name Kinds. Import" in "".join(excel.prompts), message
+    assert message.startswith("Stock history now has 2 rows") if goes_on else excel.snapshot() == before
 
 
 @pytest.mark.parametrize("cancelled", ["the files", "a question", "replacing"])

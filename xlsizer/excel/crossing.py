@@ -12,6 +12,8 @@ from xlsizer.inputs.ranges import Selection
 Packed = Any
 #: The wrapper turns these into #VALUE! and #NUM!.
 BAD_INPUT, NOT_FEASIBLE = "\x012015", "\x012036"
+#: A button's work goes on. vba/RibbonButtons.bas is the other side.
+BUSY = "\x02"
 #: COM sends an error as this plus its number. Excel's own numbers are always floats.
 _FIRST_ERROR = -2146826288
 

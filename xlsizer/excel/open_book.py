@@ -8,6 +8,8 @@ from xlsizer.excel.crossing import cell_of, grid_of
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.inputs.cells import Cell
 from xlsizer.inputs.cells.grid import Area, Grid, area_at, area_named, grid_of_cells
+from xlsizer.inputs.schema import TABLES
+from xlsizer.inputs.tables.locate import bearers
 
 _MOST_CELLS_AT_ONCE = 500_000
 
@@ -60,3 +62,17 @@ class OpenBook:
                 if filled := {c: cell_of(value) for c, value in enumerate(values, left) if value is not None}:
                     cells.setdefault(row, {}).update(filled)
         return grid_of_cells(sheet, cells, hidden)
+
+
+class Snapshot:
+    """The sheets that hold input, copied out of Excel so that another thread can read them."""
+
+    def __init__(self, book: Any) -> None:
+        cells = OpenBook(book)
+        self.name, self.sheet_names, self.areas = cells.name, cells.sheet_names, cells.areas
+        found = [bearers(kind, cells) for kind in TABLES]
+        wanted = {sheet for areas, sheets in found for sheet in (*sheets, *(area.sheet for area in areas))}
+        self._grids = {sheet: cells.grid(sheet) for sheet in cells.sheet_names if sheet in wanted}
+
+    def grid(self, sheet: str) -> Grid:
+        return self._grids[sheet]

@@ -1,33 +1,27 @@
-"""Questions in a dialog, and their answers in the workbook's Settings."""
+"""A button's questions: a list to pick from, or where no window can open, Excel's box for a number."""
 
-from collections.abc import Callable, Collection
-from contextlib import ExitStack
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
-from xlsizer.errors import Fault, InputError, OutputError
-from xlsizer.excel.open_book import OpenBook
-from xlsizer.inputs.cells import address, is_blank, text_of
-from xlsizer.inputs.cells.grid import Area
-from xlsizer.inputs.reading import Reading
-from xlsizer.inputs.schema import SETTINGS
-from xlsizer.inputs.settings import Pairs, for_table, name_and_table
-from xlsizer.inputs.settings.declared import BY_NAME, CHOICE, LIST, TEXT
-from xlsizer.inputs.settings.tables import setting_entries
-from xlsizer.inputs.tables.table import Table
-from xlsizer.inputs.workbook import table_of_book
+from xlsizer.errors import InputError
+from xlsizer.excel.dialects import DIALECT
+from xlsizer.excel.job import Job
+from xlsizer.inputs.settings import Pairs
+from xlsizer.report.page import plain
+from xlsizer.window import NoWindow, in_own_process, why_no_window
 
 Outcome = TypeVar("Outcome")
 #: Shows a text, and gives what the user types; nothing if they cancel.
 Dialog = Callable[[str], str]
 #: VBA's InputBox cuts off a text of over 1,024 characters.
-_LONGEST_QUESTION, _LONGEST_LIST, _LONGEST_LABEL = 420, 500, 130
+_LONGEST_QUESTION, _LONGEST_LIST, _LONGEST_LABEL = 360, 470, 130
 
 
 class Cancelled(Exception):
     """The user gave no answer."""
 
 
-def with_answers(work: Callable[[Pairs], Outcome], dialog: Dialog, answers: list[tuple[str, str]]) -> Outcome:
+def with_answers(work: Callable[[Pairs], Outcome], job: Job, answers: list[tuple[str, str]]) -> Outcome:
     """Do the work again after each question that it raises. The answers are added to `answers`."""
     while True:
         try:
@@ -36,20 +30,43 @@ def with_answers(work: Callable[[Pairs], Outcome], dialog: Dialog, answers: list
             if not all(fault.is_question for fault in error.faults):
                 raise
             question = error.faults[0]
-        picked = pick(question.placed, question.labels, dialog)
-        if picked < len(question.choices):
-            answers += question.choices[picked].settings
+        answer = ask(job, question.placed, [choice.label for choice in question.choices], question.open_setting)
+        if isinstance(answer, int):
+            answers += question.choices[answer].settings
         else:
-            answers[:] = [*(old for old in answers if old[0] != question.open_setting), _own_figure(question, dialog)]
+            answers[:] = [*(old for old in answers if old[0] != question.open_setting), (question.open_setting, answer)]
 
 
-def _own_figure(question: Fault, dialog: Dialog) -> tuple[str, str]:
-    if not (figure := dialog(f"{question.open_setting}:").strip()):
+def window(job: Job, name: str, *arguments: object) -> object:
+    """Its outcome. Raises NoWindow, and Cancelled."""
+    if obstacle := why_no_window():
+        raise NoWindow(obstacle)
+    if (outcome := job.in_window(lambda: in_own_process(name, *arguments))) is None:
         raise Cancelled
-    return question.open_setting, figure
+    return outcome
 
 
-def pick(question: str, labels: list[str], dialog: Dialog) -> int:
+def ask(job: Job, question: str, labels: Sequence[str], own: str = "") -> int | str:
+    """The index of the user's choice, or their own figure for the setting `own`. Raises Cancelled."""
+    try:
+        answer = window(job, "question", question, labels, own)
+        assert isinstance(answer, (int, str))
+        return answer
+    except NoWindow as obstacle:
+        advice = str(obstacle)
+
+    def dialog(text: str) -> str:
+        return job.in_excel(lambda place: DIALECT.ask(place.app, place.addin, plain(text)))
+
+    picked = pick(question, [*labels, *["A figure of my own"] * bool(own)], dialog, advice)
+    if picked < len(labels):
+        return picked
+    if not (figure := dialog(f"{own}:").strip()):
+        raise Cancelled
+    return figure
+
+
+def pick(question: str, labels: list[str], dialog: Dialog, footnote: str = "") -> int:
     """The index of the user's choice. A long list comes a page at a time."""
     pages = [""]
     for number, label in enumerate(labels, 1):
@@ -63,83 +80,9 @@ def pick(question: str, labels: list[str], dialog: Dialog) -> int:
         "Type the number of your answer, or + for more choices." if pages[1:] else "Type the number of your answer."
     )
     page = 0
-    while reply := dialog(f"{question}\n\n{pages[page % len(pages)]}\n{advice}").strip():
+    while reply := dialog(f"{question}\n\n{pages[page % len(pages)]}\n{advice}\n{footnote[:120]}").strip():
         if reply.isdecimal() and 1 <= int(reply) <= len(labels):
             return int(reply) - 1
         if reply == "+":
             page += 1
     raise Cancelled
-
-
-def write_settings(book: Any, answers: Pairs, undo: ExitStack, cleared: Collection[str] = ()) -> None:
-    """Each answer in its setting's row, or in a new one. The settings `cleared` lose their values first."""
-    cells = OpenBook(book)
-    found = table_of_book(SETTINGS, cells, Reading())
-    if found is None and not answers:
-        return
-    if found is None:
-        sheet = book.sheets.add(SETTINGS.name, after=book.sheets[-1])
-        undo.callback(sheet.delete)
-        sheet.range("A1:B1").value = ["Setting", "Value"]
-        sheet.range("A:B").column_width = 28
-        cells = OpenBook(book)
-        found = table_of_book(SETTINGS, cells, Reading())
-    assert found is not None
-    table, entries = setting_entries(found)
-    sheet = book.sheets[table.sheet]
-
-    def put(cell: str, value: object) -> None:
-        undo.callback(setattr, sheet.range(cell), "formula", sheet.range(cell).formula)
-        sheet.range(cell).value = value
-
-    places: dict[str, list[str]] = {}
-    for entry in entries:
-        name, scope = name_and_table(text_of(entry.label))
-        if name in cleared and not is_blank(entry.value):
-            put(entry.value_place[1], None)
-        if name in cleared or is_blank(entry.value) or (name and BY_NAME[name].kind != LIST):
-            places.setdefault(for_table(name or "", scope), []).append(entry.value_place[1])
-    last = start = int(table.rows.max(initial=table.heading_row))
-    for label, value in answers:
-        name = name_and_table(label)[0] or label
-        if not places.get(label):
-            last += 1
-            _check_free(table, cells, last, answers)
-            put(address(last, int(table.fields[table.index("Setting")].column)), label)
-            places[label] = [address(last, int(table.fields[table.index("Value")].column))]
-        put(places[label].pop() if BY_NAME[name].kind == LIST else places[label][-1], _as_typed(name, value))
-    for area in cells.areas:
-        if (
-            area.holds(table.sheet, start, int(table.fields[0].column))
-            and area.bottom < last
-            and not area.name.startswith(("_xlnm", "Print_"))
-        ):
-            _extend(book, area, last, undo)
-
-
-def _as_typed(name: str, value: str) -> object:
-    """A number as one. An apostrophe keeps all else from becoming a formula or a date."""
-    if BY_NAME[name].kind not in (LIST, TEXT, CHOICE) and value.replace(".", "", 1).isdecimal():
-        return float(value)
-    return f"'{value}"
-
-
-def _check_free(table: Table, cells: OpenBook, row: int, answers: Pairs) -> None:
-    grid = cells.grid(table.sheet)
-    if row in grid.rows and grid.row(grid.rows.index(row)).keys() & {int(own.column) for own in table.fields}:
-        wanted = "; ".join(f"{name} = {value}" for name, value in answers)
-        raise OutputError(f"There is no free row under Settings for your answer. Add it yourself: {wanted}")
-
-
-def _extend(book: Any, area: Area, bottom: int, undo: ExitStack) -> None:
-    sheet = book.sheets[area.sheet]
-    before, after = (
-        sheet.range((area.top + 1, area.left + 1), (end + 1, area.right + 1)) for end in (area.bottom, bottom)
-    )
-    if area.is_table:
-        sheet.tables[area.name].resize(after)
-        undo.callback(sheet.tables[area.name].resize, before)
-        return
-    for name in (name for name in book.names if name.name.rpartition("!")[2] == area.name):
-        undo.callback(setattr, name, "refers_to", name.refers_to)
-        name.refers_to = f"{name.refers_to.rpartition('!')[0]}!{after.address}"

@@ -1,64 +1,60 @@
 """What the ribbon's buttons do. Each returns the message to show, if any."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import Any, NamedTuple
+from typing import Any
 from unicodedata import normalize
 
 from xlsizer.core.plan import make_plan
 from xlsizer.core.result import size
 from xlsizer.errors import InputError, XlsizerError
+from xlsizer.excel.answer_cells import write_settings
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.help import help_page
-from xlsizer.excel.import_stock import put_stock
+from xlsizer.excel.import_stock import ASIDE, Survey, put_stock, survey
+from xlsizer.excel.job import Job, Place
 from xlsizer.excel.launch import ADDIN_FILE, from_hex
-from xlsizer.excel.open_book import OpenBook
-from xlsizer.excel.questions import Cancelled, with_answers, write_settings
+from xlsizer.excel.open_book import OpenBook, Snapshot
+from xlsizer.excel.questions import Cancelled, ask, window, with_answers
 from xlsizer.excel.swap import swap_in
 from xlsizer.inputs.account import Input
 from xlsizer.inputs.formats import open_book
 from xlsizer.inputs.settings import Pairs
-from xlsizer.inputs.stock.importing import imported
+from xlsizer.inputs.stock.importing import Imported, imported, recorded
 from xlsizer.inputs.workbook import read_workbook
-from xlsizer.new_workbook import ITEMS, PLACES, PLAN, write_workbook
+from xlsizer.new_workbook import ITEMS, PLACES, PLAN, starter_with, write_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
-from xlsizer.progress import Progress
 from xlsizer.report.findings import findings
 from xlsizer.report.ownership import Destination, earlier_sheets
 from xlsizer.report.page import plain
 from xlsizer.report.workbook import report
 from xlsizer.templates import template
+from xlsizer.window import NoWindow
 
 #: VBA's message box cuts off what is longer.
 _LONGEST_MESSAGE = 1000
 
 
-class Press(NamedTuple):
-    """Where a button was pressed."""
-
-    app: Any
-    book: Any
-    #: The add-in's file name, by which its macros are called.
-    addin: str
-
-    def ask(self, text: str) -> str:
-        return DIALECT.ask(self.app, self.addin, plain(text))
+def start(button: str) -> Job:
+    return Job(partial(_work, button))
 
 
-def press(button: str, where: Press) -> str:
+def _work(button: str, job: Job) -> str:
     try:
-        message = BUTTONS[button](where)
+        message = BUTTONS[button](job)
     except Cancelled:
         message = ""
     except XlsizerError as error:
         message = str(error)
         placed = next((fault for fault in error.faults if fault.cell), None) if isinstance(error, InputError) else None
         if placed and button != "import":
-            _show(where.book, placed.sheet, placed.cell)
+            with suppress(XlsizerError):
+                job.in_excel(lambda place: _show(place.book, placed.sheet, placed.cell))
     except Exception as error:
         message = (
             "xlsizer could not finish, and has left the workbook as it was. If the workbook or a sheet is protected, "
@@ -70,12 +66,19 @@ def press(button: str, where: Press) -> str:
 
 
 def press_on_mac(button: str, book_name_in_hex: str, addin: str = ADDIN_FILE) -> None:
+    """There Excel does not wait for Python, so this stays until the work is done."""
     import xlwings
 
     app, wanted = xlwings.apps.active, normalize("NFC", from_hex(book_name_in_hex))
     assert app is not None
-    book = next((book for book in app.books if normalize("NFC", book.name) == wanted), None)
-    if message := press(button, Press(app, book, addin)):
+
+    def book() -> Any:
+        return next((book for book in app.books if normalize("NFC", book.name) == wanted), None)
+
+    job = start(button)
+    while (message := job.attend(Place(app, book(), addin), 1)) is None:
+        job.wait_for_a_step()
+    if message:
         app.alert(message, "xlsizer")
 
 
@@ -86,26 +89,24 @@ def _show(book: Any, sheet: str, cell: str) -> None:
         book.sheets[sheet].range(cell).select()
 
 
-def _with_input(where: Press, work: Callable[[OpenBook, Input], str]) -> str:
+def _with_input(job: Job, work: Callable[[Input], str]) -> str:
     """Answers go into Settings once the work is done, or once the input has shown another fault."""
-    cells = OpenBook(where.book)
+    cells, is_manual = job.in_excel(lambda place: (Snapshot(place.book), place.app.calculation == "manual"))
     answers: list[tuple[str, str]] = []
-
-    def read(given: Pairs) -> Input:
-        return read_workbook(cells, settings=given, origin="Your answer")
-
     try:
-        problem, account = with_answers(read, where.ask, answers)
-        if where.app.calculation == "manual":
+        problem, account = with_answers(
+            lambda given: read_workbook(cells, settings=given, origin="Your answer"), job, answers
+        )
+        if is_manual:
             warning = (
                 "Excel's calculation is set to manual, so formulas among the inputs may be out of date. Press F9 first."
             )
             account = account._replace(warnings=[warning, *account.warnings])
-        message = work(cells, Input(problem, account))
+        message = work(Input(problem, account))
     except XlsizerError:
-        _keep(where.book, answers)
+        job.in_excel(lambda place: _keep(place.book, answers))
         raise
-    _keep(where.book, answers)
+    job.in_excel(lambda place: _keep(place.book, answers))
     return message
 
 
@@ -118,33 +119,73 @@ def _keep(book: Any, answers: Pairs) -> None:
                 on_failure.pop_all()
 
 
-def _new(starter: str, name: str) -> Callable[[Press], str]:
-    def button(where: Press) -> str:
+def _new(starter: str, name: str, job: Job) -> str:
+    def make(place: Place) -> Path:
         folder = next(path for path in (Path.home() / "Documents", Path.home()) if path.is_dir())
-        open_already = {other.name.casefold() for other in where.app.books}
+        open_already = {other.name.casefold() for other in place.app.books}
         paths = (folder / (f"{name} {number}.xlsx" if number > 1 else f"{name}.xlsx") for number in count(1))
         path = next(path for path in paths if not path.exists() and path.name.casefold() not in open_already)
         write_workbook(path, template(starter))
-        where.app.books.open(path)
-        return f"Your new workbook is {path}."
+        place.app.books.open(path)
+        return path
 
-    return button
+    return f"Your new workbook is {job.in_excel(make, needs_book=False)}."
 
 
-def _import(where: Press) -> str:
-    files = [open_book(path) for path in DIALECT.pick_files(where.app, where.addin)]
-    if not files:
-        return ""
-    stock = with_answers(lambda answers: imported(files, answers), where.ask, [])
-    leftovers = put_stock(where.book, stock, where.ask)
+def _import(job: Job) -> str:
+    try:
+        stock, has_seen = window(job, "import"), True
+    except NoWindow:
+        stock, has_seen = _imported_by_questions(job), False
+    assert isinstance(stock, Imported)
+    found = job.in_excel(partial(_survey, stock))
+    keeps_old = _agree_to(found, job)
+    job.progress("writing the stock's sheet", 0)
+    data = starter_with(found.stock, dates_from_1904=found.dates_from_1904)
+    leftovers = job.in_excel(lambda place: put_stock(place.book, found.stock, data, keeps_old=keeps_old))
     sheet = PLACES[stock.kind.name][0]
-    _show(where.book, sheet, "A1")
+    job.in_excel(lambda place: _show(place.book, sheet, "A1"))
+    if has_seen:
+        return _about(leftovers)
     lines = [f"{sheet} now has {counted(stock.rows, 'row')}.", stock.sentence, _about(leftovers)]
     return "\n".join(filter(None, [*lines, *(f"Warning: {warning}" for warning in stock.warnings)]))
 
 
-def _check(where: Press) -> str:
-    def work(cells: OpenBook, given: Input) -> str:
+def _survey(stock: Imported, place: Place) -> Survey:
+    return survey(place.book, stock)
+
+
+def _imported_by_questions(job: Job) -> Imported:
+    paths = job.in_excel(lambda place: DIALECT.pick_files(place.app, place.addin))
+    if not paths:
+        raise Cancelled
+    files, answers = [open_book(path, job.progress) for path in paths], list[tuple[str, str]]()
+    return recorded(with_answers(partial(imported, files), job, answers), paths, answers)
+
+
+def _agree_to(found: Survey, job: Job) -> bool:
+    """Whether the user's own rows are to be kept. Raises Cancelled."""
+    if found.affected:
+        columns = ", ".join(found.stock.columns)
+        question = (
+            f"The imported sheet has the columns {columns}. These formulas of yours would then read another column, or "
+            f"one that is gone: {listing(found.affected, 12)}. Import all the same?"
+        )
+        if ask(job, question, ["Import, and I will check those formulas", "Leave the workbook as it is"]):
+            raise Cancelled
+    if not found.has_own_rows:
+        return False
+    labels = [
+        f"Keep them, but out of use{f', on a sheet named {ASIDE}' * found.has_sheet}",
+        *["Replace them"] * found.has_sheet,
+    ]
+    return (
+        ask(job, f"This workbook has {found.stock.kind.name} rows of your own. What is to become of them?", labels) == 0
+    )
+
+
+def _check(job: Job) -> str:
+    def work(given: Input) -> str:
         problem, account = given
         tables = ", ".join(f"{source.table} ({counted(source.rows, 'row')})" for source in account.sources)
         with account.told_if_infeasible():
@@ -152,49 +193,38 @@ def _check(where: Press) -> str:
         warnings = (f"Warning: {warning}" for warning in answer.warnings)
         return "\n".join([f"The inputs can be sized. Read: {tables}.", account.stock, *warnings])
 
-    return _with_input(where, work)
+    return _with_input(job, work)
 
 
-def _size(where: Press) -> str:
-    def work(cells: OpenBook, given: Input) -> str:
-        destination = Destination(DIALECT.tabs(where.book), earlier_sheets(cells), DIALECT.dates_from_1904(where.book))
-        with _status_bar(where.app) as progress:
-            made = report(findings(given, progress), destination, with_names=False)
-        leftovers = swap_in(where.book, made)
-        _show(where.book, made.sheets[0], "A1")
+def _size(job: Job) -> str:
+    def destination(place: Place) -> Destination:
+        book = place.book
+        return Destination(DIALECT.tabs(book), earlier_sheets(OpenBook(book)), DIALECT.dates_from_1904(book))
+
+    def work(given: Input) -> str:
+        found = findings(given, job.progress)
+        made = report(found, job.in_excel(destination), with_names=False)
+        leftovers = job.in_excel(lambda place: swap_in(place.book, made))
+        job.in_excel(lambda place: _show(place.book, made.sheets[0], "A1"))
         return _about(leftovers)
 
-    return _with_input(where, work)
-
-
-@contextmanager
-def _status_bar(app: Any) -> Iterator[Progress]:
-    """A bar that cannot be set is no reason to fail."""
-
-    def show(text: str | bool) -> None:
-        with suppress(Exception):
-            app.status_bar = text
-
-    try:
-        yield lambda what, done: show(f"xlsizer: {what}")
-    finally:
-        show(False)
+    return _with_input(job, work)
 
 
 def _about(leftovers: list[str]) -> str:
     return f"That is done, but please delete these old sheets: {listing(leftovers)}." if leftovers else ""
 
 
-def _help(where: Press) -> str:
+def _help(job: Job) -> str:
     path = Path(mkdtemp(prefix="xlsizer-"), "help.html")
     path.write_text(help_page(), "utf-8")
-    DIALECT.show_page(where.app, where.addin, path)
+    job.in_excel(lambda place: DIALECT.show_page(place.app, place.addin, path), needs_book=False)
     return ""
 
 
-BUTTONS: dict[str, Callable[[Press], str]] = {
-    "new": _new(ITEMS, "Warehouse sizing"),
-    "plan": _new(PLAN, "Warehouse plan"),
+BUTTONS: dict[str, Callable[[Job], str]] = {
+    "new": partial(_new, ITEMS, "Warehouse sizing"),
+    "plan": partial(_new, PLAN, "Warehouse plan"),
     "import": _import,
     "check": _check,
     "size": _size,

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsizer.errors import OutputError
 from xlsizer.excel.crossing import rows_of
@@ -64,13 +64,17 @@ def _replace(book: Any, source: Any, report: Report, undo: ExitStack) -> list[An
 
 
 def _point_again(
-    book: Any, pointers: list[Callable[[], None]], report: Report, undo: ExitStack, entered_again: ExitStack
+    book: Any, pointers: "list[_Pointer]", report: Report, undo: ExitStack, entered_again: ExitStack
 ) -> None:
     """The user's formulas and names, and then ours, are made to point at the new sheets."""
     names = {name.name.casefold() for name in book.names}
-    for enter in pointers:
-        enter()
-        entered_again.callback(enter)
+    for pointer in pointers:
+        # Excel refuses a formula that names a column which its table no longer has. That one is left to show #REF!.
+        if "[" not in pointer.formula:
+            pointer.enter()
+        elif not _succeeds(pointer.enter):
+            continue
+        entered_again.callback(pointer.enter)
     for label, reference in report.names.items():
         if label in names:
             undo.callback(_point, book, label, book.names[label].refers_to)
@@ -80,8 +84,20 @@ def _point_again(
             undo.callback(_forget, book, label)
 
 
-def _pointers(book: Any, titles: Sequence[str], tables: Sequence[str]) -> Iterator[Callable[[], None]]:
-    """For each formula and name that mentions one of these sheets or tables, a function that enters it again."""
+class _Pointer(NamedTuple):
+    """A formula or a name of the user's."""
+
+    place: str
+    formula: str
+    enter: Callable[[], None]
+
+
+def mentions(book: Any, titles: Sequence[str], tables: Sequence[str]) -> list[tuple[str, str]]:
+    """The place and the formula of each cell and name that mentions one of these sheets or tables."""
+    return [(pointer.place, pointer.formula) for pointer in _pointers(book, titles, tables)]
+
+
+def _pointers(book: Any, titles: Sequence[str], tables: Sequence[str]) -> Iterator[_Pointer]:
     if not titles and not tables:
         return
     patterns = [*(rf"{re.escape(title)}(?:'?!|:)" for title in titles), *(rf"{re.escape(table)}\b" for table in tables)]
@@ -97,14 +113,15 @@ def _pointers(book: Any, titles: Sequence[str], tables: Sequence[str]) -> Iterat
     for name in book.names:
         scope = name.name.rpartition("!")[0].strip("'")
         if scope not in titles and mention.search(name.refers_to or ""):
-            yield partial(_point, book, name.name, name.refers_to)
+            yield _Pointer(f"the name {name.name}", name.refers_to, partial(_point, book, name.name, name.refers_to))
 
 
-def _cell_pointer(cell: Any, kind: str, text: str) -> Iterator[Callable[[], None]]:
+def _cell_pointer(cell: Any, kind: str, text: str) -> Iterator[_Pointer]:
+    place = f"{cell.sheet.name}!{cell.address.replace('$', '')}"
     if array := DIALECT.array_around(cell):
-        yield partial(setattr, cell.sheet.range(array), "formula_array", text)
+        yield _Pointer(place, text, partial(setattr, cell.sheet.range(array), "formula_array", text))
     elif cell.raw_value != text:  # Otherwise it is text that only looks like a formula.
-        yield partial(setattr, cell, kind, text)
+        yield _Pointer(place, text, partial(setattr, cell, kind, text))
 
 
 def _point(book: Any, label: str, reference: str) -> None:

@@ -9,14 +9,17 @@ import xlwings
 
 from xlsizer.errors import InfeasibleError, InputError
 from xlsizer.excel import ribbon
-from xlsizer.excel.crossing import BAD_INPUT, NOT_FEASIBLE
+from xlsizer.excel.crossing import BAD_INPUT, BUSY, NOT_FEASIBLE
 from xlsizer.excel.formulas import CATEGORY, FORMULAS, Formula
+from xlsizer.excel.job import Job, Place
 from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.report.page import plain
 from xlsizer.report.tables import Table
 
 #: Some versions of Excel refuse a whole array for one text that is longer.
 _LONGEST_IN_ARRAY = 255
+#: In seconds. Most work is done within the first call. Excel would complain of a call after about a minute.
+_FIRST_WAIT, _LATER_WAIT = 10.0, 0.1
 
 
 def _spilled(table: Table) -> list[list[object]]:
@@ -53,7 +56,25 @@ def _udf(formula: Formula) -> Callable[..., Any]:
 globals().update({formula.name: _udf(formula) for formula in FORMULAS})
 
 
+_job: Job | None = None
+
+
 @xlwings.func
 def press(button: str, addin: str = ADDIN_FILE) -> str:
+    """The button's message; or BUSY, and then `attend` is called until there is one."""
+    global _job
+    _job = ribbon.start(button)
+    return _attended(addin, _FIRST_WAIT, is_open=True)
+
+
+@xlwings.func
+def attend(addin: str, is_open: bool) -> str:
+    return _attended(addin, _LATER_WAIT, is_open=is_open)
+
+
+def _attended(addin: str, seconds: float, *, is_open: bool) -> str:
+    if _job is None:
+        return "Python was started again while it was at work. Press the button again."
     book = xlwings.Book.caller()
-    return ribbon.press(button, ribbon.Press(book.app, book, addin))
+    message = _job.attend(Place(book.app, book if is_open else None, addin), seconds)
+    return BUSY if message is None else message

@@ -127,6 +127,12 @@ class Column(Sequence[Cell]):
         return Labels(np.argsort(order)[codes], [texts[code] for code in self.codes[firsts[order]].tolist()])
 
 
+def some_of(labels: Labels, rows: NDArray[Any]) -> Labels:
+    """Without the names that none of these rows has."""
+    codes, kept = renumbered(labels.codes[rows], len(labels.names))
+    return Labels(codes, labels.names if len(kept) == len(labels.names) else [labels.names[i] for i in kept.tolist()])
+
+
 def renumbered(codes: Indices, count: int) -> tuple[Indices, Indices]:
     """The codes without the gaps that unused ones leave, and the old code of each new one."""
     used = np.zeros(count, bool)
@@ -161,6 +167,8 @@ def combined(length: int, *codes: Indices) -> Indices:
 
 def combinations_among(length: int, *codes: Indices) -> int:
     """How many there are: quicker than to number them."""
+    if len(codes) > 2 and length and combinations_among(length, max(codes[:-1], key=np.max), codes[-1]) == length:
+        return length  # The finest labels and the date mostly tell all rows apart.
     keys, count = _keys(length, codes)
     if count <= 16 * length + 1:
         used = np.zeros(count, bool)

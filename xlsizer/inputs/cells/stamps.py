@@ -150,7 +150,7 @@ def _from_text(text: str) -> Stamp | None:
     if text[4:5] == "-" and text[7:8] == "-":
         with suppress(ValueError):
             return stamp(datetime.fromisoformat(text))
-    if re.fullmatch(r"-?\d+(?:\.0+)?|\d{5}\.\d+|\d{1,3}\.\d{1,3}", text, re.A):
+    if re.fullmatch(r"-?\d+(?:\.0+)?|\d{5}\.\d+|\d{1,3}\.\d{1,3}|\d(?:\.\d+)?[eE][+-]?\d\d?", text, re.A):
         return _from_number(float(text))
     text, clock = folded(text[:80]), 0.0
     text = _HALF_OF_DAY.sub(lambda half: f" {half[2]} {'am' if half[1] else 'pm'}", text)

@@ -103,16 +103,17 @@ class TextColumn(Column):
         self._array = array
 
     @cached_property
-    def _encoded(self) -> Any:
-        return self._array.dictionary_encode()
+    def _distinct(self) -> Column:
+        encoded = self._array.dictionary_encode()
+        return Column(_buffer(encoded.indices, np.int32).astype(np.intp), _texts(encoded.dictionary))
 
-    @cached_property
+    @property
     def codes(self) -> Indices:  # type: ignore[override]
-        return _buffer(self._encoded.indices, np.int32).astype(np.intp)
+        return self._distinct.codes
 
-    @cached_property
+    @property
     def values(self) -> list[Cell]:  # type: ignore[override]
-        return _texts(self._encoded.dictionary)
+        return self._distinct.values
 
     def __len__(self) -> int:
         return len(self._array)
@@ -121,18 +122,16 @@ class TextColumn(Column):
         return self._array[row].as_py()
 
     def take(self, rows: NDArray[Any] | slice) -> Column:
-        if "values" in vars(self):
-            return super().take(rows)
-        if isinstance(rows, slice) and rows.step is None:
-            array = self._array[rows]
-        else:
-            wanted = np.arange(len(self), dtype=np.int64)[rows]
-            array = self._array.take(
-                pyarrow.Array.from_buffers(pyarrow.int64(), len(wanted), [None, pyarrow.py_buffer(wanted.copy())])
-            )
-        return TextColumn(array) if len(array) > _FEW else Column.of(_texts(array))
+        if isinstance(rows, slice):
+            rows = np.arange(*rows.indices(len(self)))
+        cut = _Cut(self, np.flatnonzero(rows) if rows.dtype == bool else rows)
+        return cut if len(cut) > _FEW else Column.of(list(map(cut.cell, range(len(cut)))))
 
     def blank(self) -> Mask:
+        return self._blank.copy()
+
+    @cached_property
+    def _blank(self) -> Mask:
         offsets = _buffer(self._array, np.int32, 1)
         letters = np.frombuffer(self._array.buffers()[2] or b" ", np.uint8)
         blank: Mask = offsets[1:] == offsets[:-1]
@@ -149,3 +148,28 @@ class TextColumn(Column):
                 return super().numbers(stated, fallback)
             return np.where(abs(figures) <= LARGEST, figures, np.nan)
         return super().numbers(stated, fallback)
+
+
+class _Cut(TextColumn):
+    """Some rows of a TextColumn. What the whole has worked out serves every cut."""
+
+    def __init__(self, whole: TextColumn, rows: Indices) -> None:
+        self._whole, self._rows = whole, rows
+
+    @cached_property
+    def _array(self) -> Any:
+        rows = pyarrow.py_buffer(self._rows.astype(np.int64))
+        return self._whole._array.take(pyarrow.Array.from_buffers(pyarrow.int64(), len(self), [None, rows]))
+
+    @cached_property
+    def _distinct(self) -> Column:
+        return self._whole._distinct.take(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def cell(self, row: int) -> Cell:
+        return self._whole.cell(int(self._rows[row]))
+
+    def blank(self) -> Mask:
+        return self._whole.blank()[self._rows]

@@ -59,12 +59,13 @@ class Finder:
         """Of the kinds that their sheets or tables are named for, or else of the one that the headings show."""
         exports: list[Export] = []
         for file in files:
+            own = settings.about([file.name])
             names = {
                 Vocabulary(schema.STOCK_TABLES).find(name)
                 for name in (*file.sheet_names, *(a.name for a in file.areas))
             }
-            named = [kind for kind in schema.STOCK_TABLES if kind.name in names and "Stock sheet" not in settings]
-            for kind in named or [_likeliest_kind(file, settings.about([file.name]))]:
+            named = [kind for kind in schema.STOCK_TABLES if kind.name in names and "Stock sheet" not in own]
+            for kind in named or [_likeliest_kind(file, own)]:
                 exports += (one._replace(is_named=False) for one in self.in_file(kind, file, settings, remarks))
         return exports
 

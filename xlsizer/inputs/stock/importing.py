@@ -1,7 +1,8 @@
 """Raw exports as one clean table, to stand in a workbook."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from xlsizer.core.numerics import totals_by
@@ -32,6 +33,8 @@ class Imported(NamedTuple):
     #: Settings that must go with the table.
     settings: Pairs = ()
     has_times: bool = False
+    #: Which files were read, and how.
+    record: Pairs = ()
 
     @property
     def rows(self) -> int:
@@ -42,6 +45,14 @@ def imported(files: Sequence[Book], settings: Pairs = ()) -> Imported:
     """Raises InputError, with any question. Its answer is one more of `settings`."""
     stock, remarks = read_files(files, settings)
     return as_table(stock, gravest_first(remarks.warnings), settings)
+
+
+def recorded(table: Imported, paths: Sequence[Path], settings: Pairs) -> Imported:
+    files = [("File", str(path.resolve())) for path in paths]
+    warnings = [("Warning", warning) for warning in table.warnings]
+    return table._replace(
+        record=[("Imported on", date.today().isoformat()), *files, ("Read as", table.sentence), *warnings, *settings]
+    )
 
 
 def as_table(stock: Stock, warnings: Sequence[str], answers: Pairs) -> Imported:

@@ -55,10 +55,6 @@ def read_files(files: Sequence[Book], settings: Pairs, origin: str = "Your answe
 
 
 def _stock(reader: StockReader, settings: Settings, remarks: Remarks, *, with_previews: bool) -> Stock:
-    if not reader.exports:
-        raise InputError(
-            "There are no rows of stock under the headings. Check the file, or set Heading rows and Data rows."
-        )
     if faults := unfound(reader, settings, remarks):
         raise InputError(*faults)
     return reader.stock(settings, remarks) if with_previews else reader.unshown(settings, remarks)
@@ -69,7 +65,7 @@ def look(
 ) -> Look:
     """Raises InputError only for a setting that is none."""
     finder, answers = finder or Finder(), list(settings)
-    doubts: list[Fault] = []
+    asked: list[tuple[InputError, StockReader | None, Pairs]] = []
     while True:
         given, remarks, reader = Settings().answered(answers, "--set"), Remarks(), None
         stock, faults = None, []
@@ -77,14 +73,23 @@ def look(
             reader = StockReader(finder.in_files(files, given, remarks), given, remarks)
             stock = _stock(reader, given, remarks, with_previews=False)
         except InputError as error:
-            question, faults = error.question, error.faults
-            is_new = question and question.choices and not {*question.choices[0].settings} <= {*answers}
-            if question and is_new and len(doubts) < _MOST_DOUBTS:
-                is_unshown = reader and with_previews and isinstance(error, Doubt)
-                doubts.append(reader.with_previews(question, given) if reader and is_unshown else question)
-                answers += question.choices[0].settings
+            likeliest = error.question.choices[0].settings if error.question and error.question.choices else ()
+            if not {*likeliest} <= {*answers} and len(asked) < _MOST_DOUBTS:
+                asked.append((error, reader, answers))
+                answers = [*answers, *likeliest]
                 continue
+            faults = error.faults
+        site = [pair for pair in answers if pair[0] == "Site"]
+        doubts = [_shown(error, own if with_previews else None, [*before, *site]) for error, own, before in asked]
         tables = reader.laid if reader else []
         names = [reader.name_of(laid.export) for laid in tables] if reader else []
         warnings, notes = gravest_first(remarks.warnings), list(dict.fromkeys(remarks.notes))
         return Look(tables, stock, doubts, faults, warnings, notes, answers, names)
+
+
+def _shown(error: InputError, reader: StockReader | None, settings: Pairs) -> Fault:
+    """With the stock that each choice would give."""
+    assert error.question is not None
+    if reader and isinstance(error, Doubt):
+        return reader.with_previews(error.question, Settings().answered(settings))
+    return error.question

@@ -31,6 +31,7 @@ from xlsizer.inputs.stock.stated import Stated, holds_for_any_table
 from xlsizer.phrasing import span
 
 _KINDS = {LEVELS: schema.HISTORY, COUNT: schema.HISTORY, MOVEMENTS: schema.MOVEMENTS, ITEMS: schema.ITEMS}
+AT_ANOTHER_SITE, FILTERED = "at another site", "not among the stock rows"
 _NOUNS = {LEVELS: "history", MOVEMENTS: "list of movements", ITEMS: "item list"}
 #: How many cells may be read again to show what a question's choices would give, and how many questions may follow.
 _CELLS_FOR_PREVIEWS, _MOST_QUESTIONS = 20_000_000, 12
@@ -77,16 +78,17 @@ class Laid(NamedTuple):
     def table(self) -> StockTable:
         return StockTable(self.export.sheet, self.guess.layout)
 
-    def left_out(self) -> list[LeftOut]:
+    def left_out(self, site: str = "") -> list[LeftOut]:
         """Every row that holds something, and is neither a heading nor read; each with one reason."""
         layout, rows = self.guess.layout, self.export.sheet.filled_rows
-        rows = rows[~among(rows, layout.heading_rows) & ~np.isin(rows, self.table.counted_rows())]
+        rows = rows[~among(rows, layout.heading_rows) & ~np.isin(rows, self.table.counted_rows(site))]
         reasons = [
             LeftOut(rows[among(rows, layout.group_rows)], "the name of a group"),
             *self.guess.left_out,
             LeftOut(rows[rows < min(layout.heading_rows + layout.data_rows, default=(0, 0))[0]], "a title"),
             LeftOut(rows[~among(rows, layout.data_rows)], "not among the data rows"),
-            LeftOut(rows, "not among the stock rows"),
+            LeftOut(rows[np.isin(rows, self.table.counted_rows())], AT_ANOTHER_SITE),
+            LeftOut(rows, FILTERED),
         ]
         found = []
         for own, reason in reasons:
@@ -103,6 +105,10 @@ class StockReader:
         self._given = exports
         self._main = _main(exports, settings)
         exports = [export for export in exports if self._has_rows(export, settings)]
+        for empty in self._given:
+            if empty.sheet.file not in ("", *(export.sheet.file for export in exports)):
+                advice = "If there are, set Heading rows and Data rows."
+                raise InputError(Fault(f"there are no {empty.kind.name} rows in this file. {advice}", empty.sheet.file))
         forms = [self._form(export, settings) for export in exports]
         counts = [export for export, form in zip(exports, forms, strict=True) if form in (LEVELS, COUNT)]
         if MOVEMENTS in forms and counts and all(is_example_stock(export.sheet.grid) for export in counts):

@@ -149,7 +149,8 @@ def _is_plainly_a_period(cell: Cell) -> bool:
     """With no heading to say so, P1 and D4 are as likely to be places."""
     found = stamp(cell)
     if found is None or is_figure(cell):
-        return bool(found and found.is_date and found.number is None and 1990 < found.year < 2100)
+        is_date = found and found.is_date and found.number is None and text_of(cell).isdecimal()
+        return bool(found and is_date and 1990 < found.year < 2100)
     is_spelt_out = found.month or found.year or text_of(cell)[0] == "Q" or text_of(cell)[:2].isalpha()
     return is_label(cell) and not found.rest and bool(is_spelt_out)
 

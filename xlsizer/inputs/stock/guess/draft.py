@@ -25,6 +25,8 @@ from xlsizer.phrasing import Minor, count, listing, span
 
 #: The role of a column that tells no stock apart.
 NOTE = "note"
+#: Rows on which columns are compared.
+SAMPLE = 2_000
 _KINDS = {ITEMS: schema.ITEMS, MOVEMENTS: schema.MOVEMENTS}
 
 
@@ -100,6 +102,13 @@ class Draft:
 
     def values(self, column: int) -> Floats:
         return self.frame.numbers(column, MARKS.get(self.layout.answer("Decimal mark"), ""), self.mark)
+
+    def first_values(self, column: int) -> Floats:
+        """Enough to compare columns by, without the cost of a whole one."""
+        if len(self.frame) <= SAMPLE:
+            return self.values(column)
+        cells = self.cells(column)[:SAMPLE].mapped(lambda cell: figure_and_unit(cell)[0])
+        return cells.numbers(MARKS.get(self.layout.answer("Decimal mark"), ""), self.mark)
 
     def free(self) -> list[int]:
         """The columns that have no role yet."""

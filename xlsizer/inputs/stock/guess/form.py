@@ -9,7 +9,7 @@ from xlsizer.inputs.cells.column import combinations_among, combined
 from xlsizer.inputs.cells.words import words
 from xlsizer.inputs.stock.evidence.arithmetic import running_order
 from xlsizer.inputs.stock.guess import figures
-from xlsizer.inputs.stock.guess.draft import NOTE, Draft
+from xlsizer.inputs.stock.guess.draft import NOTE, SAMPLE, Draft
 from xlsizer.inputs.stock.guess.figures import figure_role
 from xlsizer.inputs.stock.guess.labels import DOCUMENT, LOT, OTHER
 from xlsizer.inputs.stock.layout import (
@@ -64,12 +64,12 @@ def check_running_balance(draft: Draft, stock: Columns) -> None:
     if layout.form != LEVELS or len(stock) > 1 or layout.is_across or layout.answer("Repeated rows"):
         return
     moving = [column for column, role in draft.roles.items() if role in (DIRECTION, DOCUMENT, OTHER) and column >= 0]
-    places = [draft.frame.labels(c).codes[:2000] for role in (ITEM, SITE) for c in layout.of(role) if c >= 0]
-    balance, others = draft.values(stock[0])[:2000], [np.nan_to_num(draft.values(c)[:2000]) for c in draft.free()[:6]]
+    places = [draft.frame.labels(c).codes[:SAMPLE] for role in (ITEM, SITE) for c in layout.of(role) if c >= 0]
+    balance, others = draft.first_values(stock[0]), [np.nan_to_num(draft.first_values(c)) for c in draft.free()[:6]]
     holder = combined(len(balance), *places)
     changes = [*others, *(one - other for at, one in enumerate(others) for other in others[:at])]
     order = next(filter(None, (running_order(balance, change, holder) for change in changes)), "")
-    dates = [draft.cells(column).codes[:2000] for column in layout.of(DATE) if column >= 0]
+    dates = [draft.cells(column).codes[:SAMPLE] for column in layout.of(DATE) if column >= 0]
     if order and combinations_among(len(balance), holder, *dates) < len(balance):
         draft.answer("Repeated rows", order)
         draft.roles |= dict.fromkeys(moving, NOTE)

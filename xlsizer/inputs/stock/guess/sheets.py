@@ -52,7 +52,7 @@ def chosen_sheets(kind: TableKind, book: str, grids: list[Grid], settings: Setti
     stacked = choice(f"All {len(likely)}, one after the other", "Stock sheet", "all")
     are_alike = max(fits) == SURE and len({_headings(kind, grid, settings) for grid in likely}) == 1
     choices.insert(0 if are_alike else len(choices), stacked)
-    raise InputError(Fault(f"several sheets could be {kind.name}. Which is it?", book, "", tuple(choices)))
+    raise InputError(Fault("several sheets could hold the stock. Which is it?", book, "", tuple(choices)))
 
 
 def _headings(kind: TableKind, grid: Grid, settings: Settings) -> frozenset[frozenset[str]]:

@@ -11,6 +11,7 @@ from xlsizer.inputs.cells.stamps import Stamp, stamp
 from xlsizer.inputs.cells.words import is_total, mentions_total, words
 from xlsizer.inputs.reading import Remarks
 from xlsizer.inputs.stock.guess.draft import Draft
+from xlsizer.inputs.stock.guess.headings import is_value
 from xlsizer.inputs.stock.layout import ACROSS, DATE, GROUPS, ROW_ORDER, STOCK
 from xlsizer.inputs.stock.read.periods import stamped
 from xlsizer.inputs.stock.read.records import Records
@@ -24,6 +25,7 @@ def leave_out_spans(draft: Draft) -> None:
         draft.across = [column for column in draft.across if column not in sums]
     columns = [column for column in draft.layout.of(DATE) if column not in (ACROSS, ROW_ORDER)]
     if columns:
+        _leave_out_remarks(draft, columns)
         rows = draft.frame.rows[_summaries(draft, columns)]
         if not draft.layout.blocks and draft.leave_out_rows(rows, "a total"):
             where = f"(row {listing((rows + 1).tolist(), 5)})"
@@ -33,6 +35,14 @@ def leave_out_spans(draft: Draft) -> None:
     )
     if draft.layout.is_across or (columns and not are_all_dates):
         _leave_out_coarse(draft)
+
+
+def _leave_out_remarks(draft: Draft, columns: list[int]) -> None:
+    """Rows with no date and no figure, such as one of units under the headings."""
+    rows = np.flatnonzero(np.all([draft.cells(column).blank() for column in columns], axis=0))
+    for column in draft.own if not draft.layout.blocks else ():
+        rows = rows[~draft.cells(column).take(rows).where(is_value)] if len(rows) else rows
+    draft.leave_out_rows(draft.frame.rows[rows], "a remark")
 
 
 def _is_summary(cell: Cell) -> bool:

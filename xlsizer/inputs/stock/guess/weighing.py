@@ -12,13 +12,11 @@ from xlsizer.inputs.cells.column import combinations_among
 from xlsizer.inputs.cells.words import mentions_total
 from xlsizer.inputs.stock.evidence.arithmetic import FEW, PROOF, average_among, sums_among
 from xlsizer.inputs.stock.guess import figures
-from xlsizer.inputs.stock.guess.draft import Draft
+from xlsizer.inputs.stock.guess.draft import SAMPLE, Draft
 from xlsizer.inputs.stock.guess.figures import STOCK_LIKE, figure_role
 from xlsizer.inputs.stock.guess.measures import doubts_by_arithmetic
 from xlsizer.inputs.stock.layout import DATE, ITEM
 
-#: Rows on which columns are compared.
-_SAMPLE = 2_000
 _SUM, _CODE = "the sum of others", "a code"
 _ORDER = {figures.STOCK: 0, figures.QUANTITY: 2, figures.TOTAL: 3, figures.UNKNOWN: 4, figures.STATUS: 5}
 
@@ -30,7 +28,7 @@ class Weighing:
         self.roles = {column: figure_role(draft.words(column)) for column in candidates}
 
     def figures(self, column: int) -> Floats:
-        return np.nan_to_num(self._draft.values(column)[:_SAMPLE])
+        return np.nan_to_num(self._draft.first_values(column))
 
     @cached_property
     def _times(self) -> Floats:
@@ -74,11 +72,11 @@ class Weighing:
     def doubts(self, columns: list[int]) -> dict[int, str]:
         """Why some of these cannot just be added to the others."""
         block = self._block(columns)
-        order = np.argsort(self._times[:_SAMPLE], kind="stable")
+        order = np.argsort(self._times[:SAMPLE], kind="stable")
         doubts = {columns[at]: why for at, why in doubts_by_arithmetic(block[:, order]).items()}
         money = self._money() if len(columns) <= FEW else {}
         doubts |= {c: why for c, why in money.items() if c in columns and self.roles[c] == figures.UNKNOWN}
-        has_dates = len(np.unique(self._times[:_SAMPLE])) > 3
+        has_dates = len(np.unique(self._times[:SAMPLE])) > 3
         for at, column in enumerate(columns):
             role = self.roles[column]
             is_an_items_name = role == figures.OTHER_FIGURE and self._draft.words(column).unknown and len(columns) > FEW

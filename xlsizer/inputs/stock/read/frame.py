@@ -12,11 +12,12 @@ from xlsizer.core.numerics import Floats, Indices, Mask
 from xlsizer.core.problem import Labels
 from xlsizer.errors import Choice, Fault, InputError
 from xlsizer.inputs.cells import Cell, address, column_letters, complaint, is_error, key, text_of
-from xlsizer.inputs.cells.column import Column
+from xlsizer.inputs.cells.column import Column, some_of
 from xlsizer.inputs.cells.faults import faults_at
 from xlsizer.inputs.cells.grid import Grid, Row
 from xlsizer.inputs.cells.numbers import is_figure
 from xlsizer.inputs.cells.words import UNITS, words
+from xlsizer.inputs.reading import Remarks
 from xlsizer.inputs.stock.layout import BLOCKS, GROUPS, HEADINGS, ITEMS, Layout, among
 from xlsizer.inputs.stock.layout import UNITS as TYPED_UNITS
 
@@ -32,6 +33,7 @@ class Sheet:
         rows = grid.rows
         self.rows: Indices = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows, np.intp)
         self._columns: dict[int, Column] = {}
+        self._labels: dict[int, Labels] = {}
         self._frames: dict[object, Frame] = {}
 
     def column(self, column: int) -> Column:
@@ -39,6 +41,11 @@ class Sheet:
             cells = self.grid.columns.get(column)
             self._columns[column] = Column.filled("", len(self.rows)) if cells is None else Column.of(cells)
         return self._columns[column]
+
+    def labels(self, column: int) -> Labels:
+        if column not in self._labels:
+            self._labels[column] = self.column(column).labels()
+        return self._labels[column]
 
     @cached_property
     def filled_rows(self) -> Indices:
@@ -76,6 +83,8 @@ class Frame:
         self.rows: Indices = np.tile(rows, len(self._shifts))
         self._cells: dict[int, Column] = {}
         self._labels: dict[int, Labels] = {}
+        #: Times that have been worked out from its cells, by all that they depend on.
+        self.known_times: dict[object, tuple[Floats, Remarks]] = {}
         self._numbers: dict[tuple[int, str, str], Floats] = {}
 
     def __len__(self) -> int:
@@ -169,12 +178,14 @@ class Frame:
         if column in self._layout.fill_down:
             latest = np.maximum.accumulate(np.where(cells.blank() | self._is_apart, -1, np.arange(len(cells))))
             return cells.take(np.where(latest[positions] < 0, positions, latest[positions]))
-        is_one_run = len(positions) and positions[-1] - positions[0] == len(positions) - 1
-        return cells.take(slice(int(positions[0]), int(positions[-1]) + 1) if is_one_run else positions)
+        return cells.take(positions)
 
     def labels(self, column: int) -> Labels:
         if column not in self._labels:
-            self._labels[column] = self.cells(column).labels()
+            is_plain = column >= 0 and column not in self._layout.fill_down and not self._layout.blocks
+            self._labels[column] = (
+                some_of(self.sheet.labels(column), self._positions) if is_plain else self.cells(column).labels()
+            )
         return self._labels[column]
 
     def numbers(self, column: int, stated_mark: str, usual_mark: str) -> Floats:

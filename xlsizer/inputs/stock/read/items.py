@@ -52,19 +52,19 @@ def read_items(parts: Sequence[Part], settings: Settings, remarks: Remarks) -> R
             )
     adds_up = form == DEMAND and table.layout.answer("Repeated items") == "add"
     figures = [_figures(*part, settings, remarks, signed=adds_up) for part in parts]
-    low, swing, demand = (np.concatenate(own) for own in zip(*figures, strict=True))
+    low, second, demand = (np.concatenate(own) for own in zip(*figures, strict=True))
     roles = (ITEM, SITE, CLASS, UNIT, LABEL)
     records = stacked([part.table.with_pallet_quantities(part.records) for part in parts], roles)
     if adds_up:
         item = item_codes(records)
         firsts = np.sort(first_rows(item, int(item.max()) + 1))
-        low, swing, demand, records = (
+        low, second, demand, records = (
             low[firsts],
-            swing[firsts],
+            second[firsts],
             totals_by(item, demand)[item[firsts]],
             records.take(firsts),
         )
-    records = replace(records, stock=low + (order_quantity(demand.clip(0), swing) if form == DEMAND else swing))
+    records = replace(records, stock=low + order_quantity(demand.clip(0), second) if form == DEMAND else second)
     divisors = pallets.divisors(records, settings, remarks)
     low, high = low / divisors, records.stock / divisors
     if settings.text("Part pallets") == "whole":
@@ -93,7 +93,7 @@ def item_codes(records: Records) -> Indices:
 def _figures(
     table: StockTable, records: Records, settings: Settings, remarks: Remarks, *, signed: bool
 ) -> tuple[Floats, Floats, Floats]:
-    """Each row's lowest stock; its swing, or with Demand its cost ratio; and its demand, or NaN."""
+    """Each row's lowest stock; its highest, or with Demand its cost ratio; and its demand, or NaN."""
     layout, rows, form = table.layout, records.rows, table.layout.range_role
     if form == MAX and SAFETY in layout and MIN not in layout:
         title = table.frame.title(layout.column(SAFETY))
@@ -126,7 +126,7 @@ def _figures(
     demand = table.values(layout.column(DEMAND))[rows] if DEMAND in layout else np.full(len(rows), np.nan)
     if DEMAND in layout and not (demand >= 0).all():
         remarks.note(table.name, "Demand has cells that are no numbers, so ABC classes go by stock.")
-    return low, figure - low if form == MAX else figure, demand
+    return low, figure if form == MAX else low + figure, demand
 
 
 def _sentence(table: StockTable, items: Items, settings: Settings, *, is_converted: bool) -> str:

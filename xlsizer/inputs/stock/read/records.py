@@ -9,7 +9,7 @@ import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
 from xlsizer.core.problem import Labels
-from xlsizer.inputs.cells.column import Column, renumbered
+from xlsizer.inputs.cells.column import Column, renumbered, some_of
 from xlsizer.inputs.stock.read.frame import Frame
 from xlsizer.inputs.stock.selection import BLANK
 from xlsizer.phrasing import span
@@ -29,11 +29,7 @@ class Dimension(NamedTuple):
     labels: Labels
 
     def take(self, wanted: Mask | Indices) -> "Dimension":
-        names = self.labels.names
-        codes, kept = renumbered(self.labels.codes[wanted], len(names))
-        return self._replace(
-            labels=Labels(codes, names if len(kept) == len(names) else [names[i] for i in kept.tolist()])
-        )
+        return self._replace(labels=some_of(self.labels, wanted))
 
     def named(self, codes: Sequence[int] | None = None) -> list[str]:
         return [self.labels.names[code] or BLANK for code in (range(self.size) if codes is None else codes)]

@@ -174,14 +174,17 @@ class StockTable:
         for column in range(max(width, *(column + 1 for column in self.layout.named), 0), len(grid.columns))[:3]:
             _raise(self.frame.faults(np.flatnonzero(~self.frame.cells(column).blank()), column, lambda _: message))
 
-    def counted_rows(self) -> Indices:
-        """The sheet rows that pass the filters."""
+    def counted_rows(self, site: str = "") -> Indices:
+        """The sheet rows that pass the filters, and are at that site."""
         wanted = np.zeros(len(self.frame), bool)
         wanted[self.rows] = True
         for column, text in self.layout.filters:
             if column in self.frame.columns:
                 labels = self.frame.labels(column)
                 wanted &= np.isin(labels.codes, selected([name or BLANK for name in labels.names], text))
+        for column in self.layout.of(SITE) if key(site) not in ("", ALL) else ():
+            if column in self.frame.columns:
+                wanted &= at_site(Dimension(column, "", SITE, self.frame.labels(column)), site)
         return self.frame.rows[wanted]
 
     def site_names(self) -> list[str]:

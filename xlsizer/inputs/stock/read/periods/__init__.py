@@ -45,6 +45,27 @@ def with_times(records: Records, layout: Layout, remarks: Remarks) -> Records:
         is_dated = bool(report.year and (report.month or report.number))
         day = timeline.day_of(report._replace(month=report.month or int(report.number or 1))) if is_dated else 0.0
         return replace(records, times=np.full(len(records), day), calendar=is_dated)
+    inputs = (
+        layout.of(DATE),
+        layout.date_parts,
+        layout.answer("Date order"),
+        report,
+        len(records),
+        len(np.unique(records.columns[:2])),
+    )
+    if inputs not in records.frame.known_times:
+        own = Remarks()
+        dated = _dated(records, layout, report, own)
+        if not dated.calendar or layout.is_across or len(records) != len(records.frame):
+            remarks.add(own)
+            return dated
+        records.frame.known_times[inputs] = dated.times, own
+    times, own = records.frame.known_times[inputs]
+    remarks.add(own)
+    return replace(records, times=times, calendar=True)
+
+
+def _dated(records: Records, layout: Layout, report: Stamp, remarks: Remarks) -> Records:
     found = stamped(records, layout, remarks)
     is_read: Mask = np.array([one is not None for one in found.stamps])[found.codes]
     times = np.full(len(records), np.nan)

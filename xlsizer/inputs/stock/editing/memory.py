@@ -1,0 +1,158 @@
+"""The layouts that a user has confirmed, kept for the next export that has the same headings."""
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xlsizer.errors import OutputError
+from xlsizer.inputs.cells import key, text_of
+from xlsizer.inputs.cells.grid import MOST_TITLE_ROWS, Book, Row
+from xlsizer.inputs.cells.numbers import is_figure
+from xlsizer.inputs.cells.stamps import is_label
+from xlsizer.inputs.settings import Pairs, for_table
+from xlsizer.inputs.stock.layout import AND, DATE, ROLES, STOCK, Filter, among, columns_text, rows_text
+from xlsizer.inputs.stock.look import Look
+from xlsizer.inputs.stock.reader import Laid
+from xlsizer.inputs.stock.selection import rejection
+from xlsizer.output import write_whole
+
+_MOST_KEPT = 200
+#: These hold for the next export too. An opening stock or a report's date does not, and nor do the numbers of rows.
+_LASTING = ("Site", "Units per pallet")
+_PASSING = ("Layout", "Heading rows", "Data rows", "Group rows", "Report date", "Stock rows")
+
+
+def settings_folder() -> Path:
+    if sys.platform == "win32":
+        return Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming", "xlsizer")
+    if sys.platform == "darwin":
+        return Path.home() / "Library/Application Support/xlsizer"
+    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "xlsizer")
+
+
+class Memory:
+    """A file that cannot be read or written only means that the layout is guessed again."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self._path = path or settings_folder() / "layouts.json"
+
+    def _kept(self) -> dict[str, Any]:
+        with suppress(OSError, ValueError):
+            if isinstance(kept := json.loads(self._path.read_text("utf-8")), dict):
+                return kept
+        return {}
+
+    def recall(self, files: Sequence[Book]) -> Pairs:
+        kept, pairs = self._kept(), []
+        for file in files if kept else ():
+            with suppress(KeyError, TypeError, ValueError, AttributeError):
+                pairs += _recalled(file, kept, file.name if len(files) > 1 else "")
+        return pairs
+
+    def keep(self, found: Look) -> None:
+        kept = self._kept()
+        lasting = {name: value for name, value in found.settings if name in _LASTING}
+        for laid in found.tables:
+            sheet, runs = laid.export.sheet, laid.guess.layout.heading_rows
+            if runs and (mark := _fingerprint(sheet.row(runs[0][1]))):
+                kept.pop(mark, None)
+                depth = runs[0][1] - runs[0][0] + 1 if len(runs) == 1 else 0
+                kept[mark] = {
+                    "sheet": sheet.name,
+                    "depth": depth,
+                    "table": _lasting_layout(laid, found.settings),
+                    "all": lasting,
+                }
+        with suppress(OutputError):
+            write_whole(self._path, json.dumps(dict(list(kept.items())[-_MOST_KEPT:]), indent=1).encode())
+
+
+def _fingerprint(headings: Row) -> str:
+    """Periods change from one export to the next, so only the place of the first counts."""
+    periods = [column for column, cell in headings.items() if is_label(cell) or is_figure(cell)]
+    names = [
+        (column if not periods or column < periods[0] else -1, key(text_of(cell)))
+        for column, cell in headings.items()
+        if column not in periods
+    ]
+    return sha256(json.dumps([names, periods[:1]]).encode()).hexdigest()[:24] if names else ""
+
+
+def _recalled(file: Book, kept: dict[str, Any], scope: str) -> list[tuple[str, str]]:
+    """Where several sheets have the headings, the one of the same name; failing that, the sheet is guessed."""
+    found = {}
+    for grid in map(file.grid, file.sheet_names):
+        rows = grid.first_rows(MOST_TITLE_ROWS + 3)
+        marks = ((grid.rows[at], kept.get(_fingerprint(cells))) for at, cells in rows.items())
+        if match := next(((row, entry) for row, entry in marks if entry), None):
+            found[grid.name] = match
+    if not found:
+        return []
+    sheets = (
+        [name for name, (_, entry) in found.items() if entry["sheet"] == name]
+        if found.keys() - {*list(found)[:1]}
+        else list(found)
+    )
+    row, entry = found[(sheets or list(found))[0]]
+    own = dict(entry["table"])
+    if len(sheets) == 1:
+        own |= {"Stock sheet": sheets[0]} if len(file.sheet_names) > 1 else {}
+        own |= {"Heading rows": rows_text(((max(row - entry["depth"] + 1, 0), row),))} if entry["depth"] else {}
+    return [*((for_table(name, scope), str(value)) for name, value in own.items()), *entry["all"].items()]
+
+
+def _lasting_layout(laid: Laid, given: Pairs) -> dict[str, str]:
+    """Totals and notes are found anew in each export, and so are the columns of periods."""
+    layout = laid.guess.layout
+    settings = {f"{role} column": "none" for role in ROLES[layout.form]} | layout.settings()
+    passing = (*_PASSING, *([f"{STOCK} column", f"{DATE} column", "Date parts"] if _has_periods(laid) else []))
+    lasting = {name: value for name, value in settings.items() if name not in passing and "groups" not in value}
+    said = {name.partition(" [")[0] for name, _ in given}
+    filters = [*(layout.filters if "Stock rows" in said else ()), *(_as_filter(laid) if "Data rows" in said else ())]
+    if filters:
+        lasting["Stock rows"] = AND.join(f"{columns_text([column])}: {wanted}" for column, wanted in filters)
+    return lasting
+
+
+def _has_periods(laid: Laid) -> bool:
+    layout, sheet = laid.guess.layout, laid.export.sheet
+    cells = (
+        [
+            sheet.row(row).get(layout.figures[0], "")
+            for row in range(layout.heading_rows[0][0], layout.heading_rows[0][1] + 1)
+        ]
+        if layout.is_across
+        else []
+    )
+    return any(is_label(cell) or is_figure(cell) for cell in cells)
+
+
+def _as_filter(laid: Laid) -> list[Filter]:
+    """Rows that were left out by hand are known again by a label that no other row has."""
+    layout, sheet = laid.guess.layout, laid.export.sheet
+    rows = sheet.filled_rows[sheet.filled_rows > layout.heading_rows[0][1]]
+    rows = rows[~among(rows, layout.heading_rows + layout.group_rows)]
+    is_out, positions = ~among(rows, layout.data_rows), np.searchsorted(sheet.rows, rows)
+    filtered = {column for column, _ in layout.filters}
+    best: list[Filter] = []
+    most = 0
+    for column in (
+        (column for column in list(sheet.grid.columns)[:12] if column not in (*layout.figures, *filtered))
+        if is_out.any()
+        else ()
+    ):
+        codes, names = sheet.column(column).take(positions).labels()
+        only_out = np.setdiff1d(codes[is_out], codes[~is_out]).tolist()
+        labels = [
+            names[code] for code in only_out if names[code] and not is_figure(names[code]) and "|" not in names[code]
+        ]
+        if most < len(labels) <= 50:
+            best, most = [Filter(column, rejection(labels))], len(labels)
+    return best
