@@ -2,7 +2,8 @@
 
 import re
 import threading
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import books
@@ -12,6 +13,7 @@ from books import ROOT, write_starter
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
+from xlsizer.excel import import_stock, swap
 from xlsizer.excel.questions import pick
 from xlsizer.inputs.formats import open_book
 from xlsizer.inputs.stock.importing import imported
@@ -229,19 +231,34 @@ def test_formulas_over_a_column_that_goes_are_named_first_and_do_not_fail_the_im
     excel = starter(tmp_path, "--history")
     excel.range("Start here!C1").Formula = "='Stock history'!C2"
     excel.range("Start here!C2").Formula = "='Stock history'!A2"
-    excel.book.Names.Add("Kinds", "=COUNTA(History[Item])")
     excel.files, excel.replies = [written(tmp_path, "Date,Stock|2024-01-31,5|2024-02-29,7")], ["1" if goes_on else "2"]
-    before, entered = excel.snapshot(), []
-
-    def refuse_the_first(member, target):
-        if member == "set RefersTo" and not entered:
-            entered.append(member)
-            raise RuntimeError("Excel knows no such column")
-
-    excel.watch = refuse_the_first
+    before = excel.snapshot()
     message = excel.press("import")
-    assert "gone: Start here!C1, the name Kinds. Import" in "".join(excel.prompts), message
+    assert "gone: Start here!C1. Import" in "".join(excel.prompts), message
     assert message.startswith("Stock history now has 2 rows") if goes_on else excel.snapshot() == before
+
+
+@pytest.mark.parametrize(
+    ("formula", "reads"),
+    [("=COUNTA(History[Item])", True), ("=History[[#All],[item]]", True), ("=SUM(History[Stock])", False)],
+)
+def test_a_column_is_known_by_its_heading_in_a_formula(formula, reads):
+    assert import_stock._reads(formula, "Stock history", set(), "History", {"item"}) == reads
+
+
+def test_a_formula_that_excel_refuses_for_a_column_that_is_gone_fails_nothing():
+    """Our model of Excel takes no structured references, so the refusal is staged."""
+    entered = []
+
+    def refuse():
+        raise RuntimeError("Excel knows no such column")
+
+    pointers = [
+        swap._Pointer("A1", "=COUNTA(History[Item])", refuse),
+        swap._Pointer("A2", "=SUM(History[Stock])", lambda: entered.append("A2")),
+    ]
+    swap._point_again(SimpleNamespace(names=[]), pointers, SimpleNamespace(names={}), ExitStack(), ExitStack())
+    assert entered == ["A2"]
 
 
 @pytest.mark.parametrize("cancelled", ["the files", "a question", "replacing"])

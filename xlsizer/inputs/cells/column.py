@@ -137,7 +137,10 @@ def renumbered(codes: Indices, count: int) -> tuple[Indices, Indices]:
     """The codes without the gaps that unused ones leave, and the old code of each new one."""
     used = np.zeros(count, bool)
     used[codes] = True
-    return (codes if used.all() else (np.cumsum(used) - 1)[codes]), np.flatnonzero(used)
+    kept = np.flatnonzero(used)
+    if len(kept) and kept[-1] - kept[0] == len(kept) - 1:  # No gap but at the ends, as where a heading is left out.
+        return (codes - kept[0] if kept[0] else codes), kept
+    return (np.cumsum(used) - 1)[codes], kept
 
 
 def first_rows(codes: Indices, count: int) -> Indices:
@@ -155,7 +158,9 @@ def _keys(length: int, codes: Sequence[Indices]) -> tuple[Indices, int]:
             keys = combined(length, keys)
             count = int(keys.max()) + 1
         if size > 1:
-            keys, count = keys * size + more, count * size
+            keys *= size
+            keys += more
+            count *= size
     return keys, count
 
 

@@ -141,13 +141,21 @@ class TextColumn(Column):
         return blank
 
     def numbers(self, stated: str, fallback: str) -> Floats:
-        if (stated or fallback) == POINT:
-            try:
-                figures = _buffer(self._array.cast(pyarrow.float64()), np.float64)
-            except pyarrow.ArrowInvalid:
-                return super().numbers(stated, fallback)
-            return np.where(abs(figures) <= LARGEST, figures, np.nan)
-        return super().numbers(stated, fallback)
+        figures = self._plain_numbers() if (stated or fallback) == POINT else None
+        return super().numbers(stated, fallback) if figures is None else figures
+
+    def _plain_numbers(self) -> Floats | None:
+        """None unless every cell is a bare number."""
+        try:
+            figures = _buffer(self._array.cast(pyarrow.float64()), np.float64)
+        except pyarrow.ArrowInvalid:
+            return None
+        return np.where(abs(figures) <= LARGEST, figures, np.nan)
+
+    @cached_property
+    def _numbers_known(self) -> Floats:
+        """Those that a cut has found to be bare numbers. The rest are NaN."""
+        return np.full(len(self), np.nan)
 
 
 class _Cut(TextColumn):
@@ -164,6 +172,14 @@ class _Cut(TextColumn):
     @cached_property
     def _distinct(self) -> Column:
         return self._whole._distinct.take(self._rows)
+
+    def _plain_numbers(self) -> Floats | None:
+        known = self._whole._numbers_known[self._rows]
+        if not np.isnan(known).any():
+            return known
+        if (figures := super()._plain_numbers()) is not None:
+            self._whole._numbers_known[self._rows] = figures
+        return figures
 
     def __len__(self) -> int:
         return len(self._rows)

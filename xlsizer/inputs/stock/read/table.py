@@ -87,7 +87,8 @@ class StockTable:
         """One for each row and each of these columns, whatever its cells hold. `roles` are those of the columns that
         name things, if not as the layout has them."""
         frame, layout = self.frame, self.layout
-        rows, spread = np.repeat(self.rows, len(columns)), np.tile(np.array(columns, np.intp), len(self.rows))
+        rows = np.repeat(self.rows, len(columns)) if columns[1:] else self.rows
+        spread = np.broadcast_to(np.array(columns, np.intp), (len(self.rows), len(columns))).ravel()
         if roles is None:
             roles = {column: role for role in reversed(NAMING) for column in layout.of(role)}
         is_whole = len(rows) == len(frame) and len(columns) == 1
