@@ -6,13 +6,15 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import files, forecast, formulas, solver
+from benchmarks import files, forecast, formulas, replay, solver
 from benchmarks.timing import Figure
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME")
-    parser.add_argument("--series", type=Path, metavar="FILE", help="for forecast: a CSV of series, date and stock")
+    parser.add_argument(
+        "--series", type=Path, metavar="FILE", help="for forecast and replay: a CSV of series, date and stock"
+    )
     options = parser.parse_args()
     with TemporaryDirectory() as folder:
         in_memory = solver.misses, formulas.cached_formula
@@ -31,8 +33,11 @@ if __name__ == "__main__":
         everything |= {run.__name__: partial(run, Path(folder)) for run in on_files}
         if options.series:
             everything["forecast"] = partial(forecast.forecast, options.series)
+            everything["replay"] = partial(replay.replay, options.series)
         if unknown := set(options.names) - everything.keys():
-            parser.error(f"choose from {', '.join(everything)}, not {', '.join(unknown)}; forecast needs --series")
+            parser.error(
+                f"choose from {', '.join(everything)}, not {', '.join(unknown)}; forecast and replay need --series"
+            )
         for name in options.names or everything:
             for figure in everything[name]():
                 print(figure, flush=True)

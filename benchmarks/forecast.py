@@ -28,14 +28,17 @@ class Backtest(NamedTuple):
     loss_ratio: float
 
 
-def read_series(path: Path) -> list[History]:
-    """From a CSV file with the columns series, date and stock. The last count of each month is kept."""
-    month_ends: dict[str, dict[str, tuple[str, float]]] = {}
+def read_series(path: Path, *, month_ends: bool = True) -> list[History]:
+    """From a CSV file with the columns series, date and stock. With `month_ends`, each month keeps its last count."""
+    series: dict[str, dict[str, tuple[str, float]]] = {}
     with path.open(encoding="utf-8-sig", newline="") as file:
         for row in sorted(csv.DictReader(file), key=lambda row: row["date"]):
-            month_ends.setdefault(row["series"], {})[row["date"][:7]] = row["date"], float(row["stock"])
+            series.setdefault(row["series"], {})[row["date"][: 7 if month_ends else 10]] = (
+                row["date"],
+                float(row["stock"]),
+            )
     found = []
-    for counts in month_ends.values():
+    for counts in series.values():
         dates, stock = zip(*counts.values(), strict=True)
         found.append(History(np.array(stock), np.array(dates, "datetime64[D]").astype(float), calendar=True))
     return found

@@ -68,7 +68,7 @@ def test_commands(page, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(install, "this_machine", lambda: mac)
     for name, content in blocks(page, "csv"):
         (tmp_path / name).write_text(content)
-    replacement = r"(?i:replace) the sheet `([\w ]+)` with[^|]*((?:^\|.*\n)+)"
+    replacement = r"(?i:replace) the sheet \[?`([\w ]+)`\S* with[^|]*((?:^\|.*\n)+)"
     for console, sheet, table in re.findall(rf"^```console\n((?:.*\n)*?)```|{replacement}", TEXTS[page], re.M):
         if sheet:
             replace_sheet(next(tmp_path.glob("*.xlsx")), sheet, table)
@@ -135,7 +135,9 @@ def test_every_table_and_column_is_listed():
 def test_the_limits():
     sizes = map(limits.megabytes, (limits.MOST_FILE_BYTES, limits.MOST_UNPACKED_BYTES))
     counts = limits.MOST_ROWS, limits.MOST_CELLS, MOST_TITLE_ROWS, MOST_TIERS, limits.MOST_SCENARIOS
-    counts += limits.MOST_HISTORY_CORNERS, limits.MOST_YEARS, limits.MOST_CONTRACTS, limits.MOST_SIZES
+    counts += limits.MOST_HISTORY_CORNERS, limits.MOST_YEARS, limits.MOST_CONTRACTS
+    counts += limits.MOST_OFFERS, limits.MOST_OPEN_OFFERS, limits.MOST_OUTLOOK_ROWS
+    counts += limits.MOST_SIZES, limits.MOST_PLAN_CELLS
     counts += limits.MOST_PLAN_CORNERS, limits.MOST_FORECAST_MONTHS
     declared = [*sizes, *(f"{count:,}" for count in counts)]
     assert [limit for _, limit in rows(section("workbook.md", "Limits"))] == declared
@@ -149,7 +151,12 @@ def test_every_sheet_and_defined_name_is_listed():
 
 def test_every_json_key_is_listed(tmp_path, capsys):
     write_starter(tmp_path / "book.xlsx")
-    keys = {key for row in rows(section("command-line.md", "JSON")) for key in re.findall(r"\w+", row[0])}
+    listed, _, of_plans = section("command-line.md", "JSON").partition("### The plan")
+    keys, plan_keys = ({key for row in rows(part) for key in re.findall(r"\w+", row[0])} for part in (listed, of_plans))
+    assert (
+        plan_keys
+        <= run_json(capsys, "run", tmp_path / "book.xlsx", "--set=Years=2", "--set=Planning period=year")["plan"].keys()
+    )
     assert keys == run_json(capsys, "run", tmp_path / "book.xlsx").keys()
     assert {field.name for field in fields(Result)} - keys == {"cause", "costing"}
 

@@ -11,9 +11,14 @@ MOST_HISTORY_CORNERS = 5_000_000
 MOST_YEARS = 30
 MOST_FORECAST_MONTHS = 600
 MOST_CONTRACTS = 20
+#: Offers in all, and those of them that are not signed.
+MOST_OFFERS, MOST_OPEN_OFFERS = 30, 10
+MOST_OUTLOOK_ROWS = 1_000
 #: In a plan: the sizes that a Build step gives, and a year's stock levels times the leased tiers.
 MOST_SIZES = 100_000
 MOST_PLAN_CORNERS = 250_000
+#: The sizes, times the years, times the sets that can be made of the offers; or times the states in one year.
+MOST_PLAN_CELLS = 12_000_000
 
 
 def megabytes(size: int) -> str:

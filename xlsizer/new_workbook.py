@@ -2,6 +2,7 @@
 
 from copy import copy
 from io import BytesIO
+from itertools import count
 from pathlib import Path
 
 from openpyxl import load_workbook
@@ -41,10 +42,14 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
         book.epoch = CALENDAR_MAC_1904
     _fill(book[title], name, stock)
     book["Start here"]["A2"] = f"The stock on {title} is yours, as imported. The prices are an example: replace them."
+    for made_up in (book[name] for name in ("Offers", "Outlook") if name in book):
+        for cell in made_up[made_up.tables[made_up.title].ref][1]:
+            cell.value = None
     sheet = book["Settings"]
     rows = {sheet.cell(row, 1).value: row for row in range(2, sheet.max_row + 1)}
+    spare = (row for row in count(2) if row > sheet.max_row or sheet.cell(row, 1).value is None)
     for setting, value in stock.settings:
-        row = rows.get(setting) or sheet.max_row + 1
+        row = rows.get(setting) or next(spare)
         for column, (text, style) in enumerate(((setting, look.TEXT), (value, look.INPUT_VALUE)), 1):
             sheet.cell(row, column).style = style.title
             put_text(sheet.cell(row, column), text)

@@ -77,6 +77,15 @@ def money(value: float, currency: str = "") -> str:
     return f"{shown} {currency}".rstrip()
 
 
+def roughly(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def round_money(value: float, currency: str = "") -> str:
+    """275,000 for 275,270: no forecast is good to more figures."""
+    return f"{amount(roughly(value))} {currency}".rstrip()
+
+
 def each(period: str) -> str:
     """To follow a cost."""
     return f"a {period}" if period else "per planning period"

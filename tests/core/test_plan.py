@@ -58,14 +58,14 @@ def test_an_extension(tmp_path, capsys):
     assert [year["capacity"] for year in years] == [4000] * 2 + [6963] * 5 + [9473] * 3
     assert (plan["present_cost"], plan["never_build_cost"]) == pytest.approx((1_717_047.04, 2_612_304.77), abs=0.01)
     assert got["recommendation"] == (
-        "Build nothing now. Open 2,963 positions in year 3, which means ordering in year 2. "
-        "That saves 895,258 against never building."
+        "Build nothing now. Open 2,963 positions in January 2027, which means ordering in January 2026. "
+        "With its later steps, the plan saves 895,000 against never building."
     )
     assert years[2]["cash_paid"] == pytest.approx(450_000 + (310 + 18) * 2963 + years[2]["leased_cost"])
     assert sum(year["present_cost"] for year in years) == pytest.approx(plan["present_cost"])
 
     report = openpyxl.load_workbook(tmp_path / "book.sized.xlsx")
-    assert report.sheetnames == ["Summary", "Plan", "Inputs"]
+    assert report.sheetnames == ["Plan", "Cash flow", "Summary", "Inputs"]
     named = {
         name[8:]: report["Summary"][where.value.split("!")[1].replace("$", "")].value
         for name, where in report.defined_names.items()
@@ -162,17 +162,17 @@ def test_the_build_step(tmp_path):
 
 def test_how_firm_the_first_step_is(tmp_path):
     plan = planned(tmp_path, EXTENSION)
-    timing, growths, longer = firmness(plan)
+    timing, growths = firmness(plan)
     assert [(row.opens, row.extra_cost > 0) for row in timing] == [(2, True), (4, True)]
     for row in growths:
         other = planned(tmp_path, EXTENSION, ("Growth", str(row.growth)))
         assert (row.present_cost, row.steps) == (pytest.approx(other.present_cost), other.steps)
-        assert row.regret == pytest.approx(other.planner.present_cost(plan.path) - other.present_cost)
+        assert row.regret == pytest.approx(other.planner.present_cost(plan.course) - other.present_cost)
         assert 0 < row.first_step_regret <= row.regret
-    assert longer.steps == planned(tmp_path, EXTENSION, ("Years", "15")).steps
+    assert plan.longer_horizon.steps == planned(tmp_path, EXTENSION, ("Years", "15")).steps
 
 
-def test_a_build_that_is_owed_to_the_horizon_is_flagged(tmp_path, capsys):
+def test_a_build_that_is_owed_to_the_horizon_is_flagged_and_not_ordered(tmp_path, capsys):
     """Stock falls, so space that pays for two years is a burden in the third."""
     sheets = {name: EXTENSION[name] for name in ("Leased tiers",)} | {
         "Stock history": month_ends([1000] * 12),
@@ -182,6 +182,7 @@ def test_a_build_that_is_owed_to_the_horizon_is_flagged(tmp_path, capsys):
     got = run_json(capsys, "run", sheets_saved(tmp_path / "book.xlsx", sheets))
     assert got["plan"]["longer_horizon"]["owed_to_horizon"] == got["plan"]["steps"] != []
     assert "only because its horizon ends" in got["warnings"][-1]
+    assert got["recommendation"].startswith("Order nothing yet. Opening 500 positions in January 2025 would save")
 
 
 def test_a_service_level_that_forces_a_build_says_what_it_costs(tmp_path):

@@ -81,12 +81,14 @@ def test_the_plan_and_the_forecast_equal_the_headless_run(tmp_path):
     excel, study = starter(tmp_path, plan=True)
     history, settings = "Stock history!A1:B37", STARTER[-1]
     arguments = (history, "Owned tiers!Owned_tiers", "Leased tiers!Leased_tiers", None, settings, "Contracts!Contracts")
+    arguments += ("Outlook!Outlook", "Offers!Offers")
     headings, *rows = excel.formula("RAN_PLAN", *arguments)
+    assert {row[0]: row[-1] for row in rows}["Recommendation"] == study.plan.recommendation
     years = study.plan.years
     assert [row[headings.index("Owned positions")] for row in rows[:10]] == [year.capacity for year in years]
     assert {row[0]: row[-1] for row in rows}["Present cost"] == study.plan.present_cost
     assert excel.formula("RAN_OWNED_CAPACITY", *arguments) == years[0].capacity
-    assert "RAN_PLAN" in excel.formula("RAN_COMPARE", *arguments[:-1])
+    assert "RAN_PLAN" in excel.formula("RAN_COMPARE", *arguments[:5])
     headings, *rows = excel.formula("RAN_FORECAST", history, 24.0, 0.05)
     expected = forecast(study.problem.history.totals, 24, 0.05).mean(axis=1)
     assert [row[1] for row in rows] == pytest.approx(expected.tolist())

@@ -62,8 +62,8 @@ def test_first_run_adds_the_headless_reports_sheets(tmp_path, options):
     assert after[0] == before[0] + report.snapshot()[0]
     assert after[1] == report.snapshot()[1]
     assert after[2:] == before[2:]
-    assert excel.range("Summary!B8").NumberFormat == "#,##0.00"
-    assert excel.book.ActiveSheet.Name == "Summary"
+    expected = ("#,##0", "Plan") if "--plan" in options else ("#,##0.00", "Summary")
+    assert (excel.range("Summary!B8").NumberFormat, excel.book.ActiveSheet.Name) == expected
     assert path.read_bytes() == on_disk
     assert not {"Save", "SaveAs", "SaveCopyAs", "FullName", "Path"} & set(used)
 

@@ -64,15 +64,18 @@ def test_a_cancelled_question_changes_nothing(tmp_path):
     assert (excel.press("size"), excel.snapshot()) == ("", before)
 
 
+@pytest.mark.parametrize("spare", [6, 0])
 @with_xlwings_on_windows
-def test_the_settings_table_grows_to_hold_an_answer(tmp_path):
+def test_an_answer_takes_a_spare_row_or_the_settings_table_grows(tmp_path, spare):
     excel = starter(tmp_path, "--history")
+    for row in range(20, 26 - spare):
+        excel.range(f"Settings!A{row}").Value = "Life"
     excel.range("Stock history!C5").Value = ""
     excel.replies = ["1"]
     message = excel.press("check")
     assert message.startswith("The inputs can be sized") and "Warning: Settings" not in message, message
     table = excel.book.Worksheets("Settings").ListObjects("Settings").Range.Value
-    assert table[-1][:2] == ("Blank stock", "zero")
+    assert table[-spare or -1][:2] == ("Blank stock", "zero")
 
 
 @with_xlwings_on_windows

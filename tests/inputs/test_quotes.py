@@ -10,7 +10,7 @@ import reference
 from books import ROOT, TIER_HEADINGS, month_ends, read, run_json, settings, sheets_saved, write_starter
 
 from xlsizer import InfeasibleError, InputError, solve
-from xlsizer.core.quotes import annuity
+from xlsizer.core.horizon import annuity
 from xlsizer.core.result import size
 
 CASES = [
@@ -233,10 +233,10 @@ def test_rates_as_typed(heading, cell, yearly, book):
         ([["From", "Unit cost (per month)"], [0, "3/week"]], "different periods"),
         ([["From", "Unit cost (per month)", "Per"], [0, 3, "week"]], "different periods"),
         ([["From", "Unit cost", "Per"], [0, 3, "shift"]], "'shift' is not understood"),
-        ([["From", "Unit cost"], [0, "45p/pallet/day"]], "'p' is not understood"),
+        ([["From", "Unit cost"], [0, "45 q/pallet/day"]], "'q' is not understood"),
         ([["From", "Unit cost (per half month)"], [0, 7]], "unclear"),
         ([["From", "Fixed cost", "Unit cost"], [0, "5/pallet", 7]], "Put it under Unit cost"),
-        ([["From", "Unit cost", "Build cost"], [0, 7, "450k"]], "'k' is not understood"),
+        ([["From", "Unit cost", "Build cost"], [0, 7, "450 lakh"]], "'lakh' is not understood"),
         ([["From", "Unit cost", "Build cost (per year)"], [0, 7, 9000]], "paid once"),
         ([["Pallets", "Rate"], ["0-500", 7], ["600+", 6]], "leaves a gap"),
         ([["From", "Fixed cost", "Unit cost"], [0, 5, None]], "Unit cost is blank"),
@@ -319,7 +319,6 @@ def test_what_is_missing_is_asked_for_and_the_answer_settles_it(given, setting, 
         ({"leased": [[*MONTHLY[0], "Build cost"], [0, 18, 900]]}, "'Build cost' are not in the cost"),
         ({"leased": [["From", "Rate"], [0, "2/tonne/month"]]}, "quoted by the tonne"),
         ({"leased": [["From", "Unit cost (per m³ per month)"], [0, 7]]}, "quoted by the weight or volume"),
-        ({"leased": [["From", "Unit cost (cents per day)"], [0, 45]]}, "taken as they stand"),
         ({"owned": [["Rate"], ["USD 150/year"]], "leased": [["€/pallet/month"], [14]]}, "quoted in $ and €"),
         ({"owned": [["Fixed cost (one-off)", "Unit cost (per year)"], [450_000, 18]]}, "belongs under Build cost"),
         ({"Stock_multiplier": 0.1}, "set it to 1.1"),
@@ -353,7 +352,7 @@ def test_plain_quotes_draw_no_warning(book, capsys):
         ("Growth", 1.08, None, "yearly rate"),
         ("Growth (per month)", 0.01, None, "per year"),
         ("Usable share", 85, None, "type 85%"),
-        ("Lead time", "18 months", None, "whole number of years"),
+        ("Years", "18 months", None, "whole number of years"),
         ("Existing capacity", "9000 sq ft", None, "plain number"),
         ("Years", 31, None, "limit of 30"),
     ],

@@ -179,7 +179,7 @@ def test_the_templates_are_what_their_script_builds():
 
 def test_the_starter_explains_itself():
     book = openpyxl.load_workbook(BytesIO(template("starter")))
-    assert all(sheet.tables and sheet.data_validations.count for sheet in book.worksheets[1:])
+    assert all(sheet.tables and sheet.data_validations.count for sheet in book.worksheets[1:-1])
     assert '"normal,exact,history,forecast"' in [
         rule.formula1 for rule in book["Settings"].data_validations.dataValidation
     ]

@@ -14,9 +14,11 @@ SIZE_STEPS = (
 )
 PLAN_STEPS = (
     _STOCK,
-    "Put the builder's quote on Owned tiers, the price of spot space on Leased tiers, and any offers of reserved space "
-    "on Contracts. Make each heading name the period that its rates are for.",
-    "On Settings, replace or clear each figure that is filled in. They describe the example's building and quotes.",
+    "Put the builder's rates on Owned tiers, the price of spot space on Leased tiers, space that you can reserve by "
+    "the month on Contracts, and leases of a set size on Offers. Make each heading name its period.",
+    "Put what you know of the years ahead on Outlook. Clear the rows of any of those tables that you do not need.",
+    "On Settings, replace the example's figures with your own. Leave Max shortage probability at 100% and Wait and "
+    "see at yes, unless you have a reason.",
     _SIZE,
 )
 ITEMS = (
@@ -53,4 +55,19 @@ CONTRACTS = (
 SCENARIOS = (
     "Optional. Each row is solved beside the main case. Head a column with any setting's name; a blank keeps the "
     "value from Settings."
+)
+OFFERS = (
+    "Optional. Space that comes in one piece, to take once or leave: a lease, or with no Years a building.\n\n"
+    "For a lease that is running out, give the years left, and yes under Signed. For a sublet, make Positions and Cost "
+    "negative.\n\nMore columns: Area, Service charge, Latest, Off site, After (a renewal: name the offer that it "
+    "follows), and Group (at most one of a group is taken)."
+)
+OUTLOOK = (
+    "Optional. What you know and the history cannot. Year is a calendar year, or 1 for the plan's first.\n\n"
+    "• Stock: that year's mean\n• Growth: over the year before\n• Change: gained or lost from then on\n\n"
+    "For months, head the first column Date."
+)
+PLAN_ALPHA0 = "The highest chance you accept that stock exceeds your space. 100%, or a blank, leaves it to the prices."
+SPARE = (
+    "In the spare rows, pick any other setting from the drop-down. The sheet Other settings says what each one means."
 )

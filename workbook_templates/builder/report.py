@@ -7,7 +7,8 @@ from xlsizer.report.blank import add_sheet, styled_workbook
 
 _WIDTHS = {
     ownership.SUMMARY: (44, 14, 22, 2, 48, 48),
-    ownership.PLAN: (8, *[11] * 6, 18, 11, 16, *[12] * 5),
+    ownership.PLAN: (9.5, *[10] * 9, 11, 11),
+    ownership.CASH: (7, 20, *[14] * 9),
     ownership.LIVE: (36, 15, 12, *[12] * 4, 20, *[13] * 4),
     ownership.FORECAST: (24, *[18] * 6),
     ownership.COMPARISON: (42, *[14] * 6, 50),
@@ -21,7 +22,7 @@ _WIDTHS = {
     ownership.DEMAND: (19,) * 5,
     ownership.BATCH: (38, *[15] * 5, 30, 64),
 }
-_PORTRAIT = (ownership.DELIVERIES, ownership.INPUTS, ownership.DEMAND)
+_PORTRAIT = (ownership.PLAN, ownership.DELIVERIES, ownership.INPUTS, ownership.DEMAND)
 
 
 def report_template() -> Workbook:

@@ -1,6 +1,6 @@
 """The starter workbooks: the paper's example, a made-up seasonal history, and a made-up plan."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from openpyxl import Workbook
@@ -19,18 +19,34 @@ from xlsizer.report.blank import add_sheet, styled_workbook
 
 _LAST_ROW = 1_048_576
 _LIMITS = {"From": look.INPUT_WHOLE, "To": look.INPUT_WHOLE}
-_PLAN_SETTINGS: dict[str, float | str] = {
+_ONE_SIZE_SETTINGS: dict[str, float | str | None] = {
+    declared.ALPHA0: paper.EXAMPLE_ALPHA0,
+    **dict.fromkeys(("Existing capacity", "Usable share", "Years", "Growth", "Currency", "Life", "Discount rate")),
+    **dict.fromkeys((declared.AREA, "Minimum charge", "Planning period", "Owned pricing", "Leased pricing")),
+    **dict.fromkeys(("Occupancy model", "Stock multiplier", "Units per pallet")),
+    "Space unit": "pallets",
+    "Live": None,
+}
+_PLAN_SETTINGS: dict[str, float | str | None] = {
     declared.ALPHA0: 1,
     **examples.BUILDING,
     "Years": 10,
+    "Growth": None,
+    "Wait and see": declared.YES,
+    "Currency": None,
     "Life": 20,
     "Discount rate": 0.09,
     "Lead time": 1,
+    "Inflation": None,
+    "Tax rate": None,
     declared.AREA: 1.2,
     "Area unit": "m²",
     **examples.HANDLING,
+    "Minimum charge": None,
     "Leased pricing": "graduated",
 }
+_SPARE_ROWS = 6
+_OTHERS = "Other settings"
 
 Rows = Sequence[Sequence[float | str | date | None]]
 
@@ -62,7 +78,20 @@ def plan_starter() -> Workbook:
     _table(book, "Leased tiers", "Leased_tiers", _LIMITS | monthly, examples.SPOT, notes.SPOT)
     columns = {"Name": look.INPUT, **monthly, "Term": look.INPUT_WHOLE}
     _table(book, "Contracts", "Contracts", columns, examples.CONTRACTS, notes.CONTRACTS)
-    _settings(book, _PLAN_SETTINGS)
+    columns = {"Name": look.INPUT, "Positions": look.INPUT_WHOLE, "Cost (per year)": look.INPUT_WHOLE}
+    columns |= {
+        "Up-front cost": look.INPUT_WHOLE,
+        "Years": look.INPUT_WHOLE,
+        "Earliest": look.INPUT_VALUE,
+        "Signed": look.INPUT,
+    }
+    _table(book, "Offers", "Offers", columns, [(*offer, None, None) for offer in examples.OFFERS], notes.OFFERS)
+    columns = {"Year": look.INPUT_VALUE, "Stock": look.INPUT_WHOLE, "Growth": look.INPUT_PERCENT}
+    columns |= {"Change": look.INPUT_WHOLE, "Note": look.INPUT}
+    rows = [(year, None, None, change, note) for year, change, note in examples.OUTLOOK]
+    _table(book, "Outlook", "Outlook", columns, rows, notes.OUTLOOK)
+    _settings(book, _PLAN_SETTINGS, {declared.ALPHA0: notes.PLAN_ALPHA0})
+    _other_settings(book, _PLAN_SETTINGS)
     return book
 
 
@@ -76,9 +105,10 @@ def _with_the_papers_prices(book: Workbook) -> Workbook:
     _table(book, "Owned tiers", "Owned_tiers", columns, _open_ended(paper.OWNED), note)
     note = notes.TIERS.format(what="leased space", limit="the largest lease that you can get")
     _table(book, "Leased tiers", "Leased_tiers", columns, _open_ended(paper.LEASED), note)
-    _settings(book, {declared.ALPHA0: paper.EXAMPLE_ALPHA0, "Space unit": "pallets"})
+    _settings(book, _ONE_SIZE_SETTINGS, {})
     columns = {"Scenario": look.INPUT, declared.ALPHA0: look.INPUT_PERCENT, "Stock multiplier": look.INPUT_NUMBER}
     _table(book, "Scenarios", "Scenarios", columns, [("Stricter service", 0.05, None)], notes.SCENARIOS)
+    _other_settings(book, _ONE_SIZE_SETTINGS)
     return book
 
 
@@ -103,13 +133,16 @@ def _welcome(origin: str, stock: str, steps: Sequence[str]) -> Workbook:
 
 def _table(book: Workbook, title: str, name: str, columns: dict[str, look.Style], rows: Rows, note: str) -> None:
     sheet = add_sheet(
-        book, title, [*(max(16, len(heading) + 4) for heading in columns), 5, 5, 58], portrait=len(rows) > 20
+        book,
+        title,
+        [*(max(16 if len(columns) < 7 else 12, len(heading) + 4) for heading in columns), 5, 5, 58],
+        portrait=len(rows) > 20,
     )
     sheet.print_title_rows = "1:1"
     _fill(sheet, name, columns, rows)
     for index, style in enumerate(columns.values()):
         cells = f"{column_letters(index)}2:{column_letters(index)}{_LAST_ROW}"
-        if style.align == "right":
+        if style.align == "right" and title not in ("Offers", "Outlook"):  # Those take negative figures too.
             _validate(sheet, cells, declared.PROBABILITY if style is look.INPUT_PERCENT else declared.NOT_NEGATIVE)
             if title.endswith(("tiers", "Contracts")):  # A price may be typed as quoted, such as $14/pallet/month.
                 rule = sheet.data_validations.dataValidation[-1]
@@ -141,28 +174,43 @@ def _fill(sheet: Worksheet, name: str, columns: dict[str, look.Style], rows: Row
     sheet.sheet_properties.tabColor = look.AMBER
 
 
-def _settings(book: Workbook, given: dict[str, float | str]) -> None:
-    """A group's heading is a row with no value. The first group stands right under the table's own headings."""
+def _others(shown: Collection[str]) -> list[declared.Setting]:
+    return [setting for setting in declared.SETTINGS if setting.name not in shown]
+
+
+def _settings(book: Workbook, shown: Mapping[str, float | str | None], helps: Mapping[str, str]) -> None:
+    """Those that most people need, and spare rows that offer the others in a drop-down."""
     sheet = add_sheet(book, "Settings", (28, 18, 104))
-    sheet.print_title_rows = "1:1"
-    lines: list[declared.Setting | str] = []
-    for heading, group in declared.GROUPS.items():
-        lines += [heading, *(setting for setting in group if setting.name != declared.SERVICE_LEVEL)]
-    del lines[0]
-    rows = [
-        (line, None, None) if isinstance(line, str) else (line.name, given.get(line.name), line.help) for line in lines
-    ]
+    settings = [declared.BY_NAME[name] for name in shown]
+    rows: Rows = [(one.name, shown[one.name], helps.get(one.name, one.help)) for one in settings]
+    rows = [*rows, *[(None, None, None)] * (_SPARE_ROWS - 1), (None, None, notes.SPARE)]
     _fill(sheet, "Settings", {"Setting": look.TEXT, "Value": look.INPUT_VALUE, "What it means": look.NOTE}, rows)
-    for row, line in enumerate(lines, 2):
-        if isinstance(line, str):
-            for column in (1, 2, 3):
-                sheet.cell(row, column).style = look.HEAD.title
-        elif line.kind != declared.TEXT:
-            _validate(sheet, f"B{row}", line.kind, line.choices)
-            if line.kind in declared.PERCENTS:
-                sheet.cell(row, 2).style = look.INPUT_PERCENT.title
-            elif line.name.endswith("capacity"):
-                sheet.cell(row, 2).style = look.INPUT_WHOLE.title
+    for row, setting in enumerate(settings, 2):
+        if setting.kind != declared.TEXT and setting.name != "Lead time":  # That may be typed in months.
+            _validate(sheet, f"B{row}", setting.kind, setting.choices)
+        if setting.kind in declared.PERCENTS:
+            sheet.cell(row, 2).style = look.INPUT_PERCENT.title
+        elif setting.name.endswith("capacity"):
+            sheet.cell(row, 2).style = look.INPUT_WHOLE.title
+    # Answers to questions go in these rows too, so a name that is not in the list is no error.
+    names = DataValidation("list", formula1=f"'{_OTHERS}'!$A$2:$A${len(_others(shown)) + 1}", allow_blank=True)
+    for row in range(len(settings) + 2, len(rows) + 2):
+        sheet.cell(row, 1).style = look.INPUT.title
+        names.add(f"A{row}")
+    sheet.add_data_validation(names)
+
+
+def _other_settings(book: Workbook, shown: Collection[str]) -> None:
+    sheet = add_sheet(book, _OTHERS, (28, 122))
+    rows = [
+        (one.name, f"{one.help} One of: {', '.join(one.choices)}." if one.choices else one.help)
+        for one in _others(shown)
+    ]
+    for row, line in enumerate([("To pick on Settings", "What it means"), *rows], 1):
+        for column, (text, style) in enumerate(zip(line, (look.TEXT, look.NOTE), strict=True), 1):
+            sheet.cell(row, column, text).style = (style if row > 1 else look.HEAD).title
+        sheet.row_dimensions[row].height = 17 if len(line[1]) < 135 else 29
+    sheet.freeze_panes = "A2"
 
 
 def _validate(sheet: Worksheet, cells: str, kind: str, choices: Sequence[str] = ()) -> None:

@@ -35,6 +35,12 @@ def whole(name: str, value: object, least: int, most: int) -> int:
     return int(found)
 
 
+def flag(name: str, value: object) -> bool:
+    if value not in (True, False, "yes", "no"):
+        raise InputError(f"{name} is {value!r}. It must be True or False.")
+    return value in (True, "yes")
+
+
 def growth(value: object) -> float | None:
     return None if value is None else number("growth", value, -0.99, 1, ", such as 0.08 for 8% a year")
 

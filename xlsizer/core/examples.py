@@ -9,6 +9,9 @@ import numpy as np
 BUILDER = ((0, 6000, 0, 18, 450_000, 310),)
 SPOT = ((0, 500, 0, 14), (500, None, 0, 13))
 CONTRACTS = (("Whole year", 0, 10.5, 12), ("Peak season", 100, 11, 5))
+#: Its lease: (name, positions, cost a year, up-front cost, years); and its outlook: (year, change, note).
+OFFERS = (("Unit 7", 1200, 138_000, 45_000, 5),)
+OUTLOOK = ((4, 340, "A new customer"),)
 #: Groups of its settings, each of which a user's own are unlikely to equal.
 BUILDING: dict[str, float] = {"Existing capacity": 3800, "Usable share": 0.85}
 HANDLING: dict[str, float] = {"Handling in": 6.5, "Handling out": 5.5, "Stock turns": 4}

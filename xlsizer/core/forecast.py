@@ -39,13 +39,30 @@ class Forecast(NamedTuple):
     variance: float
     persistence: float
     within_month: float
+    #: The yearly rate at which the history itself grew, from its first 12 months to its last. None from a stock of 0.
+    own_growth: float | None = None
+
+    def spreads(self, months: int) -> Floats:
+        """As shares of the trend."""
+        return np.sqrt(self.variance * (np.arange(1, months + 1) / 12) ** self.persistence + self.within_month)
+
+    def bands(self, months: int) -> "Bands":
+        trend = self.scale * (1 + self.growth) ** (np.arange(1, months + 1) / 12)
+        return Bands(trend * (self.level + np.resize(self.season, months)), trend * self.spreads(months))
 
     def levels(self, months: int) -> Floats:
         """A row for each month, in rising order."""
-        years = np.arange(1, months + 1)[:, None] / 12
-        spread = np.sqrt(self.variance * years**self.persistence + self.within_month)
-        shares = self.level + np.resize(self.season, months)[:, None] + spread * _SCORES
-        levels: Floats = np.maximum(self.scale * (1 + self.growth) ** years * shares, 0.0)
+        return np.maximum(self.bands(months).levels(), 0.0)
+
+
+class Bands(NamedTuple):
+    """The centre and the spread of each month's levels, before they are cut at 0."""
+
+    centres: Floats
+    spreads: Floats
+
+    def levels(self) -> Floats:
+        levels: Floats = self.centres[:, None] + self.spreads[:, None] * _SCORES
         return levels
 
 
@@ -103,7 +120,13 @@ def forecast_of(history: History, growth: float | None = None) -> Forecast:
         variance / (1 + variance),
         persistence,
         within_month,
+        _own_growth(means),
     )
+
+
+def _own_growth(means: Floats) -> float | None:
+    first, last = float(means[:12].mean()), float(means[-12:].mean())
+    return (last / first) ** (12 / (len(means) - 12)) - 1 if min(first, last) > 0 else None
 
 
 def _season(shares: Floats, drift: float, monthly_square: float) -> Floats:

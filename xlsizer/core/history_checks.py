@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
 from xlsizer.core.forecast import LEAST_MONTHS, monthly_means, why_no_forecast
+from xlsizer.core.horizon import month_name
 from xlsizer.core.numerics import Floats
 from xlsizer.core.problem import History
-from xlsizer.phrasing import Minor, amount, count, percent
+from xlsizer.phrasing import Grave, Minor, amount, count, percent
 
 #: A trend is marked if it moves stock by this share of its mean over the history, and stands out from the noise.
 MARKED_TREND = 0.2
@@ -117,6 +119,26 @@ def _change_along_a_line(history: History) -> float:
     slope = float(elapsed @ swing) / spread
     noise = math.sqrt(max(float(swing @ swing) - slope * slope * spread, 0) / (len(swing) - 2) / spread)
     return slope * float(history.times[-1] - history.times[0]) if abs(slope) > 2.5 * noise else 0.0
+
+
+def _months_since(month: int, today: date) -> int:
+    return 12 * (today.year - 1970) + today.month - 1 - month
+
+
+def about_dates(history: History, today: date) -> Iterator[str]:
+    """Of a history after whose end a plan starts."""
+    start = int(history.months()[-1]) + 1
+    if (past := _months_since(start, today)) < -1:
+        yield Grave(
+            f"The history runs into the future, to {month_name(start - 1)}, so the plan starts only in "
+            f'{month_name(start)}, and its "now" is then. Put the stock that you expect in an Outlook table, and keep '
+            "the history for what has been."
+        )
+    elif past >= 6:
+        yield Grave(
+            f"The history ends in {month_name(start - 1)}, so the plan starts in {month_name(start)}, which is "
+            f'{count(past, "month")} ago, and its "now" is then. Bring the history up to date.'
+        )
 
 
 def about_forecast(history: History) -> Iterator[str]:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlsizer.core.horizon import Horizon
 from xlsizer.core.numerics import Floats, Indices, totals_by
+from xlsizer.core.outlook import Outlook
 from xlsizer.core.tariff import Tariff
 
 NORMAL, EXACT, HISTORY, FORECAST = MODELS = ("normal", "exact", "history", "forecast")
@@ -120,34 +122,6 @@ class Building(NamedTuple):
         return None if self.area is None or positions is None else self.area * positions
 
 
-class Contract(NamedTuple):
-    """Leased space that is reserved for a run of months, and paid for whether or not it is used. Costs are monthly."""
-
-    name: str
-    fixed: float
-    unit: float
-    term: int
-
-
-class Horizon(NamedTuple):
-    """What a plan over several years needs."""
-
-    years: int
-    lead_time: int
-    discount_rate: float
-    #: None for the least round step that keeps the number of sizes in bounds.
-    build_step: float | None
-    #: The yearly cost of one extension, by its own size.
-    extension: Tariff
-    #: The same as cash: what is paid once to build it, and what each year to run it.
-    outlay: Tariff
-    running: Tariff
-    #: A month's rent of spot space, and a month's handling of one pallet of overflow.
-    spot: Tariff
-    handling: float
-    contracts: Sequence[Contract] = ()
-
-
 @dataclass(frozen=True)
 class Problem:
     items: Items | None
@@ -170,6 +144,7 @@ class Problem:
     #: A yearly rate, in place of the forecast's own.
     growth: float | None = None
     horizon: Horizon | None = None
+    outlook: Outlook | None = None
 
     @property
     def capacity_unit(self) -> str:

@@ -1,11 +1,13 @@
 """Prices as they are quoted, turned into the two tariffs that the solver takes."""
 
+import calendar
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from xlsizer.core.problem import Contract, Horizon
+from xlsizer.core import offers as offer_rules
+from xlsizer.core.horizon import ALL_MONTHS, Calendar, Contract, Horizon, Money, Offer
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS, Tariff, Tier
 from xlsizer.errors import InputError
 from xlsizer.phrasing import amount
@@ -15,6 +17,14 @@ YEAR, MONTH = "year", "month"
 PER_YEAR = {YEAR: 1, "quarter": 4, MONTH: 12, "week": 52, "day": 365}
 GRADUATED = "graduated"
 PRICINGS = (ABOVE_START, ALL_UNITS, GRADUATED)
+#: What each way of billing part of a period does to a rate, from the stock's turns in one such period.
+PART_PERIODS: dict[str, Callable[[float], float]] = {
+    "pro-rata": lambda turns: 1.0,
+    "whole": lambda turns: 1 + turns,
+    "split": lambda turns: 1 + 0.75 * turns,
+    "anniversary": lambda turns: turns / -math.expm1(-turns),
+}
+PRO_RATA = "pro-rata"
 
 
 class Rate(NamedTuple):
@@ -31,6 +41,12 @@ class QuotedTier(NamedTuple):
     #: Both are paid once.
     build: float = 0.0
     build_per_unit: float = 0.0
+    #: The calendar months in which it holds, with January as 0.
+    months: frozenset[int] = ALL_MONTHS
+
+
+#: Stands for the owned tiers where nothing can be built.
+NO_EXTENSION = (QuotedTier(0.0, 0.0, Rate(0.0), Rate(0.0)),)
 
 
 class QuotedContract(NamedTuple):
@@ -38,11 +54,7 @@ class QuotedContract(NamedTuple):
     fixed: Rate
     unit: Rate
     term: int
-
-
-def annuity(life: float, discount_rate: float) -> float:
-    """The yearly payment that is worth 1 today."""
-    return discount_rate / -math.expm1(-life * math.log1p(discount_rate)) if discount_rate else 1 / life
+    months: frozenset[int] = ALL_MONTHS
 
 
 def planning_period(stated: str, periods: Iterable[str], *, needs_a_year: bool) -> str:
@@ -67,6 +79,8 @@ class Quotes:
     minimum: float = 0.0
     #: What a pallet of overflow costs in a year, beyond its rent.
     handling: float = 0.0
+    #: What a pallet in an offer's space off site costs in a year.
+    shuttle: float = 0.0
     contracts: Sequence[QuotedContract] = ()
 
     def per(self, period: str, rate: Rate) -> float:
@@ -80,31 +94,58 @@ class Quotes:
         return self._extension(self.period).after_free(existing)
 
     def leased_tariff(self) -> Tariff:
-        """For the planning period, with the minimum charge and the handling."""
-        tariff = self._spot(self.period).plus(self.per(self.period, Rate(self.handling, YEAR)))
-        if self.handling < 0 and not tariff.is_never_negative():
+        """For the planning period, with the minimum charge and the handling. With seasons, it is January's."""
+        tariff = self._spot(self.seasons()[0], self.period).plus(self.per(self.period, Rate(self.handling, YEAR)))
+        monthly = (self._spot(tiers, MONTH).plus(self.handling / PER_YEAR[MONTH]) for tiers in self.seasons())
+        if self.handling < 0 and not all(own.is_never_negative() for own in monthly):
             raise InputError(
                 f"Own handling is so far above the outside warehouse's that leasing would earn money: it saves "
                 f"{amount(-self.handling)} a pallet a year. Check the handling figures and Stock turns."
             )
         return tariff
 
-    def horizon(self, years: int, lead_time: int, discount_rate: float, build_step: float | None) -> Horizon:
+    def seasons(self) -> list[tuple[QuotedTier, ...]]:
+        """The leased tiers of each calendar month."""
+        return [tuple(tier for tier in self.leased if month in tier.months) for month in range(12)]
+
+    def horizon(
+        self,
+        years: int,
+        lead_time: int,
+        money: Money,
+        build_step: float | None,
+        offers: Sequence[Offer] = (),
+        dates: Calendar | None = None,
+        *,
+        waits: bool = False,
+    ) -> Horizon:
         contracts = [
-            Contract(name, self.per(MONTH, fixed), self.per(MONTH, unit), term)
-            for name, fixed, unit, term in self.contracts
+            Contract(name, self.per(MONTH, fixed), self.per(MONTH, unit), term, months)
+            for name, fixed, unit, term, months in self.contracts
         ]
+        seasons = self.seasons()
+        spot = {tiers: self._spot(tiers, MONTH) for tiers in seasons}
+        charges = {
+            tiers: _tariff(tiers, self.leased_pricing, lambda tier: (self.per(MONTH, tier.fixed), 0.0))
+            for tiers in seasons
+        }
         return Horizon(
             years=years,
             lead_time=lead_time,
-            discount_rate=discount_rate,
+            money=money,
             build_step=build_step,
-            extension=self._extension(YEAR),
             outlay=_tariff(self.owned, self.owned_pricing, lambda tier: (tier.build, tier.build_per_unit)),
             running=self._running(self.owned, self.owned_pricing, YEAR),
-            spot=self._spot(MONTH),
+            spot=[spot[tiers] for tiers in seasons],
             handling=self.handling / PER_YEAR[MONTH],
+            shuttle=self.shuttle / PER_YEAR[MONTH],
+            fixed_outlay=_tariff(self.owned, self.owned_pricing, lambda tier: (tier.build, 0.0)),
+            fixed_running=_tariff(self.owned, self.owned_pricing, lambda tier: (self.per(YEAR, tier.fixed), 0.0)),
+            fixed_spot=[charges[tiers] for tiers in seasons],
             contracts=contracts,
+            offers=offer_rules.settled(offers, lead_time),
+            calendar=dates or Calendar(),
+            waits=waits,
         )
 
     def _running(self, tiers: Sequence[QuotedTier], pricing: str, period: str) -> Tariff:
@@ -120,8 +161,8 @@ class Quotes:
             lambda tier: (cost(tier.fixed, tier.build), cost(tier.unit, tier.build_per_unit)),
         )
 
-    def _spot(self, period: str) -> Tariff:
-        rent = self._running(self.leased, self.leased_pricing, period)
+    def _spot(self, tiers: Sequence[QuotedTier], period: str) -> Tariff:
+        rent = self._running(tiers, self.leased_pricing, period)
         return rent.at_least(self.per(period, Rate(self.minimum, MONTH)))
 
 
@@ -136,6 +177,16 @@ def _tariff(quoted: Sequence[QuotedTier], pricing: str, costs: Callable[[QuotedT
     return Tariff(tiers)
 
 
+def misfit_seasons(seasons: Iterable[frozenset[int]]) -> str:
+    """Empty if the distinct ones cover each month once."""
+    distinct = set(seasons)
+    for month, name in enumerate(calendar.month_name[1:]):
+        if (sets := sum(month in season for season in distinct)) != 1:
+            fault = "no tiers" if not sets else "tiers of two seasons"
+            return f"{name} has {fault}. Each month needs one set of tiers, whose rows all have the same Months."
+    return ""
+
+
 def restart(tiers: Sequence[QuotedTier]) -> int | None:
     """The first tier that above-start would price from the beginning again, as if the lower ones were free.
 
@@ -143,6 +194,8 @@ def restart(tiers: Sequence[QuotedTier]) -> int | None:
     """
     for index in range(1, len(tiers)):
         lower, tier = tiers[index - 1], tiers[index]
+        if lower.months != tier.months:
+            continue
         parts = (
             (lower.fixed.amount, lower.unit.amount, tier.fixed.amount),
             (lower.build, lower.build_per_unit, tier.build),

@@ -72,7 +72,8 @@ def _as_typed(name: str, value: str) -> object:
 
 def _check_free(table: Table, cells: OpenBook, row: int, answers: Pairs) -> None:
     grid = cells.grid(table.sheet)
-    if row in grid.rows and grid.row(grid.rows.index(row)).keys() & {int(own.column) for own in table.fields}:
+    columns = {int(table.fields[table.index(name)].column) for name in ("Setting", "Value")}
+    if row in grid.rows and grid.row(grid.rows.index(row)).keys() & columns:
         wanted = "; ".join(f"{name} = {value}" for name, value in answers)
         raise OutputError(f"There is no free row under Settings for your answer. Add it yourself: {wanted}")
 

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
-from xlsizer.core.analysis.outlook import months_ahead
+from xlsizer.core.analysis.prospect import months_ahead
 from xlsizer.core.analysis.stagger import stagger
 from xlsizer.core.forecast import why_no_forecast
 from xlsizer.core.paper import geometric_demand
+from xlsizer.core.plan.wording import lasting
 from xlsizer.core.result import Result
 from xlsizer.errors import InputError, XlsizerError
 from xlsizer.excel.cache import UNPRICED, Case, case
@@ -30,8 +32,10 @@ def solved(answer: Callable[[Case], object]) -> Callable[..., object]:
         alpha0: Packed = None,
         settings: Packed = None,
         contracts: Packed = None,
+        outlook: Packed = None,
+        offers: Packed = None,
     ) -> object:
-        return answer(case(items, owned, leased, alpha0, settings, contracts))
+        return answer(case(items, owned, leased, alpha0, settings, contracts, outlook, offers))
 
     return function
 
@@ -55,9 +59,11 @@ def check(
     alpha0: Packed = None,
     settings: Packed = None,
     contracts: Packed = None,
+    outlook: Packed = None,
+    offers: Packed = None,
 ) -> str:
     try:
-        _ = case(items, owned, leased, alpha0, settings, contracts).result
+        _ = case(items, owned, leased, alpha0, settings, contracts, outlook, offers).result
     except XlsizerError as error:
         return str(error)
     return "OK"
@@ -69,12 +75,14 @@ def solution(found: Case) -> Table:
 
 
 def plan(found: Case) -> Table | str:
-    """Its columns are the same whatever the plan. Below the years come the totals, the sentence and any warnings."""
+    """Its columns are the same whatever the plan. Below the years come the totals, the sentence, any warnings, and
+    the offers that are taken."""
     if not found.problem.horizon:
         return "There is no plan without Years. Give it in settings."
     table, made = tables.plan_years(found.plan), found.plan
     remarks: list[tuple[str, Value]] = [("Present cost", made.present_cost), ("Never building", made.never_build_cost)]
     remarks += [("Recommendation", made.recommendation), *(("Warning", warning) for warning in made.warnings)]
+    remarks += [("Offer", f"{o.name} {lasting(made.planner, o, opens)}") for o, opens in made.course.opens.items()]
     between = [None] * (len(table.columns) - 2)
     return Table(table.columns, [*table.rows, *((label, *between, value) for label, value in remarks)])
 
@@ -89,7 +97,7 @@ def forecast(history: Packed, months: Packed = None, growth: Packed = None, sett
     if ahead < 1 or ahead % 1:
         raise InputError("months must be a whole number of 1 or more.")
     rate = problem.growth if growth is None else _one("growth", growth, 0.99, -0.99)
-    return tables.forecast(months_ahead(problem.history, rate, int(ahead)))
+    return tables.forecast(months_ahead(replace(problem, growth=rate), int(ahead)))
 
 
 def _for_each(

@@ -18,6 +18,7 @@ from xlsizer.inputs.ranges import read_selections
 MOST_KEPT = 32
 #: Stands for the tiers in a formula that takes none.
 UNPRICED = "unpriced"
+_FOR_PLANS = (schema.CONTRACTS, schema.OUTLOOK, schema.OFFERS)
 
 
 class Case:
@@ -42,10 +43,9 @@ class Case:
 _kept: OrderedDict[bytes, Case | XlsizerError] = OrderedDict()
 
 
-def case(
-    items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed, contracts: Packed = None
-) -> Case:
-    arguments = items, owned, leased, alpha0, settings, contracts
+def case(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed, *more: Packed) -> Case:
+    """`more` are the tables that a plan may have."""
+    arguments = items, owned, leased, alpha0, settings, *(more or [None] * len(_FOR_PLANS))
     key = _fingerprint(arguments)
     if key not in _kept:
         try:
@@ -69,12 +69,13 @@ def _fingerprint(arguments: tuple[Packed, ...]) -> bytes:
     return sha1(data, usedforsecurity=False).digest()
 
 
-def _read(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed, contracts: Packed) -> Input:
+def _read(items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed, *more: Packed) -> Input:
     stock, prices = selection("items", items), {}
     if owned is not UNPRICED:
         prices = {schema.OWNED: selection("owned", owned), schema.LEASED: selection("leased", leased)}
-    if contracts is not None:
-        prices[schema.CONTRACTS] = selection("contracts", contracts)
+    for kind, packed in zip(_FOR_PLANS, more, strict=True):
+        if packed is not None:
+            prices[kind] = selection(kind.name.lower(), packed)
     return read_selections(
         stock,
         prices,

@@ -20,6 +20,8 @@ ARGUMENTS = {
     "alpha0": "Optional. The highest chance of overflow that you accept, from 0 to 1. Else from settings, or 0.5.",
     "settings": "Optional. Two columns: setting and value.",
     "contracts": "Optional. Space that a plan may reserve. Without headings: Name, Fixed cost, Unit cost, Term.",
+    "outlook": "Optional. Your own volumes for a plan, with their headings: Year or Date, and Stock, Growth or Change.",
+    "offers": "Optional. Leases and quotes of a set size, with their headings. Then owned may be an empty cell.",
     "history": "A stock history of 13 months or more, with its headings. Without headings: Date, Stock.",
     "months": "Optional. How many months to forecast. Else 12.",
     "growth": "Optional. A yearly rate, in place of the estimated one.",
@@ -54,7 +56,7 @@ class Formula(NamedTuple):
 
 _PRICED = "{stock},Owned_tiers[#All],Leased_tiers[#All]"
 _ONE_SIZE = f"{_PRICED},,Settings[#All]"
-_ALL = _ONE_SIZE + "{contracts}"
+_ALL = _ONE_SIZE + "{for_plans}"
 _CAPACITIES = "{{1300,1400,1500}}"
 
 

@@ -42,10 +42,10 @@ def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
     line(2, "These need the add-in, on Windows. Without it they show #NAME?.", look.REASON)
     few = "INDEX(Items[#All],1,1):INDEX(Items[#All],6,3)" if stock_table == "Items" else "{100;60;40}"
     # In a file, Excel takes a table's bare name for an undefined one.
-    stock, contracts = f"{stock_table}[#All]", ",Contracts[#All]" if "Contracts" in book else ""
+    stock, for_plans = f"{stock_table}[#All]", ",Contracts[#All],Outlook[#All],Offers[#All]" * ("Contracts" in book)
     row = 4
     for formula in FORMULAS:
-        text = f"={formula.name}({formula.example.format(stock=stock, few=few, contracts=contracts)})"
+        text = f"={formula.name}({formula.example.format(stock=stock, few=few, for_plans=for_plans)})"
         line(row, formula.description, look.HEAD)
         line(row + 1, text, look.SMALL)
         sheet[f"A{row + 2}"] = ArrayFormula(f"A{row + 2}", text)

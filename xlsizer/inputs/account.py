@@ -7,6 +7,9 @@ from typing import NamedTuple
 from xlsizer.core.problem import Problem
 from xlsizer.errors import InfeasibleError
 
+#: How the line starts that marks a sheet of a report.
+MADE_BY = "Made by xlsizer."
+
 
 class Source(NamedTuple):
     """Where a table was found, and which of its columns count."""

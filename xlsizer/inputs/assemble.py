@@ -2,31 +2,56 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
+import numpy as np
+
 from xlsizer.core.forecast import why_no_forecast
-from xlsizer.core.problem import AS_USED, FORECAST, FROM_HISTORY, HISTORY, NORMAL, Problem, Rack, default_billing
+from xlsizer.core.history_checks import about_dates
+from xlsizer.core.problem import (
+    AS_USED,
+    FORECAST,
+    FROM_HISTORY,
+    HISTORY,
+    NORMAL,
+    History,
+    Problem,
+    Rack,
+    default_billing,
+)
 from xlsizer.core.quotes import YEAR, QuotedTier, Quotes, Rate
 from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs import schema
-from xlsizer.inputs.account import Account, Input
-from xlsizer.inputs.examples import example_settings, is_example_card, is_example_stock, without_example_limit
+from xlsizer.inputs.account import Account, Conversion, Input
+from xlsizer.inputs.ahead import Known, ahead, years_of
+from xlsizer.inputs.ahead.outlook import outlook_table
+from xlsizer.inputs.cells import key
+from xlsizer.inputs.examples import (
+    example_settings,
+    is_example_card,
+    is_example_stock,
+    without_example_limit,
+    without_examples,
+)
 from xlsizer.inputs.prices.cards import Card, contract_card, tier_card
 from xlsizer.inputs.prices.conversions import conversions
+from xlsizer.inputs.prices.offers import offer_card
 from xlsizer.inputs.prices.terms import Terms
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
 from xlsizer.inputs.settings import Settings
-from xlsizer.inputs.settings.declared import ALPHA0, COLUMN_SETTINGS, RACK, YES
-from xlsizer.inputs.settings.tables import scenario_layers, setting_entries, without_presets
+from xlsizer.inputs.settings.declared import ALPHA0, COLUMN_SETTINGS, IGNORED, RACK, YES
+from xlsizer.inputs.settings.tables import as_its_starter_means, scenario_layers, setting_entries
 from xlsizer.inputs.settings.values import Entry
 from xlsizer.inputs.stock.exports import Export
 from xlsizer.inputs.stock.named import unfound
 from xlsizer.inputs.stock.reader import Stock, StockReader
 from xlsizer.inputs.tables.table import Table
 from xlsizer.limits import MOST_HISTORY_CORNERS
-from xlsizer.phrasing import Grave, all_of, gravest_first, percent
+from xlsizer.phrasing import Grave, Minor, all_of, gravest_first, percent
 
+_FOR_PLANS = ("Inflation", "Rent growth", "Build cost growth", "Tax rate")
 _FREE = [QuotedTier(0.0, float("inf"), Rate(0.0), Rate(0.0))]
 
 
@@ -52,7 +77,7 @@ class _Assembly:
         with reading.carrying_on():
             if (table := tables.typed(schema.SETTINGS)) is not None:
                 table, entries = setting_entries(table)
-                entries = without_presets(table, entries)
+                entries = as_its_starter_means(table, entries)
                 self._shown.append(table)
         reading.settings = Settings().overlaid(entries, reading.faults, overrides).overlaid(overrides, reading.faults)
         self._exports: list[Export] = []
@@ -65,11 +90,13 @@ class _Assembly:
                 raise InputError(*faults)
             self._stock = stock
         self._cards: dict[TableKind, Card] = {}
+        self._is_own_stock = not all(is_example_stock(export.sheet.grid) for export in self._exports)
         known = len(reading.faults)
+        self._known = self._read_known() if priced else Known()
         for kind in schema.PRICE_TABLES if priced else ():
             with reading.carrying_on():
                 self._read_card(kind)
-        self._has_prices = len(reading.faults) == known and {schema.OWNED, schema.LEASED} <= self._cards.keys()
+        self._has_prices = len(reading.faults) == known and priced
         if self._has_prices:
             _check_named_prices(reading)
         with reading.carrying_on():
@@ -77,14 +104,38 @@ class _Assembly:
                 table, self._layers = scenario_layers(table)
                 self._shown.append(table)
 
+    def _optional(self, kind: TableKind) -> Table | None:
+        is_ignored = key(kind.name) in map(key, self._reading.settings.texts(IGNORED))
+        return None if is_ignored else self._tables.typed(kind)
+
+    def _read_known(self) -> Known:
+        known = Known()
+        with self._reading.carrying_on():
+            if (table := self._optional(schema.OUTLOOK)) is not None:
+                known = known._replace(outlook=outlook_table(table))
+        with self._reading.carrying_on():
+            if (table := self._optional(schema.OFFERS)) is not None and (card := offer_card(table)).offers:
+                known = known._replace(offers=card)
+        is_plan = "Years" in self._reading.settings
+        if self._is_own_stock or not is_plan:
+            known, names = without_examples(known)
+            remarks = self._reading.warnings if is_plan else self._reading.notes
+            remarks += [f"The starter's example in {name} is left out. Replace it, or clear it." for name in names]
+        if known.offers:
+            self._cards[schema.OFFERS] = known.offers.card
+        self._shown += known.tables().values()
+        return known
+
     def _read_card(self, kind: TableKind) -> None:
         table = self._tables.typed(kind)
-        if table is None and kind is not schema.CONTRACTS:
+        is_needed = kind is schema.LEASED or (kind is schema.OWNED and not self._known.offers)
+        if table is None and is_needed:
             raise InputError(self._tables.absent(kind))
         if table is not None:
             card = contract_card(table) if kind is schema.CONTRACTS else tier_card(table)
-            is_own_stock = not all(is_example_stock(export.sheet.grid) for export in self._exports)
-            self._cards[kind] = without_example_limit(card) if is_own_stock else card
+            if is_needed and not len(card.table):
+                table.stop(f"{kind.name} has no rows. Add at least one tier, from 0.")
+            self._cards[kind] = without_example_limit(card) if self._is_own_stock else card
             self._shown.append(self._cards[kind].table)
 
     def input(self) -> Input:
@@ -93,7 +144,7 @@ class _Assembly:
         variants = [(name, settings.overlaid(layer, faults)) for name, layer in self._layers]
         # No setting could answer a question about a scenario's cell.
         reading.faults += [Fault(str(fault._replace(sheet="", cell="")), *fault[1:3]) for fault in faults]
-        problem, stock, quotes = self._problem(settings)
+        problem, stock, converted = self._problem(settings)
         assert self._stock is not None
         sources = [*self._stock.sources(), *(table.source() for table in self._shown if len(table))]
         warnings = gravest_first([*map(Grave, self._about_examples(self._stock, problem, settings)), *reading.warnings])
@@ -109,25 +160,17 @@ class _Assembly:
             list(dict.fromkeys(reading.notes)),
             sorted(sources, key=lambda source: order.index(source.table)),
             settings.listed(),
-            conversions(Terms(self._cards, settings, reading), quotes) if self._priced else (),
+            converted,
             wants_live=settings.text("Live") == YES,
         )
         return Input(replace(problem, scenarios=scenarios), account)
 
-    def _problem(self, settings: Settings) -> tuple[Problem, Stock, Quotes]:
-        reading, terms = self._reading, Terms(self._cards, settings, self._reading)
-        years = int(settings.optional("Years") or bool(terms.lines(schema.CONTRACTS)))
-        reader, stock = self._stock, Stock()
-        model = settings.text("Occupancy model") or (HISTORY if reader and reader.has_history else NORMAL)
+    def _problem(self, settings: Settings) -> tuple[Problem, Stock, list[Conversion]]:
+        reading, terms, years = self._reading, Terms(self._cards, settings, self._reading), 1
         with reading.carrying_on():
-            if reader:
-                stock = reader.stock(settings, reading)
-                self._require_stock(reader, model, settings)
-        if reader and stock.history and model in FROM_HISTORY:
-            model = _history_model(why_no_forecast(stock.history), settings, reading, is_plan=bool(years))
-            if reader.items_are_example and not reader.history_is_example:
-                reading.notes.append("The starter's example items are left out, since there is a history.")
-                stock = stock._replace(items=None)
+            years = years_of(terms, self._known)
+        alone = self._outlook_alone(settings)
+        stock, model = (alone, HISTORY) if alone else self._stock_and_model(settings, is_plan=bool(years))
         rack = _rack(settings, reading)
         if stock.history and len(stock.history.totals) * len(terms.lines(schema.LEASED)) > MOST_HISTORY_CORNERS:
             message = f"The history's dates times the leased tiers are past the limit of {MOST_HISTORY_CORNERS:,}."
@@ -139,10 +182,11 @@ class _Assembly:
                 quotes = terms.quotes(is_plan=bool(years))
         reading.stop_if_faulty()
         reading.warnings += _about_settings(settings, model, is_plan=bool(years))
-        building, horizon = terms.building(), None
-        if years:
-            lead_time, step = int(settings.number("Lead time")), settings.optional("Build step")
-            horizon = quotes.horizon(years, lead_time, settings.number("Discount rate"), step)
+        building, history = terms.building(), stock.history if model in FROM_HISTORY else None
+        converted = conversions(terms, quotes) if self._priced else []
+        later = ahead(years, terms, quotes, self._known, history, reading, is_alone=bool(alone)) if years else None
+        if history and history.calendar and (years or model == FORECAST) and self._is_own_stock:
+            reading.warnings += about_dates(history, date.today())
         problem = Problem(
             stock.items,
             quotes.owned_tariff(building.existing),
@@ -159,9 +203,35 @@ class _Assembly:
             period=quotes.period,
             alpha0_is_default=ALPHA0 not in settings,
             growth=settings.optional("Growth"),
-            horizon=horizon,
+            horizon=later and later.horizon,
+            outlook=later and later.outlook,
         )
-        return problem, stock, quotes
+        return problem, stock, [*converted, *(later.conversions if later else ())]
+
+    def _outlook_alone(self, settings: Settings) -> Stock | None:
+        """Where there is no other stock, its first figure stands for the stock as given."""
+        reader, outlook = self._stock, self._known.outlook
+        if reader is None or reader.has_history or reader.has_items or not (outlook and outlook.has_stock):
+            return None
+        first = outlook.first_stock().stock
+        assert first is not None
+        each = Terms(self._cards, settings, self._reading).per_position(first.area, first.place)
+        history = History(np.array([first.value / each * settings.number("Stock multiplier")]), np.ones(1))
+        return Stock(history=history, about_history="Stock is as the Outlook gives it, with no history.")
+
+    def _stock_and_model(self, settings: Settings, *, is_plan: bool) -> tuple[Stock, str]:
+        reading, reader, stock = self._reading, self._stock, Stock()
+        model = settings.text("Occupancy model") or (HISTORY if reader and reader.has_history else NORMAL)
+        with reading.carrying_on():
+            if reader:
+                stock = reader.stock(settings, reading)
+                self._require_stock(reader, model, settings)
+        if reader and stock.history and model in FROM_HISTORY:
+            model = _history_model(why_no_forecast(stock.history), settings, reading, is_plan=is_plan)
+            if reader.items_are_example and not reader.history_is_example:
+                reading.notes.append("The starter's example items are left out, since there is a history.")
+                stock = stock._replace(items=None)
+        return stock, model
 
     def _require_stock(self, reader: StockReader, model: str, settings: Settings) -> None:
         if model not in FROM_HISTORY and reader.is_master:
@@ -189,7 +259,7 @@ class _Assembly:
                 ]
             return []
         found = []
-        if names := [kind.name for kind, card in self._cards.items() if is_example_card(card)]:
+        if names := [kind.name for kind, card in self._cards.items() if card.lines and is_example_card(card)]:
             found.append(
                 f"The stock is yours, but {all_of(names)} still hold the starter's example prices. Put in your own."
             )
@@ -220,6 +290,10 @@ def _about_settings(settings: Settings, model: str, *, is_plan: bool) -> list[st
             f"Growth does not move this size, since the {model} model takes the stock as it is. "
             "Set Years for a plan, or Occupancy model to forecast, or use Stock multiplier."
         )
+    if not is_plan and (idle := [name for name in _FOR_PLANS if name in settings and settings.number(name)]):
+        warnings.append(f"{all_of(idle)} counts only in a plan, and does not move this size. Set Years.")
+    if is_plan and model != FORECAST and settings.text("Wait and see") == YES:
+        warnings.append(Minor(f"Wait and see changes nothing here: under the {model} model, a year teaches nothing."))
     if is_plan and settings.text("Lease billing") not in ("", AS_USED):
         warnings.append("Lease billing is passed over: a plan always bills spot space as used.")
     if 0.02 <= (factor := settings.number("Stock multiplier")) < 0.5:

@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from xlsizer.core import examples, paper
+from xlsizer.inputs.ahead import Known
 from xlsizer.inputs.cells.grid import Grid
 from xlsizer.inputs.prices.cards import Card
 from xlsizer.inputs.settings import Settings
@@ -23,10 +24,29 @@ def is_example_stock(grid: Grid) -> bool:
 
 
 def is_example_card(card: Card) -> bool:
-    given = [tuple(price.amount for price in line.prices.values() if price.amount) for line in card.lines]
+    given = [tuple(price.amount for price in line.prices if price.amount) for line in card.lines]
     tiers = (paper.OWNED, paper.LEASED, examples.BUILDER, examples.SPOT)
     known = [[tier[2:] for tier in table] for table in tiers] + [[contract[1:3] for contract in examples.CONTRACTS]]
     return given in [[tuple(filter(None, prices)) for prices in table] for table in known]
+
+
+def without_examples(known: Known) -> tuple[Known, list[str]]:
+    """The starter's made-up customer and lease have no place in a plan for other stock, or in one size.
+
+    Also gives the names of the tables that are left out.
+    """
+    left_out = []
+    rows = [(row.year, row.change and row.change.value) for row in known.outlook.rows] if known.outlook else []
+    if rows == [row[:2] for row in examples.OUTLOOK] and known.outlook and not known.outlook.has_stock:
+        known = known._replace(outlook=None)
+        left_out.append("Outlook")
+    lines = known.offers.card.lines if known.offers else []
+    if [(line.name, *(price.amount for price in line.prices)) for line in lines] == [
+        (name, cost, up_front) for name, _, cost, up_front, _ in examples.OFFERS
+    ]:
+        known = known._replace(offers=None)
+        left_out.append("Offers")
+    return known, left_out
 
 
 def without_example_limit(card: Card) -> Card:

@@ -49,17 +49,26 @@ def read_selections(
 
     def typed(kind: TableKind) -> Table | None:
         selection = selections.get(kind)
-        return _table(kind, selection, reading) if selection else None
+        is_spare = kind in (schema.OUTLOOK, schema.OFFERS) or (kind is schema.OWNED and schema.OFFERS in prices)
+        return None if not selection or (is_spare and _is_empty(selection)) else _table(kind, selection, reading)
 
     def exports(kind: TableKind) -> list[Export]:
+        if schema.OUTLOOK in prices and _is_empty(stock):
+            return []
         return [_export(kind, stock, reading.settings)] if kind is stock_kind(stock, reading.settings) else []
 
     def absent(kind: TableKind) -> Fault:
+        if kind is schema.OWNED:
+            return Fault("owned is empty, and there are no offers. Select the owned tiers.")
         held = stock_kind(stock, reading.settings).name
         return Fault(f"This Occupancy model needs {kind.name}, but the items range holds {held}.")
 
     overrides = _alpha0_entry(alpha0.grid, reading) if alpha0 else []
     return assemble(Tables(typed, exports, absent), overrides, reading, priced=bool(prices))
+
+
+def _is_empty(selection: Selection) -> bool:
+    return not selection.grid.first_rows(1)
 
 
 def _alpha0_entry(grid: Grid, reading: Reading) -> list[Entry]:
@@ -129,6 +138,11 @@ def _table(kind: TableKind, selection: Selection, reading: Reading) -> Table:
     headed = _headed(kind, selection, reading.settings)
     if headed or kind is schema.SETTINGS:
         return plain_table(kind, headed or selection.grid, reading)
+    if kind not in _BARE:
+        message = f"the {kind.name} range has no {' or '.join(kind.telling)} heading. Select the headings too."
+        raise InputError(
+            Fault(message, selection.grid.name, address(selection.grid.rows[0], min(selection.grid.columns)))
+        )
     return tidied(bare_table(kind, selection.grid, _bare_names(kind, selection), reading))
 
 

@@ -90,12 +90,50 @@ _RATES = (
 _BUILD_COSTS = (Name("Build cost"), Name("Build cost per unit"))
 _PRICED = ("From", "To", "Fixed cost", "Unit cost", "Build cost", "Build cost per unit", "Cost")
 OWNED = TableKind("Owned tiers", "Owned, Owned costs", (*_LIMITS, *_RATES, *_BUILD_COSTS), _PRICED)
-LEASED = TableKind("Leased tiers", "Leased, Leased costs, Lease tiers", (*_LIMITS, *_RATES), _PRICED)
+LEASED = TableKind("Leased tiers", "Leased, Leased costs, Lease tiers", (*_LIMITS, *_RATES, Name("Months")), _PRICED)
 CONTRACTS = TableKind(
     "Contracts",
     "",
-    (Name("Name", "Contract, Contract name"), *_RATES, Name("Term", "Months, Term in months, Duration")),
+    # Months is a Term where it holds plain numbers, which its cells tell.
+    (
+        Name("Name", "Contract, Contract name"),
+        *_RATES,
+        Name("Months"),
+        Name("Term", "Months, Term in months, Duration"),
+    ),
     ("Term", "Unit cost"),
+)
+OFFERS = TableKind(
+    "Offers",
+    "",
+    (
+        Name("Name", "Offer, Offer name, Option, Property"),
+        Name("Positions", "Pallets, Pallet positions, Pallet spaces, Spaces, Capacity, Size"),
+        Name("Area", "Floor area"),
+        Name("Cost", "Rent, Annual rent, Yearly cost, Running cost"),
+        Name("Up-front cost", "Up-front, One-off cost, Build cost, Fit-out, Capex"),
+        Name("Per"),
+        Name("Years", "Term, Lease term, Length, Duration, Years left"),
+        Name("Earliest", "Earliest year, Earliest start, Available from"),
+        Name("Latest", "Latest year, Latest start"),
+        Name("Signed", "Committed"),
+        Name("After", "Follows"),
+        Name("Group"),
+        Name("Off site", "Remote"),
+    ),
+    ("Positions", "Area"),
+)
+OUTLOOK = TableKind(
+    "Outlook",
+    "",
+    (
+        Name("Year", "Plan year, Calendar year"),
+        Name("Date", "Month"),
+        Name("Stock", "Mean stock, Average stock, Avg stock, Pallets, Average pallets, Expected stock"),
+        Name("Growth", "Growth rate, Stock growth"),
+        Name("Change", "Step change, Step"),
+    ),
+    ("Stock", "Growth", "Change"),
 )
 PRICE_TABLES = (OWNED, LEASED, CONTRACTS)
 SETTINGS = TableKind("Settings", "Setting", (Name("Setting", "Name, Parameter"), Name("Value")), ("Value",))
@@ -123,7 +161,7 @@ MOVEMENTS = TableKind(
     ("Date",),
 )
 SCENARIOS = TableKind("Scenarios", "", (Name("Scenario", "Name, Scenario name, Case"),), ("Scenario",))
-TABLES = (ITEMS, OWNED, LEASED, CONTRACTS, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
+TABLES = (ITEMS, OWNED, LEASED, CONTRACTS, OFFERS, OUTLOOK, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
 #: These come as raw exports, in any layout.
 STOCK_TABLES = (ITEMS, HISTORY, MOVEMENTS)
 #: Columns of stock that are known by their cells or by a setting, and by no heading of their own.

@@ -79,11 +79,20 @@ def bars(
 
 
 def over_time(
-    sheet: Worksheet, rows: range, title: str, y: Axis, stack: Sequence[Trace], lines: Sequence[Trace], *, steps: bool
+    sheet: Worksheet,
+    rows: range,
+    title: str,
+    y: Axis,
+    stack: Sequence[Trace],
+    lines: Sequence[Trace],
+    *,
+    steps: bool,
+    every: int = 0,
 ) -> BarChart | AreaChart:
     """Lines in front of stacked bands, for the months that the table's first column names.
 
     A band with no colour only lifts those above it. With `steps`, bands keep their height through each month.
+    `every` is the months from one label to the next.
     """
     chart = BarChart(grouping="stacked", gapWidth=0, overlap=100) if steps else AreaChart(grouping="stacked")
     front = LineChart()
@@ -93,6 +102,7 @@ def over_time(
         if trace in stack:
             fill = {"solidFill": trace.colour} if trace.colour else {"noFill": True}
             series.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True), **fill)
+            series.invertIfNegative = False if steps else None
             chart.series.append(series)
         else:
             series.graphicalProperties = GraphicalProperties(
@@ -107,7 +117,7 @@ def over_time(
     chart.legend.legendEntry = [
         LegendEntry(at, delete=True) for at, colour in enumerate(colours) if not colour or colour in colours[:at]
     ]
-    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = next(
+    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = every or next(
         n for n in (1, 3, 6, 12, 24, 60, 600) if len(rows) <= 13 * n
     )
     chart._charts.append(front)  # type: ignore[union-attr]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xlsizer.core.analysis.outlook import PERCENTILES, Outlook
+from xlsizer.core.analysis.prospect import PERCENTILES, Prospect
 from xlsizer.core.analysis.study import PlanStudy, Study
 from xlsizer.core.result import Result
 from xlsizer.report.findings import Findings
@@ -29,7 +29,7 @@ def everything(found: Findings) -> dict[str, Any]:
         "lease_billing": problem.billing,
         "inputs": account.sources,
         "conversions": account.conversions,
-        "forecast": study.outlook and _forecast(study.outlook),
+        "forecast": study.prospect and _forecast(study.prospect),
     }
     details |= dict.fromkeys(("exact_alpha", "staggered", "what_if", "simulation", "history", "plan"))
     details |= {"regions": [], "comparison": [], "leases": []}
@@ -57,17 +57,18 @@ def _one_size(study: Study) -> dict[str, Any]:
 
 
 def _plan(study: PlanStudy) -> dict[str, Any]:
-    keys = ("present_cost", "never_build_cost", "years", "steps", "build_step", "growth", "service_cost")
-    return {key: getattr(study.plan, key) for key in keys} | study.firmness._asdict() | {"scenarios": study.scenarios}
+    plan = {field.name: getattr(study.plan, field.name) for field in fields(study.plan) if field.repr}
+    del plan["recommendation"], plan["warnings"]
+    return plan | study.options._asdict() | study.firmness._asdict() | {"scenarios": study.scenarios}
 
 
-def _forecast(outlook: Outlook) -> dict[str, Any]:
+def _forecast(prospect: Prospect) -> dict[str, Any]:
     months = [
         {"month": str(np.datetime64(month, "M")), "mean": mean}
         | {f"p{share}": level for share, level in zip(PERCENTILES, levels, strict=True)}
-        for month, mean, levels in outlook.months
+        for month, mean, levels in prospect.months
     ]
-    return outlook._asdict() | {"months": months}
+    return prospect._asdict() | {"months": months}
 
 
 def _plain(value: Any) -> Any:

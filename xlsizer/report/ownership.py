@@ -9,11 +9,13 @@ from collections.abc import Collection
 from itertools import chain, count
 from typing import NamedTuple
 
+from xlsizer.inputs.account import MADE_BY
 from xlsizer.inputs.cells.grid import Book
 
-SUMMARY, PLAN, LIVE, FORECAST, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
+SUMMARY, PLAN, CASH, LIVE, FORECAST, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
     "Summary",
     "Plan",
+    "Cash flow",
     "Live",
     "Forecast",
     "Comparison",
@@ -31,7 +33,7 @@ MARK_ROW = 2
 
 
 def mark(sheet: str) -> str:
-    return f'Made by xlsizer. Each run replaces the sheet "{sheet}": rename it to keep it.'
+    return f'{MADE_BY} Each run replaces the sheet "{sheet}": rename it to keep it.'
 
 
 def role_of(sheet: str) -> str:

@@ -3,9 +3,9 @@
 import calendar
 import math
 
-from xlsizer.core.analysis.outlook import Outlook
+from xlsizer.core.analysis.prospect import Prospect
 from xlsizer.core.analysis.study import PlanStudy, Study
-from xlsizer.core.costing import COVERED
+from xlsizer.core.costing import COVERED, Costing, Point
 from xlsizer.core.problem import AS_USED, EXACT, FORECAST, HISTORY, NORMAL, Problem
 from xlsizer.core.result import Result
 from xlsizer.phrasing import amount, count, each, money, percent
@@ -44,7 +44,19 @@ def recommendation(result: Result) -> str:
             f"{percent(COVERED)} of overflows."
         )
     cost = f"The expected cost is {money(point.total_cost, problem.currency)} {each(problem.period)}."
-    return f"{_action(problem, point.capacity)} {lease} {cost}"
+    return f"{_action(problem, point.capacity)} {lease} {cost}{_against_adding_nothing(costing, point)}"
+
+
+def _against_adding_nothing(costing: Costing, point: Point) -> str:
+    problem, existing = costing.problem, costing.building.existing
+    if not 0 < existing < point.capacity or costing.why_unpriced(as_it_is := costing.at(existing)):
+        return ""
+    saving = as_it_is.total_cost - point.total_cost
+    if saving < 0:
+        return (
+            f" That is {money(-saving, problem.currency)} more than adding nothing, which would miss the service level."
+        )
+    return f" That saves {money(saving, problem.currency)} against adding nothing."
 
 
 def _action(problem: Problem, capacity: float) -> str:
@@ -61,36 +73,36 @@ def _whole(stock: float, *, up: bool = False) -> str:
 
 
 def beside_forecast(study: Study | PlanStudy) -> str:
-    problem, outlook = study.problem, study.outlook
-    if problem.model != HISTORY or outlook is None or outlook.capacity is None:
+    problem, prospect = study.problem, study.prospect
+    if problem.model != HISTORY or prospect is None or prospect.capacity is None:
         return ""
     return (
-        f"That is for the stock as it was. For the next 12 months, the forecast's size is {amount(outlook.capacity)} "
+        f"That is for the stock as it was. For the next 12 months, the forecast's size is {amount(prospect.capacity)} "
         f"{problem.capacity_unit}."
     )
 
 
-def assumptions(outlook: Outlook) -> str:
+def assumptions(prospect: Prospect) -> str:
     """Of the forecast, in two sentences."""
-    origin = "as Growth says" if outlook.growth_is_given else "estimated from the history"
-    growth = f"{'grows' if outlook.growth >= 0 else 'falls'} by {percent(abs(outlook.growth))} a year ({origin})"
+    origin = "as Growth says" if prospect.growth_is_given else "a damped estimate, since trends seldom last"
+    if (own := prospect.history_growth) is not None:
+        origin += f"; the history itself {'rose' if own >= 0 else 'fell'} by {percent(abs(own))} a year"
+    growth = f"{'grows' if prospect.growth >= 0 else 'falls'} by {percent(abs(prospect.growth))} a year ({origin})"
     season = "with no season to speak of"
-    if outlook.high_share - outlook.low_share >= 0.02:
+    if prospect.high_share - prospect.low_share >= 0.02:
+        high, low = (calendar.month_name[month] for month in (prospect.high_month, prospect.low_month))
         season = (
-            f"with a season that is highest in {calendar.month_name[outlook.high_month]} ({outlook.high_share:.0%} up) "
-            f"and lowest in {calendar.month_name[outlook.low_month]} ({abs(outlook.low_share):.0%} down)"
+            f"with a season that is highest in {high} ({prospect.high_share:.0%} up) "
+            f"and lowest in {low} ({abs(prospect.low_share):.0%} down)"
         )
-    return (
-        f"The forecast assumes that stock {growth}, {season}. To overrule the growth, set Growth; to overrule the "
-        "season, put the months that you expect in the history, and set Occupancy model to history."
-    )
+    return f"The forecast assumes that stock {growth}, {season}. To overrule it, set Growth, or give an Outlook."
 
 
 def basis(problem: Problem) -> str:
     if problem.horizon:
         return (
-            "These figures are for the plan's first year, with any building spread over its life. The Plan sheet has "
-            "every year."
+            "These figures are for the plan's first year, with any building spread over its life. An offer counts "
+            "as capacity, and its cost as fixed. The Plan sheet has every year."
         )
     billing = (
         "Each overflow is billed as used." if problem.billing == AS_USED else "Each overflow pays for a lease of E."

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from xlsizer.core.analysis.comparison import Policy
 from xlsizer.core.analysis.curves import cost_curve
-from xlsizer.core.analysis.outlook import PERCENTILES, Ahead
+from xlsizer.core.analysis.prospect import PERCENTILES, Ahead
 from xlsizer.core.analysis.stagger import Schedule
 from xlsizer.core.analysis.what_if import Move
 from xlsizer.core.costing import COVERED
+from xlsizer.core.horizon import month_name
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.years import month_name
 from xlsizer.core.problem import Items, Problem
 from xlsizer.core.result import Result
 from xlsizer.phrasing import percent
@@ -72,6 +72,7 @@ FIGURES = {
 }
 #: These are shown where they say something.
 EXTRAS = ("covering_lease", "added_capacity", "floor_area", "service_cost")
+PERCENTILE_COLUMNS = {f"{share}th percentile": WHOLE for share in PERCENTILES}
 COSTS = ("owned_fixed_cost", "owned_variable_cost", "leased_fixed_cost", "leased_variable_cost", "total_cost")
 
 
@@ -113,7 +114,7 @@ def plan_years(plan: Plan) -> Table:
     columns = {
         "Year": WHOLE,
         "From": TEXT,
-        f"Owned {problem.capacity_unit}": WHOLE,
+        f"{'All' if plan.offers else 'Owned'} {problem.capacity_unit}": WHOLE,
         "Added": WHOLE,
         area_heading(problem): WHOLE,
         "Mean stock": WHOLE,
@@ -139,7 +140,7 @@ def plan_years(plan: Plan) -> Table:
 
 
 def forecast(months: Sequence[Ahead]) -> Table:
-    columns = {"Month": TEXT, "Mean": WHOLE} | {f"{share}th percentile": WHOLE for share in PERCENTILES}
+    columns = {"Month": TEXT, "Mean": WHOLE} | PERCENTILE_COLUMNS
     return Table(columns, [(month_name(month), mean, *levels) for month, mean, levels in months])
 
 

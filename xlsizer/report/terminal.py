@@ -22,8 +22,8 @@ _KEYS = (
 def summary(found: Findings) -> str:
     study, account = found
     remarks = [found.reason]
-    if study.outlook and study.problem.model == FORECAST:
-        remarks.append(assumptions(study.outlook))
+    if study.prospect and study.problem.model == FORECAST:
+        remarks.append(assumptions(study.prospect))
     remarks += [f"Warning: {warning}" for warning in study.result.warnings]
     remarks += [f"Note: {note}" for note in account.notes]
     lines = _years(study.plan) if isinstance(study, PlanStudy) else _figures(study.result)
@@ -43,11 +43,12 @@ def _figures(result: Result) -> list[str]:
 
 
 def _years(plan: Plan) -> list[str]:
-    lines = [f"  {'Year':>4}{'Capacity':>12}{'Overflows':>14}{'Cash paid':>15}{'Present cost':>15}  Contract"]
+    lines = [f"  {'Year':<7}{'Capacity':>12}{'Overflows':>14}{'Cash paid':>15}{'Present cost':>15}  Contract"]
     for year in plan.years:
         contract = f"{plain(year.contract)}: {year.reserved:,.0f}, {year.contract_months}" if year.contract else "None"
         costs = f"{year.cash_paid:>15,.0f}{year.present_cost:>15,.0f}"
-        lines.append(f"  {year.year:>4}{year.capacity:>12,.0f}{percent(year.alpha):>14}{costs}  {contract}")
+        name = plan.planner.horizon.calendar.year_name(year.year - 1).removeprefix("year ")
+        lines.append(f"  {name:<7}{year.capacity:>12,.0f}{percent(year.alpha):>14}{costs}  {contract}")
     return lines
 
 

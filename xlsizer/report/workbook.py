@@ -18,7 +18,20 @@ from xlsizer.report.live import sheet as live
 from xlsizer.report.live.coverage import why_no_live_sheet
 from xlsizer.report.ownership import Destination
 from xlsizer.report.page import Page
-from xlsizer.report.sheets import audit, batch, comparison, forecast, inputs, paper, plan, stock, summary, what_if
+from xlsizer.report.sheets import (
+    audit,
+    batch,
+    cash,
+    comparison,
+    forecast,
+    inputs,
+    paper,
+    plan,
+    plan_details,
+    stock,
+    summary,
+    what_if,
+)
 from xlsizer.report.stored_values import Calculated, with_stored_values
 from xlsizer.templates import template
 
@@ -55,7 +68,7 @@ class _Draft:
         for sheet in set(self.book.worksheets) - {page.sheet for page in self._pages}:
             self.book.remove(sheet)
         self.book.active = 0
-        self._pages[0].sheet.sheet_view.tabSelected = True
+        self.book.worksheets[0].sheet_view.tabSelected = True
         buffer = BytesIO()
         self.book.save(buffer)
         return with_stored_values(buffer.getvalue(), self.book, self.calculated)
@@ -69,12 +82,15 @@ def _sheets(found: Findings) -> _Sheets:
     """Those that have something to say, by their role."""
     study = found.study
     sheets: _Sheets = {ownership.INPUTS: ("The inputs, as understood", partial(inputs.write, found=found))}
-    if study.outlook:
+    if study.prospect:
         sheets[ownership.FORECAST] = "The stock to come", partial(forecast.write, study=study)
     if isinstance(study, PlanStudy):
-        sheets[ownership.PLAN] = "When to build, and what to lease meanwhile", partial(plan.write, study=study)
+        sheets[ownership.PLAN] = (
+            "What to build, what to lease, and when",
+            partial(plan.write, study=study, stock_read=found.account.stock),
+        )
         if study.scenarios:
-            sheets[ownership.WHAT_IF] = "What if?", partial(plan.write_scenarios, study=study)
+            sheets[ownership.WHAT_IF] = "What if?", partial(plan_details.write_scenarios, study=study)
         return sheets
     for role, title, write, applies in (
         (ownership.COMPARISON, "Compared with what?", comparison.write_comparison, True),
@@ -99,6 +115,9 @@ def report(found: Findings, destination: Destination = _ALONE, *, with_names: bo
             page = draft.page(role, live.TITLE)
             draft.calculated[page.sheet.title] = live.write(page, found.result)
             names |= _names(page, live.NAMED_CELLS)
+        elif role == ownership.CASH and isinstance(found.study, PlanStudy):
+            page = draft.page(role, cash.TITLE)
+            draft.calculated[page.sheet.title] = cash.write(page, found.study.plan)
         elif role in sheets:
             title, write = sheets[role]
             write(draft.page(role, title))
@@ -108,6 +127,8 @@ def report(found: Findings, destination: Destination = _ALONE, *, with_names: bo
             if role == ownership.LIVE:
                 live.write_emptied(page)
                 names |= _names(page, live.NAMED_CELLS)
+    if isinstance(found.study, PlanStudy):
+        draft.book.move_sheet(first.sheet, 2)  # A plan's report opens on the board's page.
     if with_names:
         for name, reference in names.items():
             draft.book.defined_names[name] = DefinedName(name, attr_text=reference)

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from xlsizer.core.analysis.comparison import Lease, Policy, compare, leases
 from xlsizer.core.analysis.hindsight import Hindsight, hindsight
-from xlsizer.core.analysis.outlook import Outlook, outlook
+from xlsizer.core.analysis.prospect import Prospect, prospect
 from xlsizer.core.analysis.scenarios import Scenario, scenarios
 from xlsizer.core.analysis.simulation import Simulation, simulate
 from xlsizer.core.analysis.stagger import Schedule, stagger
 from xlsizer.core.analysis.what_if import WhatIf, what_if
 from xlsizer.core.occupancy import items_occupancy
 from xlsizer.core.plan import Plan, make_plan
-from xlsizer.core.plan.firmness import Firmness, about_horizon, firmness
+from xlsizer.core.plan.firmness import Firmness, firmness
+from xlsizer.core.plan.options import Options, options
 from xlsizer.core.problem import EXACT, NORMAL, Problem
 from xlsizer.core.result import Result, size
 from xlsizer.progress import Progress, no_progress
@@ -29,7 +30,7 @@ class Study(NamedTuple):
     hindsight: Hindsight | None
     #: Under the normal model: the true chance of overflow at the recommended size.
     exact_alpha: float | None
-    outlook: Outlook | None
+    prospect: Prospect | None
 
 
 class PlanStudy(NamedTuple):
@@ -37,9 +38,10 @@ class PlanStudy(NamedTuple):
 
     problem: Problem
     plan: Plan
+    options: Options
     firmness: Firmness
     scenarios: list[Scenario]
-    outlook: Outlook | None
+    prospect: Prospect | None
 
     @property
     def result(self) -> Result:
@@ -61,12 +63,11 @@ def study(problem: Problem, doubts: Sequence[str] = (), progress: Progress = no_
         simulate(result),
         hindsight(result, problem.history) if problem.history else None,
         exact_alpha,
-        outlook(problem),
+        prospect(problem),
     )
 
 
 def plan_study(problem: Problem, doubts: Sequence[str] = (), progress: Progress = no_progress) -> PlanStudy:
     plan = make_plan(problem, doubts, progress)
     firm = firmness(plan, lambda what, done: progress(f"Testing the first step. {what}", done))
-    plan.warnings += about_horizon(plan, firm.longer_horizon)
-    return PlanStudy(problem, plan, firm, scenarios(problem, progress), outlook(problem))
+    return PlanStudy(problem, plan, options(plan, progress), firm, scenarios(problem, progress), prospect(problem))

@@ -1,20 +1,22 @@
-"""How firm a plan's first step is: against its timing, the growth, and the length of the horizon."""
+"""How firm a plan's first extension is: against its timing, and against the growth."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from xlsizer.core.forecast import forecast_of
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.advice import first_step
-from xlsizer.core.plan.planner import Planner, round_step
+from xlsizer.core.plan.planner import Course, Pins, Planner, step_like
+from xlsizer.core.plan.risk import first_step_alone
+from xlsizer.core.plan.wording import NO_PLAN, all_steps, first_step
 from xlsizer.core.plan.years import Step, steps_of
-from xlsizer.limits import MOST_SIZES
-from xlsizer.phrasing import amount, count, listing
+from xlsizer.core.problem import FORECAST, Problem
+from xlsizer.phrasing import listing
 from xlsizer.progress import Progress, no_progress
 
 #: Growth is moved by half of itself, within these bounds.
 _LEAST_MOVE, _MOST_MOVE = 0.02, 0.05
-_NO_PLAN = "No plan meets the requirements"
+#: The history's own growth is tried unless it is this near to one that is.
+_NEAR = 0.005
 
 
 class Timing(NamedTuple):
@@ -38,50 +40,41 @@ class Growth(NamedTuple):
     regret: float | None
     first_step_regret: float | None
     note: str
-
-
-class Longer(NamedTuple):
-    years: int
-    first_step: str
-    steps: list[Step]
-    #: This plan's extensions that the longer one does without.
-    owed_to_horizon: list[Step]
+    #: In words, with the offers.
+    all_steps: str = ""
 
 
 class Firmness(NamedTuple):
     timing: list[Timing]
     other_growth: list[Growth]
-    longer_horizon: Longer
 
 
 def firmness(plan: Plan, progress: Progress = no_progress) -> Firmness:
     move = min(max(abs(plan.growth) / 2, _LEAST_MOVE), _MOST_MOVE)
-    lower = max(plan.growth - move, (plan.growth - 1) / 2)
-    return Firmness(
-        [_timing(plan, shift) for shift in (-1, 1) if plan.steps],
-        [_growth(plan, growth, progress) for growth in (lower, plan.growth + move)],
-        _longer(plan, progress),
-    )
+    rates = [max(plan.growth - move, (plan.growth - 1) / 2), plan.growth + move]
+    growths = [_growth(plan, growth, progress) for growth in rates]
+    own = _own_growth(plan.planner.problem)
+    if own is not None and all(abs(own - rate) > _NEAR for rate in (*rates, plan.growth)):
+        found = _growth(plan, own, progress)
+        growths.append(found._replace(note=f"The history's own. {found.note}".rstrip()))
+    return Firmness([_timing(plan, shift) for shift in (-1, 1) if plan.steps], growths)
 
 
-def about_horizon(plan: Plan, longer: Longer) -> list[str]:
-    unit = plan.planner.problem.capacity_unit
-    steps = [f"{amount(step.size)} {unit} in year {step.opens}" for step in longer.owed_to_horizon]
-    if not steps:
-        return []
-    return [
-        f"The plan opens {listing(steps, 3)} only because its horizon ends: planned over {longer.years} years, there "
-        f"are fewer extensions by year {len(plan.years)}. Do not commit to it."
-    ]
+def _own_growth(problem: Problem) -> float | None:
+    if problem.model != FORECAST or problem.history is None or (problem.outlook and problem.outlook.has_figures):
+        return None
+    own = forecast_of(problem.history).own_growth
+    return None if own is None else min(max(own, -0.5), 0.5)
 
 
-def _only(step: Step, opens: int, years: int) -> dict[int, float]:
+def _only(size: float, opens: int, years: int) -> Pins:
     """Nothing is added until this one extension opens."""
-    return {year: step.size if year + 1 == opens else 0.0 for year in range(min(opens, years))}
+    sizes = {year: (size, size) if year + 1 == opens else (0.0, 0.0) for year in range(min(opens, years))}
+    return Pins(sizes, serves_from=opens)
 
 
-def _missed(planner: Planner, path: list[float]) -> str:
-    years = planner.misses(path)
+def _missed(planner: Planner, course: Course) -> str:
+    years = planner.misses(course)
     return f"misses the service level in year {listing((year + 1 for year in years), 4)}" if years else ""
 
 
@@ -89,41 +82,42 @@ def _timing(plan: Plan, shift: int) -> Timing:
     planner, opens = plan.planner, plan.steps[0].opens + shift
     if opens <= planner.horizon.lead_time:
         return Timing(shift, opens, note="Too soon: it is within the lead time." if opens else "It opens at once.")
-    path = planner.best(_only(plan.steps[0], opens, len(plan.years)))
-    if path is None:
-        return Timing(shift, opens, note=f"{_NO_PLAN}.")
-    cost, missed = planner.present_cost(path), _missed(planner, path)
+    course = planner.best(_only(plan.steps[0].size, opens, len(plan.years)))
+    if course is None:
+        return Timing(shift, opens, note=f"{NO_PLAN}.")
+    cost, missed = planner.present_cost(course), _missed(planner, course)
     notes = [f"It {missed}."] if missed else []
     if opens > len(plan.years):
         notes.append("That is past the horizon, so nothing is built.")
+    elif cost < plan.present_cost and not missed:
+        notes.append("Cheaper only if nothing is learnt by waiting.")
     return Timing(shift, opens, cost, cost - plan.present_cost, " ".join(notes))
 
 
+def _growing(plan: Plan, growth: float) -> Problem:
+    """An outlook's figures would overrule another growth, so they are tilted by the difference."""
+    problem = plan.planner.problem
+    if problem.outlook and problem.outlook.has_figures:
+        return replace(problem, outlook=problem.outlook._replace(tilt=(1 + growth) / (1 + plan.growth) - 1))
+    return replace(problem, growth=growth)
+
+
+def _starting_like(planner: Planner, step: Course) -> Pins:
+    offers = {offer.name: [opens] for offer, opens in step.opens.items()}
+    extensions = steps_of(step.path, 0)
+    pins = _only(extensions[0].size, extensions[0].opens, planner.horizon.years) if extensions else Pins()
+    return pins._replace(offers=offers)
+
+
 def _growth(plan: Plan, growth: float, progress: Progress) -> Growth:
-    problem = replace(plan.planner.problem, growth=growth)
-    planner = Planner(problem, lambda span: plan.build_step, progress, reach=plan.path[-1])
-    best, missed = planner.best(), _missed(planner, plan.path)
+    planner = Planner(_growing(plan, growth), step_like(plan.build_step), progress, reach=plan.path[-1])
+    best, missed = planner.best(), _missed(planner, plan.course)
     note = f"This plan {missed}." if missed else ""
     if best is None:
-        return Growth(growth, _NO_PLAN, [], None, None, None, note)
-    steps, cost = steps_of(best, planner.horizon.lead_time), planner.present_cost(best)
-    first_only = planner.best(_only(plan.steps[0], plan.steps[0].opens, len(best))) if plan.steps else None
+        return Growth(growth, NO_PLAN, [], None, None, None, note, NO_PLAN)
+    cost, step = planner.present_cost(best), first_step_alone(plan.planner, plan.course)
+    first_only = planner.best(_starting_like(planner, step)) if step else None
     first_regret = planner.present_cost(first_only) - cost if first_only else None
-    regret = planner.present_cost(plan.path) - cost
-    return Growth(growth, first_step(steps, problem), steps, cost, regret, first_regret, note)
-
-
-def _longer(plan: Plan, progress: Progress) -> Longer:
-    horizon = plan.planner.horizon
-    years = math.ceil(1.5 * horizon.years)
-    problem = replace(plan.planner.problem, horizon=horizon._replace(years=years))
-
-    def stepping(span: float) -> float:
-        return plan.build_step * round_step(span / plan.build_step, MOST_SIZES)
-
-    path = Planner(problem, stepping, progress).best()
-    if path is None:
-        return Longer(years, f"{_NO_PLAN} for {count(years, 'year')}", [], [])
-    steps = steps_of(path, horizon.lead_time)
-    kept = sum(step.opens <= horizon.years for step in steps)
-    return Longer(years, first_step(steps, problem), steps, plan.steps[kept:])
+    regret, steps = planner.present_cost(plan.course) - cost, steps_of(best.path, planner.horizon.lead_time)
+    words = all_steps(planner, best) or first_step(planner, best)
+    return Growth(growth, first_step(planner, best), steps, cost, regret, first_regret, note, words)

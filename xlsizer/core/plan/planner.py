@@ -2,24 +2,50 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from itertools import count, pairwise
+from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 
+from xlsizer.core.horizon import Horizon, Offer
 from xlsizer.core.numerics import Floats
-from xlsizer.core.plan.leasing import Leasing
-from xlsizer.core.plan.path import cheapest_path
-from xlsizer.core.plan.stock import stock_by_year
-from xlsizer.core.problem import Horizon, Problem
+from xlsizer.core.offers import window
+from xlsizer.core.plan.leasing import Lease, Leasing
+from xlsizer.core.plan.menu import Menu, Openings
+from xlsizer.core.plan.path import Extensions
+from xlsizer.core.plan.search import Search, best_first
+from xlsizer.core.plan.stock import YearStock, stock_by_year
+from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import Tariff
 from xlsizer.errors import InputError
-from xlsizer.limits import MOST_PLAN_CORNERS, MOST_SIZES
+from xlsizer.limits import MOST_PLAN_CELLS, MOST_PLAN_CORNERS, MOST_SIZES
 from xlsizer.phrasing import amount
 from xlsizer.progress import Progress, no_progress
 
-USUAL_SIZES = 20_000
-#: Gives the step between sizes, from the most that could be worth adding.
-Stepping = Callable[[float], float]
+USUAL_SIZES, USUAL_SIZES_WITH_OFFERS = 20_000, 500
+#: Gives the step between sizes, from the most that could be worth adding and the most sizes that there may be.
+Stepping = Callable[[float, int], float]
+
+
+class Course(NamedTuple):
+    """One way through the years, which count from 0 here."""
+
+    #: What extensions have added by each year.
+    path: Sequence[float]
+    #: The year in which each offer that is taken opens, signed ones among them.
+    opens: Mapping[Offer, int]
+
+
+class Pins(NamedTuple):
+    """What a plan is held to."""
+
+    #: The least and the most that has been added by some years.
+    sizes: Mapping[int, tuple[float, float]] = MappingProxyType({})
+    offers: Openings = MappingProxyType({})
+    #: The first year in which the service level holds, if that is past the lead time.
+    serves_from: int = 0
 
 
 def round_step(span: float, most: int = USUAL_SIZES) -> float:
@@ -29,15 +55,23 @@ def round_step(span: float, most: int = USUAL_SIZES) -> float:
 
 
 def stated_step(horizon: Horizon) -> Stepping:
-    def stepping(span: float) -> float:
-        if horizon.build_step and span / horizon.build_step > MOST_SIZES:
+    def stepping(span: float, most: int) -> float:
+        if horizon.build_step and span / horizon.build_step > most:
             raise InputError(
                 f"A Build step of {amount(horizon.build_step)} gives {span / horizon.build_step:,.0f} sizes, and the "
-                f"limit is {MOST_SIZES:,}. Set it to {amount(round_step(span, MOST_SIZES))} or more, or clear it."
+                f"limit is {most:,}{' with these offers' if most < MOST_SIZES else ''}. Set it to "
+                f"{amount(round_step(span, most))} or more, or clear it."
             )
-        return horizon.build_step or round_step(span)
+        return horizon.build_step or round_step(
+            span, min(USUAL_SIZES_WITH_OFFERS if horizon.offers else USUAL_SIZES, most)
+        )
 
     return stepping
+
+
+def step_like(step: float) -> Stepping:
+    """The same step, or the least multiple of it that is not too fine."""
+    return lambda span, most: step * round_step(span / step, most)
 
 
 def _worth_overshooting(extension: Tariff, needed: float) -> float:
@@ -52,66 +86,153 @@ def _worth_overshooting(extension: Tariff, needed: float) -> float:
 
 
 class Planner:
-    """A path is a list with what has been added by each year. Years count from 0 here."""
-
     def __init__(
-        self, problem: Problem, stepping: Stepping | None = None, progress: Progress = no_progress, reach: float = 0.0
+        self,
+        problem: Problem,
+        stepping: Stepping | None = None,
+        progress: Progress = no_progress,
+        *,
+        reach: float = 0.0,
+        stock: Sequence[YearStock] | None = None,
+        headroom: float = 0.0,
     ) -> None:
-        """The sizes run at least as far as `reach`."""
+        """The sizes run at least as far as `reach`, and are enough for `headroom` more stock. `stock` replaces the
+        problem's own."""
         assert problem.horizon is not None
-        self.problem, self.horizon, self.building = problem, problem.horizon, problem.building
-        horizon, building = self.horizon, self.building
-        self.stock = stock_by_year(problem, horizon.years)
+        self.problem, self.horizon, self.building, self._progress = problem, problem.horizon, problem.building, progress
+        horizon, years, lead_time = self.horizon, self.horizon.years, self.horizon.lead_time
+        self.stock = stock or stock_by_year(problem, years)
         levels = sum({id(month): len(month.stock) for month in self.stock[0].months}.values())
-        if levels * len(horizon.spot.tiers) > MOST_PLAN_CORNERS:
+        if levels * (tiers := max(len(tariff.tiers) for tariff in horizon.spot)) > MOST_PLAN_CORNERS:
             raise InputError(
-                f"For a plan, {levels:,} stock levels times {len(horizon.spot.tiers)} leased tiers is past the limit "
+                f"For a plan, {levels:,} stock levels times {tiers} leased tiers is past the limit "
                 f"of {MOST_PLAN_CORNERS:,}. Use fewer tiers or dates, or set Occupancy model to forecast."
             )
-        self.discounts: Floats = (1 + horizon.discount_rate) ** -np.arange(1.0, horizon.years + 1)
-        #: What the service level needs to have been added by each year.
-        self.needed = [
-            building.positions(year.overall.quantile(problem.alpha0)) - building.existing for year in self.stock
-        ]
-        to_peak = max(building.positions(max(year.overall.peak for year in self.stock)) - building.existing, 0.0)
-        span = min(max(to_peak + _worth_overshooting(horizon.extension, to_peak), reach), horizon.extension.limit)
-        self.step = (stepping or stated_step(horizon))(span)
+        self.discounts, self.rents = horizon.money.discounts(years), horizon.money.rents(years)
+        #: The stock that the service level needs room for in each year.
+        self.served = np.array([year.overall.quantile(problem.alpha0) for year in self.stock])
+        self.menu = Menu(horizon)
+        self.signed = {
+            offer: offer.earliest or 0 for offer in horizon.offers if offer.is_signed and window(offer, years)
+        }
+        self.leasing = [Leasing(year, horizon) for year in self.stock]
+
+        prices = {year: horizon.extension_prices(year) for year in range(lead_time, years)}
+        peak = self.building.positions(max(year.overall.peak for year in self.stock) + headroom)
+        to_peak = max(peak - self.building.existing - sum(min(offer.positions, 0) for offer in horizon.offers), 0.0)
+        beyond = max((_worth_overshooting(tariff, to_peak) for tariff in prices.values()), default=0.0)
+        span = min(max(to_peak + beyond, reach), horizon.outlay.limit)
+        most = min(MOST_SIZES, MOST_PLAN_CELLS // (len(self.menu.sets) * years))
+        self.step = (stepping or stated_step(horizon))(span, most)
         added = np.round(self.step * np.arange(math.floor(span / self.step) + 2), 9)
-        self.added: Floats = added[added <= horizon.extension.limit]
-        self.leasing, self._bills = [], []
-        for year, stock in enumerate(self.stock):
-            progress(f"Pricing year {year + 1} of {horizon.years}", year / horizon.years)
-            self.leasing.append(Leasing(stock, horizon))
-            sizes = self.added if year >= horizon.lead_time else self.added[:1]
-            bills = self.leasing[-1].costs(building.usable * (building.existing + sizes))
-            self._bills.append(np.append(bills, np.full(len(self.added) - len(sizes), np.inf)))
+        self.added: Floats = added[added <= horizon.outlay.limit]
+        later = [prices[year] if year > lead_time else None for year in range(1, years)]
+        self.extensions = Extensions(self.added, [prices.get(lead_time), *later])
 
-    def held(self, added: float) -> float:
-        return self.building.held(self.building.existing + added)
+    def _sizes(self, year: int) -> Floats:
+        return self.added if year >= self.horizon.lead_time else self.added[:1]
 
-    def serves(self, year: int, added: Floats | float) -> np.ndarray:
-        return np.asarray(added) >= self.needed[year] - 1e-12 * (self.building.existing + abs(self.needed[year]))
+    def _offered(self, opens: Mapping[Offer, int], year: int) -> tuple[float, float]:
+        """The positions that these offers add in that year: on the site, and in all."""
+        own = [offer for offer, first in opens.items() if first <= year < first + (offer.term or math.inf)]
+        return sum(o.positions for o in own if not o.is_off_site), sum(offer.positions for offer in own)
 
-    def misses(self, path: Sequence[float]) -> list[int]:
-        """The years past the lead time in which this path misses the service level."""
-        return [year for year in range(self.horizon.lead_time, len(path)) if not self.serves(year, path[year])]
+    def _capacities(self, year: int) -> tuple[Floats, Floats]:
+        """On the site and in all, by set of offers and by size."""
+        on_site, in_all = (
+            self.building.existing + part + self._sizes(year) for part in self._offered(self.signed, year)
+        )
+        positions = np.array([offer.positions for offer in self.menu.offers])
+        is_on_site = np.array([not offer.is_off_site for offer in self.menu.offers], bool)
+        sets = self.menu.sets
+        return on_site + (sets @ (positions * is_on_site))[:, None], in_all + (sets @ positions)[:, None]
 
-    def best(self, fixed: Mapping[int, float] | None = None, *, with_service: bool = True) -> list[float] | None:
-        """`fixed` pins the size of some years. The service level holds in the others, if `with_service`."""
-        bills = []
-        for year, costs in enumerate(self._bills):
-            if fixed and year in fixed:
-                costs = np.where(self.added == fixed[year], costs, np.inf)
-            elif with_service and year >= self.horizon.lead_time:
-                costs = np.where(self.serves(year, self.added), costs, np.inf)
-            bills.append(costs)
-        path = cheapest_path(bills, self.discounts, self.added, self.horizon.extension)
-        return None if path is None else self.added[path].tolist()
+    def bills_of(self, year: int, shift: float = 0.0) -> Floats:
+        """The present cost of the year's leasing, by set of offers and by size, with the stock `shift` higher."""
+        on_site, in_all = self._capacities(year)
+        is_possible = self.menu.possible_sets(year)[:, None] & (np.minimum(on_site, in_all) > -1e-9)
+        held, on_site = (self.building.usable * part[is_possible] - shift for part in (in_all, on_site))
+        bills = np.full(in_all.shape, np.inf)
+        bills[is_possible] = self.leasing[year].costs(held) + self.leasing[year].shuttling(on_site, held)
+        return np.broadcast_to(bills * (self.discounts * self.rents)[year], (len(bills), len(self.added)))
 
-    def present_cost(self, path: Sequence[float]) -> float:
-        owned = np.cumsum(self.horizon.extension.costs(openings(path)))
-        leased = [leasing.best(self.held(added)).cost for leasing, added in zip(self.leasing, path, strict=True)]
-        return float(self.discounts @ (owned + leased))
+    @cached_property
+    def bills(self) -> list[Floats]:
+        found = []
+        for year in range(self.horizon.years):
+            self._progress(f"Pricing year {year + 1} of {self.horizon.years}", year / self.horizon.years)
+            found.append(self.bills_of(year))
+        return found
+
+    def _serves(self, capacity: Floats | float, stock: float) -> np.ndarray:
+        needed = self.building.positions(stock)
+        return np.asarray(capacity) >= needed - 1e-12 * (2 * self.building.existing + abs(needed))
+
+    def most_capacity(self, year: int) -> float:
+        return float(self._capacities(year)[1][self.menu.possible_sets(year)].max())
+
+    def allowed(self, bills: Sequence[Floats], pins: Pins, served: Floats) -> list[Floats]:
+        """With infinity for what the pins and the service level bar."""
+        found = list(bills)
+        for year, (least, most) in pins.sizes.items():
+            found[year] = np.where((least <= self._sizes(year)) & (self._sizes(year) <= most), found[year], np.inf)
+        if self.problem.alpha0 < 1:
+            for year in range(max(self.horizon.lead_time, pins.serves_from), self.horizon.years):
+                found[year] = np.where(self._serves(self._capacities(year)[1], served[year]), found[year], np.inf)
+        return found
+
+    def best(self, pins: Pins | None = None) -> Course | None:
+        pins = pins or Pins()
+        bills, menu = self.allowed(self.bills, pins, self.served), self.menu
+        search = Search(bills, self.extensions, menu, menu.costs(pins.offers))
+        if (found := best_first([search])) is None:
+            return None
+        opens = search.openings(found[0])
+        sets = (1 << np.arange(len(opens))) @ menu.is_open[np.arange(len(opens)), opens].astype(np.intp)
+        path = self.added[self.extensions.cheapest_path([bill[own] for bill, own in zip(bills, sets, strict=True)])]
+        path[: self.horizon.lead_time] = 0.0
+        return Course(path.tolist(), self.signed | menu.named(opens))
+
+    def doing_nothing(self) -> Course:
+        return Course([0.0] * self.horizon.years, self.signed)
+
+    def capacity(self, course: Course, year: int) -> float:
+        return round(self.building.existing + course.path[year] + self._offered(course.opens, year)[1], 9)
+
+    def held(self, course: Course, year: int) -> tuple[float, float]:
+        """The stock that fits on the site, and in all."""
+        on_site = self.building.existing + course.path[year] + self._offered(course.opens, year)[0]
+        return self.building.held(round(on_site, 9)), self.building.held(self.capacity(course, year))
+
+    def misses(self, course: Course) -> list[int]:
+        """The years past the lead time in which this course misses the service level."""
+        years = range(self.horizon.lead_time, self.horizon.years)
+        return [year for year in years if not self._serves(self.capacity(course, year), self.served[year])]
+
+    def pieces(self, course: Course) -> list[tuple[Offer, int]]:
+        """Its extensions and its offers, each with the year in which it opens, in that order."""
+        built = [
+            (self.horizon.extension(size), year) for year, size in enumerate(openings(course.path).tolist()) if size
+        ]
+        return sorted([*built, *course.opens.items()], key=lambda piece: piece[1])
+
+    def charges(self, course: Course) -> Floats:
+        """Each year's, for the extensions and the offers."""
+        money, years = self.horizon.money, self.horizon.years
+        return sum((money.charges(offer, opens, years) for offer, opens in self.pieces(course)), np.zeros(years))
+
+    def lease(self, course: Course, year: int) -> Lease:
+        """Its cost is the year's whole bill, at that year's prices and after tax."""
+        on_site, held = self.held(course, year)
+        lease, shuttling = (
+            self.leasing[year].best(held),
+            self.leasing[year].shuttling(np.array([on_site]), np.array([held])),
+        )
+        return lease._replace(cost=float(self.rents[year] * (lease.cost + shuttling[0])))
+
+    def present_cost(self, course: Course) -> float:
+        leased = [self.lease(course, year).cost for year in range(self.horizon.years)]
+        return float(self.discounts @ (self.charges(course) + leased))
 
 
 def openings(path: Sequence[float]) -> Floats:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.forecast import forecast_of
+from xlsizer.core.forecast import Bands, forecast_of, monthly_means
 from xlsizer.core.numerics import Floats
 from xlsizer.core.occupancy import Observed, Occupancy, SmoothOccupancy, occupancy_of
 from xlsizer.core.problem import FORECAST, FROM_HISTORY, HISTORY, History, Problem
@@ -26,27 +26,21 @@ class YearStock(NamedTuple):
     overall: Occupancy
 
 
-class _Grown(Occupancy):
-    def __init__(self, base: Occupancy, factor: float) -> None:
-        self._base, self._factor = base, factor
-        self.mean, self.std, self.peak = base.mean * factor, base.std * factor, base.peak * factor
+class _Moved(Occupancy):
+    """Another's stock times `factor`, plus `lift`."""
+
+    def __init__(self, base: Occupancy, factor: float, lift: float) -> None:
+        self._base, self._factor, self._lift = base, factor, lift
+        self.mean, self.std, self.peak = base.mean * factor + lift, base.std * factor, base.peak * factor + lift
 
     def shortage(self, capacity: float) -> tuple[float, float]:
         if capacity >= self.peak:
             return 0.0, 0.0
-        alpha, excess = self._base.shortage(capacity / self._factor)
+        alpha, excess = self._base.shortage((capacity - self._lift) / self._factor)
         return alpha, excess * self._factor
 
     def quantile(self, alpha: float) -> float:
-        return float(f"{self._base.quantile(alpha) * self._factor:.14g}")
-
-
-def first_month(problem: Problem) -> int | None:
-    """The plan's first month, counted from January 1970; None where the stock has no calendar."""
-    history = problem.history
-    if problem.model in FROM_HISTORY and history and history.calendar:
-        return int(history.months()[-1]) + 1
-    return None
+        return float(f"{self._base.quantile(alpha) * self._factor + self._lift * (alpha < 1):.14g}")
 
 
 def growth_of(problem: Problem) -> float:
@@ -59,18 +53,67 @@ def has_seasons(history: History) -> bool:
     return history.calendar and len(np.unique(history.months() % 12)) == 12
 
 
+def last_years_mean(problem: Problem) -> float:
+    """Of the history's last 12 months, or of all the stock where it has no dates."""
+    if problem.model not in FROM_HISTORY or problem.history is None:
+        return occupancy_of(problem).mean
+    history = problem.history
+    return float((monthly_means(history)[0][-12:] if history.calendar else history.totals).mean())
+
+
 def stock_by_year(problem: Problem, years: int) -> list[YearStock]:
+    modelled = _modelled(problem, years)
+    if problem.outlook is None:
+        return modelled
+    factors, lifts = (part.reshape(years, 12) for part in _adjustment(problem, modelled))
+    return [_adjusted(*year) for year in zip(modelled, factors, lifts, strict=True)]
+
+
+def bands_of(problem: Problem, years: int) -> Bands:
+    """Of a plan that stands on the forecast, with any outlook."""
+    assert problem.history is not None
+    bands = forecast_of(problem.history, problem.growth).bands(12 * years)
+    if problem.outlook is None:
+        return bands
+    factors, lifts = _adjustment(problem, _modelled(problem, years))
+    return Bands(bands.centres * factors + lifts, bands.spreads * factors)
+
+
+def by_year(levels: Floats) -> list[YearStock]:
+    """From a row of equally likely levels for each month."""
+    return [_observed(list(year)) for year in np.split(levels, len(levels) // 12)]
+
+
+def _modelled(problem: Problem, years: int) -> list[YearStock]:
     factors = [(1 + (problem.growth or 0.0)) ** year for year in range(years)]
     if problem.model == FORECAST:
         assert problem.history is not None
-        levels = forecast_of(problem.history, problem.growth).levels(12 * years)
-        return [_observed(list(year)) for year in np.split(levels, years)]
+        return by_year(forecast_of(problem.history, problem.growth).levels(12 * years))
     if problem.model == HISTORY:
         assert problem.history is not None
         return [_from_history(problem.history, factor) for factor in factors]
     model = occupancy_of(problem)
     stock, chances = _sliced(model)
-    return [YearStock([Levels(stock * f, chances)] * 12, model if f == 1 else _Grown(model, f)) for f in factors]
+    return [YearStock([Levels(stock * f, chances)] * 12, model if f == 1 else _Moved(model, f, 0.0)) for f in factors]
+
+
+def _adjustment(problem: Problem, modelled: list[YearStock]) -> tuple[Floats, Floats]:
+    assert problem.outlook is not None
+    means = [float(np.average(month.stock, weights=month.chances)) for year in modelled for month in year.months]
+    return problem.outlook.adjustment(np.array(means), last_years_mean(problem))
+
+
+def _adjusted(year: YearStock, factors: Floats, lifts: Floats) -> YearStock:
+    """Months that were alike, and are moved alike, still share their levels."""
+    keys = list(zip(map(id, year.months), factors.tolist(), lifts.tolist(), strict=True))
+    distinct = {
+        key: Levels(np.maximum(levels.stock * key[1] + key[2], 0.0), levels.chances)
+        for key, levels in zip(keys, year.months, strict=True)
+    }
+    months, (_, factor, lift) = [distinct[key] for key in keys], keys[0]
+    if len(distinct) == 1 and factor > 0 and lift >= 0 and not isinstance(year.overall, Observed):
+        return YearStock(months, _Moved(year.overall, factor, lift))
+    return _with_overall(months)
 
 
 def _equally_likely(stock: Floats) -> Levels:
@@ -78,9 +121,12 @@ def _equally_likely(stock: Floats) -> Levels:
 
 
 def _observed(months: list[Floats]) -> YearStock:
-    levels = list(map(_equally_likely, months))
-    chances = np.concatenate([month.chances for month in levels]) / 12
-    return YearStock(levels, Observed(np.concatenate(months), chances))
+    return _with_overall(list(map(_equally_likely, months)))
+
+
+def _with_overall(months: list[Levels]) -> YearStock:
+    stock, chances = map(np.concatenate, zip(*months, strict=True))
+    return YearStock(months, Observed(stock, chances / 12))
 
 
 def _from_history(history: History, factor: float) -> YearStock:

@@ -4,12 +4,11 @@ import calendar
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
+from xlsizer.core.horizon import Calendar, month_name
 from xlsizer.core.occupancy import Observed
+from xlsizer.core.plan.cash import cash_of
 from xlsizer.core.plan.leasing import Lease
-from xlsizer.core.plan.planner import Planner, openings
-from xlsizer.core.plan.stock import first_month
+from xlsizer.core.plan.planner import Course, Planner, openings
 
 #: "High" stock is passed in this share of the outcomes.
 HIGH = 0.05
@@ -22,6 +21,7 @@ class Year(NamedTuple):
     year: int
     #: Such as "Jan 2027"; None where the stock has no calendar.
     starts: str | None
+    #: With the offers that are open.
     capacity: float
     #: The extension that opens at its start.
     opened: float
@@ -35,21 +35,23 @@ class Year(NamedTuple):
     contract_months: str | None
     #: The mean over all months.
     spot_space: float
-    #: With building as an annuity.
+    #: Of extensions and of offers with no term, with building as an annuity; and of all the rest.
     owned_cost: float
     leased_cost: float
-    #: Paid once, for the extension that opens.
+    #: Paid once, for what opens.
     build_outlay: float
-    #: That outlay, the running costs and the leasing.
+    #: That outlay, the running costs and the leasing, after tax.
     cash_paid: float
     #: The owned and the leased cost, discounted.
     present_cost: float
+    #: The positions that offers add.
+    offered: float
 
 
 class Month(NamedTuple):
     mean_stock: float
     high_stock: float
-    #: The stock that the owned space holds.
+    #: The stock that the owned space and the offers hold.
     held: float
     #: The contract's space, and the mean of the spot space.
     reserved: float
@@ -64,37 +66,54 @@ class Step(NamedTuple):
     ordered: int
 
 
+class Taken(NamedTuple):
+    """An offer that is taken. Years count from 1, and the last may lie past the plan's end."""
+
+    name: str
+    opens: int
+    #: None for a building.
+    last_year: int | None
+    positions: float
+    signed: bool
+
+
+def taken(course: Course) -> list[Taken]:
+    return [
+        Taken(offer.name, opens + 1, offer.term and opens + offer.term, offer.positions, offer.is_signed)
+        for offer, opens in sorted(course.opens.items(), key=lambda pair: pair[1])
+    ]
+
+
 def steps_of(path: Sequence[float], lead_time: int) -> list[Step]:
     return [Step(size, year, year - lead_time) for year, size in enumerate(openings(path).tolist(), 1) if size]
 
 
-def month_name(month: int) -> str:
-    """Of a month counted from January 1970."""
-    return f"{calendar.month_abbr[month % 12 + 1]} {1970 + month // 12}"
-
-
-def _term(lease: Lease, first: int | None) -> str | None:
+def _term(lease: Lease, own: Calendar) -> str | None:
     if len(lease.months) in (0, 12):
         return "All year" if lease.months else None
-    if first is None:
+    if not own.has_months:
         return f"Any {len(lease.months)} in a row" if lease.months[1:] else "Any one"
-    names = [calendar.month_abbr[(first + month) % 12 + 1] for month in lease.months]
+    names = [calendar.month_abbr[(own.first + month) % 12 + 1] for month in lease.months]
     return f"{names[0]} to {names[-1]}" if names[1:] else names[0]
 
 
-def laid_out(planner: Planner, path: Sequence[float]) -> tuple[list[Year], list[Month]]:
-    horizon, building, first = planner.horizon, planner.building, first_month(planner.problem)
-    opened = openings(path)
-    owned, running = (np.cumsum(tariff.costs(opened)).tolist() for tariff in (horizon.extension, horizon.running))
+def laid_out(planner: Planner, course: Course) -> tuple[list[Year], list[Month]]:
+    building, dates = planner.building, planner.horizon.calendar
+    opened, cash, charges = openings(course.path), cash_of(planner, course), planner.charges(course)
+    owned = planner.charges(course._replace(opens={o: opens for o, opens in course.opens.items() if not o.term}))
+    paid = cash.outlay[:-1] + (cash.running + cash.leasing + cash.tax_relief)[1:]
     years, months = [], []
-    for year, (added, stock, leasing) in enumerate(zip(path, planner.stock, planner.leasing, strict=True)):
-        held, capacity = planner.held(added), round(building.existing + added, 9)
-        lease = leasing.best(held)
-        spot, outlay = leasing.spot_space(held, lease), horizon.outlay.cost(float(opened[year]))
+    for year, (stock, leasing) in enumerate(zip(planner.stock, planner.leasing, strict=True)):
+        held, capacity, lease = (
+            planner.held(course, year)[1],
+            planner.capacity(course, year),
+            planner.lease(course, year),
+        )
+        spot = leasing.spot_space(held, lease)
         years.append(
             Year(
                 year=year + 1,
-                starts=None if first is None else month_name(first + 12 * year),
+                starts=month_name(dates.first + 12 * year) if dates.has_years else None,
                 capacity=capacity,
                 opened=float(opened[year]),
                 floor_area=building.floor_area(capacity),
@@ -102,13 +121,14 @@ def laid_out(planner: Planner, path: Sequence[float]) -> tuple[list[Year], list[
                 alpha=stock.overall.shortage(held)[0],
                 contract=lease.contract.name if lease.contract else None,
                 reserved=lease.reserved,
-                contract_months=_term(lease, first),
+                contract_months=_term(lease, dates),
                 spot_space=float(spot.mean()),
-                owned_cost=owned[year],
-                leased_cost=lease.cost,
-                build_outlay=outlay,
-                cash_paid=outlay + running[year] + lease.cost,
-                present_cost=float(planner.discounts[year]) * (owned[year] + lease.cost),
+                owned_cost=float(owned[year]),
+                leased_cost=lease.cost + float(charges[year] - owned[year]),
+                build_outlay=float(cash.outlay[year]),
+                cash_paid=float(paid[year]),
+                present_cost=float(planner.discounts[year] * (charges[year] + lease.cost)),
+                offered=round(capacity - building.existing - course.path[year], 9),
             )
         )
         outcomes = {id(levels): levels for levels in stock.months}

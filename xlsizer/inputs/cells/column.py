@@ -145,7 +145,8 @@ def renumbered(codes: Indices, count: int) -> tuple[Indices, Indices]:
 
 def first_rows(codes: Indices, count: int) -> Indices:
     firsts = np.zeros(count, np.intp)
-    firsts[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)
+    changes = np.flatnonzero(np.diff(codes, prepend=-1))[::-1]  # Sorted rows have few.
+    firsts[codes[changes]] = changes
     return firsts
 
 

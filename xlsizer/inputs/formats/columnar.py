@@ -187,5 +187,6 @@ class _Cut(TextColumn):
     def cell(self, row: int) -> Cell:
         return self._whole.cell(int(self._rows[row]))
 
-    def blank(self) -> Mask:
-        return self._whole.blank()[self._rows]
+    @cached_property
+    def _blank(self) -> Mask:
+        return self._whole._blank[self._rows]

@@ -9,7 +9,7 @@ from xlsizer.core.tariff import misfits
 from xlsizer.errors import Fault, choice
 from xlsizer.inputs.cells import Cell, complaint, is_blank, text_of
 from xlsizer.inputs.cells.numbers import COMMA, POINT, is_ambiguous, is_figure, mark_shown, number, number_advice
-from xlsizer.inputs.cells.quoted import area_unit, cost_column
+from xlsizer.inputs.cells.quoted import SCALED, area_unit, cost_column
 from xlsizer.inputs.cells.words import UNITS, words
 from xlsizer.inputs.settings import mark_choices
 from xlsizer.inputs.tables.table import Table
@@ -143,6 +143,8 @@ def bands(table: Table) -> list[Band]:
         if len(table) > 1:
             table.stop(f"{table.kind.name} has no From or To column. Add one, to say where each tier starts or ends.")
         return [Band(0, 0.0, math.inf)]
+    for name in (name for name in ("From", "To") if name in table and SCALED.search(table.heading(name))):
+        table.stop(f"{table.heading(name)!r} is not in ones. Type its figures in full, and head it {name}.", (), name)
     rows = [_said(table, row) for row in range(len(table))]
     if not table.reading.decimal_mark:
         starts, ends = (_in_own_notation([said[side] for said in rows]) for side in (0, 1))

@@ -6,8 +6,9 @@ from statistics import fmean
 from typing import NoReturn
 
 from xlsizer.core import quotes
+from xlsizer.core.horizon import ALL_MONTHS, annuity
 from xlsizer.core.problem import Building
-from xlsizer.core.quotes import GRADUATED, MONTH, PER_YEAR, YEAR, QuotedContract, QuotedTier, Quotes, Rate
+from xlsizer.core.quotes import GRADUATED, MONTH, PER_YEAR, PRO_RATA, YEAR, QuotedContract, QuotedTier, Quotes, Rate
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS
 from xlsizer.errors import Choice, Fault, InputError, choice
 from xlsizer.inputs.cells.quoted import IN_SQUARE_METRES, TERM, area_unit
@@ -15,11 +16,12 @@ from xlsizer.inputs.cells.words import unit_of
 from xlsizer.inputs.prices.cards import Card, Line
 from xlsizer.inputs.prices.columns import BUILD, BUILD_PER_UNIT, COSTS, FIXED, UNIT
 from xlsizer.inputs.prices.rates import Price
+from xlsizer.inputs.prices.wording import factors_of
 from xlsizer.inputs.reading import Reading
-from xlsizer.inputs.schema import CONTRACTS, LEASED, OWNED, TableKind
+from xlsizer.inputs.schema import CONTRACTS, LEASED, OFFERS, OWNED, TableKind
 from xlsizer.inputs.settings import Settings
-from xlsizer.inputs.settings.declared import AREA, HANDLING
-from xlsizer.phrasing import all_of, amount, listing
+from xlsizer.inputs.settings.declared import AREA, HANDLING, PRICE_FACTOR
+from xlsizer.phrasing import all_of, amount, count, listing
 
 #: Owned and leased rates that differ by more than this factor may well be for different periods.
 SUSPECT_RATIO = 5
@@ -38,7 +40,17 @@ class Terms:
     def _prices(self, *columns: str) -> Iterator[tuple[TableKind, str, Price]]:
         for kind in self.cards:
             for line in self.lines(kind):
-                yield from ((kind, name, line.prices[name]) for name in columns if name in line.prices)
+                yield from ((kind, price.label, price) for price in line.prices if price.role in columns)
+
+    @property
+    def has_seasons(self) -> bool:
+        return any(line.months != ALL_MONTHS for kind in self.cards for line in self.lines(kind))
+
+    def _spread_over_life(self) -> Price | None:
+        """The first one-off cost of a building. That of a lease is spread over its term."""
+        buildings = [*self.lines(OWNED), *(line for line in self.lines(OFFERS) if not line.term)]
+        prices = (price for line in buildings for price in line.prices if price.role in (BUILD, BUILD_PER_UNIT))
+        return next((price for price in prices if price.amount), None)
 
     def building(self) -> Building:
         settings = self.settings
@@ -50,7 +62,7 @@ class Terms:
 
     def quotes(self, *, is_plan: bool) -> Quotes:
         settings = self.settings
-        built = next((price for _, _, price in self._prices(BUILD, BUILD_PER_UNIT) if price.amount), None)
+        built = self._spread_over_life()
         if built and "Life" not in settings:
             lives = tuple(choice(f"{years} years", "Life", str(years)) for years in (20, 15, 25, 30))
             _ask(
@@ -58,19 +70,25 @@ class Terms:
             )
         handling = self.handling()
         period = self._period(needs_a_year=bool(built or handling or is_plan))
-        owned, leased = self._tiers(OWNED), self._tiers(LEASED)
+        owned, leased = self._tiers(OWNED, period) or list(quotes.NO_EXTENSION), self._tiers(LEASED, period)
+        shuttle = settings.number("Shuttle cost") if self.lines(OFFERS) else 0.0
         found = Quotes(
             owned,
             leased,
             self._pricing(OWNED, owned),
             self._pricing(LEASED, leased),
             period,
-            quotes.annuity(settings.number("Life"), settings.number("Discount rate")) if built else 0.0,
+            annuity(settings.number("Life"), settings.number("Discount rate")) if built else 0.0,
             settings.number("Minimum charge"),
             handling,
+            shuttle and shuttle * self._turns("shuttling is paid each time a pallet passes through", "Shuttle cost"),
             [
                 QuotedContract(
-                    line.name, self.rate(CONTRACTS, FIXED, line), self.rate(CONTRACTS, UNIT, line), line.term
+                    line.name,
+                    self._rate(CONTRACTS, FIXED, line, period),
+                    self._rate(CONTRACTS, UNIT, line, period),
+                    line.term,
+                    line.months,
                 )
                 for line in self.lines(CONTRACTS)
             ],
@@ -89,18 +107,22 @@ class Terms:
         *outside, own = (settings.number(name) for name in HANDLING)
         if sum(outside) == own:
             return 0.0
-        if "Stock turns" not in settings:
-            given = next(name for name in HANDLING if settings.number(name))
+        given = next(name for name in HANDLING if settings.number(name))
+        return (sum(outside) - own) * self._turns("handling is paid each time a pallet passes through", given)
+
+    def _turns(self, why: str, setting: str) -> float:
+        if "Stock turns" not in self.settings:
             turns = tuple(choice(f"{n} times a year", "Stock turns", str(n)) for n in (4, 6, 12, 24))
-            message = "handling is paid each time a pallet passes through. How many Stock turns are there in a year?"
-            _ask(message, settings.place(given), turns, "Stock turns")
-        return (sum(outside) - own) * settings.number("Stock turns")
+            _ask(
+                f"{why}. How many Stock turns are there in a year?", self.settings.place(setting), turns, "Stock turns"
+            )
+        return self.settings.number("Stock turns")
 
     def _period_of(self, kind: TableKind, name: str, price: Price) -> str:
         """A bare figure under "$14/pallet/month" is per month too, unless the planning period is set."""
         if price.basis.period or "Planning period" in self.settings:
             return price.basis.period
-        named = {line.prices[name].basis[:2] for line in self.lines(kind)} - {("", 1)}
+        named = {own.basis[:2] for line in self.lines(kind) for own in line.prices if own.label == name} - {("", 1)}
         return next(iter(named))[0] if len(named) == 1 and next(iter(named))[1] == 1 else ""
 
     def _unnamed(self) -> list[tuple[TableKind, str, Price]]:
@@ -109,7 +131,8 @@ class Terms:
     def _period(self, *, needs_a_year: bool) -> str:
         periods = [MONTH if p.basis.period == TERM else p.basis.period for _, _, p in self._prices(FIXED, UNIT)]
         period = quotes.planning_period(self.settings.text("Planning period"), periods, needs_a_year=needs_a_year)
-        if period or not (needs_a_year or self.settings.number("Minimum charge")):
+        by_period = self.settings.number("Minimum charge") or self.settings.text("Part periods") != PRO_RATA
+        if period or not (needs_a_year or by_period):
             return period
         if not (unnamed := self._unnamed()):
             return YEAR
@@ -151,26 +174,52 @@ class Terms:
         given = self.settings.text("Area unit") or area
         return self.settings.number(AREA) * IN_SQUARE_METRES[given] / IN_SQUARE_METRES[area]
 
-    def rate(self, kind: TableKind, name: str, line: Line) -> Rate:
-        """For one period, and one unit of stock."""
-        price = line.prices[name]
-        basis, period = price.basis, self._period_of(kind, name, price) if name in (FIXED, UNIT) else ""
+    def figure(self, kind: TableKind, price: Price, line: Line, planning_period: str) -> tuple[Rate, list[str]]:
+        """For one period and one of its own unit, with the steps that led there."""
+        basis = price.basis
+        period = self._period_of(kind, price.label, price) if price.role in (FIXED, UNIT) else ""
+        steps = [f"÷ {several:,}" for several in (basis.periods, basis.units) if several > 1]
         figure = price.amount / basis.periods / basis.units
-        if figure:
-            figure *= self.per_position(basis.area, price.place)
-        return Rate(figure / line.term, MONTH) if period == TERM else Rate(figure, period)
+        more = factors_of(price, self.settings)
+        if period == TERM:
+            figure, period = figure / line.term, MONTH
+            steps.append(f"÷ {count(line.term, MONTH)}")
+        if kind is LEASED and price.role == UNIT and (rule := self.settings.text("Part periods")) != PRO_RATA:
+            turns = self._turns("what part periods add depends on how long a pallet stays", "Part periods")
+            factor = quotes.PART_PERIODS[rule](turns * basis.periods / PER_YEAR[period or planning_period])
+            more[f"× {factor:.4g} for {rule} periods"] = factor
+        return Rate(figure * math.prod(more.values()), period), [*steps, *more]
 
-    def _tiers(self, kind: TableKind) -> list[QuotedTier]:
+    def rate(self, kind: TableKind, price: Price, line: Line, planning_period: str) -> tuple[Rate, list[str]]:
+        """The same for one unit of stock."""
+        rate, steps = self.figure(kind, price, line, planning_period)
+        area = self.per_position(price.basis.area, price.place)
+        steps += [f"× {amount(area)} {price.basis.area}"] if area != 1 else []
+        return rate._replace(amount=rate.amount * area), steps
+
+    def _rate(self, kind: TableKind, role: str, line: Line, period: str) -> Rate:
+        """Of all the line's columns that have this role."""
+        rates = [
+            self.rate(kind, price, line, period)[0] for price in line.prices if price.role == role and price.amount
+        ]
+        if len({rate.period for rate in rates}) > 1:
+            return Rate(sum(rate.amount * PER_YEAR[rate.period or period] for rate in rates), YEAR)
+        return Rate(sum((rate.amount for rate in rates), 0.0), rates[0].period if rates else "")
+
+    def _tiers(self, kind: TableKind, period: str) -> list[QuotedTier]:
+        if not self.lines(kind):
+            return []
         card = self.cards[kind]
         area = self.per_position(card.area, card.table.place(-1, 0))
         return [
             QuotedTier(
                 line.start / area,
                 line.end / area,
-                self.rate(kind, FIXED, line),
-                self.rate(kind, UNIT, line),
-                self.rate(kind, BUILD, line).amount,
-                self.rate(kind, BUILD_PER_UNIT, line).amount,
+                self._rate(kind, FIXED, line, period),
+                self._rate(kind, UNIT, line, period),
+                self._rate(kind, BUILD, line, period).amount,
+                self._rate(kind, BUILD_PER_UNIT, line, period).amount,
+                line.months,
             )
             for line in card.lines
         ]
@@ -186,16 +235,18 @@ class Terms:
             self._reading.warnings.append(f"{finding} If that is not meant, set {setting} to all-units or graduated.")
             return pricing
         space = math.floor(tiers[index].start) + 1
+        season = [tier for tier in tiers if tier.months == tiers[index].months]
         labels = {
             ALL_UNITS: "The band's rate is for all the space",
             GRADUATED: "Each band's rate is for the space within that band",
             ABOVE_START: "Literally",
         }
         choices = tuple(
-            choice(f"{label} ({space:,} cost {amount(_as_quoted(tiers, option, space))})", setting, option)
+            choice(f"{label} ({space:,} cost {amount(_as_quoted(season, option, space))})", setting, option)
             for option, label in labels.items()
         )
-        _ask(f"{finding} How are they charged?", self.lines(kind)[index].prices[UNIT].place, choices)
+        place = next(price.place for price in self.lines(kind)[index].prices if price.role == UNIT)
+        _ask(f"{finding} How are they charged?", place, choices)
 
     def _about_periods(self, found: Quotes) -> None:
         unnamed, warnings = self._unnamed(), self._reading.warnings
@@ -226,11 +277,12 @@ class Terms:
             )
         space = self.settings.text("Space unit")
         units = {price.basis.unit for _, _, price in self._prices(UNIT, BUILD_PER_UNIT) if price.amount}
+        units = {unit for unit in units if self.settings.price_factor(unit) is None}
         if others := sorted(units - {"", "each", unit_of(space)}):
             named = " and ".join(others).replace("bulk", "weight or volume")
             self._reading.warnings.append(
                 f"A price is quoted by the {named}, and Space unit is {space}. Nothing is converted: the stock must be "
-                "counted in the unit of the prices."
+                f"counted in the unit of the prices. Or set {PRICE_FACTOR} [{others[0]}] to how many a position holds."
             )
 
 

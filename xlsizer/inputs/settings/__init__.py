@@ -14,6 +14,7 @@ from xlsizer.inputs.settings.declared import (
     BY_TABLE,
     LIST,
     MARKS,
+    PRICE_FACTOR,
     SERVICE_LEVEL,
     SETTINGS,
     VOCABULARY,
@@ -59,7 +60,12 @@ class Settings:
 
     def tables_named(self) -> dict[str, tuple[str, str]]:
         """Each with the place of a setting that is for it alone."""
-        return {one.table: one.place for values in self._all.values() for one in values if one.table}
+        scoped = (one for name, values in self._all.items() if name != PRICE_FACTOR for one in values)
+        return {one.table: one.place for one in scoped if one.table}
+
+    def price_factor(self, word: str) -> float | None:
+        given = (one for one in self._all.get(PRICE_FACTOR, ()) if one.table.casefold() == word.casefold())
+        return next((float(one.value) for one in given), None)
 
     def answered(self, answers: Pairs, origin: str = "Your answer") -> "Settings":
         """Raises InputError."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from xlsizer.core.problem import BILLINGS, DEFAULT_ALPHA0, MODELS
-from xlsizer.core.quotes import MONTH, PER_YEAR, PRICINGS, YEAR
+from xlsizer.core.quotes import MONTH, PART_PERIODS, PER_YEAR, PRICINGS, PRO_RATA, YEAR
 from xlsizer.inputs import schema
 from xlsizer.inputs.cells import numbers
 from xlsizer.inputs.cells.quoted import IN_SQUARE_METRES
@@ -43,6 +43,7 @@ def _answer(name: str, meaning: str, *choices: str) -> Setting:
 
 
 ALPHA0, SERVICE_LEVEL, AREA = "Max shortage probability", "Service level", "Area per position"
+FIRST_YEAR, IGNORED, PRICE_FACTOR = "First year", "Ignore table", "Price factor"
 RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
 HANDLING = ("Handling in", "Handling out", "Shuttle cost", "Own handling")
 #: In the order of the starters' Settings sheet, with the few that most people need first.
@@ -74,13 +75,24 @@ GROUPS = {
             "Of stock, a year, in a forecast or a plan. Blank: the forecast's own, or none.",
             per=YEAR,
         ),
+        _one_of(
+            "Wait and see",
+            "yes chooses today's order knowing that a year of stock will teach something.",
+            (YES, NO),
+            NO,
+        ),
         Setting("Currency", "", TEXT, "A label only.", ""),
     ),
     "Building": (
         Setting("Life", "", POSITIVE, "The years over which a build cost is spread.", counts=YEAR),
         Setting("Discount rate", "", RATE, "Your cost of capital, a year.", 0.0, per=YEAR),
         Setting(
-            "Lead time", "", WHOLE, "In a plan: the years from ordering an extension to opening it.", 0.0, counts=YEAR
+            "Lead time",
+            "",
+            NOT_NEGATIVE,
+            "In a plan: the years from ordering a building to opening it. Or type 18 months.",
+            0.0,
+            counts=YEAR,
         ),
         Setting("Build step", "", POSITIVE, "In a plan: extensions come in multiples of this."),
         Setting(
@@ -88,6 +100,22 @@ GROUPS = {
         ),
         _one_of("Area unit", "What that area is in.", tuple(IN_SQUARE_METRES)),
         Setting("Current capacity", "", NOT_NEGATIVE, "A size to price beside the optimum, as if it were built anew."),
+    ),
+    "Prices through time": (
+        Setting("Inflation", "", SIGNED_RATE, "In a plan: how fast costs rise, a year.", 0.0, per=YEAR),
+        Setting(
+            "Rent growth", "", SIGNED_RATE, "The same for rents, handling and shuttling. Blank: Inflation.", per=YEAR
+        ),
+        Setting("Build cost growth", "", SIGNED_RATE, "The same for one-off costs. Blank: Inflation.", per=YEAR),
+        Setting("Tax rate", "", PROBABILITY, "In a plan: the tax on profit, which every cost lowers.", 0.0),
+        Setting(
+            "Depreciation years",
+            "",
+            POSITIVE,
+            "The years over which tax relieves a building. Blank: Life.",
+            counts=YEAR,
+        ),
+        Setting(FIRST_YEAR, "", POSITIVE, "The calendar year in which a plan starts, where the stock has no dates."),
     ),
     "Leasing": (
         Setting(
@@ -98,6 +126,13 @@ GROUPS = {
         Setting(HANDLING[2], "", NOT_NEGATIVE, "What it costs to truck one pallet there and back.", 0.0),
         Setting(HANDLING[3], "", NOT_NEGATIVE, "What you save by not handling that pallet yourself.", 0.0),
         Setting("Stock turns", "", POSITIVE, "How often a year the stock in leased space is replaced.", per=YEAR),
+        _one_of(
+            "Part periods",
+            "How spot space is billed for part of a period: by the day, in full, at half for late receipts, or from "
+            "each pallet's arrival.",
+            tuple(PART_PERIODS),
+            PRO_RATA,
+        ),
         _one_of(
             "Lease billing",
             "average-overflow prices one lease of the usual overflow; as-used prices each. Blank: as-used for a "
@@ -175,7 +210,7 @@ DIALECT = (
     _answer("Separator", "Between the fields of a text file.", "comma", "semicolon", "tab", "bar"),
     _answer("Quotes", "none reads the quotes in a text file as plain letters.", "usual", "none"),
 )
-#: The answers to questions about the stock. None is needed until it is asked for.
+#: The answers to questions about the input. None is needed until it is asked for.
 ANSWERS = (
     _answer("Decimal mark", "For text such as 1.234, which reads both ways.", *MARKS),
     _answer("Date order", "For text such as 01/02/24, which reads several ways.", *ORDERS, YEAR_FIRST),
@@ -195,6 +230,13 @@ ANSWERS = (
     _answer("Overlapping periods", "For dates that several files or sheets cover.", "add", "last", "first"),
     _answer("Repeated items", "For an item in several rows: add its demand, or keep them apart.", "add", "separate"),
     _answer("Holding cost basis", "Whether Holding cost is an amount, or a share of unit cost.", "amount", "share"),
+    _answer(IGNORED, "A table that is not to be read: Outlook or Offers."),
+    Setting(
+        PRICE_FACTOR,
+        "",
+        NOT_NEGATIVE,
+        "As Price factor [cwt]: what a price is multiplied by, for a word or a column that is not understood.",
+    ),
 )
 #: Each says which of the user's columns has that role.
 COLUMN_SETTINGS = {column.name: _answer(f"{column.name} column", "") for column in schema.NAMEABLE}

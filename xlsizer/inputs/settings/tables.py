@@ -1,9 +1,9 @@
 """The Settings and Scenarios tables, as entries for the settings."""
 
-from xlsizer.inputs.cells import is_blank, keys
+from xlsizer.inputs.cells import is_blank, keys, text_of
 from xlsizer.inputs.cells.numbers import mark_shown
 from xlsizer.inputs.settings import unknown_setting
-from xlsizer.inputs.settings.declared import NOTATION, VOCABULARY
+from xlsizer.inputs.settings.declared import ALPHA0, NOTATION, SERVICE_LEVEL, VOCABULARY
 from xlsizer.inputs.settings.values import Entry
 from xlsizer.inputs.tables.columns import name_columns
 from xlsizer.inputs.tables.table import Table
@@ -21,12 +21,18 @@ def setting_entries(table: Table) -> tuple[Table, list[Entry]]:
     return table, [Entry(*row, table.place(index, "Setting"), table.place(index, "Value"), mark) for index, row in rows]
 
 
-def without_presets(table: Table, entries: list[Entry]) -> list[Entry]:
-    """The starters of release 0.1 came with Tier pricing filled in, so there it is not the user's word."""
-    is_first_starter = any(own.heading == "What it means" for own in table.fields) and not any(
-        entry.label == "Leased pricing" for entry in entries
-    )
-    return [entry for entry in entries if not is_first_starter or entry[:2] != ("Tier pricing", "above-start")]
+def as_its_starter_means(table: Table, entries: list[Entry]) -> list[Entry]:
+    """The starters of release 0.1 came with Tier pricing filled in, so there it is not the user's word. In a plan
+    starter that has Wait and see, a blank Max shortage probability is no limit, as the text beside it says."""
+    if not any(own.heading == "What it means" for own in table.fields):
+        return entries
+    labels = [entry.label for entry in entries]
+    if "Leased pricing" not in labels:
+        entries = [entry for entry in entries if entry[:2] != ("Tier pricing", "above-start")]
+    limits = [entry for entry in entries if VOCABULARY.find(text_of(entry.label)) in (ALPHA0, SERVICE_LEVEL)]
+    if "Wait and see" in labels and ALPHA0 in labels and all(is_blank(entry.value) for entry in limits):
+        return [entry._replace(value=1.0) if entry.label == ALPHA0 else entry for entry in entries]
+    return entries
 
 
 def scenario_layers(table: Table) -> tuple[Table, list[tuple[str, list[Entry]]]]:

@@ -91,7 +91,11 @@ def _in_its_own_period(setting: Setting, value: float, text: str, label: str) ->
         said = basis_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", label)))._replace(area=said.area)
     if said.area and setting.name != declared.AREA:
         raise ValueError("Give it in the unit that the stock is counted in, as a plain number.")
-    if said.units > 1 or (said.period and (said.period not in PER_YEAR or not (setting.per or setting.counts))):
+    if (
+        said.units > 1
+        or said.scale != 1
+        or (said.period and (said.period not in PER_YEAR or not (setting.per or setting.counts)))
+    ):
         raise ValueError("Type a plain number.")
     return _converted(setting, value, said) if said.period else value
 
@@ -118,9 +122,10 @@ def _within_bounds(setting: Setting, value: float, is_percent: bool) -> float:
         if value <= -1 or value > 10 or (value < 0 and kind == declared.RATE):
             raise ValueError(f"It must be {kind}, and no more than 1000%.")
     elif kind == declared.WHOLE:
-        least = 1 if setting.name == "Years" else 0
-        if value not in range(least, MOST_YEARS + 1):
-            raise ValueError(f"It must be a whole number of years, from {least} to the limit of {MOST_YEARS}.")
+        if value not in range(1, MOST_YEARS + 1):
+            raise ValueError(f"It must be a whole number of years, from 1 to the limit of {MOST_YEARS}.")
+    elif setting.name == "Lead time" and value > MOST_YEARS:
+        raise ValueError(f"It is in years, up to the limit of {MOST_YEARS}. For months, type it like 18 months.")
     elif value < 0 or (value == 0 and kind == declared.POSITIVE):
         raise ValueError(f"It must be {kind}.")
     return value

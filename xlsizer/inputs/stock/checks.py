@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlsizer.inputs.cells.column import combinations_among, combined
+from xlsizer.inputs.cells.quoted import SCALED
 from xlsizer.inputs.cells.words import TEMPERATURES, unit_of, words
 from xlsizer.inputs.settings import Settings
 from xlsizer.inputs.stock.evidence import sums
@@ -17,7 +18,6 @@ from xlsizer.inputs.stock.read.items import ReadItems, item_codes
 from xlsizer.inputs.stock.read.records import COLUMNS, Records
 from xlsizer.inputs.stock.read.table import StockTable
 from xlsizer.inputs.stock.read.units import PLURALS, mixed_units
-from xlsizer.inputs.tables.columns import SCALED
 from xlsizer.phrasing import Grave, Minor, all_of, count, listing, percent
 
 #: The stock that absent items last had, over the stock that is there.

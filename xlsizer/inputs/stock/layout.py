@@ -144,8 +144,11 @@ def runs_of(numbers: Iterable[int] | Indices) -> Rows:
 
 def among(rows: Indices, runs: Rows) -> Mask:
     """Which of these sheet rows lie in the runs."""
-    if not runs:
-        return np.zeros(len(rows), bool)
+    if len(runs) < 8:
+        found = np.zeros(len(rows), bool)
+        for first, last in runs:
+            found |= (first <= rows) & (rows <= last)
+        return found
     firsts, lasts = np.array(sorted(runs)).T
     at = np.searchsorted(firsts, rows, side="right") - 1
     inside: Mask = (at >= 0) & (rows <= np.maximum.accumulate(lasts)[at])

@@ -1,18 +1,11 @@
 """Columns that are known by a declared name, a synonym of one, or a setting."""
 
-import re
 from collections.abc import Iterable
 
 from xlsizer.errors import choice
 from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
 from xlsizer.inputs.tables.table import Table
 from xlsizer.phrasing import span
-
-SCALED = re.compile(
-    r"[(\[].*(?:thousand|million|000s?\b|[$€£] ?[km]\b|\bk\b).*[)\]]|\bin (?:thousand|million)s|'000"
-    r"|\b(?:cents|pence)\b|¢",
-    re.I,
-)
 
 
 def by_synonym(table: Table, name: str) -> list[int]:
@@ -49,13 +42,12 @@ def name_columns(table: Table) -> Table:
     return table
 
 
-def warn_of_near_misses(table: Table) -> None:
-    """A misspelt optional column, or figures in thousands, would otherwise change the answer in silence."""
-    for index, own in enumerate(table.fields):
-        if index in table.used or index in table.columns.values():
-            if SCALED.search(own.heading):
-                table.warn(
-                    f"the unit in the heading {own.heading!r} is a label only. The figures are taken as they stand."
-                )
-        elif (meant := table.kind.vocabulary.nearest(own.heading, 0.85)) and meant not in table.columns:
-            table.warn(f"the column {own.heading!r} is ignored. If it is {meant}, give it that heading.")
+def warn_of_near_misses(table: Table) -> list[int]:
+    """A misspelt optional column would otherwise change the answer in silence. Gives those that it warns of."""
+    found = []
+    for index in (index for index in table.unnamed() if index not in table.used):
+        meant = table.kind.vocabulary.nearest(table.heading(index), 0.85)
+        if meant and meant not in table.columns and not table.cells(index).blank().all():
+            table.warn(f"the column {table.heading(index)!r} is ignored. If it is {meant}, give it that heading.")
+            found.append(index)
+    return found

@@ -4,8 +4,8 @@ from xlsizer.errors import Fault
 from xlsizer.inputs.cells import Cell, address, key, keys, text_of
 from xlsizer.inputs.cells.grid import MOST_TITLE_ROWS, Grid, Row
 from xlsizer.inputs.cells.numbers import is_figure
-from xlsizer.inputs.cells.quoted import cost_column, split
-from xlsizer.inputs.schema import PRICE_TABLES, TableKind
+from xlsizer.inputs.cells.quoted import area_unit, cost_column, split
+from xlsizer.inputs.schema import OFFERS, PRICE_TABLES, TableKind
 from xlsizer.inputs.settings import Settings
 from xlsizer.inputs.settings.declared import COLUMN_SETTINGS
 from xlsizer.phrasing import listing
@@ -20,6 +20,8 @@ def find_headings(kind: TableKind, grid: Grid, settings: Settings) -> int | None
         names = declared_names(kind, cells, settings)
         if kind in PRICE_TABLES:
             names |= {cost_column(cell) for cell in cells.values() if _may_head_prices(cell)} - {""}
+        elif kind is OFFERS and any(_may_head_prices(cell) and area_unit(text_of(cell)) for cell in cells.values()):
+            names.add("Area")
         score = 4 * len(names) + 3 * len(cells) / widest
         if not names.isdisjoint(kind.telling) and score > best_score:
             best, best_score = position, score

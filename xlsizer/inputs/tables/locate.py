@@ -8,7 +8,7 @@ from xlsizer.errors import Fault, InputError
 from xlsizer.inputs.cells import address, key, keys, text_of
 from xlsizer.inputs.cells.grid import Area, Book, Grid
 from xlsizer.inputs.reading import Reading, Remarks
-from xlsizer.inputs.schema import CONTRACTS, SETTINGS, TABLES, TableKind, Vocabulary
+from xlsizer.inputs.schema import CONTRACTS, OFFERS, OUTLOOK, SETTINGS, TABLES, TableKind, Vocabulary
 from xlsizer.inputs.tables.headings import find_headings, no_headings
 from xlsizer.phrasing import count, listing
 
@@ -27,8 +27,8 @@ def find_grid(kind: TableKind, book: Book, reading: Reading) -> Grid | None:
     if len(headed) > 1:
         raise named_twice(kind, book, headed)
     grid = next(iter((headed or places).values()), None)
-    if grid and not headed and kind is CONTRACTS:
-        reading.warnings.append(f"{grid.name} is ignored: it has no Unit cost and no Term column.")
+    if grid and not headed and kind in (CONTRACTS, OFFERS, OUTLOOK):
+        reading.warnings.append(f"{grid.name} is ignored: it has no {' and no '.join(kind.telling[::-1])} column.")
         return None
     if grid and not headed and kind is not SETTINGS:
         raise InputError(no_headings(kind, grid))

@@ -1,9 +1,11 @@
 """The forecast against the capacity, and how it would have done a year ago."""
 
-from xlsizer.core.analysis.outlook import Outlook
+from statistics import fmean
+
+from xlsizer.core.analysis.prospect import Prospect
 from xlsizer.core.analysis.study import PlanStudy, Study
 from xlsizer.core.forecast import LEAST_MONTHS, monthly_means
-from xlsizer.core.plan.years import month_name
+from xlsizer.core.horizon import Calendar, month_name
 from xlsizer.core.problem import HISTORY
 from xlsizer.phrasing import amount, each, money
 from xlsizer.report import look, tables
@@ -16,27 +18,47 @@ _MOST_MONTHS_BACK = 120
 
 
 def write(page: Page, study: Study | PlanStudy) -> None:
-    outlook, problem = study.outlook, study.problem
-    assert outlook is not None
-    page.paragraph(assumptions(outlook), look.REASON)
-    if problem.model == HISTORY and outlook.capacity is not None and outlook.total_cost is not None:
+    prospect, problem = study.prospect, study.problem
+    assert prospect is not None
+    moved = " The figures here are as your Outlook moves them." if problem.outlook else ""
+    page.paragraph(assumptions(prospect) + moved, look.REASON)
+    if problem.model == HISTORY and prospect.capacity is not None and prospect.total_cost is not None:
         page.paragraph(
             f"The recommendation is for the stock as it was. Sized on this forecast, it would be "
-            f"{amount(outlook.capacity)} {problem.capacity_unit}, for {money(outlook.total_cost, problem.currency)} "
+            f"{amount(prospect.capacity)} {problem.capacity_unit}, for {money(prospect.total_cost, problem.currency)} "
             f"{each(problem.period)}. To have that answer, set Occupancy model to forecast."
         )
     page.gap()
     place = page.reserve(17)
-    _backtest(page, study, outlook)
+    _backtest(page, study, prospect)
     explanation = "Stock is expected to stay under the 95th percentile 95 times in 100, and likewise for the others."
-    page.heading("The forecast, month by month", explanation, new_page=True)
-    page.table(tables.forecast(outlook.months))
-    _fan(page, study, outlook, place)
+    if isinstance(study, PlanStudy) and len(study.plan.years) > 1:
+        page.heading("The forecast, year by year", f"The range is that of the busiest month. {explanation}")
+        page.table(_by_year(prospect, study.plan.planner.horizon.calendar))
+        page.end_print(2)
+    page.heading("The forecast, month by month", explanation, new_page=len(prospect.months) <= 12)
+    page.table(tables.forecast(prospect.months), repeats=False)
+    _fan(page, study, prospect, place)
 
 
-def _backtest(page: Page, study: Study | PlanStudy, outlook: Outlook) -> None:
+def _by_year(prospect: Prospect, calendar: Calendar) -> Table:
+    years = [prospect.months[start : start + 12] for start in range(0, len(prospect.months), 12)]
+    rows: list[tuple[Value, ...]] = [
+        (
+            calendar.year_name(year),
+            fmean(month.mean for month in months),
+            *max(months, key=lambda m: m.mean).percentiles,
+        )
+        for year, months in enumerate(years)
+    ]
+    return Table({"Year": look.TEXT, "Mean of the year": look.WHOLE} | tables.PERCENTILE_COLUMNS, rows)
+
+
+def _backtest(page: Page, study: Study | PlanStudy, prospect: Prospect) -> None:
     heading = "Had you sized a year earlier"
-    if not outlook.backtest:
+    if not prospect.backtest:
+        if isinstance(study, PlanStudy):
+            return
         page.heading(heading, f"That test takes {LEAST_MONTHS + 12} months of history.")
         return
     page.heading(
@@ -47,11 +69,11 @@ def _backtest(page: Page, study: Study | PlanStudy, outlook: Outlook) -> None:
     columns = {"Sized from the": look.TEXT, "Size chosen": look.WHOLE, "Overflow expected": look.PERCENT}
     columns |= {"Dates in that year": look.WHOLE, "Dates that overflowed": look.WHOLE}
     columns |= {"Overflow that happened": look.PERCENT, f"Cost {each(study.problem.period)}": look.AMOUNT}
-    rows = [row if row.capacity is not None else (row.model, "none fits", *row[2:]) for row in outlook.backtest]
+    rows = [row if row.capacity is not None else (row.model, "none fits", *row[2:]) for row in prospect.backtest]
     page.table(Table(columns, rows))
 
 
-def _fan(page: Page, study: Study | PlanStudy, outlook: Outlook, place: range) -> None:
+def _fan(page: Page, study: Study | PlanStudy, prospect: Prospect, place: range) -> None:
     """The bands are stacked. Over the history they lie flat on its line, so that the fan opens from the last month."""
     assert study.problem.history is not None
     means, first = monthly_means(study.problem.history)
@@ -60,7 +82,7 @@ def _fan(page: Page, study: Study | PlanStudy, outlook: Outlook, place: range) -
     rows: list[tuple[Value, ...]] = [
         (month_name(month), mean, 0, 0, 0, mean, mean if month == past[-1][0] else None, None) for month, mean in past
     ]
-    for (month, _, (least, low, middle, high, most)), room in zip(outlook.months, held, strict=True):
+    for (month, _, (least, low, middle, high, most)), room in zip(prospect.months, held, strict=True):
         rows.append((month_name(month), least, low - least, high - low, most - high, None, middle, room))
     headings = (
         "Month",
@@ -70,11 +92,11 @@ def _fan(page: Page, study: Study | PlanStudy, outlook: Outlook, place: range) -
         "Above",
         "History",
         "Forecast",
-        "Owned space holds",
+        "The space holds",
     )
     data = page.chart_data(headings, rows)
     stack = [Trace(2, ""), Trace(3, look.MIST), Trace(4, look.PALE_BLUE), Trace(5, look.MIST)]
     lines = [Trace(6, look.NAVY), Trace(7, look.BLUE, "dashes"), Trace(8, look.AMBER)]
-    y = Axis("", [0, *held, *(mean for _, mean in past), *(month.percentiles[-1] for month in outlook.months)])
+    y = Axis("", [0, *held, *(mean for _, mean in past), *(month.percentiles[-1] for month in prospect.months)])
     title = f"History and forecast against capacity ({study.problem.space_unit})"
     page.chart(over_time(page.sheet, data, title, y, stack, lines, steps=False), place)

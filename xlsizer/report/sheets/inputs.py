@@ -2,6 +2,8 @@
 
 import math
 
+from xlsizer.core.horizon import Horizon
+from xlsizer.core.offers import window
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import ALL_UNITS, Tariff
 from xlsizer.inputs.account import Account
@@ -27,10 +29,13 @@ def write(page: Page, found: Findings) -> None:
         ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
         page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
         if quoted := [row[1:] for row in account.conversions if row.table == source.table]:
-            columns = {"Price": look.TEXT, "As quoted": look.TEXT, "Became": look.PRECISE, "Per": look.TEXT}
+            columns = {"Figure": look.TEXT, "As quoted": look.TEXT, "Became": look.PRECISE, "Per": look.TEXT}
             page.table(Table(columns | {"How": look.NOTE}, quoted), repeats=False)
             page.gap()
-        if source.table in ("Owned tiers", "Leased tiers"):
+        if source.table == "Offers" and problem.horizon:
+            _offers(page, problem.horizon)
+        is_seasonal = problem.horizon and len(set(map(id, problem.horizon.spot))) > 1
+        if source.table == "Owned tiers" or (source.table == "Leased tiers" and not is_seasonal):
             _tiers(page, problem, problem.owned if source.table == "Owned tiers" else problem.leased)
     page.heading("Settings in force", new_page=page.row > _ROWS_ON_A_PAGE - len(account.settings))
     columns = {"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE}
@@ -47,9 +52,30 @@ def write(page: Page, found: Findings) -> None:
             page.paragraph(remark)
 
 
+def _offers(page: Page, horizon: Horizon) -> None:
+    columns = {
+        "Offer": look.TEXT,
+        "May open": look.TEXT,
+        "Positions": look.WHOLE,
+        "Years": look.WHOLE,
+        "Terms": look.NOTE,
+    }
+    rows = []
+    for offer in horizon.offers:
+        years = window(offer, horizon.years)
+        ends = dict.fromkeys(map(horizon.calendar.year_name, (*years[:1], *years[-1:])))
+        terms = {"signed": offer.is_signed, "off site": offer.is_off_site, f"after {offer.after}": offer.after}
+        terms[f"one of the group {offer.group}"] = offer.group
+        when, said = " to ".join(ends) or "Not within the plan", "; ".join(filter(terms.get, terms))
+        rows.append((offer.name, when, offer.positions, offer.term or "for good", said))
+    page.table(Table(columns, rows), repeats=False)
+
+
 def _tiers(page: Page, problem: Problem, tariff: Tariff) -> None:
     charged = "all the space" if tariff.pricing == ALL_UNITS else "the space above From"
     remark = f"As priced, {each(problem.period)}. Unit cost is charged on {charged}."
+    if problem.horizon and (problem.horizon.money.tax_rate or problem.horizon.money.rents(2)[1] != 1):
+        remark += " That is at today's prices, before tax."
     if tariff is problem.owned and problem.building.existing:
         remark += f" The first {amount(problem.building.existing)} are there already, and cost nothing."
     page.paragraph(remark, look.SMALL)

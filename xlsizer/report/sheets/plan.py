@@ -1,155 +1,141 @@
-"""The plan, for a board to read alone: what to do, each year's space and money, and how firm the first step is."""
+"""The plan. Its first page stands alone, for a board: what to do, what it is worth, the options and the premises."""
 
-from openpyxl.chart._chart import ChartBase
-
-from xlsizer.core.analysis.scenarios import scenario
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.advice import first_step
-from xlsizer.core.plan.stock import first_month
-from xlsizer.core.plan.years import HIGH, Step, month_name
-from xlsizer.phrasing import amount, count, listing, money, percent
-from xlsizer.report import look, tables
-from xlsizer.report.charts import Axis, Trace, over_time
+from xlsizer.core.plan.headline import chance
+from xlsizer.core.plan.options import Option
+from xlsizer.core.plan.wording import chosen
+from xlsizer.phrasing import amount, count, percent, roughly
+from xlsizer.report import look
 from xlsizer.report.page import Page
+from xlsizer.report.plan_chart import plan_chart
 from xlsizer.report.sentences import area, assumptions, warning_lines
+from xlsizer.report.sheets import plan_details
 from xlsizer.report.tables import Table, Value
 
-_SUMMED = ("Added", "Paid to build", "Cash paid", "Yearly cost", "Present cost")
 
-
-def write(page: Page, study: PlanStudy) -> None:
+def write(page: Page, study: PlanStudy, stock_read: str) -> None:
     plan = study.plan
     page.paragraph(plan.recommendation, look.ANSWER)
-    page.paragraph(plan.first_year.reason, look.REASON)
+    if chosen(plan.planner, plan.course):
+        page.gap()
+        _key_figures(page, plan)
+    page.gap()
+    place = page.reserve(20 if len(study.options.options) + len(plan.warnings) < 10 else 15)
+    _options(page, study)
+    page.heading("What was assumed")
+    page.paragraph(f"{stock_read} {_stock(study)}\n{_premises(study)}".lstrip(), look.READ)
     if plan.warnings:
         page.paragraph(warning_lines(plan.warnings), look.WARNING)
-    page.paragraph(_premises(study), look.READ)
-    place = page.reserve(14 if plan.warnings and len(plan.years) <= 10 else 18)
-    page.heading("Year by year", new_page=len(plan.years) > 10)
-    _years(page, plan)
-    _firmness(page, study)
+    plan_details.write(page, study)
     page.chart(plan_chart(page, plan), place)
 
 
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else roughly(round(value))
+
+
+def _key_figures(page: Page, plan: Plan) -> None:
+    currency = plan.planner.problem.currency
+    unit = f" ({currency})" if currency else ""
+    figures: dict[str, tuple[Value, look.Style, int]] = {
+        f"Outlay{', all steps' * (len(chosen(plan.planner, plan.course)) > 1)}{unit}": (
+            _rounded(plan.outlay),
+            look.WHOLE,
+            2,
+        ),
+        f"Saving{unit}": (_rounded(plan.verdict.saving), look.WHOLE, 2),
+    }
+    if plan.saving_range and plan.chance_of_loss is not None:
+        figures["First step, 8 times in 10"] = _between(plan.saving_range), look.WHOLE, 3
+        figures["Chance of a loss"] = chance(plan.chance_of_loss), look.WHOLE, 1
+    never = "None" if plan.cash[0].outlay.any() else "Nothing up front"
+    figures["Rate of return"] = (
+        never if plan.irr is None else "over 100%" if plan.irr > 1 else plan.irr,
+        look.PERCENT,
+        2,
+    )
+    years = plan.payback_years
+    is_ahead = sum(row.do_nothing - row.plan for row in plan.cash_flow) >= plan.residual_value
+    payback = count(years, "year") if years else "At once" if is_ahead else f"Over {count(len(plan.years), 'year')}"
+    figures["Payback"] = payback, look.WHOLE, 2
+    columns = {heading: style for heading, (_, style, _) in figures.items()}
+    spans = {heading: span if len(figures) > 4 else 3 for heading, (_, _, span) in figures.items()}
+    page.table(Table(columns, [[value for value, _, _ in figures.values()]], 0), spans)
+
+
+def _between(ends: tuple[float, float]) -> str:
+    return " to ".join(f"{_rounded(end):,.0f}".replace("-", "−") for end in ends)
+
+
+def _options(page: Page, study: PlanStudy) -> None:
+    def row(option: Option) -> tuple[Value, ...]:
+        figures = (option.outlay or None, option.present_cost, option.saving, option.extra_cost)
+        money = (value and round(value, -places) + 0.0 for value in figures)
+        between = option.saving_range and _between(option.saving_range)
+        return option.name, option.steps, *money, between, option.chance_of_loss and chance(option.chance_of_loss)
+
+    options = study.options.options
+    places = max(len(f"{study.plan.never_build_cost:.0f}") - 4, 0)  # The same for all, so that the columns add up.
+    page.heading("The options, side by side")
+    columns = {"Option": look.TEXT, "Its best steps": look.NOTE}
+    columns |= dict.fromkeys(("Outlay", "Present cost", "Saving", "Cost over the plan"), look.WHOLE)
+    columns |= dict.fromkeys(("First step, 8 times in 10", "Chance of a loss"), look.WHOLE)
+    table = Table(columns, list(map(row, options)), len(options) - 1).without_empty_columns()
+    spans = {"Option": 2, "First step, 8 times in 10": 2}
+    spans["Its best steps"] = 1 + page.columns - sum(spans.get(heading, 1) for heading in table.columns)
+    page.table(table, spans, repeats=False)
+    note = "Outlay is one-off costs and the rent of new leases. Savings are against doing nothing, in today's money."
+    if study.plan.verdict.has_waited and any((option.extra_cost or 0) < -0.5 for option in options):
+        note += " An option that looks cheaper than the plan is so only if a year of stock would teach nothing."
+    page.paragraph(note, look.SMALL)
+
+
+def _stock(study: PlanStudy) -> str:
+    outlook, calendar = study.problem.outlook, study.plan.planner.horizon.calendar
+    if outlook and outlook.has_figures:
+        years = study.plan.years
+        text = (
+            f"Its mean follows your Outlook, from {years[0].mean_stock:,.0f} in {calendar.year_name(0)} to "
+            f"{years[-1].mean_stock:,.0f} in {calendar.year_name(len(years) - 1)}."
+        )
+    elif study.prospect:
+        text = assumptions(study.prospect)
+    else:
+        text = f"The first year has the stock as given, and it grows by {percent(study.plan.growth)} a year."
+    changes = [
+        f"{row.change:+,.0f} from {calendar.month_in_full(row.start)}".replace("-", "−")
+        for row in (outlook.rows if outlook else ())
+        if row.change and 0 <= row.start < 12 * len(study.plan.years)
+    ]
+    return (
+        f"{text} Your Outlook changes it by {', '.join(changes[:6])}{' and more' * (len(changes) > 6)}."
+        if changes
+        else text
+    )
+
+
 def _premises(study: PlanStudy) -> str:
-    problem, horizon, plan = study.problem, study.plan.planner.horizon, study.plan
-    existing, floor = problem.building.existing, area(problem, problem.building.existing)
+    problem, horizon = study.problem, study.plan.planner.horizon
+    existing, floor, money = problem.building.existing, area(problem, problem.building.existing), horizon.money
     parts = [f"You start with {amount(existing)} {problem.capacity_unit}{f' ({floor})' if floor and existing else ''}."]
     if problem.building.usable < 1:
-        parts.append(f"{percent(problem.building.usable)} of owned space can be filled.")
-    parts.append(f"An extension takes {count(horizon.lead_time, 'year')} to open." if horizon.lead_time else "")
-    parts.append(f"Money is discounted at {percent(horizon.discount_rate)} a year.")
-    if study.outlook:
-        parts.append(assumptions(study.outlook))
+        parts.append(f"{percent(problem.building.usable)} of the space can be filled.")
+    if horizon.lead_time:
+        parts.append(f"A building takes {count(horizon.lead_time, 'year')} to open.")
+    if problem.alpha0 < 1:
+        parts.append(f"Stock may overflow at most {percent(problem.alpha0)} of the time.")
+    parts.append(f"Money is discounted at {percent(money.discount_rate)} a year, over {count(horizon.years, 'year')}.")
+    if study.plan.residual_value:
+        parts.append(f"The saving counts a residual value of {study.plan.verdict.money(study.plan.residual_value)}.")
+    if money.inflation == money.rent_growth == money.build_growth:
+        parts.append(
+            f"Prices rise by {percent(money.inflation)} a year." if money.inflation else "Prices stay as quoted."
+        )
     else:
-        parts.append(f"Year 1 has the stock as given, and it grows by {percent(plan.growth)} a year.")
-    return " ".join(filter(None, parts))
-
-
-def _years(page: Page, plan: Plan) -> None:
-    table = tables.plan_years(plan).without_empty_columns()
-    totals: list[Value] = [
-        sum(row[at] or 0.0 for row in table.rows) if heading in _SUMMED else None  # type: ignore[misc]
-        for at, heading in enumerate(table.columns)
-    ]
-    spare = page.columns - len(table.columns)
-    widened = [heading for heading in ("Contract", "Its months", *reversed(table.columns)) if heading in table.columns]
-    spans = dict.fromkeys(list(dict.fromkeys(widened))[:spare], 2)
-    page.table(Table(table.columns, [*table.rows, ["Total", *totals[1:]]], len(table.rows)), spans, repeats=False)
-    currency = plan.planner.problem.currency
-    page.paragraph(
-        "Cash paid has an extension's build cost in the year that it opens, with running costs and expected leasing. "
-        "Yearly cost spreads the build cost over its life, and Present cost discounts that. Never building has a "
-        f"present cost of {money(plan.never_build_cost, currency)}. Only the first step is a decision for today: later "
-        "steps are to be planned afresh each year.",
-        look.SMALL,
-    )
-
-
-def _steps(steps: list[Step]) -> str:
-    return listing((f"{amount(step.size)} in year {step.opens}" for step in steps), 3) or "None"
-
-
-def _firmness(page: Page, study: PlanStudy) -> None:
-    plan, (timing, growths, longer) = study.plan, study.firmness
-    page.heading("How firm is the first step?", new_page=True)
-    if timing:
-        page.paragraph("The same extension a year earlier or later, with the steps after it planned anew.")
-        columns = {"Timing": look.TEXT, "Opens in year": look.WHOLE, "Present cost": look.WHOLE}
-        columns |= {"Extra cost": look.WHOLE, "Note": look.NOTE}
-        rows: list[tuple[Value, ...]] = [
-            (f"A year {'earlier' if t.shift < 0 else 'later'}", t.opens or None, t.present_cost, t.extra_cost, t.note)
-            for t in timing
-        ]
-        rows.insert(1, ("As planned", plan.steps[0].opens, plan.present_cost, 0.0, ""))
-        page.table(Table(columns, rows, 1), {"Timing": 2, "Present cost": 2, "Extra cost": 2})
-
-    page.heading(
-        "If stock grows more slowly, or faster",
-        "Regret is what it would cost to have followed this plan, over the best plan for that growth. It is negative "
-        "only where this plan would miss the service level.",
-    )
-    columns = {"Growth a year": look.PERCENT, "Best extensions": look.TEXT, "Their present cost": look.WHOLE}
-    columns |= {"Regret, following every step": look.WHOLE, "Regret, first step alone": look.WHOLE, "Note": look.NOTE}
-    rows = [
-        (
-            g.growth,
-            g.first_step if g.present_cost is None else _steps(g.steps),
-            g.present_cost,
-            g.regret,
-            g.first_step_regret,
-            g.note,
+        parts.append(
+            f"Each year, rents rise by {percent(money.rent_growth)}, build costs by {percent(money.build_growth)} and "
+            f"running costs by {percent(money.inflation)}."
         )
-        for g in growths
-    ]
-    rows.insert(1, (plan.growth, _steps(plan.steps), plan.present_cost, 0.0, 0.0 if plan.steps else None, "As planned"))
-    spans = {"Growth a year": 2, "Best extensions": 4, "Their present cost": 2, "Regret, following every step": 2}
-    page.table(Table(columns, rows, 1), spans | {"Regret, first step alone": 2})
-
-    page.heading("If the horizon is half as long again")
-    flagged = f"Only because the horizon ends: {_steps(longer.owed_to_horizon)}" if longer.owed_to_horizon else ""
-    columns = {"Years planned": look.WHOLE, "First step": look.TEXT, "All extensions": look.TEXT, "Note": look.NOTE}
-    rows = [
-        (len(plan.years), first_step(plan.steps, study.problem), _steps(plan.steps), flagged or "As planned"),
-        (longer.years, longer.first_step, _steps(longer.steps), ""),
-    ]
-    page.table(Table(columns, rows, 0), {"Years planned": 2, "First step": 4, "All extensions": 4})
-
-
-def plan_chart(page: Page, plan: Plan) -> ChartBase:
-    problem = plan.planner.problem
-    first = first_month(problem)
-    rows = [
-        (
-            f"Year {month // 12 + 1}" if first is None else month_name(first + month),
-            *(m.held, m.reserved, m.spot_space, m.mean_stock, m.high_stock),
-        )
-        for month, m in enumerate(plan.months)
-    ]
-    headings = ("Month", "Owned space holds", "Reserved by contract", "Spot space, on average", "Mean stock")
-    data = page.chart_data((*headings, f"Stock passes this {percent(HIGH)} of the time"), rows)
-    stack = [Trace(2, look.PALE_BLUE), Trace(3, look.PALE_AMBER), Trace(4, look.AMBER)]
-    lines = [Trace(5, look.NAVY), Trace(6, look.GREY, "dashes")]
-    if not any(m.reserved for m in plan.months):
-        del stack[1]
-    if all(m.high_stock <= m.mean_stock for m in plan.months):
-        del lines[1]
-    y = Axis("", [0, *(max(m.high_stock, m.held + m.reserved + m.spot_space) for m in plan.months)])
-    return over_time(
-        page.sheet, data, f"Stock, owned and leased space ({problem.space_unit})", y, stack, lines, steps=True
-    )
-
-
-def write_scenarios(page: Page, study: PlanStudy) -> None:
-    page.paragraph(
-        "Each scenario is planned beside the main case. The figures are those of its first year.", look.REASON
-    )
-    page.gap()
-    columns = {"Scenario": look.TEXT, "Own": look.WHOLE, "Chance of overflow": look.PERCENT, "Total cost": look.WHOLE}
-    columns |= {"Present cost of the plan": look.WHOLE, "What to do": look.NOTE}
-    rows = [
-        (s.name, s.owned_capacity, s.alpha, s.total_cost, s.present_cost, s.note)
-        for s in (scenario("As set", study.plan), *study.scenarios)
-    ]
-    page.table(Table(columns, rows, highlight=0))
+    parts.append(f"Costs are after tax at {percent(money.tax_rate)}." if money.tax_rate else "Costs are before tax.")
+    return " ".join(parts)

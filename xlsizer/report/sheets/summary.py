@@ -1,16 +1,19 @@
 """The first screen. Its figures keep their cells from run to run, so users' formulas can point at them."""
 
+import re
+
 from xlsizer.core.analysis.comparison import Policy
 from xlsizer.core.analysis.curves import cost_curve, stock_bands
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.result import Result
+from xlsizer.core.tariff import ABOVE_START
 from xlsizer.phrasing import amount, percent
 from xlsizer.report import look
 from xlsizer.report.charts import Axis, Trace, bars, figures_format, scatter
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
+from xlsizer.report.plan_chart import plan_chart
 from xlsizer.report.sentences import basis, is_just_over, warning_lines
-from xlsizer.report.sheets.plan import plan_chart
 from xlsizer.report.tables import COSTS, FIGURES, Value, extras
 
 TITLE = "How much to own, and how much to lease"
@@ -41,9 +44,11 @@ def write(page: Page, found: Findings) -> dict[str, str]:
         page.row += 1
         for key in keys:
             value = getattr(result, key)
-            line(
-                key, FIGURES[key].label, "none fits" if value is None else value, FIGURES[key].style, _unit(key, result)
-            )
+            label, style = FIGURES[key][:2]
+            if problem.horizon:  # The paper's symbols and decimals are for the paper's sheets.
+                label, style = re.sub(r" \(\S+\)$", "", label), look.WHOLE if style is look.AMOUNT else style
+                label = label.replace("Own", "Space", key in _OWNED and bool(problem.horizon.offers))
+            line(key, label, "none fits" if value is None else value, style, _unit(key, result))
 
     block(f"Capacity{when}", _KEYS[: _KEYS.index(COSTS[0])])
     block(f"Expected cost per {problem.period or 'planning period'}{when}", [*COSTS, "whole_total_cost"])
@@ -55,8 +60,16 @@ def write(page: Page, found: Findings) -> dict[str, str]:
             line(f"saving_vs_{key}", *_saving(label, next((p for p in study.policies if p.key == key), None), result))
     block(f"Stock{when}", ["mean", "std", "peak"])
     named = dict(cells)
-    if more := extras(result):
+    if more := [key for key in extras(result) if key != "added_capacity" or not problem.horizon]:
         block(f"Also{when}", more)
+    if isinstance(study, PlanStudy):
+        block("The whole plan", [])
+        ordered = sum(offer.positions for offer, _ in study.plan.verdict.today)
+        line("ordered", "To order or sign now", ordered, look.WHOLE, problem.capacity_unit)
+        line("saving", "Saving against doing nothing", study.plan.verdict.saving, look.WHOLE, "see Plan for how sure")
+    elif problem.building.existing:
+        block("Saving on the building as it stands", [])
+        line("saving", *_against_adding_nothing(result))
     rows = range(top, page.row)
     page.paragraph(basis(problem), look.SMALL)
     if isinstance(study, PlanStudy):
@@ -75,7 +88,18 @@ def _unit(key: str, result: Result) -> str:
         return f"{problem.capacity_unit}, just over"
     if FIGURES[key].is_space:
         return problem.capacity_unit if key in _OWNED else problem.space_unit
+    if key.endswith("fixed_cost") and not problem.horizon and _carries_lower_tiers(key, result):
+        return "with any lower tiers"
     return problem.currency if key.endswith("cost") else ""
+
+
+def _carries_lower_tiers(key: str, result: Result) -> bool:
+    """As in the paper, a tier's fixed cost is the whole cost at its start."""
+    problem = result.costing.problem
+    tariff, space = (
+        (problem.owned, result.owned_capacity) if "owned" in key else (problem.leased, result.peak - result.held)
+    )
+    return tariff.pricing == ABOVE_START and tariff.index(space) > 0 and getattr(result, key) > 0
 
 
 def _saving(label: str, policy: Policy | None, result: Result) -> tuple[str, Value, look.Style, str]:
@@ -90,6 +114,15 @@ def _saving(label: str, policy: Policy | None, result: Result) -> tuple[str, Val
     if not costing.meets_service(costing.at(policy.capacity)):
         return label, saving, look.AMOUNT, "it misses the service level"
     return label, saving, look.AMOUNT, f"{percent(saving / policy.cost)} less" if saving > 0 else ""
+
+
+def _against_adding_nothing(result: Result) -> tuple[str, Value, look.Style, str]:
+    label, costing = "Against adding nothing", result.costing
+    point = costing.at(costing.building.existing)
+    if costing.why_unpriced(point):
+        return label, "not priced", look.AMOUNT, "past the last tier"
+    remark = costing.problem.currency if costing.meets_service(point) else "it misses the service level"
+    return label, point.total_cost - result.total_cost, look.AMOUNT, remark
 
 
 def _cost_chart(page: Page, result: Result, place: range) -> None:

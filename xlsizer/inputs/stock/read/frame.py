@@ -50,11 +50,15 @@ class Sheet:
     @cached_property
     def filled_rows(self) -> Indices:
         """The sheet rows that hold something."""
+        return self.rows[self.is_filled]
+
+    @cached_property
+    def is_filled(self) -> Mask:
         blank = np.ones(len(self.rows), bool)
         for column in self.grid.columns:
             if blank.any():
                 blank &= self.column(column).blank()
-        return self.rows[~blank]
+        return ~blank
 
     def row(self, number: int) -> Row:
         position = int(np.searchsorted(self.rows, number))
@@ -74,10 +78,9 @@ class Frame:
 
     def __init__(self, sheet: Sheet, layout: Layout) -> None:
         self.sheet, self.name, self._layout = sheet, sheet.name, layout
-        filled = sheet.filled_rows
         self._is_apart = among(sheet.rows, layout.heading_rows + layout.group_rows)
-        rows = filled[among(filled, layout.data_rows) & ~among(filled, layout.heading_rows + layout.group_rows)]
-        self._positions = np.searchsorted(sheet.rows, rows)
+        self._positions = np.flatnonzero(sheet.is_filled & among(sheet.rows, layout.data_rows) & ~self._is_apart)
+        rows = sheet.rows[self._positions]
         self._shifts = [start - layout.blocks[0] for start in layout.blocks] or [0]
         #: The sheet row of each of its rows.
         self.rows: Indices = np.tile(rows, len(self._shifts))

@@ -1,5 +1,6 @@
 """What the forecast of a history says, and how sizing from the history and from the forecast would have fared."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.forecast import forecast_of, why_no_forecast
 from xlsizer.core.occupancy import Observed
+from xlsizer.core.plan.stock import stock_by_year
 from xlsizer.core.problem import FORECAST, FROM_HISTORY, HISTORY, History, Problem
 from xlsizer.core.search import survey
 
@@ -36,7 +38,7 @@ class Backtest(NamedTuple):
     cost: float | None = None
 
 
-class Outlook(NamedTuple):
+class Prospect(NamedTuple):
     growth: float
     growth_is_given: bool
     #: The calendar months, 1 to 12, in which the season is highest and lowest, and by what share of the usual stock.
@@ -50,17 +52,21 @@ class Outlook(NamedTuple):
     total_cost: float | None
     #: Empty where the history is too short.
     backtest: list[Backtest]
+    #: From the history's first 12 months to its last, undamped.
+    history_growth: float | None
 
 
-def months_ahead(history: History, growth: float | None, months: int) -> list[Ahead]:
-    forecast = forecast_of(history, growth)
-    levels = forecast.levels(months)
+def months_ahead(problem: Problem, months: int) -> list[Ahead]:
+    """With any outlook."""
+    assert problem.history is not None
+    stock = stock_by_year(replace(problem, model=FORECAST), math.ceil(months / 12))
+    levels = np.array([month.stock for year in stock for month in year.months][:months])
     percentiles = np.percentile(levels, PERCENTILES, axis=1, method="hazen").T.tolist()
     rows = zip(levels.mean(axis=1).tolist(), percentiles, strict=True)
-    return [Ahead(month, *row) for month, row in enumerate(rows, forecast.last_month + 1)]
+    return [Ahead(month, *row) for month, row in enumerate(rows, int(problem.history.months()[-1]) + 1)]
 
 
-def outlook(problem: Problem) -> Outlook | None:
+def prospect(problem: Problem) -> Prospect | None:
     """None where there is no forecast, or where a plan does not rest on it."""
     history = problem.history
     if history is None or problem.model not in FROM_HISTORY or why_no_forecast(history):
@@ -70,18 +76,24 @@ def outlook(problem: Problem) -> Outlook | None:
     forecast = forecast_of(history, problem.growth)
     high, low = int(forecast.season.argmax()), int(forecast.season.argmin())
     best = None if problem.horizon else _best(replace(problem, model=FORECAST))
-    return Outlook(
+    return Prospect(
         forecast.growth,
         problem.growth is not None,
         (forecast.last_month + 1 + high) % 12 + 1,
         float(forecast.season[high]),
         (forecast.last_month + 1 + low) % 12 + 1,
         float(forecast.season[low]),
-        months_ahead(history, problem.growth, 12 * (problem.horizon.years if problem.horizon else 1)),
+        months_ahead(problem, 12 * (problem.horizon.years if problem.horizon else 1)),
         best.capacity if best else None,
         best.total_cost if best else None,
-        _backtest(problem, history),
+        _backtest(problem, history) if _is_one_size_fair(problem) else [],
+        forecast.own_growth,
     )
+
+
+def _is_one_size_fair(problem: Problem) -> bool:
+    """One size is priced without offers and without seasons."""
+    return not problem.horizon or not (problem.horizon.offers or len(set(map(id, problem.horizon.spot))) > 1)
 
 
 def _best(problem: Problem) -> Point | None:

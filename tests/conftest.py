@@ -1,0 +1,17 @@
+from datetime import date
+
+import pytest
+
+from xlsizer.core import history_checks
+
+
+@pytest.fixture(autouse=True)
+def _histories_are_up_to_date(request, monkeypatch):
+    """Test histories have fixed dates, and would draw a warning as the years pass."""
+    if "real_dates" not in request.fixturenames:
+        monkeypatch.setattr(history_checks, "_months_since", lambda month, today: 0)
+
+
+@pytest.fixture
+def real_dates():
+    return date.today()

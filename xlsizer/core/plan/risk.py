@@ -1,0 +1,73 @@
+"""What a plan's first step saves against doing nothing, over many paths that the stock might take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.forecast import Bands
+from xlsizer.core.numerics import Floats
+from xlsizer.core.plan.planner import Course, Planner
+from xlsizer.core.plan.stock import bands_of
+
+PATHS = 2_000
+#: The range of savings leaves out this share of the paths at each end.
+TAIL = 0.1
+
+
+class Risk(NamedTuple):
+    chance_of_loss: float
+    saving_range: tuple[float, float]
+
+
+class _Paths(NamedTuple):
+    """A row for each month, and a column for each path."""
+
+    stock: Floats
+    #: The part of its departure from the forecast that lasts.
+    walk: Floats
+
+
+def _paths(bands: Bands) -> _Paths:
+    variances = bands.spreads**2
+    lasting = np.maximum.accumulate((variances - variances[0]).clip(0))
+    # Unlike the newer generators', this one's stream is fixed for good.
+    steps, noise = np.random.RandomState(2004).standard_normal((2, len(variances), PATHS))
+    walk = (np.sqrt(np.diff(lasting, prepend=0.0))[:, None] * steps).cumsum(axis=0)
+    passing = np.sqrt((variances - lasting).clip(0))[:, None] * noise
+    return _Paths((bands.centres[:, None] + walk + passing).clip(0), walk)
+
+
+def first_step_alone(planner: Planner, course: Course) -> Course | None:
+    """With only what it orders or signs soonest. None if it does neither."""
+    chosen = [(offer, opens) for offer, opens in planner.pieces(course) if not offer.is_signed]
+    if not chosen:
+        return None
+    ordered = [opens if offer.after else max(opens - planner.horizon.lead_time_of(offer), 0) for offer, opens in chosen]
+    first = [piece for piece, year in zip(chosen, ordered, strict=True) if year == min(ordered)]
+    built = sum(offer.positions for offer, _ in first if not offer.name)
+    opens = {offer: opens for offer, opens in first if offer.name}
+    return Course([min(added, built) for added in course.path], planner.signed | opens)
+
+
+def _present_costs(planner: Planner, course: Course, paths: _Paths) -> Floats:
+    """A contract is made anew each year, so its amount follows the stock that has been seen by then."""
+    horizon, bills = planner.horizon, np.zeros((planner.horizon.years, PATHS))
+    for year, bill in enumerate(bills):
+        (on_site, held), lease = planner.held(course, year), planner.lease(course, year)
+        reserved = (lease.reserved + (paths.walk[12 * year - 1] if year else np.zeros(PATHS))).clip(0)
+        if lease.contract:
+            bill += lease.contract.term * (lease.contract.fixed * (reserved > 0) + lease.contract.unit * reserved)
+        for month, spot in enumerate(horizon.in_month_order(horizon.spot)):
+            stock = paths.stock[12 * year + month]
+            overflow = (stock - held).clip(0)
+            bill += spot.costs(overflow - reserved * (month in lease.months)) + horizon.handling * overflow
+            bill += horizon.shuttle * (stock - on_site).clip(0, max(held - on_site, 0))
+    costs: Floats = planner.discounts @ planner.charges(course) + (planner.discounts * planner.rents) @ bills
+    return costs
+
+
+def risk_of(planner: Planner, step: Course) -> Risk:
+    paths = _paths(bands_of(planner.problem, planner.horizon.years))
+    savings = _present_costs(planner, planner.doing_nothing(), paths) - _present_costs(planner, step, paths)
+    low, high = np.quantile(savings, [TAIL, 1 - TAIL]).tolist()
+    return Risk(float((savings < 0).mean()), (low, high))

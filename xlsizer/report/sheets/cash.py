@@ -1,0 +1,74 @@
+"""The plan's cash beside that of doing nothing, with formulas that finance can audit and reuse."""
+
+from xlsizer.core.plan import Plan
+from xlsizer.report import look
+from xlsizer.report.page import Page
+from xlsizer.report.stored_values import Calculated
+from xlsizer.report.tables import Table
+
+TITLE = "Cash flow: the plan against doing nothing"
+_KINDS = ("One-off costs", "Running costs and offers", "Leasing the overflow", "Tax relief", "Residual value")
+_WORKED_OUT = ("The plan", "Doing nothing", "Saved by the plan", "Saved, discounted")
+
+
+def write(page: Page, plan: Plan) -> Calculated:
+    horizon, (own, nothing) = plan.planner.horizon, plan.cash
+    rate, saved = horizon.money.discount_rate, (nothing.paid - own.paid).tolist()
+    discounted = [value / (1 + rate) ** year for year, value in enumerate(saved)]
+    currency = plan.planner.problem.currency
+    page.paragraph(
+        f"What is paid{f', in {currency}' if currency else ''}, {'after' if horizon.money.tax_rate else 'before'} tax, "
+        "on average. What comes in is negative. The net present value is the saving on the Plan sheet.",
+        look.REASON,
+    )
+    page.gap()
+    top = page.row
+    page.row += 4
+    page.gap()
+    ends = ["Today", *map(horizon.calendar.end_name, range(horizon.years))]
+    rows = [
+        (year, end.removeprefix("the ").capitalize(), *(float(kind[year]) or None for kind in own), *row[1:], *worked)
+        for year, (end, row, *worked) in enumerate(zip(ends, plan.cash_flow, saved, discounted, strict=True))
+    ]
+    columns = {"Year": look.WHOLE, "Paid": look.TEXT} | dict.fromkeys((*_KINDS, *_WORKED_OUT), look.WHOLE)
+    body = page.table(Table(columns, rows))
+    first, last = body[0], body[-1]
+
+    calculated: dict[tuple[int, int], float] = {}
+
+    def as_formula(row: int, column: int, formula: str) -> None:
+        """In place of the value that stands there."""
+        cell = page.sheet.cell(row, column)
+        calculated[row, column], cell.value = float(cell.value), formula  # type: ignore[arg-type]
+
+    for row in body:
+        as_formula(row, 8, f"=SUM(C{row}:G{row})")
+        as_formula(row, 10, f"=I{row}-H{row}")
+        as_formula(row, 11, f"=J{row}/(1+$C${top})^A{row}")
+    figures = (
+        ("Discount rate", rate, look.PERCENT, ""),
+        ("Net present value", sum(discounted), look.WHOLE, "Of what the plan saves"),
+        ("Rate of return", plan.irr, look.PERCENT, "The discount rate at which it would save nothing"),
+        ("Payback, in years", plan.payback_years, look.WHOLE, "From today, without the residual value"),
+    )
+    for row, (label, value, style, remark) in enumerate(figures, top):
+        page.put(row, 1, label, look.TEXT, 2, stress=row == top + 1)
+        page.put(row, 3, "none" if value is None else value, style, stress=row == top + 1)
+        page.put(row, 4, remark, look.NOTE, 7)
+    as_formula(top + 1, 3, f"=J{first}+NPV(C{top},J{first + 1}:J{last})")
+    if plan.irr is not None:
+        as_formula(top + 2, 3, f"=IRR(J{first}:J{last},{plan.irr:.3f})")
+    page.paragraph(_method(plan), look.SMALL)
+    return calculated
+
+
+def _method(plan: Plan) -> str:
+    text = (
+        "Yearly costs fall at the year's end, and a one-off cost at the end of the year before its opening. Doing "
+        "nothing keeps the signed offers, and leases all the overflow. The residual value is what is left of the "
+        "one-off costs that the plan's years were not charged for, with the tax relief still to come. It is no "
+        "valuation. Another discount rate here changes neither it nor the plan: for that, run again."
+    )
+    if plan.residual_value < 0:
+        text += " Here it is a cost, since a building outlasts its Life within the plan and is charged for those years."
+    return text

@@ -1,0 +1,135 @@
+"""What follows the board's page: each year's space and money, and how firm the first step is."""
+
+from xlsizer.core.analysis.scenarios import scenario
+from xlsizer.core.analysis.study import PlanStudy
+from xlsizer.core.plan import Plan
+from xlsizer.core.plan.wording import all_steps, first_step, sentence_case
+from xlsizer.core.plan.years import Step, Year
+from xlsizer.phrasing import listing
+from xlsizer.report import look, tables
+from xlsizer.report.page import Page
+from xlsizer.report.tables import Table, Value
+
+
+def write(page: Page, study: PlanStudy) -> None:
+    page.heading("Year by year", study.plan.first_year.reason, new_page=True)
+    _years(page, study.plan)
+    _timing(page, study)
+    _growth(page, study)
+    _longer(page, study.plan)
+
+
+def _events(plan: Plan, year: Year) -> str:
+    events = [f"{year.opened:,.0f} built"] if year.opened else []
+    for offer in plan.offers:
+        if offer.opens == year.year:
+            events.append(f"{offer.name} starts ({offer.positions:+,.0f})")
+        if offer.last_year == year.year:
+            events.append(f"{offer.name}'s last year")
+    return "; ".join(events)
+
+
+def _years(page: Page, plan: Plan) -> None:
+    problem, calendar = plan.planner.problem, plan.planner.horizon.calendar
+    columns = {
+        "Year": look.TEXT,
+        problem.capacity_unit.capitalize(): look.WHOLE,
+        tables.area_heading(problem): look.WHOLE,
+    }
+    columns |= {"What changes": look.TEXT, "Mean stock": look.WHOLE, "Chance of overflow": look.PERCENT}
+    columns |= {
+        "Contract": look.TEXT,
+        "Mean spot space": look.WHOLE,
+        "Cash paid": look.WHOLE,
+        "Present cost": look.WHOLE,
+    }
+    rows: list[tuple[Value, ...]] = [
+        (
+            *(
+                sentence_case(calendar.year_name(y.year - 1)),
+                y.capacity,
+                y.floor_area,
+                _events(plan, y),
+                y.mean_stock,
+                y.alpha,
+            ),
+            y.contract and f"{y.contract}: {y.reserved:,.0f}, {y.contract_months}",
+            *(y.spot_space, y.cash_paid, y.present_cost),
+        )
+        for y in plan.years
+    ]
+    rows.append(("Total", *[None] * 7, sum(year.cash_paid for year in plan.years), plan.present_cost))
+    table = Table(columns, rows, len(plan.years)).without_empty_columns()
+    texts = [heading for heading in table.columns if heading in ("What changes", "Contract")] or ["Year"]
+    spare, extra = divmod(page.columns - len(table.columns), len(texts))
+    page.table(table, {heading: 1 + spare + (at < extra) for at, heading in enumerate(texts)}, repeats=False)
+    page.paragraph(
+        "Cash paid has a one-off cost in the year of its opening. Present cost spreads that over its life, and "
+        "discounts it. The Cash flow sheet shows how the two agree.",
+        look.SMALL,
+    )
+
+
+def _timing(page: Page, study: PlanStudy) -> None:
+    plan, name = study.plan, study.plan.planner.horizon.calendar.year_name
+    if not study.firmness.timing:
+        return
+    page.heading("If the first extension opens a year earlier, or later", "The steps after it are planned anew.")
+    columns = {"Timing": look.TEXT, "Opens in": look.TEXT, "Present cost": look.WHOLE}
+    columns |= {"Extra cost": look.WHOLE, "Note": look.NOTE}
+    rows: list[tuple[Value, ...]] = [
+        (f"A year {'earlier' if t.shift < 0 else 'later'}", (t.opens and name(t.opens - 1)) or None, *t[2:])
+        for t in study.firmness.timing
+    ]
+    rows.insert(1, ("As planned", name(plan.steps[0].opens - 1), plan.present_cost, 0.0, ""))
+    page.table(Table(columns, rows, 1), {"Timing": 2, "Present cost": 2, "Extra cost": 2})
+
+
+def _growth(page: Page, study: PlanStudy) -> None:
+    plan, outlook = study.plan, study.problem.outlook
+    is_tilted = bool(outlook and outlook.has_figures)
+    page.heading(
+        "If stock grows more slowly, or faster",
+        "Regret is what it would cost to have followed this plan, over the best plan for that growth.",
+    )
+    growth = "Growth over the outlook" if is_tilted else "Growth a year"
+    columns = {growth: look.PERCENT, "Best steps": look.TEXT, "Their present cost": look.WHOLE}
+    columns |= {"Regret, every step": look.WHOLE, "Regret, first step alone": look.WHOLE, "Note": look.NOTE}
+    steps, base = all_steps(plan.planner, plan.course), plan.growth * is_tilted
+    own = (plan.growth - base, steps or "Build nothing", plan.present_cost, 0.0, 0.0 if steps else None, "As planned")
+    rows: list[tuple[Value, ...]] = [
+        (g.growth - base, g.all_steps, g.present_cost, g.regret, g.first_step_regret, g.note)
+        for g in study.firmness.other_growth
+    ]
+    rows.insert(1, own)
+    page.table(Table(columns, rows, 1), {"Best steps": 4, "Their present cost": 2})
+
+
+def _longer(page: Page, plan: Plan) -> None:
+    longer, name = plan.longer_horizon, plan.planner.horizon.calendar.year_name
+
+    def listed(steps: list[Step]) -> str:
+        return listing((f"{step.size:,.0f} in {name(step.opens - 1)}" for step in steps), 3) or "None"
+
+    page.heading("If the horizon is half as long again")
+    flagged = f"Only because the horizon ends: {listed(longer.owed_to_horizon)}" if longer.owed_to_horizon else ""
+    columns = {"Years planned": look.WHOLE, "First step": look.TEXT, "All extensions": look.TEXT, "Note": look.NOTE}
+    rows = [
+        (len(plan.years), first_step(plan.planner, plan.course), listed(plan.steps), flagged or "As planned"),
+        (longer.years, longer.first_step, listed(longer.steps), ""),
+    ]
+    page.table(Table(columns, rows, 0), {"First step": 4, "All extensions": 4})
+
+
+def write_scenarios(page: Page, study: PlanStudy) -> None:
+    page.paragraph(
+        "Each scenario is planned beside the main case. The figures are those of its first year.", look.REASON
+    )
+    page.gap()
+    columns = {"Scenario": look.TEXT, "Own": look.WHOLE, "Chance of overflow": look.PERCENT, "Total cost": look.WHOLE}
+    columns |= {"Present cost of the plan": look.WHOLE, "What to do": look.NOTE}
+    rows = [
+        (s.name, s.owned_capacity, s.alpha, s.total_cost, s.present_cost, s.note)
+        for s in (scenario("As set", study.plan), *study.scenarios)
+    ]
+    page.table(Table(columns, rows, highlight=0))
