@@ -92,7 +92,7 @@ def test_formula_examples(tmp_path):
     excel = Excel(tmp_path / "book.xlsx")
     pattern = r"`=(RAN_\w+)\((.*?)\)`(?: \||\.\sIt gives| gives)\s(#\w+!|\d+(?:\.\d+)?)"
     examples = re.findall(pattern, "".join(TEXTS.values()))
-    assert len(examples) == 7
+    assert len(examples) == 5
     for name, inside, shown in examples:
         pieces = [piece.strip() for piece in re.split(r",(?![^{]*})", inside)]
         answer = excel.formula(name, *(excel.app.Evaluate(piece) if piece else None for piece in pieces))
@@ -136,7 +136,7 @@ def test_the_limits():
     sizes = map(limits.megabytes, (limits.MOST_FILE_BYTES, limits.MOST_UNPACKED_BYTES))
     counts = limits.MOST_ROWS, limits.MOST_CELLS, MOST_TITLE_ROWS, MOST_TIERS, limits.MOST_SCENARIOS
     counts += limits.MOST_HISTORY_CORNERS, limits.MOST_YEARS, limits.MOST_CONTRACTS
-    counts += limits.MOST_OFFERS, limits.MOST_OPEN_OFFERS, limits.MOST_OUTLOOK_ROWS
+    counts += limits.MOST_OFFERS, limits.MOST_OPEN_OFFERS, limits.MOST_FREE_OFFERS, limits.MOST_OUTLOOK_ROWS
     counts += limits.MOST_SIZES, limits.MOST_PLAN_CELLS
     counts += limits.MOST_PLAN_CORNERS, limits.MOST_FORECAST_MONTHS
     declared = [*sizes, *(f"{count:,}" for count in counts)]

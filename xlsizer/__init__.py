@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from xlsizer.core.plan import Plan
     from xlsizer.core.result import Result
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InfeasibleError",
     "InputError",

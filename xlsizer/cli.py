@@ -63,6 +63,8 @@ def parser() -> argparse.ArgumentParser:
     def output(to: argparse.ArgumentParser, text: str, default: str | None = None) -> None:
         to.add_argument("-o", "--output", type=Path, default=default, metavar="OUT.xlsx", help=text)
 
+    command("app", _app, "open a window that starts a workbook, sizes one, and checks the add-in")
+
     demo = command("demo", _demo, "size the paper's example and write its report")
     output(demo, "the report (default: %(default)s)", "xlsizer-demo.xlsx")
 
@@ -121,7 +123,11 @@ def parser() -> argparse.ArgumentParser:
     build = actions.add_parser("build", help="only build it")
     build.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.xlam", help="where to write it")
     actions.add_parser("status", help="check the installed add-in")
-    actions.add_parser("remove", help="undo the install")
+    check = actions.add_parser("check", help="try it in an Excel of its own, and write down the result")
+    text = "the result (default: %(default)s)"
+    check.add_argument("-o", "--output", type=Path, default="xlsizer-check.txt", metavar="FILE.txt", help=text)
+    remove = actions.add_parser("remove", help="undo the install")
+    remove.add_argument("--if-ours", action="store_true", help="leave an add-in that runs another Python")
     return root
 
 
@@ -136,6 +142,17 @@ def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
     return int(text)
+
+
+def _app(options: argparse.Namespace) -> None:
+    from xlsizer.app import Actions
+    from xlsizer.window import NoWindow, why_no_window
+
+    if obstacle := why_no_window():
+        raise NoWindow(obstacle)
+    from xlsizer.window.home import home_window
+
+    home_window(Actions())
 
 
 def _demo(options: argparse.Namespace) -> None:
@@ -296,8 +313,21 @@ def _addin(options: argparse.Namespace) -> int:
             or f"The add-in is installed and up to date, and its Python solves a case: {machine.addin}"
         )
         return int(bool(faults))
+    if options.action == "check":
+        from xlsizer.excel.check import check
+        from xlsizer.output import require_suffix, write_whole
+
+        require_suffix(options.output, ".txt")
+        text, has_passed = check(machine)
+        write_whole(options.output, f"{text}\n".encode())
+        print(f"{text}\n\nResult: {options.output}")
+        return int(not has_passed)
     if options.action == "build":
         print(install.build_to(options.output, machine))
     else:
-        print(install.install(machine) if options.action == "install" else install.remove(machine))
+        print(
+            install.install(machine)
+            if options.action == "install"
+            else install.remove(machine, if_ours=options.if_ours)
+        )
     return 0

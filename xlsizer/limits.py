@@ -11,8 +11,8 @@ MOST_HISTORY_CORNERS = 5_000_000
 MOST_YEARS = 30
 MOST_FORECAST_MONTHS = 600
 MOST_CONTRACTS = 20
-#: Offers in all, and those of them that are not signed.
-MOST_OFFERS, MOST_OPEN_OFFERS = 30, 10
+#: Offers in all, those that are not signed, and those of them that follow no other.
+MOST_OFFERS, MOST_OPEN_OFFERS, MOST_FREE_OFFERS = 30, 10, 8
 MOST_OUTLOOK_ROWS = 1_000
 #: In a plan: the sizes that a Build step gives, and a year's stock levels times the leased tiers.
 MOST_SIZES = 100_000

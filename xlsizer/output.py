@@ -3,7 +3,9 @@
 import os
 import secrets
 import shutil
+from collections.abc import Collection
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from xlsizer.errors import OutputError
@@ -53,6 +55,17 @@ def read_existing(path: Path) -> bytes:
             f"{path} cannot be read ({error.strerror}). If it is open in Excel or another program, close it and try "
             "again."
         ) from None
+
+
+def documents() -> Path:
+    folder = Path.home() / "Documents"
+    return folder if folder.is_dir() else Path.home()
+
+
+def free_workbook(name: str, taken: Collection[str] = ()) -> Path:
+    """In Documents, with a number if the name is in use there, or is among `taken`."""
+    paths = (documents() / (f"{name} {number}.xlsx" if number > 1 else f"{name}.xlsx") for number in count(1))
+    return next(path for path in paths if not path.exists() and path.name.casefold() not in map(str.casefold, taken))
 
 
 def check_new(path: Path) -> None:

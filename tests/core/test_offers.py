@@ -103,7 +103,7 @@ def test_an_offer_that_is_left_shows_what_taking_it_would_cost(seed):
 
 
 def test_too_many_offers_are_refused_at_once():
-    with pytest.raises(xlsizer.InputError, match="11 offers to choose from, and the limit is 10"):
+    with pytest.raises(xlsizer.InputError, match="11 offers to choose from, and the limit is 8"):
         xlsizer.plan(**WORKED, offers=[UNIT | {"name": str(number)} for number in range(11)])
 
 

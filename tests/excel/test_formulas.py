@@ -83,7 +83,7 @@ def test_the_plan_and_the_forecast_equal_the_headless_run(tmp_path):
     arguments = (history, "Owned tiers!Owned_tiers", "Leased tiers!Leased_tiers", None, settings, "Contracts!Contracts")
     arguments += ("Outlook!Outlook", "Offers!Offers")
     headings, *rows = excel.formula("RAN_PLAN", *arguments)
-    assert {row[0]: row[-1] for row in rows}["Recommendation"] == study.plan.recommendation
+    assert " ".join(row[-1] for row in rows[12:]) == study.plan.recommendation
     years = study.plan.years
     assert [row[headings.index("Owned positions")] for row in rows[:10]] == [year.capacity for year in years]
     assert {row[0]: row[-1] for row in rows}["Present cost"] == study.plan.present_cost

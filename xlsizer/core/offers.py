@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from xlsizer.core.horizon import Horizon, Offer
-from xlsizer.limits import MOST_OFFERS, MOST_OPEN_OFFERS
+from xlsizer.limits import MOST_FREE_OFFERS, MOST_OFFERS, MOST_OPEN_OFFERS
 
 #: An offer's index, the column, and the mend.
 Misfit = tuple[int, str, str]
@@ -12,13 +12,15 @@ Misfit = tuple[int, str, str]
 def misfits(offers: Sequence[Offer], lead_time: int) -> list[Misfit]:
     """Where offers contradict themselves or each other."""
     unsigned = [index for index, offer in enumerate(offers) if not offer.is_signed]
-    if len(offers) > MOST_OFFERS:
-        return [
-            (MOST_OFFERS, "Name", f"there are {len(offers):,} offers, and the limit is {MOST_OFFERS}. Remove some.")
-        ]
-    if len(unsigned) > MOST_OPEN_OFFERS:
-        message = f"there are {len(unsigned)} offers to choose from, and the limit is {MOST_OPEN_OFFERS}. Remove some."
-        return [(unsigned[MOST_OPEN_OFFERS], "Name", message)]
+    for counted, most, what in (
+        (range(len(offers)), MOST_OFFERS, "offers"),
+        ([index for index in unsigned if not offers[index].after], MOST_FREE_OFFERS, "offers to choose from"),
+        (unsigned, MOST_OPEN_OFFERS, "offers to choose from, with the renewals"),
+    ):
+        if len(counted) > most:
+            return [
+                (counted[most], "Name", f"there are {len(counted):,} {what}, and the limit is {most}. Remove some.")
+            ]
     found = [(index, *fault) for index in range(len(offers)) for fault in _faults(offers, index)]
     return found or list(_impossible(offers, lead_time))
 

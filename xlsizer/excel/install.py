@@ -2,6 +2,7 @@
 
 import locale
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from xlsizer.errors import OutputError
+from xlsizer.excel import defender
 from xlsizer.excel.build import build, stamp_for, stamp_in, xlwings_file, xlwings_version
 from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.excel.sources import MAC_SCRIPT
@@ -18,7 +20,6 @@ from xlsizer.output import read_existing, require_suffix, write_whole
 
 WINDOWS, MAC = "win32", "darwin"
 _MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
-_INSTALL = "Close Excel and run: xlsizer addin install"
 _IN_A_VENV = "Install xlsizer in a virtual environment, without --user, and run its xlsizer addin install."
 _STORE_PYTHON = (
     "This Python is from the Microsoft Store. Windows keeps what it writes in a private folder, where Excel would "
@@ -39,6 +40,13 @@ class Machine(NamedTuple):
     code_page: str
     #: The folder of the Python from which the virtual environment was made.
     base: str = ""
+    #: Whether Setup.exe brought this Python; and whether Defender keeps Excel from starting programs.
+    is_from_setup: bool = False
+    is_guarded: bool = False
+
+    @property
+    def reinstall(self) -> str:
+        return "Close Excel and run" + (" Setup.exe again." if self.is_from_setup else ": xlsizer addin install")
 
     @property
     def addin(self) -> Path:
@@ -56,7 +64,14 @@ class Machine(NamedTuple):
 
 def this_machine() -> Machine:
     app_data = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
-    return Machine(sys.platform, Path.home(), app_data, sys.executable, locale.getencoding(), sys.base_prefix)
+    interpreter = re.sub(
+        r"(?i)pythonw\.exe$", "python.exe", sys.executable
+    )  # The Start menu runs the one with no console.
+    return Machine(
+        *(sys.platform, Path.home(), app_data, interpreter, locale.getencoding(), sys.base_prefix),
+        is_from_setup=Path(interpreter).with_name("Licences").joinpath("xlsizer.txt").exists(),
+        is_guarded=defender.stops_excel(defender.registry_values()),
+    )
 
 
 def build_to(path: Path, machine: Machine) -> str:
@@ -70,13 +85,14 @@ def build_to(path: Path, machine: Machine) -> str:
 
 def install(machine: Machine) -> str:
     _check_ours(machine.addin)
-    for fault in [*_path_faults(machine), *_interpreter_faults(machine.interpreter, machine.system)]:
+    for fault in [*_path_faults(machine), *_interpreter_faults(machine.interpreter, machine)]:
         raise OutputError(f"Nothing was installed. {fault}")
     addin = build(machine.interpreter)
     if machine.script:
         write_whole(machine.script, _script())
     write_whole(machine.addin, addin)
     limit = " On a Mac the tab works, but the RAN_ formulas do not." if machine.system == MAC else ""
+    limit += f"\n{defender.ADVICE}" if machine.is_guarded else ""
     return f"Installed {machine.addin}\nRestart Excel, and look for the xlsizer tab.{limit}"
 
 
@@ -85,21 +101,25 @@ def faults(machine: Machine) -> list[str]:
     if unusable := list(_path_faults(machine)):
         return unusable
     if not machine.addin.exists():
-        return [f"The add-in is not installed. {_INSTALL}"]
+        return [f"The add-in is not installed. {machine.reinstall}"]
     stamp = stamp_in(machine.addin)
     if stamp is None:
-        return [f"{machine.addin} is damaged, or is not xlsizer's. Delete it. {_INSTALL}"]
-    found = list(_interpreter_faults(stamp.interpreter, machine.system))
+        return [f"{machine.addin} is damaged, or is not xlsizer's. Delete it. {machine.reinstall}"]
+    found = list(_interpreter_faults(stamp.interpreter, machine))
     if stamp.interpreter != machine.interpreter:
-        found.append(f"The add-in runs {stamp.interpreter}, but this is {machine.interpreter}. {_INSTALL}")
+        found.append(f"The add-in runs {stamp.interpreter}, but this is {machine.interpreter}. {machine.reinstall}")
     elif stamp != stamp_for(machine.interpreter):
-        found.append(f"The add-in is stale: it was built by another version of xlsizer or xlwings. {_INSTALL}")
+        found.append(f"The add-in is stale: it was built by another version of xlsizer or xlwings. {machine.reinstall}")
     if machine.script and not (machine.script.is_file() and read_existing(machine.script) == _script()):
-        found.append(f"The script {machine.script} is missing or stale. {_INSTALL}")
-    return found
+        found.append(f"The script {machine.script} is missing or stale. {machine.reinstall}")
+    return found + [defender.ADVICE] * machine.is_guarded
 
 
-def remove(machine: Machine) -> str:
+def remove(machine: Machine, *, if_ours: bool = False) -> str:
+    """With `if_ours`, an add-in that runs another Python stays."""
+    stamp = stamp_in(machine.addin) if machine.addin.is_file() else None
+    if if_ours and not (stamp and Path(stamp.interpreter) == Path(machine.interpreter)):
+        return "No add-in runs this Python."
     _check_ours(machine.addin)
     present = [path for path in (machine.addin, machine.script) if path and path.exists()]
     for path in present:
@@ -127,23 +147,25 @@ def _path_faults(machine: Machine) -> Iterator[str]:
     if machine.system == WINDOWS:
         unsafe += [letter for letter in path if not letter.encode(machine.code_page, "ignore")]
     if unsafe:
+        mend = r"Run Setup.exe /D=C:\xlsizer, or name" if machine.is_from_setup else "Make the virtual environment in"
         yield (
             f"Excel cannot start Python from {path}, because of the {unsafe[0]} in it. "
-            "Make the virtual environment in a folder with a plainer name."
+            f"{mend} a folder with a plainer name."
         )
 
 
-def _interpreter_faults(interpreter: str, system: str) -> Iterator[str]:
-    path = Path(interpreter)
+def _interpreter_faults(interpreter: str, machine: Machine) -> Iterator[str]:
+    path, system = Path(interpreter), machine.system
+    mend = "IT may be blocking programs that are not signed." if machine.is_from_setup else _IN_A_VENV
     if not path.is_file():
-        yield f"The Python that the add-in runs is missing: {path}. {_INSTALL}"
+        yield f"The Python that the add-in runs is missing: {path}. {machine.reinstall}"
         return
     # Excel may be 32-bit or 64-bit, whichever Python is.
     for dll in (f"xlwings{bits}-{xlwings_version()}.dll" for bits in (64, 32) if system == WINDOWS):
         if not any((folder / dll).is_file() for folder in path.parents[:2]):
-            yield f"{dll} is missing from {path.parent} and the folder above it. {_IN_A_VENV}"
+            yield f"{dll} is missing from {path.parent} and the folder above it. {mend}"
     if cause := import_failure(interpreter):
-        yield f"{path} cannot solve a case as Excel would start it ({cause}). {_IN_A_VENV}"
+        yield f"{path} cannot solve a case as Excel would start it ({cause}). {mend}"
 
 
 def import_failure(interpreter: str) -> str:
@@ -152,7 +174,15 @@ def import_failure(interpreter: str) -> str:
     # Not a pipe: any process that outlived the trial would hold it open, and be waited for.
     with TemporaryFile("w+", errors="replace") as log:
         try:
-            ended = subprocess.run(command, stdin=DEVNULL, stdout=DEVNULL, stderr=log, timeout=120, check=False)
+            ended = subprocess.run(
+                command,
+                stdin=DEVNULL,
+                stdout=DEVNULL,
+                stderr=log,
+                timeout=120,
+                check=False,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
         except (OSError, subprocess.TimeoutExpired) as error:
             return str(error)
         log.seek(0)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
-from itertools import count
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
@@ -27,6 +26,7 @@ from xlsizer.inputs.settings import Pairs
 from xlsizer.inputs.stock.importing import Imported, imported, recorded
 from xlsizer.inputs.workbook import read_workbook
 from xlsizer.new_workbook import ITEMS, PLACES, PLAN, starter_with, write_workbook
+from xlsizer.output import free_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
 from xlsizer.report.findings import findings
@@ -121,10 +121,7 @@ def _keep(book: Any, answers: Pairs) -> None:
 
 def _new(starter: str, name: str, job: Job) -> str:
     def make(place: Place) -> Path:
-        folder = next(path for path in (Path.home() / "Documents", Path.home()) if path.is_dir())
-        open_already = {other.name.casefold() for other in place.app.books}
-        paths = (folder / (f"{name} {number}.xlsx" if number > 1 else f"{name}.xlsx") for number in count(1))
-        path = next(path for path in paths if not path.exists() and path.name.casefold() not in open_already)
+        path = free_workbook(name, [other.name for other in place.app.books])
         write_workbook(path, template(starter))
         place.app.books.open(path)
         return path

@@ -104,7 +104,8 @@ class Menu:
         may: np.ndarray = states[:, index] == WAITING
         if (follows := self._follows[index]) is not None:
             may &= (states[:, follows] > 0) & (states[:, follows] >> max(opens - 1, 0) == 1)
-        return may & bool(np.isfinite(costs[self._rivals(index), self.years]).all())
+        may &= np.isfinite(costs[self._rivals(index), self.years]).all()  # None of its group must be taken.
+        return may
 
     def _opened(self, moves: Moves, index: int, opens: int, costs: Floats) -> Moves:
         moves.states[:, index], moves.opens[:, index] = self._bits[index, opens], opens

@@ -69,7 +69,13 @@ Function CallPython(ByVal procedure As String, ByVal arguments As Variant) As Va
 End Function
 
 Function NoPython(ByVal cause As String) As String
+#If Mac Then
     NoPython = "xlsizer cannot reach Python. In a terminal, run: xlsizer addin status" & vbLf & cause
+#Else
+    NoPython = "xlsizer cannot reach Python. Microsoft Defender's rule ""Block all Office applications from " & _
+        "creating child processes"" may forbid it. Open xlsizer from the Start menu: that works without Excel's " & _
+        "help, and checks the add-in. Or run: xlsizer addin status" & vbLf & cause
+#End If
 End Function
 
 #If Mac Then

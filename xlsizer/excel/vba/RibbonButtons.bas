@@ -35,10 +35,8 @@ End Sub
 
 ' Python answers Chr(2) while its work goes on. Excel is free until it calls again, a second later.
 Private Sub Attend(ByVal book As Workbook, ByVal procedure As String, ByVal arguments As Variant)
-    Dim server As Object, message As String
-    Set server = PythonServer()
-    server.SetAttr server.Module("xlwings._xlwindows"), "BOOK_CALLER", book
-    message = CallPython(procedure, arguments)
+    Dim message As String
+    message = CallFor(book, procedure, arguments)
     If message = Chr$(2) Then
         Application.OnTime Now + TimeSerial(0, 0, 1), "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!XlsizerAttend"
     Else
@@ -46,6 +44,28 @@ Private Sub Attend(ByVal book As Workbook, ByVal procedure As String, ByVal argu
         If message <> "" Then MsgBox message, vbInformation, "xlsizer"
     End If
 End Sub
+
+Private Function CallFor(ByVal book As Workbook, ByVal procedure As String, ByVal arguments As Variant) As String
+    Dim server As Object
+    Set server = PythonServer()
+    server.SetAttr server.Module("xlwings._xlwindows"), "BOOK_CALLER", book
+    CallFor = CallPython(procedure, arguments)
+End Function
+
+' For xlsizer addin check, in an Excel that nobody sees: a button's work from start to end, and its message.
+Public Function XlsizerPress(ByVal button As String) As String
+    Dim book As Workbook, message As String
+    On Error GoTo unreachable
+    Set book = ActiveWorkbook
+    message = CallFor(book, "press", Array(button, ThisWorkbook.Name))
+    Do While message = Chr$(2)
+        message = CallFor(book, "attend", Array(ThisWorkbook.Name, True))
+    Loop
+    XlsizerPress = message
+    Exit Function
+unreachable:
+    XlsizerPress = NoPython(Err.Description)
+End Function
 
 Public Sub XlsizerAttend()
     On Error GoTo unreachable

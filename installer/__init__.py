@@ -1,0 +1,1 @@
+"""Builds Setup.exe. It is not part of the package."""

@@ -1,0 +1,92 @@
+"""Defender's rule, and the check that runs by itself. That is tried on the model of Excel alone."""
+
+import re
+from contextlib import contextmanager
+from unittest.mock import patch
+
+import pytest
+from excel_model import Excel
+from stand_ins import with_xlwings_on_windows
+
+from xlsizer.excel import check, defender, install
+from xlsizer.templates import template
+
+RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+
+
+@pytest.mark.parametrize(
+    ("values", "stops"),
+    [
+        ([], False),
+        (["1"], True),
+        ([6], True),
+        (["2", 1], False),
+        ([f"3b576869-a4ec-4529-8536-b80a7769e899=2|{RULE}=1"], True),
+        (["3b576869-a4ec-4529-8536-b80a7769e899=1"], False),
+        (["3b576869-a4ec-4529-8536-b80a7769e899=2", 1], True),
+    ],
+)
+def test_defenders_rule_as_the_registry_holds_it(values, stops):
+    assert defender.stops_excel(values) == stops
+
+
+def test_status_names_the_rule(tmp_path):
+    machine = install.this_machine()._replace(system=install.MAC, home=tmp_path, is_guarded=True)
+    assert defender.RULE in install.install(machine)
+    assert install.faults(machine) == [defender.ADVICE]
+
+
+def test_an_uninstall_leaves_an_add_in_that_runs_another_python(tmp_path):
+    machine = install.this_machine()._replace(system=install.MAC, home=tmp_path)
+    install.install(machine)
+    install.remove(machine._replace(interpreter=str(tmp_path / "python")), if_ours=True)
+    assert machine.addin.exists()
+    install.remove(machine, if_ours=True)
+    assert not machine.addin.exists()
+
+
+def checked(tmp_path, excel):
+    """The model has the add-in loaded already, and works out no RAN_ formula in a cell, so those go to the wrappers."""
+    machine = install.this_machine()._replace(system=install.WINDOWS, home=tmp_path, app_data=tmp_path)
+    entered = check._Steps._entered
+
+    def through_the_wrapper(steps, address, formula):
+        if not (call := re.search(r"(RAN_\w+)\((.*),([\d.]+)\)(,|$)", re.sub(r",2,2\)$", "", formula))):
+            return entered(steps, address, formula)
+        answer = excel.formula(call[1], *map(excel.app.Evaluate, call[2].split(",")), float(call[3]))
+        return answer[1][1] if "INDEX" in formula else "caught" if answer == "#VALUE!" else answer
+
+    @contextmanager
+    def the_model():
+        yield excel.app
+
+    def opened_in_its_place(steps):
+        steps._addin = tmp_path / "add-in.xlsx"
+        steps._addin.write_bytes(template("report"))
+        load(steps)
+
+    load, opened_in_its_place.__doc__ = check._Steps.load, check._Steps.load.__doc__
+    with (
+        patch.object(check, "own_excel", the_model),
+        patch.object(install, "faults", lambda machine: []),
+        patch.multiple(check._Steps, _entered=through_the_wrapper, load=opened_in_its_place),
+    ):
+        return check.check(machine)
+
+
+@with_xlwings_on_windows
+def test_every_step_passes_on_the_model(tmp_path):
+    text, has_passed = checked(tmp_path, Excel())
+    assert (has_passed, text.count("Passed: ")) == (True, 8), text
+
+
+@with_xlwings_on_windows
+def test_a_python_that_cannot_start_fails_it_and_the_rule_is_named(tmp_path):
+    excel = Excel()
+    excel.server_starts, excel.Failure = False, f"Cannot run {tmp_path}/python.exe, or C:\\Users\\zoe\\python.exe"
+    text, has_passed = checked(tmp_path, excel)
+    assert not has_passed
+    assert "FAILED: Size warehouse writes the report. xlsizer cannot reach Python" in text
+    assert defender.RULE in text
+    assert str(tmp_path) not in text
+    assert "zoe" not in text

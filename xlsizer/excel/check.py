@@ -1,0 +1,151 @@
+"""The five-minute check, run by itself. It works on the starter, in an Excel of its own, and sees no other workbook.
+
+It speaks plain COM, since xlwings would end every Excel that has no window, which may be the user's.
+"""
+
+import os
+import platform
+import re
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from xlsizer import __version__
+from xlsizer.errors import OutputError
+from xlsizer.excel import defender, install
+from xlsizer.excel.launch import ADDIN_FILE, macro
+from xlsizer.templates import template
+
+_SECONDS_ALLOWED = 300
+_TABLES = "Items[#All],Owned_tiers[#All],Leased_tiers[#All]"
+
+
+class Outcome(NamedTuple):
+    #: With nothing of the user's in it, so that it can be sent on.
+    text: str
+    has_passed: bool
+
+
+@contextmanager
+def own_excel() -> Iterator[Any]:
+    """DispatchEx always starts a new one. It is ended if it hangs."""
+    import_module("pythoncom").CoInitialize()
+    excel = import_module("win32com.client").DispatchEx("Excel.Application")
+    process = import_module("win32process").GetWindowThreadProcessId(excel.Hwnd)[1]
+    watchdog = threading.Timer(_SECONDS_ALLOWED, os.kill, (process, signal.SIGTERM))
+    watchdog.start()
+    try:
+        # Otherwise a workbook that the user opens meanwhile might land in this Excel.
+        excel.DisplayAlerts, excel.IgnoreRemoteRequests = False, True
+        yield excel
+    finally:
+        watchdog.cancel()
+        with suppress(Exception):
+            excel.IgnoreRemoteRequests = False  # Excel would remember it.
+            excel.Quit()
+
+
+class _Steps:
+    """Each public method is a step, which its docstring names. It raises if the step fails."""
+
+    def __init__(self, excel: Any, addin: Path, folder: Path) -> None:
+        self._excel, self._addin, self._path = excel, addin, folder / "check.xlsx"
+        self._book: Any = None
+
+    def in_order(self) -> list[Callable[[], None]]:
+        return [self.load, self.size, self.size_again, self.formulas, self.bad_cell, self.reopen]
+
+    def _cell(self, sheet: str, address: str) -> Any:
+        return self._book.Worksheets(sheet).Range(address)
+
+    def _press(self, button: str) -> str:
+        self._book.Activate()
+        return str(self._excel.Run(macro(ADDIN_FILE, "XlsizerPress"), button) or "")
+
+    def _expect(self, found: object, wanted: float | str) -> None:
+        if (round(found, 2) if isinstance(found, float) else found or "") != wanted:
+            raise OutputError(found if wanted == "" else f"It gave {found!r}, and should give {wanted!r}.")
+
+    def _entered(self, address: str, formula: str) -> object:
+        self._cell("Start here", address).Formula = formula
+        self._excel.Calculate()
+        return self._cell("Start here", address).Value
+
+    def load(self) -> None:
+        """Excel opens the add-in and the starter"""
+        self._excel.Workbooks.Open(str(self._addin))  # An Excel that a program starts loads no add-ins by itself.
+        self._path.write_bytes(template("starter"))
+        self._book = self._excel.Workbooks.Open(str(self._path))
+
+    def size(self) -> None:
+        """Size warehouse writes the report"""
+        self._expect(self._press("size"), "")
+        self._expect(self._cell("Summary", "B8").Value, 1400)
+
+    def size_again(self) -> None:
+        """A second run replaces it, and a formula that points at it follows"""
+        self._entered("C1", "=Summary!B8")
+        self._cell("Settings", "B2").Value = 0.05
+        self._expect(self._press("size"), "")
+        self._excel.Calculate()
+        self._expect(self._cell("Start here", "C1").Value, 1484.78)
+
+    def formulas(self) -> None:
+        """The formulas give a figure, a table and an error"""
+        self._expect(self._entered("C2", f"=RAN_TOTAL_COST({_TABLES},0.3)"), 1872.86)
+        self._expect(self._entered("C3", f"=INDEX(RAN_SOLVE({_TABLES},0.3),2,2)"), 1400)
+        self._expect(self._entered("C4", f'=IFERROR(RAN_TOTAL_COST({_TABLES},30),"caught")'), "caught")
+
+    def bad_cell(self) -> None:
+        """Check inputs names a bad cell"""
+        self._cell("Items", "B3").Value = "x"
+        if "cell B3" not in (message := self._press("check")):
+            raise OutputError(message)
+
+    def reopen(self) -> None:
+        """The workbook is saved, and opens again"""
+        self._book.Save()
+        self._book.Close(False)
+        self._book = self._excel.Workbooks.Open(str(self._path))
+        self._expect(self._cell("Summary", "B8").Value, 1484.78)
+        self._book.Close(False)
+
+
+def _in_excel(addin: Path, lines: list[str]) -> bool:
+    step = "Excel starts"
+    try:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder, own_excel() as excel:
+            lines.append(f"Passed: {step}, in version {excel.Version}")
+            for action in _Steps(excel, addin, Path(folder)).in_order():
+                step = action.__doc__ or ""
+                action()
+                lines.append(f"Passed: {step}")
+    except Exception as error:  # COM has exceptions of its own.
+        lines.append(f"FAILED: {step}. {error}")
+        return False
+    return True
+
+
+def check(machine: install.Machine) -> Outcome:
+    lines = [f"xlsizer {__version__}, Python {platform.python_version()}, {platform.system()} {platform.release()}"]
+    # IT may have made an exception to Defender's rule, which only a trial can show.
+    faults = install.faults(machine._replace(is_guarded=False))
+    lines += [f"FAILED: {fault}" for fault in faults] or [
+        "Passed: The add-in is installed, and its Python solves a case"
+    ]
+    has_passed = not faults
+    if has_passed and machine.system == install.WINDOWS:
+        has_passed = _in_excel(machine.addin, lines)
+        lines += ["The add-in works. Only you can see the tab, and try Import stock."] * has_passed
+        lines += [defender.ADVICE] * (machine.is_guarded and not has_passed)
+    elif has_passed:
+        lines.append(
+            "A Mac has only one Excel, which is yours, so do the rest by hand: press Size warehouse on a starter."
+        )
+    text = re.sub(r"(?i)(users[\\/]+)[^\\/]+", r"\1…", "\n".join(lines).replace(str(machine.home), "~"))
+    return Outcome(text, has_passed)
