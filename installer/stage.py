@@ -24,7 +24,14 @@ _UNUSED_OF_PACKAGES = (
     *(f"**/{name}" for name in ("tests", "test", "demos", "include", "includes", "*.pyi", "*.pyx", "*.pxd", "*.pxi")),
     *(f"**/*.{suffix}" for suffix in ("lib", "a", "c", "h")),
 )
-_NOT_BSD = ("xlwings/pro", "xlwings/xlwingslib*", "xlwings/js", "xlwings/html", "xlwings-*/**/LICENSE_PRO*")
+_NOT_BSD = (
+    "xlwings/pro",
+    "xlwings/xlwingslib*",
+    "xlwings/addin",
+    "xlwings/js",
+    "xlwings/html",
+    "xlwings-*/**/LICENSE_PRO*",
+)
 _LICENCE = re.compile(r"(?i)licen[cs]e|copying|notice")
 
 

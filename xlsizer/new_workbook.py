@@ -42,6 +42,7 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
         book.epoch = CALENDAR_MAC_1904
     _fill(book[title], name, stock)
     book["Start here"]["A2"] = f"The stock on {title} is yours, as imported. The prices are an example: replace them."
+    book["Start here"]["A3"] = "1. Your stock is in. Cream cells are yours to change; type under a table to add a row."
     for made_up in (book[name] for name in ("Offers", "Outlook") if name in book):
         for cell in made_up[made_up.tables[made_up.title].ref][1]:
             cell.value = None

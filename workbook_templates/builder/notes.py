@@ -4,7 +4,10 @@ _STOCK = (
     "Press Import stock on the xlsizer tab and pick your export, or put your stock on the {stock} sheet. Cream cells "
     "are yours to change; type under a table to add a row."
 )
-_SIZE = "Press Size warehouse on the xlsizer tab. Without the add-in, save this file and run: xlsizer run FILE.xlsx"
+_SIZE = (
+    "Press Size warehouse on the xlsizer tab. With no such tab, save this file, open xlsizer from the Start menu (or "
+    "run xlsizer app), and press Size a workbook."
+)
 SIZE_STEPS = (
     _STOCK,
     "Put the cost of owning space on Owned tiers, and the cost of renting it on Leased tiers. Name each rate's period "

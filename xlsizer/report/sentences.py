@@ -88,6 +88,7 @@ def assumptions(prospect: Prospect) -> str:
     if (own := prospect.history_growth) is not None:
         origin += f"; the history itself {'rose' if own >= 0 else 'fell'} by {percent(abs(own))} a year"
     growth = f"{'grows' if prospect.growth >= 0 else 'falls'} by {percent(abs(prospect.growth))} a year ({origin})"
+    growth = growth if prospect.growth else f"stays level ({origin})"
     season = "with no season to speak of"
     if prospect.high_share - prospect.low_share >= 0.02:
         high, low = (calendar.month_name[month] for month in (prospect.high_month, prospect.low_month))

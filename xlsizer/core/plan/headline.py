@@ -48,6 +48,11 @@ class Verdict(NamedTuple):
         return [(offer, opens) for offer, opens in chosen(self.planner, self.course) if offer.name or opens not in owed]
 
     @property
+    def is_advised(self) -> bool:
+        """Otherwise the advice is to do nothing, though the plan is cheaper."""
+        return not self.is_too_close and bool(self.firm or not self.owed_to_horizon)
+
+    @property
     def today(self) -> list[_Piece]:
         """What the advice is to order or sign now."""
         order, lead_time = todays_order(self.planner, self.course), self.planner.horizon.lead_time

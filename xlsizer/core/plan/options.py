@@ -58,7 +58,8 @@ def options(plan: Plan, progress: Progress = no_progress) -> Options:
         found.append(_option(plan, f"With {offer.name}", course, "It cannot be taken within the plan"))
         if offer not in plan.course.opens:
             left.append(OfferLeft(offer.name, course and course.opens[offer] + 1, found[-1].extra_cost))
-    return Options([*found, _option(plan, "The plan", plan.course)], left)
+    name = "The plan" if plan.verdict.is_advised else "Cheapest, but not advised"
+    return Options([*found, _option(plan, name, plan.course)], left)
 
 
 def _taking(plan: Plan, offer: Offer) -> Course | None:

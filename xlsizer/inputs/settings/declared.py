@@ -56,9 +56,7 @@ GROUPS = {
             "The highest chance you accept that stock exceeds the space you own. 100% leaves it to the prices.",
             DEFAULT_ALPHA0,
         ),
-        Setting(
-            SERVICE_LEVEL, "", PROBABILITY, "The same the other way round: 90% here is 10% above. Give one of the two."
-        ),
+        Setting(SERVICE_LEVEL, "", PROBABILITY, "In place of Max shortage probability: 90% here is 10% there."),
         Setting(
             "Existing capacity",
             "",
@@ -104,9 +102,9 @@ GROUPS = {
     "Prices through time": (
         Setting("Inflation", "", SIGNED_RATE, "In a plan: how fast costs rise, a year.", 0.0, per=YEAR),
         Setting(
-            "Rent growth", "", SIGNED_RATE, "The same for rents, handling and shuttling. Blank: Inflation.", per=YEAR
+            "Rent growth", "", SIGNED_RATE, "How fast rents, handling and shuttling rise. Blank: Inflation.", per=YEAR
         ),
-        Setting("Build cost growth", "", SIGNED_RATE, "The same for one-off costs. Blank: Inflation.", per=YEAR),
+        Setting("Build cost growth", "", SIGNED_RATE, "How fast one-off costs rise. Blank: Inflation.", per=YEAR),
         Setting("Tax rate", "", PROBABILITY, "In a plan: the tax on profit, which every cost lowers.", 0.0),
         Setting(
             "Depreciation years",
@@ -149,8 +147,16 @@ GROUPS = {
             PRICINGS,
             PRICINGS[0],
         ),
-        _one_of("Owned pricing", "The same, for Owned tiers alone.", PRICINGS),
-        _one_of("Leased pricing", "The same, for Leased tiers alone.", PRICINGS),
+        _one_of(
+            "Owned pricing",
+            "Whether a band of Owned tiers prices all the space (all-units), or its own part (graduated).",
+            PRICINGS,
+        ),
+        _one_of(
+            "Leased pricing",
+            "Whether a band of Leased tiers prices all the space (all-units), or its own part (graduated).",
+            PRICINGS,
+        ),
     ),
     "Stock": (
         _one_of(

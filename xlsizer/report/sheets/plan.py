@@ -48,12 +48,12 @@ def _key_figures(page: Page, plan: Plan) -> None:
     }
     if plan.saving_range and plan.chance_of_loss is not None:
         figures["First step, 8 times in 10"] = _between(plan.saving_range), look.WHOLE, 3
-        figures["Chance of a loss"] = chance(plan.chance_of_loss), look.WHOLE, 1
-    never = "None" if plan.cash[0].outlay.any() else "Nothing up front"
+        figures["Chance of a loss"] = chance(plan.chance_of_loss), look.WHOLE, 2
+    never = "None" if plan.cash[0].outlay.any() else "No outlay"
     figures["Rate of return"] = (
         never if plan.irr is None else "over 100%" if plan.irr > 1 else plan.irr,
         look.PERCENT,
-        2,
+        1,
     )
     years = plan.payback_years
     is_ahead = sum(row.do_nothing - row.plan for row in plan.cash_flow) >= plan.residual_value
@@ -81,7 +81,9 @@ def _options(page: Page, study: PlanStudy) -> None:
     columns = {"Option": look.TEXT, "Its best steps": look.NOTE}
     columns |= dict.fromkeys(("Outlay", "Present cost", "Saving", "Cost over the plan"), look.WHOLE)
     columns |= dict.fromkeys(("First step, 8 times in 10", "Chance of a loss"), look.WHOLE)
-    table = Table(columns, list(map(row, options)), len(options) - 1).without_empty_columns()
+    table = Table(
+        columns, list(map(row, options)), (len(options) - 1) * study.plan.verdict.is_advised
+    ).without_empty_columns()
     spans = {"Option": 2, "First step, 8 times in 10": 2}
     spans["Its best steps"] = 1 + page.columns - sum(spans.get(heading, 1) for heading in table.columns)
     page.table(table, spans, repeats=False)
@@ -126,8 +128,9 @@ def _premises(study: PlanStudy) -> str:
     if problem.alpha0 < 1:
         parts.append(f"Stock may overflow at most {percent(problem.alpha0)} of the time.")
     parts.append(f"Money is discounted at {percent(money.discount_rate)} a year, over {count(horizon.years, 'year')}.")
-    if study.plan.residual_value:
-        parts.append(f"The saving counts a residual value of {study.plan.verdict.money(study.plan.residual_value)}.")
+    if residual := study.plan.residual_value:
+        what = "counts a residual value of" if residual > 0 else "allows for building anew when its Life ends, at"
+        parts.append(f"The saving {what} {study.plan.verdict.money(abs(residual))}.")
     if money.inflation == money.rent_growth == money.build_growth:
         parts.append(
             f"Prices rise by {percent(money.inflation)} a year." if money.inflation else "Prices stay as quoted."
