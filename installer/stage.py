@@ -65,8 +65,8 @@ def _copy_python(python: Path, version: str, out: Path) -> None:
     stem = f"python{version.replace('.', '')}"
     for folder in ("DLLs", "Lib", "tcl"):
         shutil.copytree(python / folder, out / folder, ignore=shutil.ignore_patterns(*_UNUSED_OF_PYTHON))
-    for name in ("python.exe", "pythonw.exe", "python3.dll", f"{stem}.dll", "vcruntime140.dll", "vcruntime140_1.dll"):
-        shutil.copy(python / name, out)
+    for path in (python / "python.exe", python / "pythonw.exe", *python.glob("*.dll")):
+        shutil.copy(path, out)
     # This file keeps every other Python on the machine out of ours. pywin32 is found only through `site`.
     (out / f"{stem}._pth").write_text("Lib\nDLLs\n.\nLib\\site-packages\nimport site\n")
 
