@@ -275,3 +275,85 @@ def test_a_steady_fall_gives_both_rates_and_tries_the_historys_own(tmp_path, cap
     assert got["forecast"]["history_growth"] == pytest.approx(-0.12)
     assert -0.06 < got["plan"]["growth"] < 0
     assert got["plan"]["other_growth"][-1]["growth"] == pytest.approx(-0.12)
+
+
+@pytest.mark.parametrize(
+    ("more", "repeated"),
+    [
+        ({"Annual rent": 50_000}, 50_000),
+        ({"Rent (per month)": 4167}, 50_004),
+        ({"Service charge (per sq ft per year)": 2, "Yearly cost": "£70k p.a."}, 70_000),
+    ],
+)
+def test_a_rent_that_is_given_twice_is_asked_about(more, repeated, tmp_path):
+    row = {"Name": "A", "Area (sq ft)": 10_000, "Years": 5, "Rent (per sq ft per year)": 5} | more
+    other = ["B", 4000, 5, *[None] * (len(row) - 4), "£9k a year" if "month" not in "".join(more) else 750]
+    path = book(tmp_path, Offers=[list(row), list(row.values()), other])
+    added, left_out = (read(path, settings=choice.settings).horizon.offers for choice in refusal(path).choices)
+    assert added[0].cost - left_out[0].cost == pytest.approx(repeated)
+    assert left_out[1].cost == pytest.approx(9000)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Rent-free", "6 months"), ("Rent free (months)", 6), ("Break", "3 years"), ("Notice in weeks", 8),
+     ("Deposit", 20_000), ("Dilapidations", "tenant pays")],
+)  # fmt: skip
+def test_a_term_of_a_lease_is_no_rate(heading, cell, tmp_path):
+    rows = [["Name", "Positions", "Cost (per year)", "Years", heading], ["A", 100, 9000, 5, cell]]
+    found = read(book(tmp_path, Offers=rows))
+    (warning,) = found.warnings
+    assert (found.horizon.offers[0].cost, repr(heading) in warning) == (9000, True)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ({"Positions": 2000, "Price": 1_500_000}, "paid once or again"),
+        ({"Positions": 2000, "Cost per pallet": 700}, "paid once or again"),
+        ({"Positions": 500, "Years": 5, "Earliest": 2023, "Signed": "yes"}, "what is left of its Years"),
+        ({"Positions": -3500, "Years": 2, "Signed": "yes"}, "more space than there is in year 1"),
+    ],
+)
+def test_an_offer_that_would_be_mispriced_is_refused(row, words, tmp_path):
+    path = book(tmp_path, {"Existing_capacity": 3000}, Offers=[["Name", *row], ["A", *row.values()]])
+    assert words in refusal(path).message
+
+
+def test_a_signed_sublet_cannot_outlast_its_lease(tmp_path):
+    rows = [["Name", "Positions", "Years", "Signed"], ["Lease", 900, 2, "yes"], ["Sublet", -400, 3, "yes"]]
+    assert "Sublet gives up more space than there is in year 3" in refusal(book(tmp_path, Offers=rows)).message
+
+
+@pytest.mark.parametrize("months", [3, 9])
+@pytest.mark.parametrize("typed", ["2027/28", "FY2027-28", "2027/2028"])
+def test_a_year_may_be_typed_as_the_report_prints_it(typed, months, tmp_path):
+    offers = [["Name", "Positions", "Cost (per year)", "Years", "Earliest"], ["A", 5, 9, 2, typed]]
+    history = month_ends(STOCK[:months], 2026)
+    found = read(book(tmp_path, Stock_history=history, Outlook=[["Year", "Change"], [typed, 5]], Offers=offers))
+    assert (found.outlook.rows[0].start, found.horizon.offers[0].earliest) == (12, 1)
+    assert found.horizon.calendar.year_name(1) == "2027/28"
+
+
+def test_a_split_year_is_refused_in_a_plan_of_calendar_years(tmp_path):
+    fault = refusal(book(tmp_path, Outlook=[["Year", "Change"], ["2027/28", 5]]))
+    assert (fault.cell, "Type 2027 or 2028" in fault.message) == ("A2", True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "word"),
+    [("Stock (peak)", "peak"), ("Pallets (year end)", "end"), ("Change (cumulative)", "cumulative"),
+     ("Stock (average pallets)", None), ("Stock (budget, 000s)", None)],
+)  # fmt: skip
+def test_a_word_in_an_outlooks_heading_is_understood_or_pointed_out(heading, word, tmp_path):
+    warnings = read(book(tmp_path, Outlook=[["Year", heading], [2027, 5]])).warnings
+    assert [warning.split("'")[1] for warning in warnings] == ([word] if word else [])
+
+
+def test_a_change_in_percent_is_not_taken_for_pallets(tmp_path):
+    assert "under Growth" in refusal(book(tmp_path, Outlook=[["Year", "Change (%)"], [2027, 8]])).message
+
+
+def test_a_lead_time_past_the_plans_end_draws_a_warning(tmp_path):
+    (warning,) = read(book(tmp_path, {"Lead_time": 18})).warnings
+    assert "type 18 months" in warning

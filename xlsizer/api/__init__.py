@@ -138,17 +138,13 @@ def plan(
     calendar = _calendar(stock if model in FROM_HISTORY else None, dates is not None, first_year, quotes)
     if stock and dates is not None and model in FROM_HISTORY:
         doubts += about_dates(stock, date.today())
-    expected, offered = ahead.outlook_of(outlook, calendar), ahead.offers_of(offers, calendar, lead_time)
+    expected = ahead.outlook_of(outlook, calendar)
+    offered = ahead.offers_of(offers, calendar, lead_time, building_of(prices).existing)
     doubts += about_offers(offered, has_shuttle=quotes.shuttle > 0)
     if owned is None and not offered:
         raise InputError("A plan needs owned tiers, or offers.")
-    if (
-        items is None
-        and stock is None
-        and expected
-        and (given := [row for row in sorted(expected.rows, key=lambda row: row.start) if row.stock])
-    ):
-        stock, model, expected = checked.history([given[0].stock or 0.0]), HISTORY, expected._replace(is_alone=True)
+    if items is None and stock is None and expected and (first := ahead.first_stock(expected)):
+        stock, model, expected = checked.history([first]), HISTORY, expected._replace(is_alone=True)
     needs_life = quotes.annuity or any(offer.up_front and not offer.term for offer in offered)
     life = checked.positive("life", prices.get("life")) if needs_life else 1.0
     money = Money(

@@ -66,6 +66,10 @@ def outlook_of(rows: Rows, calendar: Calendar) -> Outlook | None:
     return Outlook(found) if found else None
 
 
+def first_stock(outlook: Outlook) -> float | None:
+    return next((row.stock for row in sorted(outlook.rows, key=lambda row: row.start) if row.stock), None)
+
+
 def _offer(name: str, row: Mapping[str, Any], calendar: Calendar) -> Offer:
     earliest, latest = (
         _year(f"{key} of {name}", row[key], calendar) if key in row else None for key in ("earliest", "latest")
@@ -85,9 +89,9 @@ def _offer(name: str, row: Mapping[str, Any], calendar: Calendar) -> Offer:
     )
 
 
-def offers_of(rows: Rows, calendar: Calendar, lead_time: int) -> list[Offer]:
+def offers_of(rows: Rows, calendar: Calendar, lead_time: int, existing: float) -> list[Offer]:
     plain = _rows("offers", rows, _OFFERS)
     found = [_offer(str(row.get("name", f"Offer {number}")), row, calendar) for number, row in enumerate(plain, 1)]
-    if misfits := offer_rules.misfits(found, lead_time):
+    if misfits := offer_rules.misfits(found, lead_time, existing):
         raise InputError(*(f"offers[{index}]: {message}" for index, _, message in misfits))
     return found

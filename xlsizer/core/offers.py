@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from xlsizer.core.horizon import Horizon, Offer
-from xlsizer.limits import MOST_FREE_OFFERS, MOST_OFFERS, MOST_OPEN_OFFERS
+from xlsizer.limits import MOST_FREE_OFFERS, MOST_OFFERS, MOST_OPEN_OFFERS, MOST_YEARS
+from xlsizer.phrasing import amount
 
 #: An offer's index, the column, and the mend.
 Misfit = tuple[int, str, str]
 
 
-def misfits(offers: Sequence[Offer], lead_time: int) -> list[Misfit]:
-    """Where offers contradict themselves or each other."""
+def misfits(offers: Sequence[Offer], lead_time: int, existing: float) -> list[Misfit]:
+    """Where offers contradict themselves, each other, or the capacity that exists."""
     unsigned = [index for index, offer in enumerate(offers) if not offer.is_signed]
     for counted, most, what in (
         (range(len(offers)), MOST_OFFERS, "offers"),
@@ -22,7 +23,7 @@ def misfits(offers: Sequence[Offer], lead_time: int) -> list[Misfit]:
                 (counted[most], "Name", f"there are {len(counted):,} {what}, and the limit is {most}. Remove some.")
             ]
     found = [(index, *fault) for index in range(len(offers)) for fault in _faults(offers, index)]
-    return found or list(_impossible(offers, lead_time))
+    return found or list(_impossible(offers, lead_time)) or _overdrawn(offers, lead_time, existing)
 
 
 def _faults(offers: Sequence[Offer], index: int) -> Iterator[tuple[str, str]]:
@@ -31,6 +32,11 @@ def _faults(offers: Sequence[Offer], index: int) -> Iterator[tuple[str, str]]:
         yield "Name", f"two offers are named {offer.name}. Give each a name of its own."
     if offer.is_signed and offer.group and any(o.is_signed and o.group == offer.group for o in offers[:index]):
         yield "Signed", f"two offers of the group {offer.group} are signed, and only one of a group can be taken."
+    if offer.is_signed and offer.earliest is not None and offer.earliest < 0:
+        yield (
+            "Earliest",
+            f"{offer.name} began before the plan does. Clear Earliest, and give what is left of its Years.",
+        )
     if not offer.after:
         return
     before = named.get(offer.after)
@@ -61,6 +67,22 @@ def _impossible(offers: Sequence[Offer], lead_time: int) -> Iterator[Misfit]:
             yield index, "Latest", f"{typed.name} can never open: Latest is sooner than {cause} allows."
         elif typed.is_signed and not window(offer, 10**6):
             yield index, "After", f"{typed.name} is signed, but cannot open in the year after {typed.after} ends."
+
+
+def _overdrawn(offers: Sequence[Offer], lead_time: int, existing: float) -> list[Misfit]:
+    """Doing nothing keeps the signed offers alone, so they must leave a capacity of 0 or more."""
+    signed = {index: offer for index, offer in enumerate(settled(offers, lead_time)) if offer.is_signed}
+    lasts = {index: range(MOST_YEARS)[one.years_from(one.earliest or 0, MOST_YEARS)] for index, one in signed.items()}
+    for year in range(MOST_YEARS):
+        held = {index: offer.positions for index, offer in signed.items() if year in lasts[index]}
+        if existing + sum(held.values()) < -1e-6:
+            index = min(held, key=held.__getitem__)
+            message = (
+                f"{offers[index].name} gives up more space than there is in year {year + 1}. Correct its size, or "
+                f"Existing capacity, which is {amount(existing)}."
+            )
+            return [(index, "Positions", message)]
+    return []
 
 
 def doubts(offers: Sequence[Offer], *, has_shuttle: bool) -> Iterator[str]:

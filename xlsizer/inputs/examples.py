@@ -36,7 +36,11 @@ def without_examples(known: Known) -> tuple[Known, list[str]]:
     Also gives the names of the tables that are left out.
     """
     left_out = []
-    rows = [(row.year, row.change and row.change.value) for row in known.outlook.rows] if known.outlook else []
+    rows = (
+        [(row.year and row.year.number, row.change and row.change.value) for row in known.outlook.rows]
+        if known.outlook
+        else []
+    )
     if rows == [row[:2] for row in examples.OUTLOOK] and known.outlook and not known.outlook.has_stock:
         known = known._replace(outlook=None)
         left_out.append("Outlook")

@@ -39,7 +39,9 @@ class Extensions(NamedTuple):
             if least < stop:
                 ramp = tier.unit * self.added
                 cheapest = _running_minimum((before - ramp)[..., : sizes - least], stop - least)
-                np.minimum(after[..., least:], cheapest + (ramp[least:] + tariff.intercept(tier)), after[..., least:])
+                np.minimum(
+                    after[..., least:], cheapest + (ramp[least:] + tariff.intercept(tier)), out=after[..., least:]
+                )
         return after
 
     def backward(self, after: Floats, year: int) -> Floats:

@@ -66,6 +66,11 @@ def ahead(
                 f"A plan goes by whole years, so the Lead time of {months} months counts as {count(lead_time, 'year')}."
             )
         )
+    if lead_time >= years and "Years" in settings:
+        remarks.warnings.append(
+            f"Lead time is {count(lead_time, 'year')}, so no extension can open within the plan's {years}. If months "
+            f"are meant, type {amount(settings.number('Lead time'))} months. If not, plan more Years."
+        )
     outlook, conversions = outlook_of(known.outlook, calendar, terms, remarks) if known.outlook else (None, [])
     offers, more = offers_of(known.offers, calendar, lead_time, terms, quotes, remarks) if known.offers else ([], [])
     horizon = quotes.horizon(
@@ -116,8 +121,8 @@ def _first_calendar_year(known: Known) -> tuple[str, str] | None:
     for row in known.outlook.rows if known.outlook else ():
         if row.month_on_calendar() is not None:
             return row.place
-    for index, offer in enumerate(known.offers.offers if known.offers else ()):
-        for name, year in (("Earliest", offer.earliest), ("Latest", offer.latest)):
-            if known.offers and year and year >= FIRST_CALENDAR_YEAR:
-                return known.offers.card.table.place(index, name)
+    for offer in known.offers.offers if known.offers else ():
+        for year in (offer.earliest, offer.latest):
+            if year and year.number >= FIRST_CALENDAR_YEAR:
+                return year.place
     return None

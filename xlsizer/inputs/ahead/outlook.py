@@ -1,5 +1,6 @@
 """The Outlook table: the planner's own volumes, by year or by month."""
 
+import re
 from typing import NamedTuple
 
 from xlsizer.core import outlook as rules
@@ -8,24 +9,30 @@ from xlsizer.core.outlook import Expected, Outlook
 from xlsizer.errors import Fault, InputError, choice
 from xlsizer.inputs.account import Conversion
 from xlsizer.inputs.cells import Cell, complaint, is_blank
+from xlsizer.inputs.cells.quoted import heading_basis
 from xlsizer.inputs.cells.stamps import DAY_FIRST, EITHER, MONTH_FIRST, stamp
 from xlsizer.inputs.cells.words import unit_of
 from xlsizer.inputs.prices.terms import Terms
 from xlsizer.inputs.reading import Remarks
 from xlsizer.inputs.schema import OUTLOOK
 from xlsizer.inputs.tables.columns import name_columns, warn_of_near_misses
-from xlsizer.inputs.tables.figures import Figure, figures, year_of, years
+from xlsizer.inputs.tables.figures import Figure, Year, figures, plan_year, year_of, years
 from xlsizer.inputs.tables.table import Table
 from xlsizer.inputs.tables.tidy import tidied
 from xlsizer.limits import MOST_OUTLOOK_ROWS
 from xlsizer.phrasing import amount, listing, percent
 
-_FIGURES = ("Stock", "Growth", "Change")
+_FIGURES = {
+    "Stock": "the mean stock of each period",
+    "Growth": "each year's growth over the year before",
+    "Change": "stock that is gained or lost from then on",
+}
+_HARMLESS = re.compile(r"mean|average|avg|expected|forecast|budget|plan|planned|net|yoy|on|hand|[%+]")
 
 
 class Row(NamedTuple):
     #: One of the two: a year as typed, or a month counted from January 1970.
-    year: int | None
+    year: Year | None
     month: int | None
     stock: Figure | None
     growth: Figure | None
@@ -34,7 +41,8 @@ class Row(NamedTuple):
 
     def month_on_calendar(self) -> int | None:
         """Its first, unless it is a year of the plan."""
-        return 12 * (self.year - 1970) if self.year and self.year >= FIRST_CALENDAR_YEAR else self.month
+        is_on_calendar = self.year and self.year.number >= FIRST_CALENDAR_YEAR
+        return 12 * (self.year.number - 1970) if self.year and is_on_calendar else self.month
 
 
 class OutlookTable(NamedTuple):
@@ -46,7 +54,8 @@ class OutlookTable(NamedTuple):
         return any(row.stock for row in self.rows)
 
     def first_stock(self) -> Row:
-        return min((row for row in self.rows if row.stock), key=lambda row: row.month_on_calendar() or row.year or 0)
+        given = (row for row in self.rows if row.stock)
+        return min(given, key=lambda row: row.month_on_calendar() or (row.year.number if row.year else 0))
 
 
 def outlook_table(table: Table) -> OutlookTable | None:
@@ -55,7 +64,8 @@ def outlook_table(table: Table) -> OutlookTable | None:
     table = tidied(table, table.columns.values())
     others = [table.title(index) for index in table.unnamed() if table.has_figures(index)]
     if "Year" not in table and "Date" not in table:
-        table.reading.alarm(table.sheet, "this is not read as an Outlook, since it has no Year and no Date column.")
+        advice = "It needs a row for each year or month, and a column headed Year or Date."
+        table.reading.alarm(table.sheet, f"this is not read as an Outlook. {advice}")
         return None
     if others and "Stock" not in table:
         table.reading.alarm(
@@ -72,9 +82,25 @@ def outlook_table(table: Table) -> OutlookTable | None:
     typed = years(table, "Year")
     rows = [_row(table, row, typed[row], *given[row]) for row in range(len(table)) if any(given[row])]
     warn_of_near_misses(table)
+    _check_headings(table)
     if others:
         table.warn(f"the figures under {listing(map(repr, others))} are not used.")
     return OutlookTable(table, rows) if rows else None
+
+
+def _check_headings(table: Table) -> None:
+    """Stock (peak) is no mean."""
+    for name in (name for name in _FIGURES if name in table):
+        try:
+            words = heading_basis(table.heading(name)).rest
+        except ValueError:
+            continue
+        if unknown := [word for word in words if not _HARMLESS.fullmatch(word)]:
+            table.reading.alarm(
+                table.sheet,
+                f"{unknown[0]!r} in the heading {table.heading(name)!r} is not understood. The figures are taken as "
+                f"{_FIGURES[name]}. If that is right, head the column {name}.",
+            )
 
 
 def _growths(table: Table) -> list[Figure | None]:
@@ -90,10 +116,10 @@ def _growths(table: Table) -> list[Figure | None]:
 
 
 def _row(
-    table: Table, row: int, year: int | None, stock: Figure | None, growth: Figure | None, change: Figure | None
+    table: Table, row: int, year: Year | None, stock: Figure | None, growth: Figure | None, change: Figure | None
 ) -> Row:
     for name, figure in (("Stock", stock), ("Change", change)):
-        if figure and (figure.is_percent or (name == "Change" and 0 < abs(figure.value) < 1)):
+        if figure and _is_a_share(table, name, figure):
             table.fault(row, name, f"{name} is an amount of stock, and this reads as a share. Put it under Growth.")
     if stock and stock.value < 0:
         table.fault(row, "Stock", "Stock cannot be negative. Stock that is lost goes under Change.")
@@ -102,10 +128,18 @@ def _row(
         column = "Year" if "Year" in table else "Date"
         if table.cells(column).blank()[row]:
             table.fault(row, column, f"{column} is blank. Say when this row's figure holds.")
-        return Row(year or 1, None, stock, growth, change, table.place(row, column))
-    if year is None and (whole := year_of(cell)) and whole >= FIRST_CALENDAR_YEAR:
-        return Row(whole, None, stock, growth, change, table.place(row, "Date"))
-    return Row(None, _month(table, row, cell, year), stock, growth, change, table.place(row, "Date"))
+        place = table.place(row, column)
+        return Row(year or Year(1, False, place), None, stock, growth, change, place)
+    place = table.place(row, "Date")
+    whole = None if year else year_of(cell, place)
+    if whole and whole.number >= FIRST_CALENDAR_YEAR:
+        return Row(whole, None, stock, growth, change, place)
+    month = _month(table, row, cell, year.number if year and not year.is_split else None)
+    return Row(None, month, stock, growth, change, place)
+
+
+def _is_a_share(table: Table, name: str, figure: Figure) -> bool:
+    return figure.is_percent or "%" in table.heading(name) or (name == "Change" and 0 < abs(figure.value) < 1)
 
 
 def _month(table: Table, row: int, cell: Cell, year: int | None) -> int:
@@ -143,7 +177,7 @@ def outlook_of(
     rows, conversions = [], []
     for row in read.rows:
         if row.month is None:
-            year = calendar.year_of(row.year or 1)
+            year = plan_year(row.year, calendar) if row.year else 0
             start, months, when = 12 * year, 12, f"{calendar.year_name(year)}"
         else:
             start, months, when = row.month - calendar.first, 1, month_name(row.month)

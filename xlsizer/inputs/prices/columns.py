@@ -25,6 +25,8 @@ _DESCRIBES = re.compile(
     r"address|contact|ref|why|reason|currency|^$"
 )
 _ELSEWHERE = "A size or a start date goes in Offers, and a way of billing in the setting Part periods."
+#: A length of time, as in "6 months" or "Notice (months)", where a rate would say "per month".
+_TIME = re.compile(r"(?i)^\d+ ?(?:year|month|week)s?$|^[^/]*?(?<!per)(?<!\d)[ (\[](?:in )?(?:year|month|week)s\W*$")
 _SETTINGS_LIKE = re.compile(r"(?i)handl|\bin\b|\bout\b|rh&?d|minimum|\bmin\b|shuttle|transport")
 
 
@@ -136,7 +138,8 @@ def may_be_a_rate(table: Table, index: int) -> bool:
     names_period = _heading_basis(table, index).period or _all(table, index, lambda cell: _is_period(split(cell)[1]))
     is_plain = _all(table, index, lambda cell: is_figure(split(cell)[0]) and not text_of(cell).startswith("-"))
     is_a_setting = _SETTINGS_LIKE.search(table.heading(index))
-    return bool(names_period and is_plain and not is_a_setting and index in _with_figures(table))
+    is_a_time = _TIME.search(table.heading(index)) or _all(table, index, lambda cell: _TIME.search(text_of(cell)))
+    return bool(names_period and is_plain and not is_a_setting and not is_a_time and index in _with_figures(table))
 
 
 def beside_the_rent(table: Table) -> dict[int, bool]:
@@ -157,7 +160,10 @@ def warn_of_unused(table: Table) -> None:
     if unused := [table.heading(index) for index in figures if index not in misspelt]:
         advice = f"If it is a price, head it {' or '.join(name for name in COSTS if table.kind.vocabulary.find(name))}."
         if table.kind is OFFERS:
-            advice = "If it is a price, name its period in its heading, or call it Up-front."
+            advice = "If it is a price, name its period in its heading, or call it Up-front. "
+            advice += (
+                "Rent-free months are a negative Up-front cost, and the years past a break an offer After this one."
+            )
         elif any(map(adds_to_rent, unused)):
             advice = "To add it to the rent, name its unit and period, as in Service charge (per pallet per month)."
         elif any(map(_SETTINGS_LIKE.search, unused)):

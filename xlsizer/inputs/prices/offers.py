@@ -14,7 +14,7 @@ from xlsizer.inputs.prices.cards import Card, Line, months_in
 from xlsizer.inputs.prices.columns import BUILD, FIXED, PAID_ONCE, UNIT
 from xlsizer.inputs.prices.rates import Price, prices
 from xlsizer.inputs.tables.columns import by_synonym, name_column
-from xlsizer.inputs.tables.figures import Figure, figures, years
+from xlsizer.inputs.tables.figures import Figure, Year, figures, years
 from xlsizer.inputs.tables.table import Table
 from xlsizer.inputs.tables.tidy import tidied
 
@@ -33,8 +33,8 @@ class Quoted(NamedTuple):
     line: Line
     positions: Figure | None
     area: Figure | None
-    earliest: int | None
-    latest: int | None
+    earliest: Year | None
+    latest: Year | None
     is_signed: bool
     after: str
     group: str
@@ -150,9 +150,17 @@ def _check_prices(table: Table, row: int, line: Line) -> None:
         table.fault(row, table.titled(price.label)[0], message)
 
     has_rate = any(price.amount and price.role == UNIT for price in line.prices)
-    for price in (price for price in line.prices if price.amount):
+    given = [price for price in line.prices if price.amount]
+    may_be_bought = not line.term and all(price.role in (FIXED, UNIT) for price in given)
+    for price in given:
+        names_no_period = not price.basis.period and "Planning period" not in table.reading.settings
         if price.basis.period == TERM and not line.term:
             fault(price, f"{price.label} is for the whole term, and {line.name} has no Years. Give it per year.")
         elif has_rate and price.role == FIXED and not price.basis.period and not price.is_doubtful:
             example = f"{price.label} (per sq ft per year), or {price.label} (per year)"
             fault(price, f"{price.label} may be for each unit of space, or for the whole. Head it like {example}.")
+        elif may_be_bought and names_no_period and not price.is_doubtful:
+            advice = f"Head it Up-front cost, or like {price.label} (per year)."
+            fault(
+                price, f"{line.name} has no Years, and its {price.label} may be paid once or again and again. {advice}"
+            )

@@ -28,7 +28,7 @@ def find_grid(kind: TableKind, book: Book, reading: Reading) -> Grid | None:
         raise named_twice(kind, book, headed)
     grid = next(iter((headed or places).values()), None)
     if grid and not headed and kind in (CONTRACTS, OFFERS, OUTLOOK):
-        reading.warnings.append(f"{grid.name} is ignored: it has no {' and no '.join(kind.telling[::-1])} column.")
+        reading.warnings.append(f"{grid.name} is ignored: it has no column headed {' or '.join(kind.telling)}.")
         return None
     if grid and not headed and kind is not SETTINGS:
         raise InputError(no_headings(kind, grid))
