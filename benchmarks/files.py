@@ -3,16 +3,14 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
-from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import openpyxl
 
 from benchmarks.timing import Figure, medians, milliseconds, python
 from xlsizer.core import paper
-from xlsizer.inputs.stock.editing import Editor
-from xlsizer.inputs.stock.editing.memory import Memory
 from xlsizer.templates import template
 
 _TIER_HEADINGS = ("From", "To", "Fixed cost", "Unit cost")
@@ -31,6 +29,15 @@ _MEASURED = (
     "import pathlib, xlsizer.cli; assert xlsizer.cli.main() == 0; "
     "print(pathlib.Path('/proc/self/status').read_text().partition('VmHWM:')[2].split()[0])"
 )
+#: Prints the seconds of a first reading and of a change. No import is in either.
+_EDITED = """
+import pathlib, sys, timeit
+import xlsizer.inputs.formats.columnar
+from xlsizer.inputs.stock.editing import Editor
+from xlsizer.inputs.stock.editing.memory import Memory
+editor = Editor([pathlib.Path(sys.argv[1])], Memory(pathlib.Path(sys.argv[2])))
+print(timeit.timeit(editor.start, number=1), timeit.timeit(lambda: editor.{change}, number=1))
+"""
 
 
 def item_rows(count: int) -> Iterator[tuple[object, ...]]:
@@ -165,6 +172,15 @@ def raw_export(folder: Path) -> Iterator[Figure]:
     yield from _memory("that export", "run", book, "--history", path)
 
 
+def no_pyarrow(folder: Path) -> Iterator[Figure]:
+    """What Setup.exe loses by leaving it out."""
+    arguments = "run", _workbook(folder / "tiers.xlsx"), "--history", million_row_export(folder)
+    without = "import sys; sys.modules['pyarrow'] = None; "
+    slow, quick = medians(3, python("-c", without + _MEASURED, *arguments), python("-c", _MEASURED, *arguments))
+    yield Figure("run on that export without pyarrow ÷ with it", slow / quick, detail=milliseconds(slow, quick))
+    yield Figure("GiB held without it", int(python("-c", without + _MEASURED, *arguments)().split()[-1]) / 2**20)
+
+
 def importing(folder: Path) -> Iterator[Figure]:
     path, book, new = million_row_export(folder), _workbook(folder / "tiers.xlsx"), folder / "new.xlsx"
 
@@ -178,25 +194,13 @@ def importing(folder: Path) -> Iterator[Figure]:
 
 
 def editing(folder: Path) -> Iterator[Figure]:
-    """What the import window does on that export. Each change is timed on an editor that has just read it."""
+    """What the import window does on that export. As there, each reading is the first of its process."""
     path = million_row_export(folder)
-    changes: dict[str, Callable[[Editor], object]] = {
-        "another stock column": lambda editor: editor.set_role(6, "Stock"),
-        "a row left out": lambda editor: editor.toggle_row(7),
-    }
-    editors: list[Editor] = []
-
-    def read() -> None:
-        editors.append(Editor([path], Memory(folder / "none.json")))
-        editors[-1].start()
-
-    for what, change in changes.items():
-        first, again = medians(5, read, partial(_change_last, editors, change))
+    for what, change in (("another stock column", "set_role(6, 'Stock')"), ("a row left out", "toggle_row(7)")):
+        run = python("-c", _EDITED.format(change=change), path, folder / "none.json")
+        rounds = [map(float, run().split()) for _ in range(9)]
+        first, again = map(median, zip(*rounds, strict=True))
         yield Figure(f"{what} ÷ the first reading", again / first, at_most=1 / 3, detail=milliseconds(again, first))
-
-
-def _change_last(editors: list[Editor], change: Callable[[Editor], object]) -> None:
-    change(editors.pop())
 
 
 def wide(folder: Path) -> Iterator[Figure]:

@@ -145,8 +145,9 @@ def renumbered(codes: Indices, count: int) -> tuple[Indices, Indices]:
 
 def first_rows(codes: Indices, count: int) -> Indices:
     firsts = np.zeros(count, np.intp)
-    changes = np.flatnonzero(np.diff(codes, prepend=-1))[::-1]  # Sorted rows have few.
+    changes = np.flatnonzero(codes[1:] != codes[:-1])[::-1] + 1  # Sorted rows have few.
     firsts[codes[changes]] = changes
+    firsts[codes[:1]] = 0
     return firsts
 
 

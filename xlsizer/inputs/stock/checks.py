@@ -97,8 +97,8 @@ def _temperatures(table: StockTable, records: Records) -> Iterator[str]:
 
 
 def _repeats(table: StockTable, records: Records) -> Iterator[str]:
-    own, date = holders(records), records.dates()[1]
-    if (records.times % 1).any() and records.calendar:
+    own, (times, date) = holders(records), records.dates()
+    if (times % 1).any() and records.calendar:
         yield Minor("some days have several times. Each time counts as a stock count of its own.")
     if not own and table.layout.is_across:
         return

@@ -87,7 +87,7 @@ class Laid(NamedTuple):
             *self.guess.left_out,
             LeftOut(rows[rows < min(layout.heading_rows + layout.data_rows, default=(0, 0))[0]], "a title"),
             LeftOut(rows[~among(rows, layout.data_rows)], "not among the data rows"),
-            LeftOut(rows[np.isin(rows, self.table.counted_rows())], AT_ANOTHER_SITE),
+            LeftOut(rows[np.isin(rows, self.table.counted_rows())] if site else rows[:0], AT_ANOTHER_SITE),
             LeftOut(rows, FILTERED),
         ]
         found = []

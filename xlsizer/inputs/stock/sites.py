@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from xlsizer.core.numerics import totals_by
 from xlsizer.errors import Choice, Fault, InputError, choice
 from xlsizer.inputs.cells import key
@@ -49,7 +47,7 @@ def _choices(records: Records, *, with_stock: bool) -> list[Choice]:
     """A short list goes by name, and a long one starts with the largest."""
     sites = records.dimension(SITE)
     assert sites is not None
-    sizes = totals_by(sites.labels.codes, abs(np.nan_to_num(records.stock)))
+    sizes = totals_by(sites.labels.codes, abs(records.held))
     is_long = sites.size > _SHORT_LIST
     order = sorted(range(sites.size), key=lambda code: (-sizes[code] * is_long, sites.labels.names[code]))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,12 @@ def _hint() -> re.Pattern[str]:
     return re.compile("|".join([*map(re.escape, spellings_of("total")), r"^all", r"^\*"]), re.M)
 
 
+@lru_cache(maxsize=16)
+def _hints_at_a_total(labels: str) -> bool:
+    """The same labels come again with each change of the layout."""
+    return any(hint in labels for hint in (*spellings_of("total"), "all", "*"))
+
+
 def _marks(dimension: Dimension) -> Indices:
     """How far each of its labels says that it is a total."""
     names = dimension.labels.names
@@ -46,7 +52,7 @@ def _marks(dimension: Dimension) -> Indices:
     if text.count("\n") >= len(names):
         text = "\n".join(name.replace("\n", " ") for name in names)
     text, code, position = text.lower() if text.isascii() else folded(text), 0, 0
-    if any(hint in text for hint in (*spellings_of("total"), "all", "*")):
+    if _hints_at_a_total(text):
         for hint in _hint().finditer(text):
             code, position = code + text.count("\n", position, hint.start()), hint.start()
             if is_total(names[code]) or _is_total_of(names[code], names):
@@ -128,7 +134,7 @@ def _adds_up(records: Records, marked: Mask, kinds: Indices, marks: list[Indices
     """Which marked records are the sum of a stretch of plain ones beside them, or of those that share their other
     labels; and which of those sums have several parts."""
     date = records.dates()[1]
-    stock = np.nan_to_num(records.stock)
+    stock = records.held
     plain, step = np.where(marked, 0.0, stock), step_of(stock)
     adds_up, several = np.zeros(len(records), bool), np.zeros(len(records), bool)
 
@@ -167,9 +173,9 @@ def unmarked_totals(records: Records, grand: Grand, among: Sequence[int], *, by_
             continue
         codes = own.labels.codes if own else combined(len(records), records.frame.rows[records.rows])
         series, strength = _sums_in(records.block(codes))
-        totals = np.isin(codes, series)
         if not series or (grand and not mismatch(records, grand)):
             continue
+        totals = np.isin(codes, series)
         is_proven = strength > PROOF or (bool(grand) and not mismatch(records.keep(~totals), grand))
         if is_proven or strength > DOUBT:
             names = f" ({listing(own.named(series), 3)})" if own else ""
@@ -195,8 +201,8 @@ def _sums_in(block: Floats | None) -> tuple[list[int], float]:
 def mismatch(records: Records, grand: Grand) -> tuple[float, float] | None:
     """A grand total that the table states, and what the records come to instead."""
     times, date = records.dates()
-    sums, parts = totals_by(date, np.nan_to_num(records.stock)), np.bincount(date)
-    step = step_of(np.nan_to_num(records.stock))
+    sums, parts = totals_by(date, records.held), np.bincount(date)
+    step = step_of(records.held)
     for time, own, room in zip(times.tolist(), sums.tolist(), slack(step, parts, sums).tolist(), strict=True):
         if abs(grand.get(time, own) - own) > max(room, 1e-6 * abs(own)):
             return grand[time], own

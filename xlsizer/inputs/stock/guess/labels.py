@@ -166,8 +166,8 @@ def _role(draft: Draft, column: int) -> str:
         return PALLET_ID
     if draft.has_figures(column):
         return _role_of_figures(draft, column, role)
-    is_varied = len(cells.values) > len(cells) / 100
-    if said.only(*PALLETS) and is_varied and cells.share(lambda cell: words(text_of(cell)).unknown) > 0.9:
+    may_be_pallet_ids = said.only(*PALLETS) and len(cells.values) > len(cells) / 100
+    if may_be_pallet_ids and cells.share(lambda cell: words(text_of(cell)).unknown) > 0.9:
         return PALLET_ID
     units = cells.share(lambda cell: _says_only(cell, *UNITS)) if role in (OTHER, UNIT, MEASURE) else 0.0
     if units > 0.9 or (units > 0.5 and role == OTHER and max(len(text_of(cell)) for cell in cells.sample()) < 10):

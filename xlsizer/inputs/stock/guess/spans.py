@@ -110,7 +110,7 @@ def without_month_13(draft: Draft, records: Records) -> Records:
     if max(numbers.values(), default=0) != 13:
         return records
     times, date = records.dates()
-    totals = totals_by(date, np.nan_to_num(records.stock))
+    totals = totals_by(date, records.held)
     lasts = [at for at, time in enumerate(times.tolist()) if numbers.get(time) == 13 and at]
     years = (totals[max(at - 12, 0) : at] for at in lasts)
     if lasts and all(

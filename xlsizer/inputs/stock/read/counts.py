@@ -91,7 +91,7 @@ def _with_cells_read(table: StockTable, records: Records, remarks: Remarks) -> R
         remarks.warn(table.name, f"{count(int(unusable.sum()), 'cell')} with no number, taken as blank (row {rows}).")
     records = replace(records, stock=records.stock.clip(0)) if answer == "zero" else records
     if layout.form == COUNT or not unread.any():
-        return replace(records, stock=np.nan_to_num(records.stock))
+        return replace(records, stock=records.held)
     return _with_blanks_settled(table, records, remarks)
 
 
@@ -156,4 +156,4 @@ def _with_blanks_settled(table: StockTable, records: Records, remarks: Remarks) 
         table.frame.stop(
             f"all {count(len(times), 'date')} have a blank, so Blank stock cannot skip them. Set it to zero."
         )
-    return replace(records, stock=np.nan_to_num(records.stock)).keep(~gappy if answer == "skip" else ~unreached)
+    return replace(records, stock=records.held).keep(~gappy if answer == "skip" else ~unreached)

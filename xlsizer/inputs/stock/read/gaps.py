@@ -38,7 +38,7 @@ class Gaps:
         self._holders, self._dates = self._holder[firsts], date[firsts]
         self._is_first = np.append(True, self._holders[1:] != self._holders[:-1])
         self._lengths = np.append(np.where(self._is_first[1:], 0, np.diff(self._dates) - 1), 0)
-        stock = totals_by(self._pair, np.nan_to_num(records.stock))
+        stock = totals_by(self._pair, records.held)
         self._absent = np.minimum(stock, np.append(stock[1:], 0)).clip(0) * self._lengths
         #: The stock that absent items last had, over the stock that is there.
         self.share = float(self._absent.sum() / max(stock.sum(), 1e-100))

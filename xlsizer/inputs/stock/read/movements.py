@@ -32,7 +32,7 @@ def read_movements(table: StockTable, site: str, remarks: Remarks) -> Records:
         flows = {role: table.numbers(role, records.rows, blank=0.0, signed=True) for role in (IN, OUT)}
         return replace(records, stock=flows[IN] - _as_positive(flows[OUT]))
     figures = table.numbers(QUANTITY, records.rows, blank=0.0 if layout.is_across else None, signed=True)
-    stock = np.nan_to_num(records.stock) if layout.is_across else figures
+    stock = records.held if layout.is_across else figures
     if (way := layout.directions.get(ALL_ROWS, "")) in _SIGNS:
         remarks.note(table.name, f"its rows are read as {'receipts' if way == 'in' else 'shipments'}.")
         stock = _SIGNS[way] * _as_positive(stock)

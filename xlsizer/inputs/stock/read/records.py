@@ -60,6 +60,11 @@ class Records:
     def __len__(self) -> int:
         return len(self.times)
 
+    @cached_property
+    def held(self) -> Floats:
+        """The stock, with 0 where there is no number."""
+        return np.nan_to_num(self.stock) if np.isnan(self.stock).any() else self.stock
+
     def dimension(self, role: str) -> Dimension | None:
         return next((dimension for dimension in self.dimensions if dimension.role == role), None)
 
@@ -97,13 +102,13 @@ class Records:
         count = int(codes.max(initial=0)) + 1
         if count * len(times) > MOST_CELLS_IN_A_BLOCK:
             return None
-        return totals_by(codes * len(times) + date, np.nan_to_num(self.stock), count * len(times)).reshape(count, -1)
+        return totals_by(codes * len(times) + date, self.held, count * len(times)).reshape(count, -1)
 
     def range_of(self, wanted: Mask | None = None) -> str:
         """What the totals would be with these records alone."""
         kept = slice(None) if wanted is None else wanted
         date = self.dates()[1][kept]
-        return span(totals_by(date, np.nan_to_num(self.stock[kept]))[np.bincount(date) > 0].tolist())
+        return span(totals_by(date, self.held[kept])[np.bincount(date) > 0].tolist())
 
     def sheet_rows(self, wanted: Mask) -> list[int]:
         """As Excel numbers them."""

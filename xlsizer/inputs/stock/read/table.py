@@ -88,7 +88,7 @@ class StockTable:
         name things, if not as the layout has them."""
         frame, layout = self.frame, self.layout
         rows = np.repeat(self.rows, len(columns)) if columns[1:] else self.rows
-        spread = np.broadcast_to(np.array(columns, np.intp), (len(self.rows), len(columns))).ravel()
+        spread = np.broadcast_to(np.array(columns, np.intp), (len(self.rows), len(columns))).reshape(-1)
         if roles is None:
             roles = {column: role for role in reversed(NAMING) for column in layout.of(role)}
         is_whole = len(rows) == len(frame) and len(columns) == 1
@@ -134,7 +134,7 @@ class StockTable:
         sites = records.dimension(SITE)
         if sites and key(site) not in ("", ALL):
             if "" in sites.labels.names and sites.size > 1:
-                blank = (sites.labels.codes == sites.labels.names.index("")) & (np.nan_to_num(records.stock) != 0)
+                blank = (sites.labels.codes == sites.labels.names.index("")) & (records.held != 0)
                 advice = f"Site is blank. Name the site, or set Fill down to {names.columns_text([sites.column])}."
                 _raise(self.frame.faults(records.rows[blank], sites.column, lambda _: advice))
             records = records.keep(at_site(sites, site))
@@ -215,8 +215,10 @@ def at_site(sites: Dimension, wanted: str) -> Mask:
 
 
 def _titles(records: Records, columns: Columns) -> Labels | None:
+    if len(columns) == 1:
+        return None
     codes = np.tile(np.arange(len(columns)), len(records) // len(columns))
-    return Labels(codes, [records.frame.title(column) for column in columns]) if len(columns) > 1 else None
+    return Labels(codes, [records.frame.title(column) for column in columns])
 
 
 def _may_be_error(label: str) -> bool:

@@ -39,9 +39,9 @@ def mixed_units(records: Records, *, is_converted: bool) -> list[str]:
     """The units that would be added up, if there are several. With `is_converted`, each item has a pallet quantity,
     and so may have a unit of its own."""
     dimension, items = records.dimension(UNIT), records.dimension(ITEM)
-    if dimension is None:
+    if dimension is None or dimension.size < 2:
         return []
-    units, is_held = np.array(units_of(records)), np.nan_to_num(records.stock) != 0
+    units, is_held = np.array(units_of(records)), records.held != 0
     if is_converted:
         loose = ~in_pallets(records) & is_held
         kinds = np.unique(units, return_inverse=True)[1][dimension.labels.codes][loose]
