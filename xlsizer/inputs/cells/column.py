@@ -160,8 +160,7 @@ def _keys(length: int, codes: Sequence[Indices]) -> tuple[Indices, int]:
             keys = combined(length, keys)
             count = int(keys.max()) + 1
         if size > 1:
-            keys *= size
-            keys += more
+            keys = keys * size + more if count > 1 else more
             count *= size
     return keys, count
 

@@ -143,9 +143,10 @@ def group_heads(block: Floats) -> tuple[list[int], float]:
     This finds subtotals where there are too few columns for any one of them to be more than chance.
     """
     step = step_of(block)
-    for order in (np.arange(len(block)), np.arange(len(block))[::-1]):
-        own = block[order]
-        edges = np.vstack([np.zeros(own.shape[1]), np.cumsum(own, axis=0)])
+    edges = np.zeros((len(block) + 1, block.shape[1]))
+    for way in (1, -1):
+        own, order = block[::way], np.arange(len(block))[::way]
+        np.cumsum(own, axis=0, out=edges[1:])
         for depth in (3, 2, 1):
             groups = _tiling(own, edges, 0, len(own), depth, step)
             several = [head for head, size in groups or () if size > 1]

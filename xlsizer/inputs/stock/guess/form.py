@@ -118,8 +118,9 @@ def _stands_on_one_date(records: Records, own: Dimension) -> bool:
     times, date = records.dates()
     if len(times) < 2 or own.size < max(len(times), 3):
         return False
-    if combinations_among(len(records), own.labels.codes, date) > 1.02 * own.size:
-        return False
+    for length in (min(4 * own.size, len(records)), len(records)):  # The first rows mostly settle it.
+        if combinations_among(length, own.labels.codes[:length], date[:length]) > 1.02 * own.size:
+            return False
     items = records.dimension(ITEM)
     if own.role != LOT or items is None:
         return own.role != LOT or len(times) > 2

@@ -103,6 +103,8 @@ def _stated_once(draft: Draft) -> list[int]:
             break
         labels.append(column)
     length, blanks = len(draft.frame), [draft.cells(column).blank() for column in labels]
+    if not any(blank.any() for blank in blanks[:-1]):
+        return []
     outer, found = np.zeros(length, np.intp), []
     for index, (column, blank) in enumerate(zip(labels[:-1], blanks, strict=False)):
         cells, sources = draft.cells(column), np.arange(length)

@@ -120,12 +120,18 @@ def _pass_over_descriptions(draft: Draft) -> None:
     items = draft.frame.labels(draft.layout.column(ITEM)) if draft.layout.of(ITEM) not in ((), (HEADINGS,)) else None
     for column, role in draft.roles.items() if items and len(items.names) > FEW else ():
         if (
-            items
-            and role == OTHER
+            role == OTHER
             and column not in draft.layout.named
-            and np.array_equal(draft.frame.labels(column).codes, items.codes)
+            and _go_together(draft, column, draft.layout.column(ITEM))
         ):
             draft.roles[column] = NOTE
+
+
+def _go_together(draft: Draft, one: int, other: int) -> bool:
+    """What holds for the whole sheet holds for any of its rows, and is worked out once."""
+    is_plain = min(one, other) >= 0 and not draft.layout.blocks and not draft.layout.fill_down
+    tables = (draft.sheet, draft.frame) if is_plain else (draft.frame,)
+    return any(np.array_equal(table.labels(one).codes, table.labels(other).codes) for table in tables)
 
 
 def name_labels(draft: Draft) -> None:

@@ -56,9 +56,8 @@ def _summaries(draft: Draft, columns: list[int]) -> Mask:
     summary: Mask = np.any([draft.cells(column).where(_is_summary) for column in columns], axis=0)
     undated = np.all([draft.cells(column).blank() for column in columns], axis=0)
     # A date that is filled down reaches the total under the table too.
-    maybe = undated | (np.arange(len(undated)) == len(undated) - 1) & bool(
-        {*draft.layout.fill_down, GROUPS} & {*columns}
-    )
+    maybe = undated.copy()
+    maybe[-1:] |= bool({*draft.layout.fill_down, GROUPS} & {*columns})
     others = [column for column in draft.own if column not in columns] if maybe.any() else []
     figures = [column for column in others if draft.has_figures(column)]
     apart = undated | summary

@@ -83,11 +83,13 @@ class Frame:
         rows = sheet.rows[self._positions]
         self._shifts = [start - layout.blocks[0] for start in layout.blocks] or [0]
         #: The sheet row of each of its rows.
-        self.rows: Indices = np.tile(rows, len(self._shifts))
+        self.rows: Indices = np.tile(rows, len(self._shifts)) if layout.blocks else rows
         self._cells: dict[int, Column] = {}
         self._labels: dict[int, Labels] = {}
         #: Times that have been worked out from its cells, by all that they depend on.
         self.known_times: dict[object, tuple[Floats, Remarks]] = {}
+        #: The times that were last put in order, with the result. Each stage's records share them.
+        self.last_dated: tuple[Floats, tuple[Floats, Indices]] | None = None
         self._numbers: dict[tuple[int, str, str], Floats] = {}
 
     def __len__(self) -> int:

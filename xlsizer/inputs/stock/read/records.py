@@ -39,6 +39,17 @@ class Dimension(NamedTuple):
         return len(self.labels.names)
 
 
+def _distinct(times: Floats) -> tuple[Floats, Indices]:
+    first = times.min(initial=np.inf)
+    if len(times) and times.max() - first < 100_000:
+        days = times.astype(np.intp)
+        if (days == times).all():  # Whole days need no sorting.
+            days -= int(first)
+            date, used = renumbered(days, int(days.max()) + 1)
+            return used + first, date
+    return np.unique(times, return_inverse=True)
+
+
 @dataclass(frozen=True)
 class Records:
     #: Where faults are placed; and each record's row in it, and the column of its figure.
@@ -88,13 +99,9 @@ class Records:
 
     @cached_property
     def _dates(self) -> tuple[Floats, Indices]:
-        first = self.times.min(initial=np.inf)
-        if len(self) and np.ptp(self.times) < 100_000:
-            steps = (self.times - first).astype(np.intp)
-            if (steps + first == self.times).all():  # Whole days need no sorting.
-                date, used = renumbered(steps, int(steps.max()) + 1)
-                return used + first, date
-        return np.unique(self.times, return_inverse=True)
+        if self.frame.last_dated is None or self.frame.last_dated[0] is not self.times:
+            self.frame.last_dated = self.times, _distinct(self.times)
+        return self.frame.last_dated[1]
 
     def block(self, codes: Indices) -> Floats | None:
         """The stock by code and date; None if that is too large."""

@@ -68,12 +68,15 @@ def with_times(records: Records, layout: Layout, remarks: Remarks) -> Records:
 def _dated(records: Records, layout: Layout, report: Stamp, remarks: Remarks) -> Records:
     found = stamped(records, layout, remarks)
     is_read: Mask = np.array([one is not None for one in found.stamps])[found.codes]
-    times = np.full(len(records), np.nan)
     if not is_read.any():
-        return replace(records, times=times)
+        return replace(records, times=np.full(len(records), np.nan))
     year = report.year or int(report.number or 0)
     stamps, known = [one or Stamp() for one in found.stamps], records.keep(is_read)
-    times[is_read], calendar = timeline.times_of(known, stamps, found.codes[is_read], year, layout.is_across)
+    if is_read.all():
+        times, calendar = timeline.times_of(known, stamps, found.codes, year, layout.is_across)
+    else:
+        times = np.full(len(records), np.nan)
+        times[is_read], calendar = timeline.times_of(known, stamps, found.codes[is_read], year, layout.is_across)
     distinct, firsts = np.unique(times, return_index=True) if not calendar else (times[:0], records.rows[:0])
     names = {time: found.label(first) for time, first in zip(distinct.tolist(), firsts.tolist(), strict=True)}
     return replace(records, times=times, calendar=calendar, period_names=names)
