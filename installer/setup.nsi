@@ -38,6 +38,9 @@ Var New
 !define MUI_WELCOMEPAGE_TEXT "xlsizer tells you how much warehouse space to own, and how much to lease.$\n$\nIt adds a tab to Excel and an entry to the Start menu, for you alone. It needs no administrator and no network.$\n$\nClose Excel, then press Install."
 !define MUI_FINISHPAGE_TITLE "xlsizer is installed"
 !define MUI_FINISHPAGE_TEXT "Start Excel, and look for the xlsizer tab.$\n$\nOr open xlsizer from the Start menu. That works even where Excel is not allowed to run the add-in."
+!define MUI_FINISHPAGE_RUN
+!define MUI_FINISHPAGE_RUN_TEXT "Open xlsizer now"
+!define MUI_FINISHPAGE_RUN_FUNCTION OpenWindow
 !insertmacro MUI_PAGE_WELCOME
 !insertmacro MUI_PAGE_INSTFILES
 !insertmacro MUI_PAGE_FINISH
@@ -87,6 +90,10 @@ Var New
 
 Function .onInit
   !insertmacro FindOld
+FunctionEnd
+
+Function OpenWindow
+  ExecShell "" "$SMPROGRAMS\xlsizer.lnk"
 FunctionEnd
 
 Function .onInstFailed

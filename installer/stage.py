@@ -120,7 +120,7 @@ def _compile(version: str, out: Path) -> None:
     python = [sys.executable] if is_ours else [*["wine"] * (os.name != "nt"), "./python.exe"]
     options = "-qq", "-j", "0", "--invalidation-mode", "checked-hash"
     subprocess.run([*python, "-B", "-m", "compileall", *options, "Lib"], cwd=out, capture_output=True, check=False)
-    if not list(out.glob("Lib/site-packages/xlsizer/__pycache__/cli.*.pyc")):
+    if not list(out.glob("Lib/site-packages/xlsizer/__pycache__/jobs.*.pyc")):
         sys.exit(f"No bytecode was written. Build with Python {version}, or install Wine.")
 
 

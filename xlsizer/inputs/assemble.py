@@ -17,16 +17,16 @@ from xlsizer.core.problem import (
     NORMAL,
     History,
     Problem,
-    Rack,
     default_billing,
 )
 from xlsizer.core.quotes import YEAR, QuotedTier, Quotes, Rate
-from xlsizer.errors import Fault, InputError, choice
+from xlsizer.errors import Fault, InputError
 from xlsizer.inputs import schema
 from xlsizer.inputs.account import Account, Conversion, Input
 from xlsizer.inputs.ahead import Known, ahead, years_of
 from xlsizer.inputs.ahead.outlook import outlook_table
 from xlsizer.inputs.cells import key
+from xlsizer.inputs.consistency import about_settings, check_named_prices, history_model, rack_of
 from xlsizer.inputs.examples import (
     example_settings,
     is_example_card,
@@ -36,12 +36,13 @@ from xlsizer.inputs.examples import (
 )
 from xlsizer.inputs.prices.cards import Card, contract_card, tier_card
 from xlsizer.inputs.prices.conversions import conversions
+from xlsizer.inputs.prices.doubts import about_prices
 from xlsizer.inputs.prices.offers import offer_card
 from xlsizer.inputs.prices.terms import Terms
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import TableKind
 from xlsizer.inputs.settings import Settings
-from xlsizer.inputs.settings.declared import ALPHA0, COLUMN_SETTINGS, IGNORED, RACK, YES
+from xlsizer.inputs.settings.declared import ALPHA0, IGNORED, YES
 from xlsizer.inputs.settings.tables import as_its_starter_means, scenario_layers, setting_entries
 from xlsizer.inputs.settings.values import Entry
 from xlsizer.inputs.stock.exports import Export
@@ -49,9 +50,8 @@ from xlsizer.inputs.stock.named import unfound
 from xlsizer.inputs.stock.reader import Stock, StockReader
 from xlsizer.inputs.tables.table import Table
 from xlsizer.limits import MOST_HISTORY_CORNERS
-from xlsizer.phrasing import Grave, Minor, all_of, gravest_first, percent
+from xlsizer.phrasing import Grave, all_of, gravest_first
 
-_FOR_PLANS = ("Inflation", "Rent growth", "Build cost growth", "Tax rate")
 _FREE = [QuotedTier(0.0, float("inf"), Rate(0.0), Rate(0.0))]
 
 
@@ -98,7 +98,7 @@ class _Assembly:
                 self._read_card(kind)
         self._has_prices = len(reading.faults) == known and priced
         if self._has_prices:
-            _check_named_prices(reading)
+            check_named_prices(reading)
         with reading.carrying_on():
             if (table := tables.typed(schema.SCENARIOS)) is not None:
                 table, self._layers = scenario_layers(table)
@@ -171,7 +171,7 @@ class _Assembly:
             years = years_of(terms, self._known)
         alone = self._outlook_alone(settings)
         stock, model = (alone, HISTORY) if alone else self._stock_and_model(settings, is_plan=bool(years))
-        rack = _rack(settings, reading)
+        rack = rack_of(settings, reading)
         if stock.history and len(stock.history.totals) * len(terms.lines(schema.LEASED)) > MOST_HISTORY_CORNERS:
             message = f"The history's dates times the leased tiers are past the limit of {MOST_HISTORY_CORNERS:,}."
             reading.faults.append(Fault(f"{message} Use fewer dates or tiers."))
@@ -180,8 +180,9 @@ class _Assembly:
             # A setting that was refused would be asked for here as if it were missing.
             if self._has_prices and all(fault.is_question for fault in reading.faults):
                 quotes = terms.quotes(is_plan=bool(years))
+                reading.warnings += about_prices(terms, quotes, is_plan=bool(years))
         reading.stop_if_faulty()
-        reading.warnings += _about_settings(settings, model, is_plan=bool(years))
+        reading.warnings += about_settings(settings, model, is_plan=bool(years))
         building, history = terms.building(), stock.history if model in FROM_HISTORY else None
         converted = conversions(terms, quotes) if self._priced else []
         later = ahead(years, terms, quotes, self._known, history, reading, is_alone=bool(alone)) if years else None
@@ -227,7 +228,7 @@ class _Assembly:
                 stock = reader.stock(settings, reading)
                 self._require_stock(reader, model, settings)
         if reader and stock.history and model in FROM_HISTORY:
-            model = _history_model(why_no_forecast(stock.history), settings, reading, is_plan=is_plan)
+            model = history_model(why_no_forecast(stock.history), settings, reading, is_plan=is_plan)
             if reader.items_are_example and not reader.history_is_example:
                 reading.notes.append("The starter's example items are left out, since there is a history.")
                 stock = stock._replace(items=None)
@@ -266,61 +267,3 @@ class _Assembly:
         if names := example_settings(settings):
             found.append(f"The stock is yours, but {all_of(names)} on Settings are the starter's example. Check them.")
         return found
-
-
-def _history_model(obstacle: str, settings: Settings, reading: Reading, *, is_plan: bool) -> str:
-    """`obstacle` is why there can be no forecast."""
-    stated = settings.text("Occupancy model")
-    if stated == FORECAST and obstacle:
-        instead = (choice("Size from the history as it is", "Occupancy model", HISTORY),)
-        message = f"{obstacle} Use the history model instead."
-        # A scenario's own cell would overrule the answer.
-        is_scenario = settings is not reading.settings
-        reading.faults.append(Fault(message, *settings.place("Occupancy model"), () if is_scenario else instead))
-    if not stated and is_plan and obstacle:
-        reading.warnings.append(f"{obstacle} The plan uses the history model: year 1 is like the history.")
-    return stated or (FORECAST if is_plan and not obstacle else HISTORY)
-
-
-def _about_settings(settings: Settings, model: str, *, is_plan: bool) -> list[str]:
-    """Those that do not do what their user may think."""
-    warnings = []
-    if not is_plan and model != FORECAST and settings.optional("Growth"):
-        warnings.append(
-            f"Growth does not move this size, since the {model} model takes the stock as it is. "
-            "Set Years for a plan, or Occupancy model to forecast, or use Stock multiplier."
-        )
-    if not is_plan and (idle := [name for name in _FOR_PLANS if name in settings and settings.number(name)]):
-        warnings.append(f"{all_of(idle)} counts only in a plan, and does not move this size. Set Years.")
-    if is_plan and model != FORECAST and settings.text("Wait and see") == YES:
-        warnings.append(Minor(f"Wait and see changes nothing here: under the {model} model, a year teaches nothing."))
-    if is_plan and settings.text("Lease billing") not in ("", AS_USED):
-        warnings.append("Lease billing is passed over: a plan always bills spot space as used.")
-    if 0.02 <= (factor := settings.number("Stock multiplier")) < 0.5:
-        warnings.append(
-            f"Stock multiplier is {factor:g}, which leaves {percent(factor)} of the stock. "
-            f"For {percent(factor)} more, set it to {1 + factor:g}."
-        )
-    return warnings
-
-
-def _check_named_prices(reading: Reading) -> None:
-    """A heading that the user named must be in some table."""
-    for name in (column.name for column in schema.OWNED.columns):
-        setting = COLUMN_SETTINGS[name].name
-        if setting in reading.settings and name not in reading.headings_found:
-            heading = reading.settings.text(setting)
-            message = f"no table has a column headed {heading!r} to use as {name}. Check the spelling, or clear it."
-            reading.faults.insert(0, Fault(message, *reading.settings.place(setting)))
-
-
-def _rack(settings: Settings, reading: Reading) -> Rack | None:
-    given = [name for name in RACK if name in settings]
-    if len(given) == len(RACK):
-        return Rack(*(settings.number(name) for name in (*RACK, "Handling time")))
-    if given:
-        lacking = ", ".join(name for name in RACK if name not in given)
-        reading.faults.append(
-            Fault(f"crane times also need {lacking}. Give all four, or none.", *settings.place(given[0]))
-        )
-    return None

@@ -1,8 +1,7 @@
-"""The cards and the settings as Quotes for the core, with a question or a warning wherever they could be misread."""
+"""The cards and the settings as Quotes for the core, with a question wherever they could be misread."""
 
 import math
 from collections.abc import Iterator, Mapping
-from statistics import fmean
 from typing import NoReturn
 
 from xlsizer.core import quotes
@@ -12,19 +11,16 @@ from xlsizer.core.quotes import GRADUATED, MONTH, PER_YEAR, PRO_RATA, YEAR, Quot
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS
 from xlsizer.errors import Choice, Fault, InputError, choice
 from xlsizer.inputs.cells.quoted import IN_SQUARE_METRES, TERM, area_unit
-from xlsizer.inputs.cells.words import unit_of
 from xlsizer.inputs.prices.cards import Card, Line
-from xlsizer.inputs.prices.columns import BUILD, BUILD_PER_UNIT, COSTS, FIXED, UNIT
+from xlsizer.inputs.prices.columns import BUILD, BUILD_PER_UNIT, FIXED, UNIT
 from xlsizer.inputs.prices.rates import Price
 from xlsizer.inputs.prices.wording import factors_of
 from xlsizer.inputs.reading import Reading
 from xlsizer.inputs.schema import CONTRACTS, LEASED, OFFERS, OWNED, TableKind
 from xlsizer.inputs.settings import Settings
-from xlsizer.inputs.settings.declared import AREA, HANDLING, PRICE_FACTOR
-from xlsizer.phrasing import all_of, amount, count, listing
+from xlsizer.inputs.settings.declared import AREA, HANDLING
+from xlsizer.phrasing import amount, count
 
-#: Owned and leased rates that differ by more than this factor may well be for different periods.
-SUSPECT_RATIO = 5
 PRICING_SETTINGS = {OWNED: "Owned pricing", LEASED: "Leased pricing"}
 
 
@@ -37,7 +33,7 @@ class Terms:
     def lines(self, kind: TableKind) -> list[Line]:
         return self.cards[kind].lines if kind in self.cards else []
 
-    def _prices(self, *columns: str) -> Iterator[tuple[TableKind, str, Price]]:
+    def prices(self, *columns: str) -> Iterator[tuple[TableKind, str, Price]]:
         for kind in self.cards:
             for line in self.lines(kind):
                 yield from ((kind, price.label, price) for price in line.prices if price.role in columns)
@@ -54,7 +50,7 @@ class Terms:
 
     def building(self) -> Building:
         settings = self.settings
-        areas = {price.basis.area for _, _, price in self._prices(UNIT, BUILD_PER_UNIT)} - {""}
+        areas = {price.basis.area for _, _, price in self.prices(UNIT, BUILD_PER_UNIT)} - {""}
         unit = settings.text("Area unit") or (areas.pop() if len(areas) == 1 else "")
         return Building(
             settings.number("Existing capacity"), settings.number("Usable share"), settings.optional(AREA), unit
@@ -72,7 +68,7 @@ class Terms:
         period = self._period(needs_a_year=bool(built or handling or is_plan))
         owned, leased = self._tiers(OWNED, period) or list(quotes.NO_EXTENSION), self._tiers(LEASED, period)
         shuttle = settings.number("Shuttle cost") if self.lines(OFFERS) else 0.0
-        found = Quotes(
+        return Quotes(
             owned,
             leased,
             self._pricing(OWNED, owned),
@@ -93,13 +89,6 @@ class Terms:
                 for line in self.lines(CONTRACTS)
             ],
         )
-        self._about_periods(found)
-        self._about_units()
-        if built and "Discount rate" not in settings and not is_plan:
-            self._reading.warnings.append(
-                "No Discount rate is set, so the build cost is spread with no cost of capital."
-            )
-        return found
 
     def handling(self) -> float:
         """For a pallet of overflow, in a year."""
@@ -125,16 +114,16 @@ class Terms:
         named = {own.basis[:2] for line in self.lines(kind) for own in line.prices if own.label == name} - {("", 1)}
         return next(iter(named))[0] if len(named) == 1 and next(iter(named))[1] == 1 else ""
 
-    def _unnamed(self) -> list[tuple[TableKind, str, Price]]:
-        return [found for found in self._prices(UNIT, FIXED) if found[2].amount and not self._period_of(*found)]
+    def unnamed(self) -> list[tuple[TableKind, str, Price]]:
+        return [found for found in self.prices(UNIT, FIXED) if found[2].amount and not self._period_of(*found)]
 
     def _period(self, *, needs_a_year: bool) -> str:
-        periods = [MONTH if p.basis.period == TERM else p.basis.period for _, _, p in self._prices(FIXED, UNIT)]
+        periods = [MONTH if p.basis.period == TERM else p.basis.period for _, _, p in self.prices(FIXED, UNIT)]
         period = quotes.planning_period(self.settings.text("Planning period"), periods, needs_a_year=needs_a_year)
         by_period = self.settings.number("Minimum charge") or self.settings.text("Part periods") != PRO_RATA
         if period or not (needs_a_year or by_period):
             return period
-        if not (unnamed := self._unnamed()):
+        if not (unnamed := self.unnamed()):
             return YEAR
         _, name, price = unnamed[-1]
         choices = tuple(
@@ -152,7 +141,7 @@ class Terms:
         _ask(message, price.place, choices)
 
     def _needing_a_period(self) -> str:
-        if any(price.amount for _, _, price in self._prices(BUILD, BUILD_PER_UNIT)):
+        if any(price.amount for _, _, price in self.prices(BUILD, BUILD_PER_UNIT)):
             return "the build cost"
         return "the minimum charge" if self.settings.number("Minimum charge") else "costs over a year"
 
@@ -166,7 +155,7 @@ class Terms:
             counted = (choice(f"No need: the stock is counted in {area} too", "Space unit", area),)
             message = f"this is quoted by the {area}. What {AREA} is there, with its share of the aisles, in {area}?"
             _ask(message, place, counted, AREA)
-        areas = {price.basis.area for _, _, price in self._prices(UNIT, BUILD_PER_UNIT)}
+        areas = {price.basis.area for _, _, price in self.prices(UNIT, BUILD_PER_UNIT)}
         if "Area unit" not in self.settings and len({*areas, *(card.area for card in self.cards.values())} - {""}) > 1:
             size = amount(self.settings.number(AREA))
             units = tuple(choice(f"{size} {unit}", "Area unit", unit) for unit in IN_SQUARE_METRES)
@@ -247,43 +236,6 @@ class Terms:
         )
         place = next(price.place for price in self.lines(kind)[index].prices if price.role == UNIT)
         _ask(f"{finding} How are they charged?", place, choices)
-
-    def _about_periods(self, found: Quotes) -> None:
-        unnamed, warnings = self._unnamed(), self._reading.warnings
-        is_any_named = any(price.basis.period for _, _, price in self._prices(FIXED, UNIT))
-        if unnamed and is_any_named and "Planning period" not in self.settings:
-            columns = dict.fromkeys(f"{name} in {kind.name}" for kind, name, _ in unnamed)
-            warnings.append(
-                f"No period is named for {listing(columns)}, so it is taken as per {found.period}. If that is wrong, "
-                "so is the answer: put the period in the heading, as in Unit cost (per year)."
-            )
-        if not any(name == UNIT for _, name, _ in unnamed):
-            return
-        tariffs = found.owned_tariff(), found.leased_tariff().plus(-found.per(found.period, Rate(found.handling, YEAR)))
-        rates = [[tier.unit for tier in tariff.tiers if tier.unit > 1e-12] for tariff in tariffs]
-        if all(rates):
-            owned, leased = map(fmean, rates)
-            if max(owned / leased, leased / owned) > SUSPECT_RATIO * (1 + 1e-9):
-                warnings.append(
-                    f"Owned space costs about {amount(owned)} a unit and leased space {amount(leased)}: over fivefold "
-                    "apart. Are they for the same period? Name each one's in its heading, as in Unit cost (per month)."
-                )
-
-    def _about_units(self) -> None:
-        prices = (price for _, _, price in self._prices(*COSTS) if price.amount)
-        if len(currencies := sorted({price.currency for price in prices} - {""})) > 1:
-            self._reading.warnings.append(
-                f"Prices are quoted in {all_of(currencies)}. Nothing is converted: put them all in one currency."
-            )
-        space = self.settings.text("Space unit")
-        units = {price.basis.unit for _, _, price in self._prices(UNIT, BUILD_PER_UNIT) if price.amount}
-        units = {unit for unit in units if self.settings.price_factor(unit) is None}
-        if others := sorted(units - {"", "each", unit_of(space)}):
-            named = " and ".join(others).replace("bulk", "weight or volume")
-            self._reading.warnings.append(
-                f"A price is quoted by the {named}, and Space unit is {space}. Nothing is converted: the stock must be "
-                f"counted in the unit of the prices. Or set {PRICE_FACTOR} [{others[0]}] to how many a position holds."
-            )
 
 
 def _as_quoted(tiers: list[QuotedTier], pricing: str, space: float) -> float:

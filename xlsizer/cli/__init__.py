@@ -1,0 +1,43 @@
+"""The command line: it takes the arguments, runs a command, and turns a failure into a message and a status."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from xlsizer.cli import commands
+from xlsizer.cli.arguments import parser
+from xlsizer.errors import InputError, XlsizerError, as_data
+from xlsizer.prompt import with_options
+
+__all__ = ["main", "parser"]
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 0 done, 1 bad input or nothing feasible, 2 wrong call."""
+    # Nothing here gains from threads in linear algebra, and starting them takes longer than the sizing.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would give a pipe its code page, which lacks most of the world's letters.
+            keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=stream.encoding if keeps_encoding else "utf-8", errors="replace")
+    root = parser()
+    options, extra = root.parse_known_args(arguments)
+    if extra:
+        is_many_books = options.command is commands.run and not any(word.startswith("-") for word in extra)
+        root.error(f"unrecognized arguments: {' '.join(extra)}" + (f". {commands.USE_BATCH}" if is_many_books else ""))
+    options.arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        return options.command(options) or 0
+    except XlsizerError as error:
+        print(with_options(error) if isinstance(error, InputError) else error, file=sys.stderr)
+        if getattr(options, "json", False):
+            failure = as_data(error)
+            print(json.dumps([{"file": None, **failure}] if options.command is commands.batch else failure))
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped. No file was left half-written.", file=sys.stderr)
+        return _INTERRUPTED

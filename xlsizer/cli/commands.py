@@ -1,0 +1,208 @@
+"""What each command does. It imports what it needs, so that --help is instant."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from xlsizer.errors import InputError
+from xlsizer.progress import progress_bar
+from xlsizer.prompt import Answers, command_line, with_answers
+
+if TYPE_CHECKING:
+    from xlsizer.inputs.stock.importing import Imported
+    from xlsizer.report.findings import Findings
+
+USE_BATCH = "run sizes one workbook. For several, use: xlsizer batch FILES -o FOLDER"
+
+
+def app(options: argparse.Namespace) -> None:
+    from xlsizer.app import Actions
+    from xlsizer.window import NoWindow, why_no_window
+
+    if obstacle := why_no_window():
+        raise NoWindow(obstacle)
+    from xlsizer.window.home import home_window
+
+    home_window(Actions())
+
+
+def demo(options: argparse.Namespace) -> None:
+    from xlsizer import jobs
+    from xlsizer.report.terminal import summary
+
+    print(f"{summary(jobs.demo(options.output))}\n\nReport: {options.output}")
+
+
+def new(options: argparse.Namespace) -> None:
+    from xlsizer import new_workbook
+    from xlsizer.output import check_new
+    from xlsizer.templates import template
+
+    check_new(options.output)
+    if options.sources:
+        stock = _imported_by_questions(options.sources, options.set, options.arguments)
+        _write_imported(stock, options, with_formulas=options.formulas)
+        return
+    starter = new_workbook.PLAN if options.plan else new_workbook.HISTORY if options.history else new_workbook.ITEMS
+    table = "Items" if starter == new_workbook.ITEMS else "History"
+    _write_new(template(starter), options.output, "Fill in its cream cells", table if options.formulas else "")
+
+
+def import_stock(options: argparse.Namespace) -> int:
+    from xlsizer.inputs.stock.importing import recorded
+    from xlsizer.output import check_new, require_suffix
+    from xlsizer.window import NoWindow, why_no_window
+
+    require_suffix(options.output, ".xlsx")
+    check_new(options.output)
+    try:
+        if obstacle := why_no_window():
+            raise NoWindow(obstacle)
+        from xlsizer.window.importing import import_window
+
+        stock = import_window(options.sources)
+    except NoWindow as obstacle:
+        print(obstacle, "Without one, xlsizer new --from takes the answers as options.", file=sys.stderr)
+        same = ["new", str(options.output), *["--plan"] * options.plan, "--from", *map(str, options.sources)]
+        stock = recorded(_imported_by_questions(options.sources, [], same), options.sources, [])
+    if stock is None:
+        print("Cancelled. Nothing was written.", file=sys.stderr)
+        return 1
+    _write_imported(stock, options)
+    return 0
+
+
+def _imported_by_questions(paths: Sequence[Path], given: Answers, arguments: Sequence[str]) -> "Imported":
+    from xlsizer.inputs.formats import open_book
+    from xlsizer.inputs.stock.importing import imported
+
+    files = [open_book(path) for path in paths]
+    return with_answers(lambda answers: imported(files, [*given, *answers]), arguments, may_ask=True)
+
+
+def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_formulas: bool = False) -> None:
+    from xlsizer import new_workbook
+
+    print(stock.sentence, *(f"Warning: {warning}" for warning in stock.warnings), sep="\n")
+    data = new_workbook.starter_with(stock, new_workbook.PLAN if options.plan else "")
+    advice = (
+        "Put your quotes in its tiers, and your building in its Settings"
+        if options.plan
+        else "Put your prices in its tiers"
+    )
+    _write_new(data, options.output, advice, stock.kind.name if with_formulas else "")
+
+
+def _write_new(data: bytes, path: Path, advice: str, formulas_over: str) -> None:
+    """With a sheet of formulas over that table, if one is named."""
+    from xlsizer.new_workbook import write_workbook
+
+    if formulas_over:
+        from xlsizer.excel.showcase import with_formulas_sheet
+
+        data = with_formulas_sheet(data, formulas_over)
+    write_workbook(path, data)
+    print(f"Wrote {path}. {advice}, then size it with: {command_line(['xlsizer', 'run', str(path)])}")
+
+
+def inspect(options: argparse.Namespace) -> None:
+    from xlsizer.inputs.formats import open_book
+    from xlsizer.inputs.stock.look import look
+    from xlsizer.report import inspection
+
+    found = look([open_book(path) for path in options.files], options.set)
+    print(json.dumps(inspection.as_json(found), allow_nan=False) if options.json else inspection.as_text(found))
+
+
+def run(options: argparse.Namespace) -> None:
+    from xlsizer import jobs
+    from xlsizer.report import data, terminal
+
+    if not options.book.name:
+        raise InputError(f"{options.book} is a folder. Name a file, or use `xlsizer batch`.")
+    if set("*?") & set(str(options.book)) and not os.path.exists(options.book):
+        raise InputError(f"{options.book} is a pattern, and {USE_BATCH}")
+    target = options.output or (options.book if options.write_back else jobs.report_path(options.book))
+
+    def size(answers: Answers) -> "Findings":
+        with progress_bar() as progress:
+            return jobs.run(
+                options.book,
+                report_to=None if options.write_back else target,
+                write_back_to=target if options.write_back else None,
+                items=options.items,
+                history=options.history,
+                movements=options.movements,
+                settings=[*options.set, *answers],
+                columns=options.column,
+                progress=progress,
+            )
+
+    found = with_answers(size, options.arguments, may_ask=not options.json)
+    if options.json:
+        print(json.dumps(data.everything(found) | {"report": str(target)}, allow_nan=False))
+    else:
+        print(f"{terminal.summary(found)}\n\nReport: {target}")
+
+
+def batch(options: argparse.Namespace) -> int:
+    from xlsizer.batch import SUMMARY_FILE, Options, run_batch
+    from xlsizer.phrasing import count
+
+    settings = Options(options.write_back, options.set, options.column, in_full=options.json)
+    with progress_bar(delay=0) as progress:
+        entries = run_batch(options.paths, options.output, settings, options.jobs, progress)
+    failures = [entry for entry in entries if "error" in entry]
+    for entry in failures:
+        print(f"{entry['file']}: {entry['error']}", file=sys.stderr)
+    if options.json:
+        print(json.dumps(entries, allow_nan=False))
+    else:
+        sized = count(len(entries) - len(failures), "workbook")
+        print(f"{sized} sized, {len(failures):,} failed. Summary: {options.output / SUMMARY_FILE}")
+    return int(bool(failures))
+
+
+def paper(options: argparse.Namespace) -> None:
+    from xlsizer.jobs import check_report_target
+    from xlsizer.output import write_whole
+    from xlsizer.report.workbook import paper_report
+
+    check_report_target(options.output)
+    write_whole(options.output, paper_report())
+    print(f"Lee's study, computed beside the published figures: {options.output}")
+
+
+def addin(options: argparse.Namespace) -> int:
+    from xlsizer.excel import install
+
+    machine = install.this_machine()
+    if options.action == "status":
+        faults = install.faults(machine)
+        print(
+            "\n".join(faults)
+            or f"The add-in is installed and up to date, and its Python solves a case: {machine.addin}"
+        )
+        return int(bool(faults))
+    if options.action == "check":
+        from xlsizer.excel.check import check
+        from xlsizer.output import require_suffix, write_whole
+
+        require_suffix(options.output, ".txt")
+        text, has_passed = check(machine)
+        write_whole(options.output, f"{text}\n".encode())
+        print(f"{text}\n\nResult: {options.output}")
+        return int(not has_passed)
+    if options.action == "build":
+        print(install.build_to(options.output, machine))
+    else:
+        print(
+            install.install(machine)
+            if options.action == "install"
+            else install.remove(machine, if_ours=options.if_ours)
+        )
+    return 0
