@@ -114,18 +114,24 @@ def test_ci_runs_the_readmes_test_command():
 
 
 def test_every_formula_is_listed_with_its_arguments():
-    listed = [row[0] for row in rows(TEXTS["formulas.md"]) if row[0].startswith("RAN_")]
+    usual = re.search(r"`…` stands for `(.*)`", TEXTS["formulas.md"])[1]
+    listed = [row[0].replace("…", usual) for row in rows(TEXTS["formulas.md"]) if row[0].startswith("RAN_")]
     assert sorted(listed) == sorted(formula.usage for formula in FORMULAS)
 
 
-@pytest.mark.parametrize(
-    ("heading", "declared"), [("Settings", SETTINGS), ("Layout", LAYOUT + DIALECT), ("Answers", ANSWERS)]
-)
-def test_every_setting_is_listed_with_its_default_and_choices(heading, declared):
-    for setting, (name, default, meaning) in zip(declared, rows(section("workbook.md", heading)), strict=True):
+def test_every_setting_is_listed_with_its_default_and_choices():
+    for setting, (name, default, meaning) in zip(SETTINGS, rows(section("workbook.md", "Settings")), strict=True):
         expected = f"{setting.default:g}" if isinstance(setting.default, float) else setting.default or ""
         assert (name, default) == (setting.name, expected)
         assert all(choice in f"{default} {meaning}" for choice in setting.choices)
+
+
+@pytest.mark.parametrize(("heading", "declared"), [("Layout", LAYOUT + DIALECT), ("Answers", ANSWERS)])
+def test_every_layout_setting_and_answer_is_listed(heading, declared):
+    for setting, (name, meaning) in zip(declared, rows(section("workbook.md", heading)), strict=True):
+        assert name == setting.name
+        assert all(choice in meaning for choice in setting.choices)
+        assert not setting.default or f"{setting.default}`, the default" in meaning
 
 
 def test_every_table_and_column_is_listed():
