@@ -71,7 +71,8 @@ def test_commands(page, tmp_path, monkeypatch, capsys):
     replacement = r"(?i:replace) the sheet \[?`([\w ]+)`\S* with[^|]*((?:^\|.*\n)+)"
     for console, sheet, table in re.findall(rf"^```console\n((?:.*\n)*?)```|{replacement}", TEXTS[page], re.M):
         if sheet:
-            replace_sheet(next(tmp_path.glob("*.xlsx")), sheet, table)
+            (book,) = (path for path in tmp_path.glob("*.xlsx") if not path.name.endswith(".sized.xlsx"))
+            replace_sheet(book, sheet, table)
         for step in console.split("$ xlsizer ")[1:]:
             command, *shown = step.splitlines()
             assert cli.main(shlex.split(command)) == 0, command
