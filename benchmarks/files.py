@@ -32,9 +32,9 @@ _MEASURED = (
 #: Prints the seconds of a first reading and of a change. No import is in either.
 _EDITED = """
 import pathlib, sys, timeit
-import xlsizer.inputs.formats.columnar
-from xlsizer.inputs.stock.editing import Editor
-from xlsizer.inputs.stock.editing.memory import Memory
+import xlsizer.readers.formats.columnar
+from xlsizer.stock_import.editing import Editor
+from xlsizer.stock_import.editing.memory import Memory
 editor = Editor([pathlib.Path(sys.argv[1])], Memory(pathlib.Path(sys.argv[2])))
 print(timeit.timeit(editor.start, number=1), timeit.timeit(lambda: editor.{change}, number=1))
 """
@@ -54,14 +54,14 @@ def item_rows(count: int) -> Iterator[tuple[object, ...]]:
 
 
 def _history_rows(count: int) -> Iterator[tuple[object, ...]]:
-    """A thousand items a day."""
+    """Yield the rows of a history that has a thousand items a day."""
     yield "Date", "Item", "Stock"
     for row, stock in enumerate(np.random.default_rng(0).gamma(4, 5, count).round(1).tolist()):
         yield date(2020, 1, 1) + timedelta(row // 1000), f"SKU{row % 1000:04}", stock
 
 
 def _workbook(path: Path, items: int = 0) -> Path:
-    """Not in write-only mode, which leaves out what Excel writes: each sheet's dimension."""
+    """Write a test workbook. Not in write-only mode, which leaves out what Excel writes: each sheet's dimension."""
     book = openpyxl.Workbook()
     for name, tiers in (("Owned tiers", paper.OWNED), ("Leased tiers", paper.LEASED)):
         sheet = book.create_sheet(name)
@@ -95,7 +95,7 @@ def starter(folder: Path) -> Iterator[Figure]:
 
 
 def plan(folder: Path) -> Iterator[Figure]:
-    """The plan starter, which has ten years and two contracts: as it is, with every size, and with six offers."""
+    """Time the plan starter, which has ten years and two contracts: as it is, with every size, and with six offers."""
     for name in ("starter", "starter-plan"):
         (folder / f"{name}.xlsx").write_bytes(template(name))
     book = openpyxl.load_workbook(folder / "starter-plan.xlsx")
@@ -109,7 +109,7 @@ def plan(folder: Path) -> Iterator[Figure]:
     fixed, every_size = ("--set", "Wait and see=no"), ("Ignore table=Offers", "Growth=15%", "Build step=1")
     runs = {
         "the plan starter": _run("run", folder / "starter-plan.xlsx"),
-        "20,000 sizes": _run("run", folder / "sizes.xlsx", *fixed, *(f"--set={one}" for one in every_size)),
+        "20,000 sizes": _run("run", folder / "sizes.xlsx", *fixed, *(f"--set={setting}" for setting in every_size)),
         "six offers": _run("run", folder / "offers.xlsx", *fixed),
         "six offers, with Wait and see": _run("run", folder / "offers.xlsx"),
     }
@@ -144,7 +144,7 @@ def million_rows(folder: Path) -> Iterator[Figure]:
 
 
 def million_row_export(folder: Path) -> Path:
-    """A count of 5,000 items in two batches each, on 100 days."""
+    """Time the import of 5,000 items in two batches each, counted on 100 days."""
     path, rng = folder / "export.csv", np.random.default_rng(0)
     if path.exists():
         return path
@@ -173,7 +173,7 @@ def raw_export(folder: Path) -> Iterator[Figure]:
 
 
 def no_pyarrow(folder: Path) -> Iterator[Figure]:
-    """What Setup.exe loses by leaving it out."""
+    """Time the same import without pyarrow, which Setup.exe leaves out."""
     arguments = "run", _workbook(folder / "tiers.xlsx"), "--history", million_row_export(folder)
     without = "import sys; sys.modules['pyarrow'] = None; "
     slow, quick = medians(3, python("-c", without + _MEASURED, *arguments), python("-c", _MEASURED, *arguments))
@@ -194,7 +194,7 @@ def importing(folder: Path) -> Iterator[Figure]:
 
 
 def editing(folder: Path) -> Iterator[Figure]:
-    """What the import window does on that export. As there, each reading is the first of its process."""
+    """Time what the import window does on that export. As there, each reading is the first of its process."""
     path = million_row_export(folder)
     for what, change in (("another stock column", "set_role(6, 'Stock')"), ("a row left out", "toggle_row(7)")):
         run = python("-c", _EDITED.format(change=change), path, folder / "none.json")
@@ -204,13 +204,13 @@ def editing(folder: Path) -> Iterator[Figure]:
 
 
 def wide(folder: Path) -> Iterator[Figure]:
-    """4,000 items on 36 dates, each way round."""
+    """Time the import of 4,000 items on 36 dates, each way round."""
     (folder / "starter.xlsx").write_bytes(template("starter"))
     stock = np.random.default_rng(0).integers(0, 900, (36, 4000)).tolist()
     dates = [date(2022 + month // 12, month % 12 + 1, 28) for month in range(36)]
     items = [f"SKU{item:04}" for item in range(4000)]
-    down: list[list[object]] = [["Date", *items], *([day, *own] for day, own in zip(dates, stock, strict=True))]
-    across = [["Item", *dates], *([item, *own] for item, *own in zip(items, *stock, strict=True))]
+    down: list[list[object]] = [["Date", *items], *([day, *levels] for day, levels in zip(dates, stock, strict=True))]
+    across = [["Item", *dates], *([item, *levels] for item, *levels in zip(items, *stock, strict=True))]
     tables: dict[str, Sequence[Sequence[object]]] = {"column": down, "row": across}
     for shape, table in tables.items():
         path = folder / f"{shape}s.csv"
@@ -225,5 +225,7 @@ def batch(folder: Path) -> Iterator[Figure]:
     (folder / "books").mkdir()
     for number in range(200):
         (folder / "books" / f"{number}.xlsx").write_bytes(template("starter"))
-    one, two = medians(3, *(_run("batch", folder / "books", "-o", folder / "out", "--jobs", jobs) for jobs in (1, 2)))
-    yield Figure("batch of 200 with one job ÷ with two", one / two, 1.7, detail=milliseconds(one, two))
+    one_job, two = medians(
+        3, *(_run("batch", folder / "books", "-o", folder / "out", "--jobs", jobs) for jobs in (1, 2))
+    )
+    yield Figure("batch of 200 with one job ÷ with two", one_job / two, 1.7, detail=milliseconds(one_job, two))

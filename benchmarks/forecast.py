@@ -15,11 +15,11 @@ from xlsizer.core.problem import History
 PROMISED, LENGTHS = 0.1, (24, 36, 60)
 #: Months between origins. It shares no factor with 12, so that they fall in every season.
 _STRIDE = 5
-_MOST_LOSS = {12: 0.72, 36: 0.76}
+_MAX_LOSS = {12: 0.72, 36: 0.76}
 
 
 class Backtest(NamedTuple):
-    """Means over the series, each of which counts once."""
+    """The results of a backtest, as means over the series, each of which counts once."""
 
     series: int
     history_overflow: float
@@ -29,7 +29,10 @@ class Backtest(NamedTuple):
 
 
 def read_series(path: Path, *, month_ends: bool = True) -> list[History]:
-    """From a CSV file with the columns series, date and stock. With `month_ends`, each month keeps its last count."""
+    """Read stock series from a CSV file with the columns series, date and stock.
+
+    With `month_ends`, each month keeps its last count.
+    """
     series: dict[str, dict[str, tuple[str, float]]] = {}
     with path.open(encoding="utf-8-sig", newline="") as file:
         for row in sorted(csv.DictReader(file), key=lambda row: row["date"]):
@@ -37,15 +40,15 @@ def read_series(path: Path, *, month_ends: bool = True) -> list[History]:
                 row["date"],
                 float(row["stock"]),
             )
-    found = []
+    all_series = []
     for counts in series.values():
         dates, stock = zip(*counts.values(), strict=True)
-        found.append(History(np.array(stock), np.array(dates, "datetime64[D]").astype(float), calendar=True))
-    return found
+        all_series.append(History(np.array(stock), np.array(dates, "datetime64[D]").astype(float), calendar=True))
+    return all_series
 
 
 def backtest(series: list[History], months: int) -> Backtest:
-    """Sized once for the next `months`, from each length of history at origins all through each series."""
+    """Size once for the next `months`, from each length of history at origins all through each series."""
     scores = [np.mean(trials, axis=0) for history in series if (trials := list(_trials(history, months)))]
     history_overflow, history_loss, forecast_overflow, forecast_loss = np.array(scores).T
     has_loss = (history_loss > 0) & (forecast_loss > 0)
@@ -72,14 +75,14 @@ def _trials(history: History, months: int) -> Iterator[list[float]]:
 
 def forecast(path: Path) -> Iterator[Figure]:
     series = read_series(path)
-    for months, most_loss in _MOST_LOSS.items():
-        found = backtest(series, months)
-        detail = f"{found.series} series; history: {found.history_overflow:.1%}"
+    for months, most_loss in _MAX_LOSS.items():
+        outcome = backtest(series, months)
+        detail = f"{outcome.series} series; history: {outcome.history_overflow:.1%}"
         yield Figure(
             f"% of the next {months} months that overflow, for a promised 10",
-            100 * found.forecast_overflow,
+            100 * outcome.forecast_overflow,
             7,
             13,
             detail,
         )
-        yield Figure(f"pinball loss over {months} months, forecast ÷ history", found.loss_ratio, at_most=most_loss)
+        yield Figure(f"pinball loss over {months} months, forecast ÷ history", outcome.loss_ratio, at_most=most_loss)

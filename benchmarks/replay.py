@@ -14,14 +14,14 @@ from xlsizer.core.forecast import monthly_history, monthly_means
 from xlsizer.core.horizon import Money
 from xlsizer.core.numerics import Floats
 from xlsizer.core.plan import waiting
-from xlsizer.core.plan.planner import Course, Planner
+from xlsizer.core.plan.planner import Planner, Schedule
 from xlsizer.core.plan.risk import Risk, first_step_alone, risk_of
 from xlsizer.core.plan.stock import by_year
 from xlsizer.core.problem import FORECAST, Building, Problem
 from xlsizer.core.quotes import MONTH, YEAR, QuotedTier, Quotes, Rate
 
 KNOWN_MONTHS, YEARS = 36, 10
-_EXISTING, _MOST_ADDED = 4000, 12_000
+_EXISTING, _MAX_ADDED = 4000, 12_000
 
 
 class Replay(NamedTuple):
@@ -36,7 +36,7 @@ class Replay(NamedTuple):
 
 
 def _problem(history: Floats, added: float) -> Problem:
-    owned = [QuotedTier(0, _MOST_ADDED - added, Rate(0), Rate(18, YEAR), 450_000, 310)]
+    owned = [QuotedTier(0, _MAX_ADDED - added, Rate(0), Rate(18, YEAR), 450_000, 310)]
     quotes = Quotes(owned, [QuotedTier(0, math.inf, Rate(0), Rate(14, MONTH))], period=YEAR, handling=48)
     return Problem(
         None,
@@ -50,18 +50,18 @@ def _problem(history: Floats, added: float) -> Problem:
     )
 
 
-def _followed(stock: Floats, *, waits: bool) -> tuple[Course, list[tuple[bool, bool]]]:
+def _followed(stock: Floats, *, waits: bool) -> tuple[Schedule, list[tuple[bool, bool]]]:
     path, triggers, has_passed = [0.0], list[tuple[bool, bool]](), None
     for seen in range(KNOWN_MONTHS, len(stock) - 12, 12):
         planner = Planner(_problem(stock[:seen], path[-1]))
-        course = (waiting.with_waiting(planner) if waits else None) or planner.best()
-        assert course is not None
-        order = waiting.todays_order(planner, course).size
+        schedule = (waiting.with_waiting(planner) if waits else None) or planner.best()
+        assert schedule is not None
+        order = waiting.todays_order(planner, schedule).size
         path.append(path[-1] + order)
         triggers += [] if has_passed is None else [(has_passed, order > 0)]
         trigger = waiting.trigger(planner) if waits and not order else None
         has_passed = None if trigger is None else bool(stock[seen : seen + 12].mean() > trigger.mean_stock)
-    return Course(path, {}), triggers
+    return Schedule(path, {}), triggers
 
 
 def replayed(means: Floats) -> Replay:
@@ -72,7 +72,9 @@ def replayed(means: Floats) -> Replay:
     assert best is not None
     assert first is not None
     (fixed, _), (waited, triggers) = _followed(stock, waits=False), _followed(stock, waits=True)
-    never, *others = (real.present_cost(one) - real.present_cost(best) for one in (real.doing_nothing(), fixed, waited))
+    never, *others = (
+        real.present_cost(schedule) - real.present_cost(best) for schedule in (real.doing_nothing(), fixed, waited)
+    )
     step = first_step_alone(at_start, first)
     risk = step and (risk_of(at_start, step), real.present_cost(real.doing_nothing()) - real.present_cost(step))
     return Replay(never, others[0], others[1], triggers, risk)
@@ -80,19 +82,19 @@ def replayed(means: Floats) -> Replay:
 
 def replay(path: Path) -> Iterator[Figure]:
     series = (monthly_means(history)[0] for history in read_series(path, month_ends=False))
-    found = [replayed(means) for means in series if len(means) >= KNOWN_MONTHS + 12 * YEARS]
-    never, fixed, waited = np.array([one[:3] for one in found]).T
-    detail = f"{len(found)} series; regret {waited.mean():,.0f} and {fixed.mean():,.0f}; never {never.mean():,.0f}"
+    replays = [replayed(means) for means in series if len(means) >= KNOWN_MONTHS + 12 * YEARS]
+    never, fixed, waited = np.array([outcome[:3] for outcome in replays]).T
+    detail = f"{len(replays)} series; regret {waited.mean():,.0f} and {fixed.mean():,.0f}; never {never.mean():,.0f}"
     yield Figure("regret with Wait and see ÷ a fixed plan's", waited.mean() / fixed.mean(), at_most=0.7, detail=detail)
     lost = f"a fixed plan: {(fixed > never + 1).mean():.0%}"
     yield Figure("% of series lost to never building", 100 * (waited > never + 1).mean(), at_most=15, detail=lost)
-    triggers = [pair for one in found for pair in one.triggers]
+    triggers = [pair for outcome in replays for pair in outcome.triggers]
     passed = [ordered for has_passed, ordered in triggers if has_passed]
     detail = f"of {len(triggers)}; once passed, {sum(passed)} of {len(passed)} ordered"
     yield Figure(
         "% of triggers borne out by the next year's plan", 100 * fmean(a == b for a, b in triggers), detail=detail
     )
-    risks = [one.risk for one in found if one.risk]
+    risks = [outcome.risk for outcome in replays if outcome.risk]
     stated, came = fmean(risk.chance_of_loss for risk, _ in risks), fmean(saved < 0 for _, saved in risks)
     yield Figure("% of first steps that lost money", 100 * came, detail=f"of {len(risks)}; stated {stated:.0%}")
     held = fmean(risk.saving_range[0] <= saved <= risk.saving_range[1] for risk, saved in risks)

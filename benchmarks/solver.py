@@ -26,7 +26,7 @@ _MISS = 1.001
 
 
 def lean_cost(owned: Tiers, leased: Tiers, alpha0: float) -> tuple[Callable[[float], float], tuple[float, float]]:
-    """The paper's cost in plain floats, and the capacities to search."""
+    """Return the paper's cost in plain floats, and the capacities to search."""
     low, high = ITEMS.T
     mean, std, peak = float((low + high).sum()) / 2, math.sqrt(float(((high - low) ** 2).sum()) / 12), float(high.sum())
     owned_ends, leased_ends = [tier[1] for tier in owned], [tier[1] for tier in leased]
@@ -53,7 +53,7 @@ def bracketed(cost: Callable[[float], float], bounds: tuple[float, float]) -> fl
 
 
 def _random_tiers(rng: np.random.Generator, low: float, high: float, rate: float) -> Tiers:
-    """Five tiers, whose cost jumps by up to a tenth either way at each break."""
+    """Return five tiers, whose cost jumps by up to a tenth either way at each break."""
     ends = [*sorted(rng.uniform(low, high, 4).tolist()), math.inf]
     tiers, start, reached = [], 0.0, rng.uniform(50, 300)
     for end in ends:
@@ -70,9 +70,9 @@ def misses() -> Iterator[Figure]:
         case = _random_tiers(rng, 1000, 2200, 0.6), _random_tiers(rng, 10, 120, 2), rng.uniform(0.05, 0.5)
         cost, bounds = lean_cost(*case)
         # Ours is priced by the rivals' function, and the optimum is also sought on a grid of its own.
-        found = [cost(solve(ITEMS, *case).owned_capacity), evolved(cost, bounds), bracketed(cost, bounds)]
-        best = min(*found, *map(cost, np.linspace(*bounds, 5000).tolist()))
-        missed += np.array(found) > _MISS * best
+        costs = [cost(solve(ITEMS, *case).owned_capacity), evolved(cost, bounds), bracketed(cost, bounds)]
+        best = min(*costs, *map(cost, np.linspace(*bounds, 5000).tolist()))
+        missed += np.array(costs) > _MISS * best
     names = ("solve", "differential_evolution", "minimize_scalar")
     for name, times, most in zip(names, missed.tolist(), (0, None, None), strict=True):
         yield Figure(f"misses by over 0.1% in {sets:,} tier sets: {name}", times, at_most=most)

@@ -40,6 +40,6 @@ def milliseconds(*seconds: float) -> str:
 
 
 def python(*arguments: object) -> Callable[[], str]:
-    """A whole process, which gives its output."""
+    """Run a whole Python process and return its output."""
     command = [sys.executable, *map(str, arguments)]
     return lambda: subprocess.run(command, check=True, capture_output=True, text=True).stdout

@@ -36,29 +36,33 @@ _LICENCE = re.compile(r"(?i)licen[cs]e|copying|notice")
 
 
 def version_of(python: Path) -> str:
-    """Such as 3.11."""
-    minors = [found[1] for path in python.iterdir() if (found := re.fullmatch(r"python3(\d+)\.dll", path.name))]
+    """Return the interpreter's version, such as 3.11."""
+    minors = [match[1] for path in python.iterdir() if (match := re.fullmatch(r"python3(\d+)\.dll", path.name))]
     if len(minors) != 1 or not all((python / part).exists() for part in ("pythonw.exe", "DLLs/_tkinter.pyd", "tcl")):
         sys.exit(f"{python} is not the folder of a Windows CPython with Tk.")
     return f"3.{minors[0]}"
 
 
 def needed(wheels: Path, version: str) -> dict[str, Path]:
-    """The wheels of xlsizer and of all that it needs on Windows, by name."""
+    """Return the wheels of xlsizer and of all that it needs on Windows, by name."""
     available = {canonicalize_name(path.name.partition("-")[0]): path for path in wheels.glob("*.whl")}
     windows = {"sys_platform": "win32", "platform_system": "Windows", "os_name": "nt", "platform_machine": "AMD64"}
     windows |= {"python_version": version, "python_full_version": f"{version}.0", "extra": ""}
-    found: dict[str, Path] = {}
+    wheel_files: dict[str, Path] = {}
     waiting = [canonicalize_name("xlsizer")]
     while waiting:
-        if (name := waiting.pop()) in found or name in _LEFT_OUT:
+        if (name := waiting.pop()) in wheel_files or name in _LEFT_OUT:
             continue
-        found[name] = available[name]
-        with ZipFile(found[name]) as wheel:
+        wheel_files[name] = available[name]
+        with ZipFile(wheel_files[name]) as wheel:
             part = next(part for part in wheel.namelist() if part.endswith(".dist-info/METADATA"))
             wanted = map(Requirement, BytesParser().parsebytes(wheel.read(part)).get_all("Requires-Dist", []))
-        waiting += [canonicalize_name(one.name) for one in wanted if not one.marker or one.marker.evaluate(windows)]
-    return found
+        waiting += [
+            canonicalize_name(requirement.name)
+            for requirement in wanted
+            if not requirement.marker or requirement.marker.evaluate(windows)
+        ]
+    return wheel_files
 
 
 def _copy_python(python: Path, version: str, out: Path) -> None:
@@ -107,7 +111,7 @@ def _add_packages(wheels: dict[str, Path], out: Path) -> None:
         if re.search(rb"(?i)polyform|noncommercial", path.read_bytes()[:1000]):
             sys.exit(f"{path} is not under xlwings' BSD licence.")
     # Month names are read in a few languages, and Babel has a thousand.
-    stamps = (site / "xlsizer/inputs/cells/stamps.py").read_text("utf-8")
+    stamps = (site / "xlsizer/readers/cells/stamps.py").read_text("utf-8")
     languages = re.findall(r'"(\w+)"', re.findall(r"^_LOCALES = (.*)", stamps, re.M)[0])
     for path in site.glob("babel/locale-data/*.dat"):
         if path.stem not in ("root", *languages):
@@ -115,7 +119,10 @@ def _add_packages(wheels: dict[str, Path], out: Path) -> None:
 
 
 def _compile(version: str, out: Path) -> None:
-    """The add-in never writes bytecode, and an installer changes the times of files, so these go by hash."""
+    """Compile the modules ahead of time.
+
+    The add-in never writes bytecode, and an installer changes the times of files, so these go by hash.
+    """
     is_ours = version == f"{sys.version_info.major}.{sys.version_info.minor}"
     python = [sys.executable] if is_ours else [*["wine"] * (os.name != "nt"), "./python.exe"]
     options = "-qq", "-j", "0", "--invalidation-mode", "checked-hash"

@@ -7,7 +7,7 @@ from books import TIER_HEADINGS, read, saved
 
 from xlsizer import InputError
 
-MOST_ANSWERS = 4
+MAX_ANSWERS = 4
 
 
 def tiers_book(folder):
@@ -37,5 +37,5 @@ def outcomes(book, settings=(), **files):
         except InputError as error:
             if error.question is None and not answers:
                 raise
-            choices = error.question.choices if error.question and answers < MOST_ANSWERS else ()
+            choices = error.question.choices if error.question and answers < MAX_ANSWERS else ()
             waiting.extendleft((answers + 1, [*given, *choice.settings]) for choice in reversed(choices))

@@ -14,9 +14,10 @@ import openpyxl
 import pytest
 
 from xlsizer.cli import main
-from xlsizer.inputs import schema
-from xlsizer.inputs.formats import open_book
-from xlsizer.inputs.workbook import read_workbook
+from xlsizer.loaders.workbook import read_workbook
+from xlsizer.model import schema
+from xlsizer.model.convert import to_problem
+from xlsizer.readers.formats import open_book
 
 ROOT = Path(__file__).parent.parent
 TIER_HEADINGS = ["From", "To", "Fixed cost", "Unit cost"]
@@ -52,8 +53,9 @@ def read(path, *, items=None, history=None, movements=None, settings=(), columns
     files = {
         kind: [*map(open_book, paths if isinstance(paths, list) else [paths])] for kind, paths in given.items() if paths
     }
-    problem, account = read_workbook(open_book(path), files, settings, columns)
-    return Read(**vars(problem), **account._asdict(), problem=problem)
+    problem, account = to_problem(read_workbook(open_book(path), files, settings, columns))
+    texts = {"warnings": [str(issue) for issue in account.warnings], "notes": [str(issue) for issue in account.notes]}
+    return Read(**vars(problem), **account._asdict() | texts, issues=account.warnings, problem=problem)
 
 
 def write_starter(path, *options):

@@ -9,7 +9,7 @@ from xlsizer.core import history_checks
 def _histories_are_up_to_date(request, monkeypatch):
     """Test histories have fixed dates, and would draw a warning as the years pass."""
     if "real_dates" not in request.fixturenames:
-        monkeypatch.setattr(history_checks, "_months_since", lambda month, today: 0)
+        monkeypatch.setattr(history_checks, "date_warnings", lambda history, today: ())
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ PATIENCE = 60
 @contextmanager
 def virtual_screen():
     """Of a small laptop. Windows and a Mac have a screen of their own."""
-    from xlsizer.window import why_no_window
+    from xlsizer.gui import why_no_window
 
     missing = pytest.fail if "XLSIZER_NEEDS_SCREEN" in os.environ else pytest.skip
     if sys.platform != "linux":

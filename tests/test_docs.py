@@ -15,13 +15,13 @@ from stand_ins import with_xlwings_on_windows
 from xlsizer import Result, cli, limits
 from xlsizer.core import paper
 from xlsizer.core.analysis.study import study
-from xlsizer.core.tariff import MOST_TIERS
+from xlsizer.core.tariff import MAX_TIERS
 from xlsizer.excel import install
 from xlsizer.excel.formulas import FORMULAS
-from xlsizer.inputs.account import Account
-from xlsizer.inputs.cells.grid import MOST_TITLE_ROWS
-from xlsizer.inputs.schema import TABLES
-from xlsizer.inputs.settings.declared import ANSWERS, DIALECT, LAYOUT, SETTINGS
+from xlsizer.model.fields import ANSWERS, DIALECT, LAYOUT, SETTINGS
+from xlsizer.model.schema import TABLES
+from xlsizer.model.summary import InputSummary
+from xlsizer.readers.cells.grid import MAX_TITLE_ROWS
 from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import REPORT_SHEETS
 from xlsizer.report.workbook import report
@@ -140,19 +140,19 @@ def test_every_table_and_column_is_listed():
 
 
 def test_the_limits():
-    sizes = map(limits.megabytes, (limits.MOST_FILE_BYTES, limits.MOST_UNPACKED_BYTES))
-    counts = limits.MOST_ROWS, limits.MOST_CELLS, MOST_TITLE_ROWS, MOST_TIERS, limits.MOST_SCENARIOS
-    counts += limits.MOST_HISTORY_CORNERS, limits.MOST_YEARS, limits.MOST_CONTRACTS
-    counts += limits.MOST_OFFERS, limits.MOST_OPEN_OFFERS, limits.MOST_FREE_OFFERS, limits.MOST_OUTLOOK_ROWS
-    counts += limits.MOST_SIZES, limits.MOST_PLAN_CELLS
-    counts += limits.MOST_PLAN_CORNERS, limits.MOST_FORECAST_MONTHS
+    sizes = map(limits.megabytes, (limits.MAX_FILE_BYTES, limits.MAX_UNPACKED_BYTES))
+    counts = limits.MAX_ROWS, limits.MAX_CELLS, MAX_TITLE_ROWS, MAX_TIERS, limits.MAX_SCENARIOS
+    counts += limits.MAX_HISTORY_CORNERS, limits.MAX_YEARS, limits.MAX_CONTRACTS
+    counts += limits.MAX_OFFERS, limits.MAX_OPEN_OFFERS, limits.MAX_FREE_OFFERS, limits.MAX_OUTLOOK_ROWS
+    counts += limits.MAX_SIZES, limits.MAX_PLAN_CELLS
+    counts += limits.MAX_PLAN_CORNERS, limits.MAX_FORECAST_MONTHS
     declared = [*sizes, *(f"{count:,}" for count in counts)]
     assert [limit for _, limit in rows(section("workbook.md", "Limits"))] == declared
 
 
 def test_every_sheet_and_defined_name_is_listed():
     names = {name for name in quoted(TEXTS["report.md"]) if name.startswith("xlsizer_")}
-    assert names == report(Findings(study(paper.example()), Account(wants_live=True))).names.keys()
+    assert names == report(Findings(study(paper.example()), InputSummary(wants_live=True))).names.keys()
     assert set(REPORT_SHEETS) <= quoted(TEXTS["report.md"])
 
 
@@ -165,7 +165,7 @@ def test_every_json_key_is_listed(tmp_path, capsys):
         <= run_json(capsys, "run", tmp_path / "book.xlsx", "--set=Years=2", "--set=Planning period=year")["plan"].keys()
     )
     assert keys == run_json(capsys, "run", tmp_path / "book.xlsx").keys()
-    assert {field.name for field in fields(Result)} - keys == {"cause", "costing"}
+    assert {field.name for field in fields(Result)} - keys == {"advised", "explanation", "issues", "problem"}
 
 
 def test_every_option_is_listed():

@@ -7,8 +7,7 @@ from xlsizer.errors import InfeasibleError, InputError, OutputError, XlsizerErro
 
 if TYPE_CHECKING:
     from xlsizer.api import forecast, plan, solve
-    from xlsizer.core.plan import Plan
-    from xlsizer.core.result import Result
+    from xlsizer.api.results import Plan, Result
 
 __version__ = "0.3.0"
 __all__ = [
@@ -27,8 +26,8 @@ _LAZY = {
     "solve": "xlsizer.api",
     "plan": "xlsizer.api",
     "forecast": "xlsizer.api",
-    "Result": "xlsizer.core.result",
-    "Plan": "xlsizer.core.plan",
+    "Result": "xlsizer.api.results",
+    "Plan": "xlsizer.api.results",
 }
 
 

@@ -6,17 +6,18 @@ import sys
 from pathlib import Path
 
 from xlsizer import jobs, new_workbook
-from xlsizer.errors import Fault, InputError
+from xlsizer.errors import InputError
 from xlsizer.excel import check, install
+from xlsizer.gui import in_own_process
+from xlsizer.issues import Issue
 from xlsizer.output import documents, free_workbook, write_whole
 from xlsizer.progress import Progress
-from xlsizer.window import in_own_process
 
 CHECK_FILE = "xlsizer-check.txt"
 
 
 def show(path: Path) -> str:
-    """In the program that the system has for it. Gives a word for the user if there is none."""
+    """Open the file in the program that the system has for it. Gives a word for the user if there is none."""
     try:
         if sys.platform == "win32":
             os.startfile(path)
@@ -50,7 +51,7 @@ class Actions:
         answers: list[tuple[str, str]] = []
         while True:
             try:
-                found = jobs.run(book, report_to=report, settings=answers, progress=progress)
+                result = jobs.run(book, report_to=report, settings=answers, progress=progress)
                 break
             except InputError as error:
                 if not all(fault.is_question for fault in error.faults):
@@ -58,8 +59,8 @@ class Actions:
                 if not (more := _answer(error.faults[0])):
                     return "Cancelled. Nothing was written."
                 answers = [*(old for old in answers if old[0] != error.faults[0].open_setting), *more]
-        parts = [found.recommendation, f"The report is {report}.{show(report)}"]
-        parts += [f"Warning: {warning}" for warning in found.result.warnings]
+        parts = [result.recommendation, f"The report is {report}.{show(report)}"]
+        parts += [f"Warning: {warning}" for warning in result.result.issues]
         if answers:
             kept = "; ".join(f"{name} = {value}" for name, value in answers)
             parts.append(f"To skip these questions next time, add to Settings: {kept}")
@@ -71,7 +72,7 @@ class Actions:
         return f"{text}\n\nThis is saved as {path}. It holds none of your data."
 
 
-def _answer(question: Fault) -> list[tuple[str, str]]:
+def _answer(question: Issue) -> list[tuple[str, str]]:
     labels = [choice.label for choice in question.choices]
     picked = in_own_process("question", question.placed, labels, question.open_setting)
     if isinstance(picked, str):

@@ -1,91 +1,64 @@
 """The exceptions, split by what the user must do about them."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
-MOST_FAULTS_SHOWN = 20
+from xlsizer.issues import Choice, Issue
+from xlsizer.messages import Message
 
-
-class Choice(NamedTuple):
-    """One answer to a question: what it would give, and the settings that give it."""
-
-    label: str
-    settings: tuple[tuple[str, str], ...]
-
-    @property
-    def args(self) -> list[str]:
-        return [part for name, value in self.settings for part in ("--set", f"{name}={value}")]
-
-    def __str__(self) -> str:
-        return f"{self.label}: set {' and '.join(f'{name} to {value}' for name, value in self.settings)}"
-
-
-def choice(label: str, setting: str, value: str) -> Choice:
-    return Choice(label, ((setting, value),))
-
-
-class Fault(NamedTuple):
-    """One thing wrong with the input: what was found, what to do, and where. With `choices`, it is a question."""
-
-    message: str
-    sheet: str = ""
-    cell: str = ""
-    #: The likeliest first.
-    choices: tuple[Choice, ...] = ()
-    #: A setting to which the user may give a figure of their own, in place of a choice.
-    open_setting: str = ""
-
-    @property
-    def is_question(self) -> bool:
-        return bool(self.choices or self.open_setting)
-
-    @property
-    def labels(self) -> list[str]:
-        """Of all that can be answered. A figure of the user's own comes last."""
-        return [*(choice.label for choice in self.choices), *(["A figure of my own"] if self.open_setting else [])]
-
-    @property
-    def placed(self) -> str:
-        place = ", ".join(part for part in (self.sheet, self.cell and f"cell {self.cell}") if part)
-        return f"{place}: {self.message}" if place else self.message
-
-    def __str__(self) -> str:
-        return "\n".join([self.placed, *(f"  • {choice}" for choice in self.choices)])
+MAX_FAULTS_SHOWN = 20
 
 
 class XlsizerError(Exception):
-    """Something that the user can mend. The message says how."""
+    """An error that the user can correct. The message says how."""
 
 
 class InputError(XlsizerError, ValueError):
-    """The input must be corrected. `faults` holds everything that was found wrong."""
+    """The input must be corrected. `faults` holds an Issue for everything that was found wrong."""
 
-    def __init__(self, *faults: Fault | str) -> None:
-        super().__init__(*faults)
-        self.faults = list(dict.fromkeys(Fault(fault) if isinstance(fault, str) else fault for fault in faults))
+    def __init__(self, *problems: Issue | Message | str) -> None:
+        super().__init__(*problems)
+        self.faults = list(dict.fromkeys(map(_as_issue, problems)))
 
     @property
-    def question(self) -> Fault | None:
-        return next((fault for fault in self.faults if fault.is_question), None)
+    def question(self) -> Issue | None:
+        return next((issue for issue in self.faults if issue.is_question), None)
 
     def __str__(self) -> str:
         return self.text(str)
 
-    def text(self, shown: Callable[[Fault], str]) -> str:
+    def text(self, describe: Callable[[Issue], str]) -> str:
+        """List the issues, each as `describe` words it."""
         if len(self.faults) == 1:
-            return shown(self.faults[0])
-        lines = [f"- {shown(fault)}" for fault in self.faults[:MOST_FAULTS_SHOWN]]
-        if len(self.faults) > MOST_FAULTS_SHOWN:
-            lines.append(f"- and {len(self.faults) - MOST_FAULTS_SHOWN} more")
+            return describe(self.faults[0])
+        lines = [f"- {describe(issue)}" for issue in self.faults[:MAX_FAULTS_SHOWN]]
+        if len(self.faults) > MAX_FAULTS_SHOWN:
+            lines.append(f"- and {len(self.faults) - MAX_FAULTS_SHOWN} more")
         return "\n".join([f"{len(self.faults)} things to correct:", *lines])
+
+
+def _as_issue(problem: Issue | Message | str) -> Issue:
+    if isinstance(problem, str):
+        return Issue(Message("other-error", text=problem))
+    return problem if isinstance(problem, Issue) else Issue(problem)
+
+
+class ParseError(ValueError):
+    """One value cannot be read. Whoever catches this knows the value's place, and turns it into an Issue."""
+
+    def __init__(self, advice: Message | None = None, choices: tuple[Choice, ...] = ()) -> None:
+        super().__init__(advice)
+        self.advice, self.choices = advice, choices
 
 
 class InfeasibleError(XlsizerError):
     """The input is sound, but no capacity meets all the requirements: one must be relaxed."""
 
-    #: What was read of the stock, and the warnings about it, since a misread is a common cause.
-    stock_read: str = ""
-    warnings: Sequence[str] = ()
+    def __init__(self, reason: Message | str = "") -> None:
+        super().__init__(reason)
+        self.reason = _as_issue(reason).content
+        #: What was read of the stock, and the warnings about it, since a misread is a common cause.
+        self.stock_read = ""
+        self.warnings: Sequence[str] = ()
 
     def __str__(self) -> str:
         warnings = (f"Warning: {warning}" for warning in self.warnings)
@@ -96,13 +69,18 @@ class OutputError(XlsizerError):
     """A file cannot be written where it was asked for."""
 
 
+def issue_as_data(issue: Issue) -> dict[str, object]:
+    """Return an error or a question as it stands in JSON."""
+    entry: dict[str, object] = {"message": issue.message, "sheet": issue.sheet, "cell": issue.cell, "code": issue.code}
+    if issue.choices:
+        entry["choices"] = [{"label": choice.label, "args": choice.args} for choice in issue.choices]
+    return entry
+
+
 def as_data(error: XlsizerError) -> dict[str, object]:
-    """For JSON."""
-    faults = []
-    for fault in error.faults if isinstance(error, InputError) else ():
-        entry: dict[str, object] = {"message": fault.message, "sheet": fault.sheet, "cell": fault.cell}
-        if fault.choices:
-            entry["choices"] = [{"label": choice.label, "args": choice.args} for choice in fault.choices]
-        faults.append(entry)
-    read = {"stock_read": error.stock_read, "warnings": error.warnings} if isinstance(error, InfeasibleError) else {}
-    return {"error": str(error), "faults": faults, **read}
+    """Return a failure as it stands in JSON."""
+    issues = error.faults if isinstance(error, InputError) else []
+    data: dict[str, object] = {"error": str(error), "faults": [issue_as_data(issue) for issue in issues]}
+    if isinstance(error, InfeasibleError):
+        data |= {"stock_read": error.stock_read, "warnings": error.warnings}
+    return data

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from xlsizer.errors import InputError, OutputError
-from xlsizer.inputs import schema
-from xlsizer.inputs.formats import FileBook, open_book, read_bytes
-from xlsizer.inputs.settings import Pairs
-from xlsizer.inputs.workbook import read_workbook
+from xlsizer.loaders.workbook import read_workbook
+from xlsizer.model import schema
+from xlsizer.model.settings import Pairs
 from xlsizer.output import read_existing, require_suffix, write_whole
 from xlsizer.progress import Progress, no_progress
+from xlsizer.readers.formats import FileBook, open_book, read_bytes
 from xlsizer.report.findings import Findings, findings
 from xlsizer.report.ownership import earlier_sheets, is_report
 from xlsizer.report.workbook import report
@@ -46,26 +46,26 @@ def run(
         _check_write_back_target(book, write_back_to, host.suffix)
     given = {schema.ITEMS: [items] if items else [], schema.HISTORY: history, schema.MOVEMENTS: movements}
     files = {kind: [open_book(path, progress) for path in paths] for kind, paths in given.items()}
-    found = findings(read_workbook(source, files, settings, columns), progress)
+    result = findings(read_workbook(source, files, settings, columns), progress)
     if write_back_to:
-        merged = host.with_report(report(found, host.destination))
+        merged = host.with_report(report(result, host.destination))
         if _is_same(book, write_back_to) and read_bytes(book) != data:
             raise OutputError(f"{book.name} was changed while it was being sized, and is left as it is. Run again.")
         write_whole(write_back_to, merged)
     if report_to:
-        write_whole(report_to, report(found).data)
-    return found
+        write_whole(report_to, report(result).data)
+    return result
 
 
 def demo(report_to: Path) -> Findings:
     check_report_target(report_to)
-    found = findings(read_workbook(FileBook(template("starter"), "The paper's example")))
-    write_whole(report_to, report(found).data)
-    return found
+    result = findings(read_workbook(FileBook(template("starter"), "The paper's example")))
+    write_whole(report_to, report(result).data)
+    return result
 
 
 def check_report_target(target: Path, inputs: Sequence[Path | None] = ()) -> None:
-    """A report replaces an earlier report, never the user's own work."""
+    """Check that a report would replace only an earlier report, never the user's own work."""
     if any(path and _is_same(path, target) for path in inputs):
         raise OutputError(
             f"{target.name} is an input, and the report would replace it. Choose another name, or use --write-back."
@@ -93,5 +93,5 @@ def _check_write_back_target(book: Path, target: Path, suffix: str) -> None:
         )
 
 
-def _is_same(one: Path, other: Path) -> bool:
-    return one.exists() and other.exists() and one.samefile(other)
+def _is_same(first: Path, other: Path) -> bool:
+    return first.exists() and other.exists() and first.samefile(other)

@@ -10,13 +10,13 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.table import TableColumn
 from openpyxl.worksheet.worksheet import Worksheet
 
-from xlsizer.inputs.cells import column_letters
-from xlsizer.inputs.settings import Pairs
-from xlsizer.inputs.stock.importing import Imported
+from xlsizer.model.settings import Pairs
 from xlsizer.output import require_suffix, write_new
-from xlsizer.report import look
+from xlsizer.readers.cells import column_letters
+from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet
 from xlsizer.report.page import put_text
+from xlsizer.stock_import import Imported
 from xlsizer.templates import template
 
 ITEMS, HISTORY, PLAN = "starter", "starter-history", "starter-plan"
@@ -46,15 +46,7 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
     for made_up in (book[name] for name in ("Offers", "Outlook") if name in book):
         for cell in made_up[made_up.tables[made_up.title].ref][1]:
             cell.value = None
-    sheet = book["Settings"]
-    rows = {sheet.cell(row, 1).value: row for row in range(2, sheet.max_row + 1)}
-    spare = (row for row in count(2) if row > sheet.max_row or sheet.cell(row, 1).value is None)
-    for setting, value in stock.settings:
-        row = rows.get(setting) or next(spare)
-        for column, (text, style) in enumerate(((setting, look.TEXT), (value, look.INPUT_VALUE)), 1):
-            sheet.cell(row, column).style = style.title
-            put_text(sheet.cell(row, column), text)
-    sheet.tables["Settings"].ref = f"A1:C{sheet.max_row}"
+    _put_settings(book["Settings"], stock.settings)
     if stock.record:
         _note_origin(add_sheet(book, RECORD, (30, 110)), stock.record)
     saved = BytesIO()
@@ -63,10 +55,10 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
 
 
 def _note_origin(sheet: Worksheet, record: Pairs) -> None:
-    sheet.cell(1, 1, "Where the stock came from, and how it was read").style = look.HEADING.title
+    sheet.cell(1, 1, "Where the stock came from, and how it was read").style = styles.HEADING.title
     sheet.row_dimensions[1].height = 30
     for row, (what, value) in enumerate(record, 2):
-        for column, (text, style) in enumerate(((what, look.NOTE), (value[:600], look.TEXT)), 1):
+        for column, (text, style) in enumerate(((what, styles.NOTE), (value[:600], styles.TEXT)), 1):
             sheet.cell(row, column).style = style.title
             put_text(sheet.cell(row, column), text)
         sheet.row_dimensions[row].height = 4 + 15 * (1 + len(value[:600]) // 110)
@@ -79,16 +71,16 @@ def _fill(sheet: Worksheet, name: str, stock: Imported) -> None:
     sheet.data_validations.dataValidation = []
     for column, (heading, values) in enumerate(stock.columns.items(), 1):
         is_text = isinstance(values[0], str)
-        style = look.INPUT_CODE if is_text else look.INPUT_NUMBER
+        style = styles.INPUT_CODE if is_text else styles.INPUT_NUMBER
         if heading == "Date":
             style = (
-                look.INPUT_VALUE
+                styles.INPUT_VALUE
                 if isinstance(values[0], float)
-                else look.INPUT_MOMENT
+                else styles.INPUT_MOMENT
                 if stock.has_times
-                else look.INPUT_DATE
+                else styles.INPUT_DATE
             )
-        sheet.cell(1, column, heading).style = (look.HEAD_RIGHT if style.align == "right" else look.HEAD).title
+        sheet.cell(1, column, heading).style = (styles.HEAD_RIGHT if style.align == "right" else styles.HEAD).title
         sheet.cell(2, column).style = style.title
         like = sheet.cell(2, column)._style  # type: ignore[union-attr]
         for row, value in enumerate(values, 2):
@@ -103,3 +95,15 @@ def _fill(sheet: Worksheet, name: str, stock: Imported) -> None:
     table = sheet.tables[name]
     table.ref = f"A1:{column_letters(len(stock.columns) - 1)}{stock.rows + 1}"
     table.tableColumns = [TableColumn(id=number, name=heading) for number, heading in enumerate(stock.columns, 1)]
+
+
+def _put_settings(sheet: Worksheet, settings: Pairs) -> None:
+    """Write each setting in its own row if it has one, or else in a spare row."""
+    rows = {sheet.cell(row, 1).value: row for row in range(2, sheet.max_row + 1)}
+    spare = (row for row in count(2) if row > sheet.max_row or sheet.cell(row, 1).value is None)
+    for setting, value in settings:
+        row = rows.get(setting) or next(spare)
+        for column, (text, style) in enumerate(((setting, styles.TEXT), (value, styles.INPUT_VALUE)), 1):
+            sheet.cell(row, column).style = style.title
+            put_text(sheet.cell(row, column), text)
+    sheet.tables["Settings"].ref = f"A1:C{sheet.max_row}"

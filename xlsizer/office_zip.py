@@ -10,7 +10,8 @@ from urllib.parse import unquote
 from lxml import etree
 
 from xlsizer.errors import InputError
-from xlsizer.limits import MOST_UNPACKED_BYTES, megabytes
+from xlsizer.limits import MAX_UNPACKED_BYTES, megabytes
+from xlsizer.messages import Message
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -25,7 +26,7 @@ class Link(NamedTuple):
 
 
 def damaged(name: str) -> InputError:
-    return InputError(f"{name} is damaged or cut short. Open it in Excel and save it again, or use another copy.")
+    return InputError(Message("file-damaged", name=name))
 
 
 def parse_xml(data: bytes) -> Element:
@@ -37,7 +38,7 @@ def xml_bytes(root: Element) -> bytes:
 
 
 def add(parent: Element, tag: str, /, **attributes: str) -> Element:
-    """A new last child, in its parent's namespace."""
+    """Add a new last child, in its parent's namespace."""
     return etree.SubElement(parent, f"{{{etree.QName(parent).namespace}}}{tag}", attributes)
 
 
@@ -47,7 +48,7 @@ def links_part(part: str) -> str:
 
 
 def link_id(element: Element) -> str:
-    """An element's r:id, under the transitional namespace or the strict one."""
+    """Return an element's r:id, under the transitional namespace or the strict one."""
     return next((str(value) for name, value in element.attrib.items() if str(name).endswith("}id")), "")
 
 
@@ -68,10 +69,9 @@ class Package:
             raise damaged(name) from None
         # zipfile stops at each part's stated size, so the stated sizes can be trusted.
         size = sum(entry.file_size for entry in self.archive.infolist())
-        if size > MOST_UNPACKED_BYTES:
+        if size > MAX_UNPACKED_BYTES:
             raise InputError(
-                f"{name} unpacks to {megabytes(size)}, and the limit is {megabytes(MOST_UNPACKED_BYTES)}. "
-                "Copy the tables to a workbook of their own."
+                Message("unpacked-file-too-large", name=name, size=megabytes(size), limit=megabytes(MAX_UNPACKED_BYTES))
             )
         self._names = {entry.replace("\\", "/").lower(): entry for entry in self.archive.namelist()}
 
@@ -79,7 +79,7 @@ class Package:
         return part.lower() in self._names
 
     def spelling(self, part: str) -> str:
-        """Part names ignore case: this is the one that the zip uses."""
+        """Return the spelling of a part's name that the zip uses, since part names ignore case."""
         return self._names.get(part.lower(), part)
 
     def read(self, part: str) -> bytes:
@@ -98,7 +98,7 @@ class Package:
             raise damaged(self.name) from None
 
     def links(self, part: str) -> dict[str, Link]:
-        """A part's relationships to other parts, by id. The part "" is the package itself."""
+        """Return a part's relationships to other parts, by id. The part "" is the package itself."""
         if links_part(part) not in self:
             return {}
         return {

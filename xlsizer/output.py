@@ -25,29 +25,29 @@ def write_whole(path: Path, data: bytes) -> None:
         )
     if path.exists() and not os.access(path, os.W_OK):
         raise OutputError(f"{path} is read-only. Choose another name, or make it writable.")
-    draft = path.with_name(f".{os.getpid()}-{secrets.token_hex(4)}{_UNFINISHED}")
+    builder = path.with_name(f".{os.getpid()}-{secrets.token_hex(4)}{_UNFINISHED}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        with builder.open("xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if path.exists():
             with suppress(OSError):  # Some network drives have no modes.
-                shutil.copymode(path, draft)
+                shutil.copymode(path, builder)
         try:
-            os.replace(draft, path)
+            os.replace(builder, path)
         except PermissionError:
             raise OutputError(f"{path.name} is open in Excel or another program. Close it, and try again.") from None
     except OSError as error:
         raise OutputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
     finally:
         with suppress(OSError):
-            draft.unlink()
+            builder.unlink()
 
 
 def read_existing(path: Path) -> bytes:
-    """A file that is about to be replaced. Windows lets a program hold one so that no other can even read it."""
+    """Read a file that is about to be replaced. Windows lets a program hold one so that no other can even read it."""
     try:
         return path.read_bytes()
     except OSError as error:
@@ -63,7 +63,7 @@ def documents() -> Path:
 
 
 def free_workbook(name: str, taken: Collection[str] = ()) -> Path:
-    """In Documents, with a number if the name is in use there, or is among `taken`."""
+    """Return an unused path in Documents, with a number if the name is in use there or is among `taken`."""
     paths = (documents() / (f"{name} {number}.xlsx" if number > 1 else f"{name}.xlsx") for number in count(1))
     return next(path for path in paths if not path.exists() and path.name.casefold() not in map(str.casefold, taken))
 
@@ -80,8 +80,8 @@ def write_new(path: Path, data: bytes) -> None:
 
 def sweep(folder: Path, process_id: int) -> None:
     """Remove what a process that was killed in mid-write left in `folder`."""
-    for draft in folder.glob(f".{process_id}-*{_UNFINISHED}"):
-        draft.unlink(missing_ok=True)
+    for builder in folder.glob(f".{process_id}-*{_UNFINISHED}"):
+        builder.unlink(missing_ok=True)
 
 
 def require_suffix(path: Path, suffix: str) -> None:
@@ -90,6 +90,9 @@ def require_suffix(path: Path, suffix: str) -> None:
 
 
 def _lock_of(path: Path) -> Path | None:
-    """The file that Excel or LibreOffice keeps beside an open workbook. Only Windows would stop the rename itself."""
+    """Return the file that Excel or LibreOffice keeps beside an open workbook.
+
+    Only Windows would stop the rename itself.
+    """
     locks = (path.with_name(f"~${path.name}"), path.with_name(f".~lock.{path.name}#"))
     return next((lock for lock in locks if os.path.exists(lock)), None)

@@ -4,38 +4,25 @@ import math
 from collections.abc import Iterable, Sequence
 
 
-class Grave(str):
-    """A warning that the answer may well be wrong."""
-
-
-class Minor(str):
-    """A warning that tells of something that was put right, or that seldom matters."""
-
-
-def gravest_first(warnings: Iterable[str]) -> list[str]:
-    """Each once."""
-    return sorted(dict.fromkeys(warnings), key=lambda one: isinstance(one, Minor) - isinstance(one, Grave))
-
-
 def amount(value: float) -> str:
-    """1,400 or 53.56 or 0.00125."""
+    """Format an amount, such as 1,400 or 53.56 or 0.00125."""
     if 0 < abs(value) < 0.1:
         return f"{value:.3g}"
     return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def amount_up(value: float) -> str:
-    """Rounded up, for a value that the user will type in to clear a bound."""
+    """Format an amount rounded up, for a value that the user will type in to clear a bound."""
     return f"{math.ceil(value * 100) / 100:,.2f}".rstrip("0").rstrip(".")
 
 
 def chance_up(share: float) -> str:
-    """The same for a probability, which is never given as 0."""
+    """Format a probability rounded up, so that it is never given as 0."""
     return f"{math.ceil(share * 1e4) / 1e4 or 1e-4:g}"
 
 
 def percent(share: float) -> str:
-    """23.7%, never rounding a real chance to 0% or 100%."""
+    """Format a percentage such as 23.7%, never rounding a real chance to 0% or 100%."""
     if 0 < share < 1e-5:
         return "under 0.001%"
     if 1 - 1e-5 < share < 1:
@@ -45,14 +32,14 @@ def percent(share: float) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    """1 row, 2,279 rows."""
+    """Format a count with its noun, such as 1 row or 2,279 rows."""
     if number == 1:
         return f"1 {noun}"
     return f"{number:,} {noun}es" if noun.endswith(("ch", "s")) else f"{number:,} {noun}s"
 
 
 def span(values: Iterable[float]) -> str:
-    """110 to 160, or the one figure where they do not differ."""
+    """Format a range such as 110 to 160, or the one figure where its ends do not differ."""
     known = [value for value in values if not math.isnan(value)]
     if not known:
         return "no figures"
@@ -61,18 +48,18 @@ def span(values: Iterable[float]) -> str:
 
 
 def listing(things: Iterable[object], most: int = 8) -> str:
-    """A, B, C and 4 more."""
+    """Format a list that may be cut short, such as A, B, C and 4 more."""
     names = [str(thing) for thing in things]
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def all_of(names: Sequence[str]) -> str:
-    """A, B and C."""
+    """Format a whole list, such as A, B and C."""
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def money(value: float, currency: str = "") -> str:
-    """1,872.86, but 1,800 and 895,258."""
+    """Format money, such as 1,872.86, 1,800 or 895,258."""
     shown = f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}".removesuffix(".00")
     return f"{shown} {currency}".rstrip()
 
@@ -82,10 +69,20 @@ def roughly(value: float, digits: int = 3) -> float:
 
 
 def round_money(value: float, currency: str = "") -> str:
-    """275,000 for 275,270: no forecast is good to more figures."""
+    """Format money to three figures, since no forecast is good to more."""
     return f"{amount(roughly(value))} {currency}".rstrip()
 
 
 def each(period: str) -> str:
-    """To follow a cost."""
+    """Return the words, such as "a month", that follow a cost."""
     return f"a {period}" if period else "per planning period"
+
+
+def rounded_space(positions: float) -> float:
+    """Round to whole positions, unless there are so few that the fraction matters."""
+    return round(positions) if abs(positions) >= 10 else positions
+
+
+def sentence_case(text: str) -> str:
+    """Give a text a capital first letter, and leave the rest as it is."""
+    return text[:1].upper() + text[1:]

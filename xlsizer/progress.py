@@ -9,7 +9,12 @@ Progress = Callable[[str, float], None]
 
 
 def no_progress(what: str, done: float) -> None:
-    """For work that nobody watches."""
+    """Ignore the progress of work that nobody watches."""
+
+
+def within_stage(progress: Progress, stage: str) -> Progress:
+    """Return a progress callback that puts the name of a stage in front of each report."""
+    return lambda what, done: progress(f"{stage}. {what}", done)
 
 
 @contextmanager

@@ -7,21 +7,22 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from xlsizer.errors import Choice, Fault, InputError
+from xlsizer.errors import InputError
+from xlsizer.issues import Choice, Issue
 
 Outcome = TypeVar("Outcome")
 Answers = list[tuple[str, str]]
 
 
 def command_line(arguments: Sequence[str]) -> str:
-    """Quoted for this system's shell."""
+    """Join arguments into a command line, quoted for this system's shell."""
     return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
 
 
 def with_options(error: InputError) -> str:
-    """The faults, with the options that answer each question."""
+    """Describe the errors, with the options that answer each question."""
 
-    def shown(fault: Fault) -> str:
+    def shown(fault: Issue) -> str:
         lines = [f"  • {choice.label}: add {command_line(choice.args)}" for choice in fault.choices]
         if fault.open_setting:
             lines.append(f"  • A figure of your own: add {command_line(['--set', f'{fault.open_setting}=FIGURE'])}")
@@ -52,8 +53,8 @@ def with_answers(work: Callable[[Answers], Outcome], arguments: Sequence[str], *
         return outcome
 
 
-def _ask(question: Fault) -> Answers:
-    """Empty if the user gives no answer."""
+def _ask(question: Issue) -> Answers:
+    """Ask a question at the terminal, and return nothing if the user gives no answer."""
     labels = question.labels
     print("", question.placed, *(f"  {n}. {label}" for n, label in enumerate(labels, 1)), sep="\n", file=sys.stderr)
     while reply := _typed(f"Type 1 to {len(labels)}, or nothing to stop: "):

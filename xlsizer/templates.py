@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+#: The start of the line that marks a sheet of a report.
+MADE_BY = "Made by xlsizer."
 _PACKAGE = Path(__file__).parent
 #: A wheel has them inside the package; a checkout has them beside it.
 FOLDER = next(

@@ -71,12 +71,12 @@ def dying(options, task):
     return SIZE(options, task)
 
 
-SIZE = batch._size
+SIZE = batch.size_workbook
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_worker_that_dies_fails_that_file_alone(capsys, monkeypatch, workers):
-    monkeypatch.setattr(batch, "_size", dying)
+    monkeypatch.setattr(batch, "size_workbook", dying)
     entries = run_json(capsys, "batch", "sites", "-o", "out", "--jobs", workers, status=1)
     assert ["died" in entry.get("error", "") for entry in entries] == [True, False, False]
     assert sorted(os.listdir("out")) == ["plan [1] #2.sized.xlsx", "south-book.sized.xlsx", "summary.xlsx"]

@@ -73,7 +73,9 @@ def test_the_choice_to_wait_matches_a_brute_force():
 @pytest.mark.parametrize("seed", range(5))
 def test_under_history_there_is_nothing_to_wait_for(seed):
     case = brute.random_case(seed, 2) | {"alpha0": 1}
-    assert xlsizer.plan(**case, wait_and_see=True) == xlsizer.plan(**case)
+    waiting, fixed = xlsizer.plan(**case, wait_and_see=True), xlsizer.plan(**case)
+    assert (waiting.present_cost, waiting.years, waiting.offers) == (fixed.present_cost, fixed.years, fixed.offers)
+    assert "waiting-has-no-effect" in [issue.code for issue in waiting.issues]
 
 
 def test_a_fixed_plan_warns_where_waiting_is_cheaper_and_waiting_gives_a_trigger():

@@ -16,8 +16,10 @@ from xlsizer.core.analysis.stagger import stagger
 from xlsizer.core.analysis.study import study
 from xlsizer.core.analysis.travel import cycles
 from xlsizer.core.analysis.what_if import what_if
+from xlsizer.core.costing import Costing
 from xlsizer.core.problem import History, Items, Labels, Ledger, Problem, Rack
 from xlsizer.core.result import size
+from xlsizer.core.search import survey
 from xlsizer.core.tariff import Tariff, Tier
 
 MODES = [(m, b) for m in ("normal", "exact", "history") for b in ("average-overflow", "as-used")]
@@ -42,7 +44,7 @@ def history_problem(series, classes=None, **options):
 
 
 def by_key(result):
-    return {policy.key: policy for policy in compare(result)}
+    return {policy.key: policy for policy in compare(Costing(result.problem), result)}
 
 
 def random_results(model, billing, seeds):
@@ -125,15 +127,15 @@ def test_abc_classes():
 def test_a_row_that_cannot_be_priced_fails_nothing_else():
     policies = by_key(size(replace(paper.example(), owned=linear(1, 2000), leased=linear(4, 300), current_capacity=5)))
     assert (policies["dedicated"].cost, policies["current"].cost) == (None, None)
-    assert "owned tiers end at 2,000" in policies["dedicated"].note
-    assert "leased tiers end at 300" in policies["current"].note
+    assert "owned tiers end at 2,000" in str(policies["dedicated"].note)
+    assert "leased tiers end at 300" in str(policies["current"].note)
     assert policies["staggered"].cost == policies["staggered"].capacity
 
 
 def test_the_earlier_lease_estimate_falls_short_more_often():
     result = size(paper.example())
     stock = (np.random.default_rng(0).random((100_000, 100)) * paper.example().items.high).sum(axis=1)
-    now, earlier, covering = leases(result)
+    now, earlier, covering = leases(Costing(result.problem), result)
     assert earlier.capacity == pytest.approx(result.alpha * now.capacity)
     for lease in (now, earlier, covering):
         assert lease.short_probability == pytest.approx((stock > 1400 + lease.capacity).mean(), abs=0.004)
@@ -142,7 +144,7 @@ def test_the_earlier_lease_estimate_falls_short_more_often():
 def test_moves_are_the_optima_of_the_moved_problems():
     case = {**reference.random_case(3), "alpha0": 0.3, "owned": paper.OWNED, "leased": paper.LEASED}
     result = solve(**case)
-    for move in what_if(result).moves:
+    for move in what_if(Costing(result.problem), result).moves:
         by = 1 + move.change
         if move.factor == "Stock":
             moved = case | {"items": np.array(case["items"]) * by}
@@ -151,7 +153,7 @@ def test_moves_are_the_optima_of_the_moved_problems():
             moved = case | {name: [(a, b, fixed * by, unit * by) for a, b, fixed, unit in case[name]]}
         built = reference.price(moved | {"alpha0": 1}, [result.owned_capacity])[0]
         assert (move.total_cost, move.cost_as_built) == pytest.approx((solve(**moved).total_cost, built))
-        assert move.regret > -1e-9 or "misses the service level" in move.note
+        assert move.regret > -1e-9 or "misses the service level" in str(move.note)
 
 
 @pytest.mark.parametrize(("model", "billing"), MODES)
@@ -159,7 +161,7 @@ def test_near_optimal_intervals_against_a_grid(model, billing):
     for case, result in random_results(model, billing, 60):
         grid = reference.search_grid(case, 1500)[:1500]
         ratios = reference.price(case, grid) / max(result.total_cost, 1e-12)
-        intervals = result.survey.within(result.total_cost * 1.01 + 1e-12)
+        intervals = survey(Costing(result.problem), in_full=True).within(result.total_cost * 1.01 + 1e-12)
         inside = np.any([(grid >= low - 1e-9) & (grid <= high + 1e-9) for low, high in intervals], axis=0)
         assert inside[ratios < 1.0099].all()
         assert not inside[ratios > 1.0101].any()
@@ -167,37 +169,45 @@ def test_near_optimal_intervals_against_a_grid(model, billing):
 
 def test_near_optimal_range_may_be_several_intervals():
     owned = [(0, 200, 900, 1), (200, None, 1005, 1)]
-    intervals = what_if(solve([(100, 100)], owned, [(0, None, 0, 50)])).near_optimal
+    result = solve([(100, 100)], owned, [(0, None, 0, 50)])
+    intervals = what_if(Costing(result.problem), result).near_optimal
     assert np.array(intervals) == pytest.approx(np.array([(100, 110), (200, 205)]))
 
 
 @pytest.mark.parametrize(("model", "billing"), MODES)
 def test_curves_hold_the_optimum_and_all_the_stock(model, billing):
     for _, result in random_results(model, billing, 25):
-        points = [point for stretch in cost_curve(result) for point in stretch]
-        assert (result.owned_capacity, result.total_cost) in [(p.capacity, p.total_cost) for p in points]
-        assert sum(share for _, share in stock_bands(result)[1]) == pytest.approx(1, abs=0.001)
+        points = [point for stretch in cost_curve(Costing(result.problem), result) for point in stretch]
+        assert (result.owned_capacity, result.total_cost) in [(p.point.capacity, p.point.total_cost) for p in points]
+        assert sum(share for _, share in stock_bands(Costing(result.problem).occupancy, result)[1]) == pytest.approx(
+            1, abs=0.001
+        )
 
 
 def test_cost_curve_breaks_at_a_jump():
-    stretches = cost_curve(size(paper.example()))
-    at = [stretch[-1].capacity for stretch in stretches].index(1400)
-    assert stretches[at + 1][0].total_cost - stretches[at][-1].total_cost == pytest.approx(50)
+    stretches = cost_curve(Costing(paper.example()), size(paper.example()))
+    at = [stretch[-1].point.capacity for stretch in stretches].index(1400)
+    assert stretches[at + 1][0].point.total_cost - stretches[at][-1].point.total_cost == pytest.approx(50)
 
 
 @pytest.mark.parametrize(("model", "billing"), [mode for mode in MODES if mode[0] != "normal"])
 def test_simulation_intervals_cover_the_true_figures(model, billing):
-    verdicts = [e.agrees for _, result in random_results(model, billing, 40) for e in simulate(result)[2:]]
+    verdicts = [
+        e.agrees
+        for _, result in random_results(model, billing, 40)
+        for e in simulate(Costing(result.problem), result)[2:]
+    ]
     assert verdicts.count(True) > 60
     assert verdicts.count(False) <= 4
 
 
 def test_simulation_is_seeded_bounded_and_exposes_a_rough_model():
     result = solve([(0, 1 + i % 7) for i in range(50_000)], [(0, None, 0, 1)], [(0, None, 0, 4)])
-    simulation = simulate(result)
-    assert simulation == simulate(result)
+    simulation = simulate(Costing(result.problem), result)
+    assert simulation == simulate(Costing(result.problem), result)
     assert (simulation.pooled_items, simulation.alpha.agrees) == (49_750, True)
-    assert simulate(solve([(0, 100)], [(0, None, 0, 1)], [(0, None, 0, 4)])).alpha.agrees is False
+    rough = solve([(0, 100)], [(0, None, 0, 1)], [(0, None, 0, 4)])
+    assert simulate(Costing(rough.problem), rough).alpha.agrees is False
 
 
 def test_hindsight():

@@ -12,6 +12,7 @@ from books import ROOT, read, sheets_saved
 import xlsizer
 from xlsizer.core.plan import make_plan
 from xlsizer.core.plan.options import options
+from xlsizer.core.plan.planner import Planner
 
 CASES = json.loads((ROOT / "tests/cases/offers.json").read_text("utf-8"))
 STOCK = np.array([3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900])
@@ -94,7 +95,7 @@ def test_an_offer_that_is_left_shows_what_taking_it_would_cost(seed):
     case = brute.random_case(seed, 3) | {"alpha0": 1}
     plan, added = xlsizer.plan(**case), brute.paths(case)
     stock = np.concatenate([np.array(case["history"]) * (1 + case["growth"]) ** n for n in range(case["years"])])
-    left = options(plan).offers_left
+    left = options(Planner(plan.problem), plan).offers_left
     assert {offer.name for offer in (*left, *plan.offers)} == {offer["name"] for offer in case["offers"]}
     for offer in left:
         taking = [taken for taken in brute.schedules(case) if offer.name in [own["name"] for own, _ in taken]]

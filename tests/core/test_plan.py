@@ -12,9 +12,11 @@ from plan_reference import least_present_cost, random_plan
 
 import xlsizer
 from xlsizer import InfeasibleError, InputError
+from xlsizer.api.results import public_plan
 from xlsizer.cli import main
 from xlsizer.core.plan import make_plan
-from xlsizer.core.plan.firmness import firmness
+from xlsizer.core.plan.planner import Planner
+from xlsizer.core.plan.sensitivity import sensitivity_of
 from xlsizer.core.plan.stock import SLICES
 
 CASES = [case for case in json.loads((ROOT / "tests/cases/plan.json").read_text()) if "capacities" in case["expected"]]
@@ -162,14 +164,14 @@ def test_the_build_step(tmp_path):
 
 def test_how_firm_the_first_step_is(tmp_path):
     plan = planned(tmp_path, EXTENSION)
-    timing, growths = firmness(plan)
+    timing, growths = sensitivity_of(Planner(plan.problem), plan)
     assert [(row.opens, row.extra_cost > 0) for row in timing] == [(2, True), (4, True)]
     for row in growths:
         other = planned(tmp_path, EXTENSION, ("Growth", str(row.growth)))
         assert (row.present_cost, row.steps) == (pytest.approx(other.present_cost), other.steps)
-        assert row.regret == pytest.approx(other.planner.present_cost(plan.course) - other.present_cost)
+        assert row.regret == pytest.approx(Planner(other.problem).present_cost(plan.schedule) - other.present_cost)
         assert 0 < row.first_step_regret <= row.regret
-    assert plan.longer_horizon.steps == planned(tmp_path, EXTENSION, ("Years", "15")).steps
+    assert plan.longer.steps == planned(tmp_path, EXTENSION, ("Years", "15")).steps
 
 
 def test_a_build_that_is_owed_to_the_horizon_is_flagged_and_not_ordered(tmp_path, capsys):
@@ -187,7 +189,7 @@ def test_a_build_that_is_owed_to_the_horizon_is_flagged_and_not_ordered(tmp_path
 
 def test_a_service_level_that_forces_a_build_says_what_it_costs(tmp_path):
     dear = EXTENSION | {"Owned tiers": [["From", "Unit cost (per year)"], [0, 400]]}
-    plan = planned(tmp_path, dear, ("Max shortage probability", "0.5"))
+    plan = public_plan(planned(tmp_path, dear, ("Max shortage probability", "0.5")))
     assert plan.service_cost == pytest.approx(plan.present_cost - plan.never_build_cost)
     assert plan.recommendation.endswith("more than never building, which would miss the service level.")
     assert any("missed in year 1" in warning for warning in plan.warnings)

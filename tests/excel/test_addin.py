@@ -195,7 +195,7 @@ def installed_files(machine):
 
 @SYSTEMS
 def test_install_status_and_remove(machine):
-    assert "not installed" in install.faults(machine)[0]
+    assert "not installed" in install.installation_problems(machine)[0]
     for _ in range(2):
         assert str(machine.addin) in install.install(machine)
     assert (
@@ -211,7 +211,7 @@ def test_install_status_and_remove(machine):
     )
     with ExcelFile(machine.addin) as file:
         assert sources.literal(machine.interpreter) in file.get_module("PythonLink").replace("\r", "")
-    assert install.faults(machine) == []
+    assert install.installation_problems(machine) == []
     assert "Removed" in install.remove(machine)
     assert (installed_files(machine), install.remove(machine)) == ([], "The add-in is not installed.")
 
@@ -219,7 +219,7 @@ def test_install_status_and_remove(machine):
 @SYSTEMS
 def test_status_finds_what_is_missing_or_stale_and_gives_the_mend(machine, monkeypatch):
     def only_fault(on=machine):
-        (fault,) = install.faults(on)
+        (fault,) = install.installation_problems(on)
         assert "xlsizer addin install" in fault
         return fault
 
@@ -232,7 +232,7 @@ def test_status_finds_what_is_missing_or_stale_and_gives_the_mend(machine, monke
     part.unlink()
     assert part.name in only_fault()
     Path(machine.interpreter).unlink()
-    assert "Python that the add-in runs is missing" in install.faults(machine)[0]
+    assert "Python that the add-in runs is missing" in install.installation_problems(machine)[0]
 
 
 @pytest.mark.parametrize(("system", "name"), [(WINDOWS, "100%"), (WINDOWS, "창고"), (WINDOWS, "$(x)"), (MAC, "a|b")])
@@ -249,17 +249,17 @@ def test_somebody_elses_file_is_left_alone(machine):
     for action in (install.install, install.remove):
         with pytest.raises(OutputError, match="left as it is"):
             action(machine)
-    assert "not xlsizer's" in install.faults(machine)[0]
+    assert "not xlsizer's" in install.installation_problems(machine)[0]
 
 
 @SYSTEMS
 def test_an_add_in_that_another_program_holds_is_not_called_damaged(machine):
     install.install(machine)
     with held(machine.addin):
-        for action in (install.faults, install.install, install.remove):
+        for action in (install.installation_problems, install.install, install.remove):
             with pytest.raises(OutputError, match="open in Excel or another program, close it"):
                 action(machine)
-    assert install.faults(machine) == []
+    assert install.installation_problems(machine) == []
 
 
 @pytest.mark.parametrize("system", [WINDOWS])
@@ -267,7 +267,7 @@ def test_python_from_the_microsoft_store_is_refused(machine):
     store = machine._replace(base=r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_3.12.0_x64")
     with pytest.raises(OutputError, match=r"Nothing was installed.*Microsoft Store.*python\.org"):
         install.install(store)
-    assert "Microsoft Store" in install.faults(store)[0]
+    assert "Microsoft Store" in install.installation_problems(store)[0]
     assert not machine.home.exists()
 
 

@@ -33,7 +33,7 @@ def test_defenders_rule_as_the_registry_holds_it(values, stops):
 def test_status_names_the_rule(tmp_path):
     machine = install.this_machine()._replace(system=install.MAC, home=tmp_path, is_guarded=True)
     assert defender.RULE in install.install(machine)
-    assert install.faults(machine) == [defender.ADVICE]
+    assert install.installation_problems(machine) == [defender.ADVICE]
 
 
 def test_an_uninstall_leaves_an_add_in_that_runs_another_python(tmp_path):
@@ -48,7 +48,7 @@ def test_an_uninstall_leaves_an_add_in_that_runs_another_python(tmp_path):
 def checked(tmp_path, excel):
     """The model has the add-in loaded already, and works out no RAN_ formula in a cell, so those go to the wrappers."""
     machine = install.this_machine()._replace(system=install.WINDOWS, home=tmp_path, app_data=tmp_path)
-    entered = check._Steps._entered
+    entered = check.Checklist.enter_formula
 
     def through_the_wrapper(steps, address, formula):
         if not (call := re.search(r"(RAN_\w+)\((.*),([\d.]+)\)(,|$)", re.sub(r",2,2\)$", "", formula))):
@@ -61,15 +61,15 @@ def checked(tmp_path, excel):
         yield excel.app
 
     def opened_in_its_place(steps):
-        steps._addin = tmp_path / "add-in.xlsx"
-        steps._addin.write_bytes(template("report"))
+        steps.addin_path = tmp_path / "add-in.xlsx"
+        steps.addin_path.write_bytes(template("report"))
         load(steps)
 
-    load, opened_in_its_place.__doc__ = check._Steps.load, check._Steps.load.__doc__
+    load, opened_in_its_place.__doc__ = check.Checklist.load, check.Checklist.load.__doc__
     with (
         patch.object(check, "own_excel", the_model),
         patch.object(install, "faults", lambda machine: []),
-        patch.multiple(check._Steps, _entered=through_the_wrapper, load=opened_in_its_place),
+        patch.multiple(check.Checklist, enter_formula=through_the_wrapper, load=opened_in_its_place),
     ):
         return check.check(machine)
 

@@ -207,16 +207,19 @@ def test_an_error_cell_is_never_a_number_or_a_blank(tmp_path, number, text):
 @with_xlwings_on_windows
 def test_the_same_inputs_are_parsed_and_solved_once(tmp_path):
     excel, _ = small(tmp_path)
-    cache._kept.clear()
-    with patch.object(cache, "_read", wraps=cache._read) as read, patch.object(cache, "size", wraps=cache.size) as size:
+    cache.clear()
+    with (
+        patch.object(cache, "read_arguments", wraps=cache.read_arguments) as read,
+        patch.object(cache, "size", wraps=cache.size) as size,
+    ):
         first = [excel.formula(name, *SMALL) for name in ("RAN_TOTAL_COST", "RAN_SOLVE", "RAN_CHECK")]
         assert (read.call_count, size.call_count) == (1, 1)
     excel.range("Items!C2").Value = 2000.0
     assert excel.formula("RAN_TOTAL_COST", *SMALL) > first[0]
     assert (excel.formula("RAN_CAPACITY_AT", 1.0, 0.0), excel.formula("RAN_CAPACITY_AT", True, 0.0)) == (1, "#VALUE!")
-    for level in range(cache.MOST_KEPT + 5):
+    for level in range(cache.MAX_KEPT + 5):
         excel.formula("RAN_CAPACITY_AT", float(level), 0.5)
-    assert len(cache._kept) == cache.MOST_KEPT
+    assert cache.count() == cache.MAX_KEPT
 
 
 @with_xlwings_on_windows

@@ -20,7 +20,7 @@ from xlsizer.excel.build import xlwings_file
 from xlsizer.excel.dialects import Mac
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.excel.launch import SERVE
-from xlsizer.inputs.cells import CellError
+from xlsizer.readers.cells import CellError
 from xlsizer.report.live.sheet import NAMED_CELLS
 
 REPORT = ["Summary", "Comparison", "What-if", "Deliveries", "Proof", "Regions", "Inputs"]
@@ -152,7 +152,7 @@ def test_a_stray_cell_and_a_currency_format_change_nothing(tmp_path):
     book["Owned tiers"]["D2"].number_format = '"$"#,##0.00'
     book["Items"]["AZ9000"] = "stray"
     excel = opened(tmp_path, book)
-    with patch("xlsizer.excel.open_book._MOST_CELLS_AT_ONCE", 2000):
+    with patch("xlsizer.excel.open_book.MAX_CELLS_AT_ONCE", 2000):
         assert excel.press("size") == ""
     assert excel.range("Summary!B19").Value == pytest.approx(jobs.run(tmp_path / "book.xlsx").result.total_cost, 1e-14)
 

@@ -15,8 +15,9 @@ from stand_ins import with_xlwings_on_windows
 
 from xlsizer.excel import import_stock, swap
 from xlsizer.excel.questions import pick
-from xlsizer.inputs.formats import open_book
-from xlsizer.inputs.stock.importing import imported
+from xlsizer.messages import templates
+from xlsizer.readers.formats import open_book
+from xlsizer.stock_import.importing import import_files
 
 TWO_SITES = [
     ["Date", "Site", "Qty", "Pallets"],
@@ -68,7 +69,7 @@ def test_a_cancelled_question_changes_nothing(tmp_path):
 @with_xlwings_on_windows
 def test_an_answer_takes_a_spare_row_or_the_settings_table_grows(tmp_path, spare):
     excel = starter(tmp_path, "--history")
-    for row in range(20, 26 - spare):
+    for row in range(21, 27 - spare):
         excel.range(f"Settings!A{row}").Value = "Life"
     excel.range("Stock history!C5").Value = ""
     excel.replies = ["1"]
@@ -109,7 +110,7 @@ def test_a_long_list_of_choices_comes_in_pages():
 
 
 def test_no_message_that_excel_can_show_names_a_command_line_option():
-    folders = ("core", "inputs", "report", "excel")
+    folders = ("core", "model", "readers", "stock_import", "loaders", "report", "excel")
     sources = [
         path for folder in folders for path in (ROOT / "xlsizer" / folder).rglob("*.py") if path.name != "install.py"
     ]
@@ -119,6 +120,7 @@ def test_no_message_that_excel_can_show_names_a_command_line_option():
         for text in re.findall(r'"[^"\n]* --[a-z][^"\n]*"', path.read_text("utf-8"))
     }
     assert named == set()
+    assert [code for code, template in templates().items() if re.search(" --[a-z]", template)] == []
 
 
 @pytest.mark.parametrize("options", [(), ("--history",)])
@@ -175,7 +177,10 @@ def windows_that(answer):
 def test_excel_is_free_while_the_window_is_open_and_the_stock_goes_where_the_button_was_pressed(tmp_path, closes):
     write_starter(tmp_path / "book.xlsx", "--history")
     excel, is_free = Excel(books.saved(tmp_path / "add-in.xlsx")), threading.Event()
-    book, stock = excel.app.Workbooks.Open(str(tmp_path / "book.xlsx")), imported([open_book(written(tmp_path, CLEAN))])
+    book, stock = (
+        excel.app.Workbooks.Open(str(tmp_path / "book.xlsx")),
+        import_files([open_book(written(tmp_path, CLEAN))]),
+    )
 
     def meanwhile():
         if not is_free.is_set():
@@ -198,7 +203,7 @@ def test_excel_is_free_while_the_window_is_open_and_the_stock_goes_where_the_but
 @with_xlwings_on_windows
 def test_slow_work_goes_on_between_calls(tmp_path):
     excel, pauses = starter(tmp_path), []
-    with patch("xlsizer.excel.udfs._FIRST_WAIT", 0), patch("xlsizer.excel.job._BETWEEN_STEPS", 0):
+    with patch("xlsizer.excel.udfs.FIRST_WAIT", 0), patch("xlsizer.excel.job.BETWEEN_STEPS", 0):
         assert excel.press("size", lambda: pauses.append(excel.app.StatusBar)) == ""
     assert pauses[-1].startswith("xlsizer: ")
     assert (excel.range("Summary!B8").Value, excel.app.StatusBar) == (1400, False)
@@ -246,7 +251,7 @@ def test_formulas_over_a_column_that_goes_are_named_first_and_do_not_fail_the_im
     [("=COUNTA(History[Item])", True), ("=History[[#All],[item]]", True), ("=SUM(History[Stock])", False)],
 )
 def test_a_column_is_known_by_its_heading_in_a_formula(formula, reads):
-    assert import_stock._reads(formula, "Stock history", set(), "History", {"item"}) == reads
+    assert import_stock.reads_column(formula, "Stock history", set(), "History", {"item"}) == reads
 
 
 def test_a_formula_that_excel_refuses_for_a_column_that_is_gone_fails_nothing():
@@ -257,10 +262,10 @@ def test_a_formula_that_excel_refuses_for_a_column_that_is_gone_fails_nothing():
         raise RuntimeError("Excel knows no such column")
 
     pointers = [
-        swap._Pointer("A1", "=COUNTA(History[Item])", refuse),
-        swap._Pointer("A2", "=SUM(History[Stock])", lambda: entered.append("A2")),
+        swap.Pointer("A1", "=COUNTA(History[Item])", refuse),
+        swap.Pointer("A2", "=SUM(History[Stock])", lambda: entered.append("A2")),
     ]
-    swap._point_again(SimpleNamespace(names=[]), pointers, SimpleNamespace(names={}), ExitStack(), ExitStack())
+    swap.point_again(SimpleNamespace(names=[]), pointers, SimpleNamespace(names={}), ExitStack(), ExitStack())
     assert entered == ["A2"]
 
 

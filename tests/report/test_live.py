@@ -13,11 +13,12 @@ from books import libreoffice, require_libreoffice, run_json, write_starter
 
 import xlsizer
 from xlsizer import InfeasibleError
+from xlsizer.core.costing import Costing
 from xlsizer.core.paper import example
 from xlsizer.core.result import size
 from xlsizer.report.live.coverage import why_no_live_sheet
 from xlsizer.report.live.sheet import NAMED_CELLS, write
-from xlsizer.report.workbook import _Draft
+from xlsizer.report.workbook import ReportBuilder
 
 EXCEL_2010 = {"ABS", "AND", "COUNT", "EXP", "FIXED", "IF", "INDEX", "INT", "ISBLANK", "ISNUMBER", "ISTEXT", "LOG10"}
 EXCEL_2010 |= {"LOOKUP", "MAX", "MIN", "NA", "NORMSDIST", "NORMSINV", "NOT", "OR", "ROUND", "SIGN", "SUMPRODUCT"}
@@ -26,9 +27,9 @@ PLAIN_TIERS = [(10.0 * n, 10.0 * n + 10 if n < 2 else None, 20.0 * n, 2) for n i
 
 def live_book(problem):
     """With that sheet alone, which is far quicker to make and to load than a report."""
-    draft = _Draft()
-    draft.calculated["Live"] = write(draft.page("Live", ""), size(problem))
-    return draft.finished()
+    builder = ReportBuilder()
+    builder.calculated["Live"] = write(builder.page("Live", ""), size(problem))
+    return builder.finished()
 
 
 def stripped(data):
@@ -87,7 +88,7 @@ def test_with_every_input_changed_it_finds_the_optimum_of_solve(model, billing, 
         if model == "forecast":
             case |= {"occupancy_model": model, "history": rng.gamma(30, 7, 24).tolist()}
         first = xlsizer.solve(**case | {"owned": PLAIN_TIERS, "leased": PLAIN_TIERS, "tier_pricing": "above-start"})
-        books.append(stripped(live_book(first.costing.problem)))
+        books.append(stripped(live_book(first.problem)))
         factor, rent, usable, existing = (
             float(rng.choice(values)) for values in ([1, 0.8, 1.25], [1, 1.5], [1, 0.85], [0, 0, 40])
         )
@@ -113,11 +114,11 @@ def test_with_every_input_changed_it_finds_the_optimum_of_solve(model, billing, 
         for key in ("total_cost", "owned_capacity", "alpha", "leased_capacity", "owned_cost", "leased_cost"):
             assert got[key] == pytest.approx(getattr(result, key), rel=1e-6, abs=1e-7), (seed, key)
         assert got["leased_fixed_cost"] == pytest.approx(result.leased_fixed_cost, rel=1e-6, abs=1e-7), seed
-        if not result.costing.building.existing:  # Otherwise solve restates all-units tiers, with other fixed costs.
+        if not result.problem.building.existing:  # Otherwise solve restates all-units tiers, with other fixed costs.
             assert got["owned_fixed_cost"] == pytest.approx(result.owned_fixed_cost), seed
-        tried = result.costing.at(150.0)
+        tried = Costing(result.problem).at(150.0)
         assert got["tried_cost"] == (
-            "past the tiers" if result.costing.why_unpriced(tried) else pytest.approx(tried.total_cost)
+            "past the tiers" if Costing(result.problem).why_unpriced(tried) else pytest.approx(tried.total_cost)
         )
 
 
@@ -130,9 +131,7 @@ def test_the_stored_values_are_the_optimum(model):
             )
         except InfeasibleError:
             continue
-        sheet = openpyxl.load_workbook(BytesIO(live_book(result.costing.problem)), read_only=True, data_only=True)[
-            "Live"
-        ]
+        sheet = openpyxl.load_workbook(BytesIO(live_book(result.problem)), read_only=True, data_only=True)["Live"]
         got = first_screen(sheet)
         assert (got["total_cost"], got["owned_capacity"]) == pytest.approx(
             (result.total_cost, result.owned_capacity), abs=1e-6
@@ -209,11 +208,11 @@ def test_the_report_says_why_there_is_no_live_sheet(starter, setting, reason, tm
 
 def test_past_its_limits_there_is_no_live_sheet():
     many = [(n, n + 1 if n < 10 else None, 2.0 * n, 2) for n in range(11)]
-    assert "up to 10 tiers" in why_no_live_sheet(xlsizer.solve([(0, 9)], many, PLAIN_TIERS).costing.problem)
+    assert "up to 10 tiers" in why_no_live_sheet(xlsizer.solve([(0, 9)], many, PLAIN_TIERS).problem)
     assert "up to 1,100" in why_no_live_sheet(
-        xlsizer.solve(None, PLAIN_TIERS, PLAIN_TIERS, history=range(1101)).costing.problem
+        xlsizer.solve(None, PLAIN_TIERS, PLAIN_TIERS, history=range(1101)).problem
     )
-    assert not why_no_live_sheet(size(replace(example(), alpha0=1)).costing.problem)
+    assert not why_no_live_sheet(size(replace(example(), alpha0=1)).problem)
 
 
 def test_a_run_without_it_leaves_words_under_its_names(tmp_path, capsys):
@@ -224,6 +223,6 @@ def test_a_run_without_it_leaves_words_under_its_names(tmp_path, capsys):
 
 
 def test_with_no_stock_and_no_limit_it_owns_nothing():
-    problem = xlsizer.solve(None, PLAIN_TIERS, PLAIN_TIERS, history=[0, 0]).costing.problem
+    problem = xlsizer.solve(None, PLAIN_TIERS, PLAIN_TIERS, history=[0, 0]).problem
     got = first_screen(openpyxl.load_workbook(BytesIO(live_book(problem)), data_only=True)["Live"])
     assert (got["owned_capacity"], got["total_cost"]) == (0, 0)

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from books import libreoffice, read, run_json, write_starter
 
-from xlsizer.inputs.settings.declared import ALPHA0, SETTINGS
+from xlsizer.model.fields import ALPHA0, SETTINGS
 
 
 @pytest.fixture

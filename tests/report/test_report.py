@@ -19,6 +19,8 @@ from xlsizer.cli import main
 from xlsizer.core import paper
 from xlsizer.core.analysis.study import plan_study, study
 from xlsizer.core.problem import History, Rack
+from xlsizer.issues import warning
+from xlsizer.messages import Message
 from xlsizer.office_zip import Package
 from xlsizer.report import data
 from xlsizer.report.findings import Findings
@@ -63,14 +65,14 @@ def test_the_summary_holds_the_answer_under_defined_names():
 
 
 def test_results_keep_their_cells_whatever_the_problem():
-    few = solve([(0, 9)], paper.OWNED, paper.LEASED).costing.problem
+    few = solve([(0, 9)], paper.OWNED, paper.LEASED).problem
     assert report(Findings(study(few))).names == report(Findings(study(paper.example()))).names
     assert "exact" in named(opened(few)[0], "warnings")
 
 
 def test_a_capacity_just_over_a_break_is_not_shown_as_the_break():
     result = solve([(0, 100)], [(0, 120, 0, 10), (120, None, 50, 1)], [(0, None, 0, 99)])
-    book, _ = opened(result.costing.problem)
+    book, _ = opened(result.problem)
     assert named(book, "recommendation").startswith("Own 121 pallets.")
     assert "pallets, just over" in text_of(book["Summary"])
 
@@ -123,7 +125,7 @@ def test_a_report_on_any_random_problem():
             result = solve(**reference.random_case(seed, model, billing))
         except InfeasibleError:
             continue
-        book, _ = opened(result.costing.problem)
+        book, _ = opened(result.problem)
         assert named(book, "total_cost") == pytest.approx(result.total_cost)
         assert not any(re.search(r"\b(nan|inf|None)\b", text_of(sheet)) for sheet in book)
         made += 1
@@ -145,14 +147,14 @@ def test_a_report_on_any_random_problem():
 @pytest.mark.parametrize("rate", [0, 1])
 def test_a_report_on_odd_problems(arguments, rate):
     result = solve(**arguments, owned=[(0, None, 0, rate)], leased=[(0, None, 0, 3 * rate)])
-    book, found = opened(result.costing.problem)
+    book, found = opened(result.problem)
     assert named(book, "owned_capacity") == pytest.approx(result.owned_capacity)
     assert "Infinity" not in repr(data.everything(Findings(found))).replace("inf,", "Infinity")
     assert book["Summary"].column_dimensions["B"].width >= len(f"{result.total_cost:,.2f}")
 
 
 def test_crane_times_and_a_long_history(monkeypatch):
-    monkeypatch.setattr(stock, "MOST_DATES_LISTED", 4)
+    monkeypatch.setattr(stock, "MAX_DATES_LISTED", 4)
     history = History(np.array([1.0, 9, 2, 3, 8, 4, 7, 5, 6]) * 200, 20_000 + np.arange(9.0), True)
     book, _ = opened(replace(paper.example(), history=history, rack=Rack(100, 20, 2, 0.5)))
     assert "Dual, loads per hour" in text_of(book["Comparison"])
@@ -216,8 +218,8 @@ def test_libreoffice_opens_the_report_and_shows_its_figures(written, tmp_path):
 
 def test_the_plan_sheet_says_when_it_has_no_room_for_every_warning():
     plan = xlsizer.plan([(0, 9)] * 30, [(0, None, 0, 1)], [(0, None, 0, 3)], 1, planning_period="year")
-    found = plan_study(plan.planner.problem, [f"Doubt {number}." for number in range(8)])
+    found = plan_study(plan.problem, [warning(Message("footnote-left-out", row=row)) for row in range(8)])
     book = openpyxl.load_workbook(BytesIO(report(Findings(found)).data))
     for sheet in ("Summary", "Plan"):
         assert "And 2 more warnings, listed with the inputs." in text_of(book[sheet])
-    assert "Doubt 7." in text_of(book["Inputs"])
+    assert str(Message("footnote-left-out", row=7)) in text_of(book["Inputs"])

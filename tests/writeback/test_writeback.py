@@ -18,8 +18,9 @@ from xlsizer import OutputError, jobs
 from xlsizer.cli import main
 from xlsizer.core import paper
 from xlsizer.core.analysis.study import study
-from xlsizer.inputs.formats import FileBook
+from xlsizer.model.convert import to_problem
 from xlsizer.office_zip import Package, zipped
+from xlsizer.readers.formats import FileBook
 from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import earlier_sheets
 from xlsizer.report.workbook import report
@@ -180,7 +181,7 @@ def test_what_cannot_take_sheets_is_refused_and_left_alone(tmp_path):
 def test_a_workbook_saved_during_the_run_is_not_overwritten(tmp_path, monkeypatch):
     path = saved(tmp_path / "book.xlsx")
     monkeypatch.setattr(
-        jobs, "findings", lambda given, _: saved(path, Late=[["edit"]]) and Findings(study(given.problem))
+        jobs, "findings", lambda given, _: saved(path, Late=[["edit"]]) and Findings(study(to_problem(given).problem))
     )
     with pytest.raises(OutputError, match="changed while"):
         write_back(path)

@@ -2,7 +2,7 @@
 
 from openpyxl import Workbook
 
-from xlsizer.report import look, ownership
+from xlsizer.report import ownership, styles
 from xlsizer.report.blank import add_sheet, styled_workbook
 
 _WIDTHS = {
@@ -29,7 +29,9 @@ def report_template() -> Workbook:
     book = styled_workbook()
     for title, widths in _WIDTHS.items():
         sheet = add_sheet(book, title, widths, portrait=title in _PORTRAIT)
-        sheet.sheet_properties.tabColor = look.NAVY if title in (ownership.SUMMARY, ownership.PLAN) else look.PALE_BLUE
+        sheet.sheet_properties.tabColor = (
+            styles.NAVY if title in (ownership.SUMMARY, ownership.PLAN) else styles.PALE_BLUE
+        )
     for title in (ownership.SUMMARY, ownership.LIVE):
         book[title].page_setup.fitToHeight = 1
     return book

@@ -12,38 +12,40 @@ from openpyxl.worksheet.worksheet import Worksheet
 from workbook_templates.builder import notes
 from xlsizer.core import examples, paper
 from xlsizer.core.tariff import Tier
-from xlsizer.inputs.cells import column_letters
-from xlsizer.inputs.settings import declared
-from xlsizer.report import look
+from xlsizer.model import fields
+from xlsizer.readers.cells import column_letters
+from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet, styled_workbook
 
 _LAST_ROW = 1_048_576
-_LIMITS = {"From": look.INPUT_WHOLE, "To": look.INPUT_WHOLE}
+_LIMITS = {"From": styles.INPUT_WHOLE, "To": styles.INPUT_WHOLE}
 _ONE_SIZE_SETTINGS: dict[str, float | str | None] = {
-    declared.ALPHA0: paper.EXAMPLE_ALPHA0,
+    fields.ALPHA0: paper.EXAMPLE_ALPHA0,
     **dict.fromkeys(("Existing capacity", "Usable share", "Years", "Growth", "Currency", "Life", "Discount rate")),
-    **dict.fromkeys((declared.AREA, "Minimum charge", "Planning period", "Owned pricing", "Leased pricing")),
+    **dict.fromkeys((fields.AREA, "Minimum charge", "Planning period", "Owned pricing", "Leased pricing")),
     **dict.fromkeys(("Occupancy model", "Stock multiplier", "Units per pallet")),
     "Space unit": "pallets",
     "Live": None,
+    fields.TEMPLATE: fields.SIZING_TEMPLATE,
 }
 _PLAN_SETTINGS: dict[str, float | str | None] = {
-    declared.ALPHA0: 1,
+    fields.ALPHA0: 1,
     **examples.BUILDING,
     "Years": 10,
     "Growth": None,
-    "Wait and see": declared.YES,
+    "Wait and see": fields.YES,
     "Currency": None,
     "Life": 20,
     "Discount rate": 0.09,
     "Lead time": 1,
     "Inflation": None,
     "Tax rate": None,
-    declared.AREA: 1.2,
+    fields.AREA: 1.2,
     "Area unit": "m²",
     **examples.HANDLING,
     "Minimum charge": None,
     "Leased pricing": "graduated",
+    fields.TEMPLATE: fields.PLAN_TEMPLATE,
 }
 _SPARE_ROWS = 6
 _OTHERS = "Other settings"
@@ -55,7 +57,7 @@ def items_starter() -> Workbook:
     book = _welcome("the example from Lee's 2004 paper", "Items", notes.SIZE_STEPS)
     demand = paper.geometric_demand(paper.ITEM_COUNT, paper.TOTAL_DEMAND, paper.EXAMPLE_SKEW).tolist()
     rows = [(f"Item {number:03}", value, paper.COST_RATIO) for number, value in enumerate(demand, 1)]
-    columns = {"Item": look.INPUT_CODE, "Demand": look.INPUT_NUMBER, "Cost ratio": look.INPUT_NUMBER}
+    columns = {"Item": styles.INPUT_CODE, "Demand": styles.INPUT_NUMBER, "Cost ratio": styles.INPUT_NUMBER}
     _table(book, "Items", "Items", columns, rows, notes.ITEMS)
     return _with_the_papers_prices(book)
 
@@ -63,40 +65,40 @@ def items_starter() -> Workbook:
 def history_starter() -> Workbook:
     book = _welcome("made up, to show a seasonal pattern", "Stock history", notes.SIZE_STEPS)
     # Excel keeps the sheet name History for itself.
-    columns = {"Date": look.INPUT_DATE, "Item": look.INPUT_CODE, "Stock": look.INPUT_WHOLE}
+    columns = {"Date": styles.INPUT_DATE, "Item": styles.INPUT_CODE, "Stock": styles.INPUT_WHOLE}
     _table(book, "Stock history", "History", columns, examples.seasonal_stock(), notes.HISTORY)
     return _with_the_papers_prices(book)
 
 
 def plan_starter() -> Workbook:
     book = _welcome("made up, to show a warehouse that is being outgrown", "Stock history", notes.PLAN_STEPS)
-    columns = {"Date": look.INPUT_DATE, "Stock": look.INPUT_WHOLE}
+    columns = {"Date": styles.INPUT_DATE, "Stock": styles.INPUT_WHOLE}
     _table(book, "Stock history", "History", columns, examples.growing_stock(), notes.HISTORY)
     yearly = _prices("Fixed cost (per year)", "Unit cost (per year)", "Build cost", "Build cost per unit")
     _table(book, "Owned tiers", "Owned_tiers", _LIMITS | yearly, examples.BUILDER, notes.BUILDER)
     monthly = _prices("Fixed cost (per month)", "Unit cost (per month)")
     _table(book, "Leased tiers", "Leased_tiers", _LIMITS | monthly, examples.SPOT, notes.SPOT)
-    columns = {"Name": look.INPUT, **monthly, "Term": look.INPUT_WHOLE}
+    columns = {"Name": styles.INPUT, **monthly, "Term": styles.INPUT_WHOLE}
     _table(book, "Contracts", "Contracts", columns, examples.CONTRACTS, notes.CONTRACTS)
-    columns = {"Name": look.INPUT, "Positions": look.INPUT_WHOLE, "Cost (per year)": look.INPUT_WHOLE}
+    columns = {"Name": styles.INPUT, "Positions": styles.INPUT_WHOLE, "Cost (per year)": styles.INPUT_WHOLE}
     columns |= {
-        "Up-front cost": look.INPUT_WHOLE,
-        "Years": look.INPUT_WHOLE,
-        "Earliest": look.INPUT_VALUE,
-        "Signed": look.INPUT,
+        "Up-front cost": styles.INPUT_WHOLE,
+        "Years": styles.INPUT_WHOLE,
+        "Earliest": styles.INPUT_VALUE,
+        "Signed": styles.INPUT,
     }
     _table(book, "Offers", "Offers", columns, [(*offer, None, None) for offer in examples.OFFERS], notes.OFFERS)
-    columns = {"Year": look.INPUT_VALUE, "Stock": look.INPUT_WHOLE, "Growth": look.INPUT_PERCENT}
-    columns |= {"Change": look.INPUT_WHOLE, "Note": look.INPUT}
+    columns = {"Year": styles.INPUT_VALUE, "Stock": styles.INPUT_WHOLE, "Growth": styles.INPUT_PERCENT}
+    columns |= {"Change": styles.INPUT_WHOLE, "Note": styles.INPUT}
     rows = [(year, None, None, change, note) for year, change, note in examples.OUTLOOK]
     _table(book, "Outlook", "Outlook", columns, rows, notes.OUTLOOK)
-    _settings(book, _PLAN_SETTINGS, {declared.ALPHA0: notes.PLAN_ALPHA0})
+    _settings(book, _PLAN_SETTINGS, {fields.ALPHA0: notes.PLAN_ALPHA0})
     _other_settings(book, _PLAN_SETTINGS)
     return book
 
 
-def _prices(*headings: str) -> dict[str, look.Style]:
-    return dict.fromkeys(headings, look.INPUT_NUMBER)
+def _prices(*headings: str) -> dict[str, styles.Style]:
+    return dict.fromkeys(headings, styles.INPUT_NUMBER)
 
 
 def _with_the_papers_prices(book: Workbook) -> Workbook:
@@ -106,14 +108,14 @@ def _with_the_papers_prices(book: Workbook) -> Workbook:
     note = notes.TIERS.format(what="leased space", limit="the largest lease that you can get")
     _table(book, "Leased tiers", "Leased_tiers", columns, _open_ended(paper.LEASED), note)
     _settings(book, _ONE_SIZE_SETTINGS, {})
-    columns = {"Scenario": look.INPUT, declared.ALPHA0: look.INPUT_PERCENT, "Stock multiplier": look.INPUT_NUMBER}
+    columns = {"Scenario": styles.INPUT, fields.ALPHA0: styles.INPUT_PERCENT, "Stock multiplier": styles.INPUT_NUMBER}
     _table(book, "Scenarios", "Scenarios", columns, [("Stricter service", 0.05, None)], notes.SCENARIOS)
     _other_settings(book, _ONE_SIZE_SETTINGS)
     return book
 
 
 def _open_ended(tiers: Sequence[Tier]) -> Rows:
-    """The paper ends its tiers at 50,000, which would cap a user's own stock."""
+    """Remove the last tier's upper limit. The paper ends its tiers at 50,000, which would cap a user's own stock."""
     return [*tiers[:-1], (tiers[-1][0], None, *tiers[-1][2:])]
 
 
@@ -121,9 +123,9 @@ def _welcome(origin: str, stock: str, steps: Sequence[str]) -> Workbook:
     book = styled_workbook()
     sheet = add_sheet(book, "Start here", (110,))
     lines = [
-        ("How much to own, and how much to lease", look.TITLE, 30),
-        (f"The figures in this workbook are {origin}. Size it as it is, then replace them.", look.REASON, 36),
-        *((f"{number}. {step.format(stock=stock)}", look.PROSE, 36) for number, step in enumerate(steps, 1)),
+        ("How much to own, and how much to lease", styles.TITLE, 30),
+        (f"The figures in this workbook are {origin}. Size it as it is, then replace them.", styles.REASON, 36),
+        *((f"{number}. {step.format(stock=stock)}", styles.PROSE, 36) for number, step in enumerate(steps, 1)),
     ]
     for row, (text, style, height) in enumerate(lines, 1):
         sheet.cell(row, 1, text).style = style.title
@@ -131,7 +133,7 @@ def _welcome(origin: str, stock: str, steps: Sequence[str]) -> Workbook:
     return book
 
 
-def _table(book: Workbook, title: str, name: str, columns: dict[str, look.Style], rows: Rows, note: str) -> None:
+def _table(book: Workbook, title: str, name: str, columns: dict[str, styles.Style], rows: Rows, note: str) -> None:
     sheet = add_sheet(
         book,
         title,
@@ -143,7 +145,7 @@ def _table(book: Workbook, title: str, name: str, columns: dict[str, look.Style]
     for index, style in enumerate(columns.values()):
         cells = f"{column_letters(index)}2:{column_letters(index)}{_LAST_ROW}"
         if style.align == "right" and title not in ("Offers", "Outlook"):  # Those take negative figures too.
-            _validate(sheet, cells, declared.PROBABILITY if style is look.INPUT_PERCENT else declared.NOT_NEGATIVE)
+            _validate(sheet, cells, fields.PROBABILITY if style is styles.INPUT_PERCENT else fields.NOT_NEGATIVE)
             if title.endswith(("tiers", "Contracts")):  # A price may be typed as quoted, such as $14/pallet/month.
                 rule = sheet.data_validations.dataValidation[-1]
                 rule.errorStyle, rule.error = (
@@ -154,13 +156,13 @@ def _table(book: Workbook, title: str, name: str, columns: dict[str, look.Style]
     place = column_letters(len(columns) + 2)
     sheet.merge_cells(f"{place}2:{place}{3 + note.count(chr(10)) + len(note) // 80}")
     cell = sheet[f"{place}2"]
-    cell.value, cell.style = note, look.REASON.title
+    cell.value, cell.style = note, styles.REASON.title
     cell.alignment = Alignment("left", "center", wrap_text=True, indent=1)
 
 
-def _fill(sheet: Worksheet, name: str, columns: dict[str, look.Style], rows: Rows) -> None:
+def _fill(sheet: Worksheet, name: str, columns: dict[str, styles.Style], rows: Rows) -> None:
     for column, (heading, style) in enumerate(columns.items(), 1):
-        sheet.cell(1, column, heading).style = (look.HEAD_RIGHT if style.align == "right" else look.HEAD).title
+        sheet.cell(1, column, heading).style = (styles.HEAD_RIGHT if style.align == "right" else styles.HEAD).title
         for row, values in enumerate(rows, 2):
             sheet.cell(row, column, values[column - 1]).style = style.title
     table = Table(displayName=name, ref=f"A1:{column_letters(len(columns) - 1)}{len(rows) + 1}")
@@ -171,31 +173,31 @@ def _fill(sheet: Worksheet, name: str, columns: dict[str, look.Style], rows: Row
     table.autoFilter = None  # Its buttons would cover the headings.
     sheet.add_table(table)
     sheet.freeze_panes = "A2"
-    sheet.sheet_properties.tabColor = look.AMBER
+    sheet.sheet_properties.tabColor = styles.AMBER
 
 
-def _others(shown: Collection[str]) -> list[declared.Setting]:
-    return [setting for setting in declared.SETTINGS if setting.name not in shown]
+def _others(shown: Collection[str]) -> list[fields.Setting]:
+    return [setting for setting in fields.SETTINGS if setting.name not in shown]
 
 
 def _settings(book: Workbook, shown: Mapping[str, float | str | None], helps: Mapping[str, str]) -> None:
-    """Those that most people need, and spare rows that offer the others in a drop-down."""
+    """Write the settings that most people need, and spare rows that offer the others in a drop-down."""
     sheet = add_sheet(book, "Settings", (28, 18, 104))
-    settings = [declared.BY_NAME[name] for name in shown]
-    rows: Rows = [(one.name, shown[one.name], helps.get(one.name, one.help)) for one in settings]
+    settings = [fields.BY_NAME[name] for name in shown]
+    rows: Rows = [(setting.name, shown[setting.name], helps.get(setting.name, setting.help)) for setting in settings]
     rows = [*rows, *[(None, None, None)] * (_SPARE_ROWS - 1), (None, None, notes.SPARE)]
-    _fill(sheet, "Settings", {"Setting": look.TEXT, "Value": look.INPUT_VALUE, "What it means": look.NOTE}, rows)
+    _fill(sheet, "Settings", {"Setting": styles.TEXT, "Value": styles.INPUT_VALUE, "What it means": styles.NOTE}, rows)
     for row, setting in enumerate(settings, 2):
-        if setting.kind != declared.TEXT and setting.name != "Lead time":  # That may be typed in months.
+        if setting.kind != fields.TEXT and setting.name != "Lead time":  # That may be typed in months.
             _validate(sheet, f"B{row}", setting.kind, setting.choices)
-        if setting.kind in declared.PERCENTS:
-            sheet.cell(row, 2).style = look.INPUT_PERCENT.title
+        if setting.kind in fields.PERCENTS:
+            sheet.cell(row, 2).style = styles.INPUT_PERCENT.title
         elif setting.name.endswith("capacity"):
-            sheet.cell(row, 2).style = look.INPUT_WHOLE.title
+            sheet.cell(row, 2).style = styles.INPUT_WHOLE.title
     # Answers to questions go in these rows too, so a name that is not in the list is no error.
     names = DataValidation("list", formula1=f"'{_OTHERS}'!$A$2:$A${len(_others(shown)) + 1}", allow_blank=True)
     for row in range(len(settings) + 2, len(rows) + 2):
-        sheet.cell(row, 1).style = look.INPUT.title
+        sheet.cell(row, 1).style = styles.INPUT.title
         names.add(f"A{row}")
     sheet.add_data_validation(names)
 
@@ -203,12 +205,12 @@ def _settings(book: Workbook, shown: Mapping[str, float | str | None], helps: Ma
 def _other_settings(book: Workbook, shown: Collection[str]) -> None:
     sheet = add_sheet(book, _OTHERS, (28, 122))
     rows = [
-        (one.name, f"{one.help} One of: {', '.join(one.choices)}." if one.choices else one.help)
-        for one in _others(shown)
+        (setting.name, f"{setting.help} One of: {', '.join(setting.choices)}." if setting.choices else setting.help)
+        for setting in _others(shown)
     ]
     for row, line in enumerate([("To pick on Settings", "What it means"), *rows], 1):
-        for column, (text, style) in enumerate(zip(line, (look.TEXT, look.NOTE), strict=True), 1):
-            sheet.cell(row, column, text).style = (style if row > 1 else look.HEAD).title
+        for column, (text, style) in enumerate(zip(line, (styles.TEXT, styles.NOTE), strict=True), 1):
+            sheet.cell(row, column, text).style = (style if row > 1 else styles.HEAD).title
         sheet.row_dimensions[row].height = 17 if len(line[1]) < 135 else 29
     sheet.freeze_panes = "A2"
 
@@ -216,14 +218,14 @@ def _other_settings(book: Workbook, shown: Collection[str]) -> None:
 def _validate(sheet: Worksheet, cells: str, kind: str, choices: Sequence[str] = ()) -> None:
     if choices:
         rule = DataValidation("list", formula1=f'"{",".join(choices)}"', error=f"Choose one of: {', '.join(choices)}.")
-    elif kind in declared.PERCENTS:
-        least = -0.99 if kind == declared.SIGNED_RATE else 0
+    elif kind in fields.PERCENTS:
+        least = -0.99 if kind == fields.SIGNED_RATE else 0
         rule = DataValidation("decimal", f"{least:g}", "1", operator="between", error=f"Type {least:.0%} to 100%.")
     else:
         rule = DataValidation(
-            "decimal", "0", error=f"Type {kind}." if kind == declared.WHOLE else f"Type a number, {kind}."
+            "decimal", "0", error=f"Type {kind}." if kind == fields.WHOLE else f"Type a number, {kind}."
         )
-        rule.operator = "greaterThan" if kind == declared.POSITIVE else "greaterThanOrEqual"
+        rule.operator = "greaterThan" if kind == fields.POSITIVE else "greaterThanOrEqual"
     rule.allow_blank, rule.showErrorMessage, rule.errorTitle = True, True, "xlsizer"
     rule.add(cells)
     sheet.add_data_validation(rule)

@@ -10,10 +10,11 @@ from xlsizer import jobs
 from xlsizer.batch.files import report_names, workbooks
 from xlsizer.batch.pool import cores, run_all
 from xlsizer.errors import InputError, OutputError, XlsizerError, as_data
-from xlsizer.inputs.formats import open_book
-from xlsizer.inputs.settings import Pairs
+from xlsizer.messages import Message
+from xlsizer.model.settings import Pairs
 from xlsizer.output import sweep, write_whole
 from xlsizer.progress import Progress, no_progress
+from xlsizer.readers.formats import open_book
 from xlsizer.report import data
 from xlsizer.report.ownership import is_report
 from xlsizer.report.workbook import batch_summary
@@ -35,29 +36,29 @@ class Options(NamedTuple):
 def run_batch(
     paths: Sequence[str], folder: Path, options: Options, workers: int | None = None, progress: Progress = no_progress
 ) -> list[Entry]:
-    """An entry for each workbook, in the order given: its `file`, and either the result's keys or `error`."""
+    """Return an entry for each workbook, in the order given: its `file`, and either the result's keys or `error`."""
     if folder.exists() and not folder.is_dir():
         raise OutputError(f"{folder} is a file. Name a folder for the reports.")
     jobs.check_report_target(folder / SUMMARY_FILE)
     books = [book for book in workbooks(paths) if book.resolve() != (folder / SUMMARY_FILE).resolve()]
     tasks = [(book, folder / name) for book, name in zip(books, report_names(books), strict=True)]
     outcomes: dict[_Task, Entry | None] = {}
-    with closing(run_all(partial(_size, options), tasks, workers or cores(), _clear_up)) as done:
+    with closing(run_all(partial(size_workbook, options), tasks, workers or cores(), _clear_up)) as done:
         for task, outcome in done:
             outcomes[task] = outcome
             progress(f"{len(outcomes):,} of {len(tasks):,} workbooks", len(outcomes) / len(tasks))
     entries = [{"file": str(task[0]), **outcome} for task in tasks if (outcome := outcomes[task])]
     if not entries:
-        raise InputError(f"There is no workbook to size in {', '.join(paths)}.")
+        raise InputError(Message("no-workbooks", paths=", ".join(paths)))
     write_whole(folder / SUMMARY_FILE, batch_summary(entries))
     return entries
 
 
-def _size(options: Options, task: _Task) -> Entry | None:
-    """None for a file that is one of our own reports."""
+def size_workbook(options: Options, task: _Task) -> Entry | None:
+    """Size one workbook, or return None for a file that is one of our own reports."""
     book, report = task
     try:
-        found = jobs.run(
+        result = jobs.run(
             book,
             report_to=report,
             write_back_to=book if options.write_back else None,
@@ -68,8 +69,8 @@ def _size(options: Options, task: _Task) -> Entry | None:
         return None if _is_our_report(book) else as_data(error)
     except Exception as error:
         return {"error": f"xlsizer failed on this workbook ({type(error).__name__}: {error})."}
-    entry = data.everything(found) if options.in_full else data.headline(found.result)
-    return entry | {"recommendation": found.recommendation, "report": str(report)}
+    entry = data.everything(result) if options.in_full else data.headline(result.result)
+    return entry | {"recommendation": result.recommendation, "report": str(report)}
 
 
 def _is_our_report(path: Path) -> bool:

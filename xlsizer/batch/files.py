@@ -7,21 +7,21 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
-from xlsizer.inputs.formats import WORKBOOK_SUFFIXES
 from xlsizer.jobs import REPORT_SUFFIX
+from xlsizer.readers.formats import WORKBOOK_SUFFIXES
 
 
 def workbooks(paths: Sequence[str]) -> list[Path]:
-    """Each once. Patterns are expanded here, since Windows' shells leave that to the program."""
-    found: dict[str, Path] = {}
+    """Return each workbook once. Patterns are expanded here, since Windows' shells leave that to the program."""
+    by_real_path: dict[str, Path] = {}
     for text in paths:
         for path in _expand(text):
-            found.setdefault(os.path.normcase(os.path.realpath(path)), path)
-    return [path for path in found.values() if not _is_by_product(path.name)]
+            by_real_path.setdefault(os.path.normcase(os.path.realpath(path)), path)
+    return [path for path in by_real_path.values() if not _is_by_product(path.name)]
 
 
 def _expand(text: str) -> Iterator[Path]:
-    """A name that matches nothing is kept, so that it fails in plain sight."""
+    """Expand a pattern into files. A name that matches nothing is kept, so that it fails in plain sight."""
     matches = [] if os.path.exists(text) else sorted(glob.glob(os.path.expanduser(text), recursive=True))
     for path in map(Path, matches or [text]):
         if path.is_dir():
@@ -36,7 +36,10 @@ def _is_by_product(name: str) -> bool:
 
 
 def report_names(books: Sequence[Path]) -> list[str]:
-    """Workbooks of one name are told apart by their folder and, failing that, by a number."""
+    """Return a report name for each workbook.
+
+    Workbooks of one name are told apart by their folder and, failing that, by a number.
+    """
     stems = Counter(book.stem.casefold() for book in books)
     names: dict[str, str] = {}
     for book in books:

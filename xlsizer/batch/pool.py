@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 #: Windows cannot wait on more pipes than this.
-_MOST_WORKERS = 60
+_MAX_WORKERS = 60
 
 
 def cores() -> int:
@@ -26,7 +26,10 @@ def cores() -> int:
 def run_all(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int, cut_off: Callable[[Task, int], Outcome]
 ) -> Generator[tuple[Task, Outcome], None, None]:
-    """Each task's outcome as it is done. `cut_off` gets a task whose process died or was stopped, and that one's id."""
+    """Return each task's outcome as it is done.
+
+    `cut_off` gets a task whose process died or was stopped, and that one's id.
+    """
     waiting = deque(tasks)
     processes: dict[Any, multiprocessing.Process] = {}
     busy: dict[Any, Task] = {}
@@ -40,7 +43,7 @@ def run_all(
 
     try:
         while waiting or busy:
-            while waiting and len(busy) < min(workers, _MOST_WORKERS):
+            while waiting and len(busy) < min(workers, _MAX_WORKERS):
                 pipe = next((pipe for pipe in processes if pipe not in busy), None)
                 if pipe is None:
                     pipe, theirs = multiprocessing.Pipe()

@@ -1,5 +1,6 @@
 """The command line: it takes the arguments, runs a command, and turns a failure into a message and a status."""
 
+import argparse
 import io
 import json
 import os
@@ -16,20 +17,11 @@ _INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Returns the exit status: 0 done, 1 bad input or nothing feasible, 2 wrong call."""
+    """Run a command, and return the exit status: 0 if done, 1 for bad input or nothing feasible, 2 for a wrong call."""
     # Nothing here gains from threads in linear algebra, and starting them takes longer than the sizing.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # Windows would give a pipe its code page, which lacks most of the world's letters.
-            keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
-            stream.reconfigure(encoding=stream.encoding if keeps_encoding else "utf-8", errors="replace")
-    root = parser()
-    options, extra = root.parse_known_args(arguments)
-    if extra:
-        is_many_books = options.command is commands.run and not any(word.startswith("-") for word in extra)
-        root.error(f"unrecognized arguments: {' '.join(extra)}" + (f". {commands.USE_BATCH}" if is_many_books else ""))
-    options.arguments = sys.argv[1:] if arguments is None else arguments
+    _configure_streams()
+    options = _parse(arguments)
     try:
         return options.command(options) or 0
     except XlsizerError as error:
@@ -41,3 +33,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped. No file was left half-written.", file=sys.stderr)
         return _INTERRUPTED
+
+
+def _configure_streams() -> None:
+    """Write UTF-8 to pipes. Windows would give a pipe its code page, which lacks most of the world's letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=stream.encoding if keeps_encoding else "utf-8", errors="replace")
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    root = parser()
+    options, extra = root.parse_known_args(arguments)
+    if extra:
+        is_many_books = options.command is commands.run and not any(word.startswith("-") for word in extra)
+        root.error(f"unrecognized arguments: {' '.join(extra)}" + (f". {commands.USE_BATCH}" if is_many_books else ""))
+    options.arguments = sys.argv[1:] if arguments is None else arguments
+    return options

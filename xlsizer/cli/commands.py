@@ -9,23 +9,24 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xlsizer.errors import InputError
+from xlsizer.messages import Message
 from xlsizer.progress import progress_bar
 from xlsizer.prompt import Answers, command_line, with_answers
 
 if TYPE_CHECKING:
-    from xlsizer.inputs.stock.importing import Imported
     from xlsizer.report.findings import Findings
+    from xlsizer.stock_import import Imported
 
 USE_BATCH = "run sizes one workbook. For several, use: xlsizer batch FILES -o FOLDER"
 
 
 def app(options: argparse.Namespace) -> None:
     from xlsizer.app import Actions
-    from xlsizer.window import NoWindow, why_no_window
+    from xlsizer.gui import NoWindow, why_no_window
 
     if obstacle := why_no_window():
         raise NoWindow(obstacle)
-    from xlsizer.window.home import home_window
+    from xlsizer.gui.home import home_window
 
     home_window(Actions())
 
@@ -53,22 +54,22 @@ def new(options: argparse.Namespace) -> None:
 
 
 def import_stock(options: argparse.Namespace) -> int:
-    from xlsizer.inputs.stock.importing import recorded
+    from xlsizer.gui import NoWindow, why_no_window
     from xlsizer.output import check_new, require_suffix
-    from xlsizer.window import NoWindow, why_no_window
+    from xlsizer.stock_import import add_import_settings
 
     require_suffix(options.output, ".xlsx")
     check_new(options.output)
     try:
         if obstacle := why_no_window():
             raise NoWindow(obstacle)
-        from xlsizer.window.importing import import_window
+        from xlsizer.gui.importing import import_window
 
         stock = import_window(options.sources)
     except NoWindow as obstacle:
         print(obstacle, "Without one, xlsizer new --from takes the answers as options.", file=sys.stderr)
         same = ["new", str(options.output), *["--plan"] * options.plan, "--from", *map(str, options.sources)]
-        stock = recorded(_imported_by_questions(options.sources, [], same), options.sources, [])
+        stock = add_import_settings(_imported_by_questions(options.sources, [], same), options.sources, [])
     if stock is None:
         print("Cancelled. Nothing was written.", file=sys.stderr)
         return 1
@@ -77,11 +78,11 @@ def import_stock(options: argparse.Namespace) -> int:
 
 
 def _imported_by_questions(paths: Sequence[Path], given: Answers, arguments: Sequence[str]) -> "Imported":
-    from xlsizer.inputs.formats import open_book
-    from xlsizer.inputs.stock.importing import imported
+    from xlsizer.readers.formats import open_book
+    from xlsizer.stock_import import import_files
 
     files = [open_book(path) for path in paths]
-    return with_answers(lambda answers: imported(files, [*given, *answers]), arguments, may_ask=True)
+    return with_answers(lambda answers: import_files(files, [*given, *answers]), arguments, may_ask=True)
 
 
 def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_formulas: bool = False) -> None:
@@ -98,7 +99,7 @@ def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_form
 
 
 def _write_new(data: bytes, path: Path, advice: str, formulas_over: str) -> None:
-    """With a sheet of formulas over that table, if one is named."""
+    """Write a new workbook, with a sheet of formulas over that table if one is named."""
     from xlsizer.new_workbook import write_workbook
 
     if formulas_over:
@@ -110,12 +111,12 @@ def _write_new(data: bytes, path: Path, advice: str, formulas_over: str) -> None
 
 
 def inspect(options: argparse.Namespace) -> None:
-    from xlsizer.inputs.formats import open_book
-    from xlsizer.inputs.stock.look import look
+    from xlsizer.readers.formats import open_book
     from xlsizer.report import inspection
+    from xlsizer.stock_import import preview_files
 
-    found = look([open_book(path) for path in options.files], options.set)
-    print(json.dumps(inspection.as_json(found), allow_nan=False) if options.json else inspection.as_text(found))
+    reading = preview_files([open_book(path) for path in options.files], options.set)
+    print(json.dumps(inspection.as_json(reading), allow_nan=False) if options.json else inspection.as_text(reading))
 
 
 def run(options: argparse.Namespace) -> None:
@@ -123,9 +124,9 @@ def run(options: argparse.Namespace) -> None:
     from xlsizer.report import data, terminal
 
     if not options.book.name:
-        raise InputError(f"{options.book} is a folder. Name a file, or use `xlsizer batch`.")
+        raise InputError(Message("path-is-folder", path=options.book))
     if set("*?") & set(str(options.book)) and not os.path.exists(options.book):
-        raise InputError(f"{options.book} is a pattern, and {USE_BATCH}")
+        raise InputError(Message("path-is-pattern", path=options.book, advice=USE_BATCH))
     target = options.output or (options.book if options.write_back else jobs.report_path(options.book))
 
     def size(answers: Answers) -> "Findings":
@@ -142,11 +143,11 @@ def run(options: argparse.Namespace) -> None:
                 progress=progress,
             )
 
-    found = with_answers(size, options.arguments, may_ask=not options.json)
+    result = with_answers(size, options.arguments, may_ask=not options.json)
     if options.json:
-        print(json.dumps(data.everything(found) | {"report": str(target)}, allow_nan=False))
+        print(json.dumps(data.everything(result) | {"report": str(target)}, allow_nan=False))
     else:
-        print(f"{terminal.summary(found)}\n\nReport: {target}")
+        print(f"{terminal.summary(result)}\n\nReport: {target}")
 
 
 def batch(options: argparse.Namespace) -> int:
@@ -182,7 +183,7 @@ def addin(options: argparse.Namespace) -> int:
 
     machine = install.this_machine()
     if options.action == "status":
-        faults = install.faults(machine)
+        faults = install.installation_problems(machine)
         print(
             "\n".join(faults)
             or f"The add-in is installed and up to date, and its Python solves a case: {machine.addin}"

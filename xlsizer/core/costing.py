@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xlsizer.core.numerics import NUDGE, decimals_for
 from xlsizer.core.occupancy import Occupancy, occupancy_of
 from xlsizer.core.problem import AS_USED, Problem
-from xlsizer.phrasing import amount
+from xlsizer.messages import Message
 
 COVERED = 0.95
 
@@ -38,7 +38,7 @@ class Costing:
         self.steps = problem.leased.steps() if problem.billing == AS_USED else []
 
     def shortage(self, capacity: float) -> tuple[float, float]:
-        """α and E."""
+        """Return the shortage probability α and the mean overflow E."""
         return self.occupancy.shortage(self.building.held(capacity))
 
     def at(self, capacity: float) -> Point:
@@ -73,36 +73,33 @@ class Costing:
             and self.meets_service(point)
         )
 
-    def why_unpriced(self, point: Point) -> str:
-        """Empty if the tiers cover this point."""
+    def why_unpriced(self, point: Point) -> Message | None:
+        """Say why the tiers cannot price this point, or return None if they can."""
         if point.capacity > self.owned.limit:
-            return f"Not priced: the owned tiers end at {amount(self.owned.limit)}."
+            return Message("past-owned-tiers", limit=self.owned.limit)
         if point.leased_capacity > self.leased.limit:
-            return (
-                f"Not priced: it needs a lease of {amount(point.leased_capacity)}, "
-                f"and the leased tiers end at {amount(self.leased.limit)}."
-            )
-        return ""
+            return Message("past-leased-tiers", leased_capacity=point.leased_capacity, limit=self.leased.limit)
+        return None
 
     def covering_lease(self, point: Point) -> float:
-        """The least lease that holds `COVERED` of the overflows in full."""
+        """Return the least lease that holds `COVERED` of the overflows in full."""
         if point.alpha == 0:
             return 0.0
         level = self.occupancy.quantile((1 - COVERED) * point.alpha)
         return round(max(level - self.building.held(point.capacity), 0.0), decimals_for(level))
 
     def nudge(self, capacity: float) -> float:
-        """The step that takes `capacity` just across a break."""
+        """Return the step that takes `capacity` just across a break."""
         return NUDGE * (max(capacity, self.top) or 1.0)
 
     def search_end(self) -> float:
-        """The largest capacity worth a look: past the peak and the last break, cost can only rise."""
+        """Return the largest capacity worth a look: past the peak and the last break, cost can only rise."""
         if self.owned.limit < math.inf:
             return self.owned.limit
         return 2 * max(self.top, self.owned.tiers[-1].start) + 2
 
     def useful_end(self) -> float:
-        """Past this, owned space alone costs more than all of some whole capacity that is allowed."""
+        """Return past this, owned space alone costs more than all of some whole capacity that is allowed."""
         end, trials = self.search_end(), [math.ceil(self.floor)]
         if self.owned.breaks and self.owned.breaks[-1] >= self.floor:
             trials.append(math.floor(self.owned.breaks[-1]))

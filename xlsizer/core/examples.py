@@ -18,7 +18,7 @@ HANDLING: dict[str, float] = {"Handling in": 6.5, "Handling out": 5.5, "Stock tu
 
 
 def seasonal_stock() -> list[tuple[date, str, int]]:
-    """Three years of month-ends. Each item has a level, a swing and a peak month."""
+    """Return three years of month-ends. Each item has a level, a swing and a peak month."""
     items = {"Garden": (380, 130, 4), "Toys": (340, 260, 11), "Heaters": (260, 150, 10), "Tools": (320, 30, 6)}
     noise = np.random.RandomState(2004)  # Unlike the newer generators', its stream is fixed for good.
     return [
@@ -34,7 +34,7 @@ def seasonal_stock() -> list[tuple[date, str, int]]:
 
 
 def growing_stock() -> list[tuple[date, int]]:
-    """Three years of month-ends, with an autumn peak, that grow by 8% a year."""
+    """Return three years of month-ends, with an autumn peak, that grow by 8% a year."""
     last_year = (3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900)
     noise = np.random.RandomState(2004)
     return [

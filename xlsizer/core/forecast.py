@@ -12,12 +12,12 @@ import numpy as np
 from xlsizer.core.numerics import Floats, totals_by
 from xlsizer.core.problem import History
 from xlsizer.errors import InputError
-from xlsizer.phrasing import count
+from xlsizer.messages import Message
 
 LEAST_MONTHS = 13
 LEVELS = 50
 #: Stock in general drifts up by this much a year. An estimate is added to it only as far as it is borne out.
-_USUAL_GROWTH, _MOST_GROWTH = 0.015, 0.25
+_USUAL_GROWTH, _MAX_GROWTH = 0.015, 0.25
 #: However calm the history, a year's change is uncertain by this share.
 _LEAST_SPREAD = 0.07
 _TINY = 1e-12
@@ -43,7 +43,7 @@ class Forecast(NamedTuple):
     own_growth: float | None = None
 
     def spreads(self, months: int) -> Floats:
-        """As shares of the trend."""
+        """Return the forecast's standard deviations, as shares of the trend."""
         return np.sqrt(self.variance * (np.arange(1, months + 1) / 12) ** self.persistence + self.within_month)
 
     def bands(self, months: int) -> "Bands":
@@ -51,7 +51,7 @@ class Forecast(NamedTuple):
         return Bands(trend * (self.level + np.resize(self.season, months)), trend * self.spreads(months))
 
     def levels(self, months: int) -> Floats:
-        """A row for each month, in rising order."""
+        """Return equally likely stock levels: a row for each month, in rising order."""
         return np.maximum(self.bands(months).levels(), 0.0)
 
 
@@ -66,18 +66,18 @@ class Bands(NamedTuple):
         return levels
 
 
-def why_no_forecast(history: History) -> str:
-    """Empty if there can be one."""
+def why_no_forecast(history: History) -> Message | None:
+    """Say why this history cannot be forecast, or return None if it can."""
     if not history.calendar:
-        return "A forecast needs dates, and this history's periods are not on the calendar."
+        return Message("forecast-needs-dates")
     months = history.months()
     if (span := int(months[-1] - months[0]) + 1) < LEAST_MONTHS:
-        return f"A forecast needs {LEAST_MONTHS} months, and this history covers {count(span, 'month')}."
-    return ""
+        return Message("forecast-needs-months", needed=LEAST_MONTHS, months=span)
+    return None
 
 
 def monthly_means(history: History) -> tuple[Floats, int]:
-    """For every month from the first to the last, with gaps filled by straight lines; and the first month."""
+    """Return the mean stock of every month, with gaps filled by straight lines, and the first month."""
     months, of_date = np.unique(history.months(), return_inverse=True)
     means = totals_by(of_date, history.totals) / np.bincount(of_date)
     return np.interp(np.arange(months[0], months[-1] + 1), months, means), int(months[0])
@@ -85,7 +85,7 @@ def monthly_means(history: History) -> tuple[Floats, int]:
 
 def forecast_of(history: History, growth: float | None = None) -> Forecast:
     if reason := why_no_forecast(history):
-        raise InputError(f"{reason} Set Occupancy model to history.")
+        raise InputError(Message("no-forecast", reason=reason))
     means, first = monthly_means(history)
     months, dated = len(means), history.months() - first
     scale = float(means[-12:].mean() or means.mean())
@@ -105,7 +105,7 @@ def forecast_of(history: History, growth: float | None = None) -> Forecast:
 
     if growth is None:
         steadiness = drift**2 / yearly_square
-        growth = min(max(_USUAL_GROWTH + 0.5 * evidence * drift * steadiness**2, -_MOST_GROWTH), _MOST_GROWTH)
+        growth = min(max(_USUAL_GROWTH + 0.5 * evidence * drift * steadiness**2, -_MAX_GROWTH), _MAX_GROWTH)
 
     from_months = monthly_square * (1 + 8 * persistence**2)
     variance = evidence * yearly_square + (1 - evidence) * from_months + _LEAST_SPREAD**2
@@ -130,7 +130,10 @@ def _own_growth(means: Floats) -> float | None:
 
 
 def _season(shares: Floats, drift: float, monthly_square: float) -> Floats:
-    """From the history's first month on. It is shrunk as far as it fails to repeat from year to year."""
+    """Return the seasonal pattern, from the history's first month on.
+
+    It is shrunk as far as it fails to repeat from year to year.
+    """
     months = len(shares)
     elapsed = np.arange(months)
     season = totals_by(elapsed % 12, shares - drift * elapsed / 12) / np.bincount(elapsed % 12)
@@ -146,6 +149,6 @@ def _mean_square(values: Floats) -> float:
 
 
 def monthly_history(totals: Floats) -> History:
-    """One total for each month from a January, dated at its end."""
+    """Return one total for each month from a January, dated at its end."""
     following = np.arange(1, len(totals) + 1).astype("datetime64[M]")
     return History(totals, following.astype("datetime64[D]").astype(float) - 1, calendar=True)

@@ -3,6 +3,7 @@
 import calendar
 import math
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,17 @@ FIRST_CALENDAR_YEAR = 1900
 
 
 def month_name(month: int) -> str:
-    """Of a month counted from January 1970."""
+    """Return the name of a month that is counted from January 1970."""
     return f"{calendar.month_abbr[month % 12 + 1]} {1970 + month // 12}"
 
 
+def month_number(day: date) -> int:
+    """Return the month of a date, counted from January 1970."""
+    return 12 * (day.year - 1970) + day.month - 1
+
+
 def season_name(months: frozenset[int]) -> str:
-    """Such as Oct-Dec."""
+    """Return the name of a run of months, such as Oct-Dec."""
     names = []
     for first in sorted(month for month in months if (month - 1) % 12 not in months):
         last = next(month for month in range(first, first + 12) if (month + 1) % 12 not in months) % 12
@@ -39,11 +45,14 @@ class Calendar(NamedTuple):
     has_years: bool = False
 
     def year_of(self, typed: int) -> int:
-        """A calendar year is the plan's year whose seventh month falls in it."""
+        """Return the plan year of a calendar year.
+
+        A calendar year is the plan's year whose seventh month falls in it.
+        """
         return typed - 1 if typed < FIRST_CALENDAR_YEAR else typed - 1970 - (self.first + 6) // 12
 
     def year_name(self, year: int) -> str:
-        """2027, or 2027/28 for a year that starts after January."""
+        """Return the name of a plan year: 2027, or 2027/28 for a year that starts after January."""
         if not self.has_years:
             return f"year {year + 1}"
         start = 1970 + self.first // 12 + year
@@ -56,7 +65,7 @@ class Calendar(NamedTuple):
         return self.month_in_full(12 * year + 11) if self.has_years else f"the end of year {year + 1}"
 
     def month_in_full(self, month: int, *, short: bool = False) -> str:
-        """Of a month counted from the plan's first."""
+        """Return the full name of a month that is counted from the plan's first."""
         if not self.has_years:
             return f"month {month + 1}" if month % 12 or short else f"year {month // 12 + 1}"
         year, month = divmod(self.first + month, 12)
@@ -64,7 +73,10 @@ class Calendar(NamedTuple):
 
 
 class Contract(NamedTuple):
-    """Leased space that is reserved for a run of months, and paid for whether or not it is used. Costs are monthly."""
+    """A lease of space that is reserved for a run of months, and paid for whether or not it is used.
+
+    Costs are monthly.
+    """
 
     name: str
     fixed: float
@@ -74,12 +86,12 @@ class Contract(NamedTuple):
     months: frozenset[int] = ALL_MONTHS
 
     def first_months(self) -> list[int]:
-        """Those in which its term may start."""
-        return [first for first in range(12) if all((first + at) % 12 in self.months for at in range(self.term))]
+        """Return the months in which the contract's term may start."""
+        return [first for first in range(12) if all((first + index) % 12 in self.months for index in range(self.term))]
 
 
 class Offer(NamedTuple):
-    """Space that comes in one piece, at today's prices. It is taken once, or not at all."""
+    """A building or lease that comes in one piece, at today's prices. It is taken once, or not at all."""
 
     name: str
     #: Negative for space that is given up.
@@ -103,7 +115,7 @@ class Offer(NamedTuple):
 
 
 def annuity(life: float, discount_rate: float) -> float:
-    """The yearly payment that is worth 1 today."""
+    """Return the yearly payment that is worth 1 today."""
     return discount_rate / -math.expm1(-life * math.log1p(discount_rate)) if discount_rate else 1 / life
 
 
@@ -125,24 +137,24 @@ class Money(NamedTuple):
         return (1 + self.discount_rate) ** -np.arange(1.0, years + 1)
 
     def rents(self, years: int) -> Floats:
-        """What a rent of 1 comes to in each year, after tax."""
+        """Return what a rent of 1 comes to in each year, after tax."""
         return self._rising(self.rent_growth, years)
 
     def _rising(self, rate: float, years: int) -> Floats:
         return (1 - self.tax_rate) * (1 + rate) ** (self.elapsed + np.arange(float(years)))
 
     def outlay(self, offer: Offer, opens: int) -> float:
-        """What is paid once for it, before tax."""
+        """Return what is paid once for the offer, before tax."""
         return offer.up_front * (1 + self.build_growth) ** (self.elapsed + opens)
 
     def running(self, offer: Offer, opens: int, years: int) -> Floats:
-        """What is paid for it in each year, after tax."""
+        """Return what is paid for the offer in each year, after tax."""
         costs, lasts = np.zeros(years), offer.years_from(opens, years)
         costs[lasts] = offer.cost * self._rising(self.rent_growth if offer.term else self.inflation, years)[lasts]
         return costs
 
     def charges(self, offer: Offer, opens: int, years: int) -> Floats:
-        """The same with its outlay, which is spread over its life, less the tax that it saves."""
+        """Return the running cost plus annuitised capex, net of the depreciation tax shield."""
         costs, written_off = self.running(offer, opens, years), offer.term or self.depreciation
         after_tax = 1 - self.tax_rate / annuity(written_off, self.discount_rate) / written_off
         spread = annuity(offer.term or self.life, self.discount_rate)
@@ -150,7 +162,7 @@ class Money(NamedTuple):
         return costs
 
     def relief(self, offer: Offer, opens: int, years: int) -> Floats:
-        """The tax that its outlay saves in each year."""
+        """Return the tax that the offer's capex saves in each year."""
         written_off, since = offer.term or self.depreciation, np.arange(years) - opens
         share_of_year = np.where(since >= 0, (written_off - since).clip(0, 1), 0.0)
         relief: Floats = self.tax_rate * self.outlay(offer, opens) / written_off * share_of_year
@@ -182,15 +194,15 @@ class Horizon(NamedTuple):
     waits: bool = False
 
     def extension(self, size: float) -> Offer:
-        """Once its size is chosen, an extension is priced like any other building."""
+        """Return an extension as an offer. Once its size is chosen, an extension is priced like any other building."""
         return Offer("", size, self.running.cost(size), self.outlay.cost(size))
 
     def extension_prices(self, opens: int) -> Tariff:
-        """The present cost of an extension that opens in that year, by its size."""
+        """Return the present cost of an extension that opens in that year, by its size."""
         discounts = self.money.discounts(self.years)
         once, yearly = (
-            float(discounts @ self.money.charges(one, opens, self.years))
-            for one in (Offer("", 0, up_front=1), Offer("", 0, cost=1))
+            float(discounts @ self.money.charges(unit_offer, opens, self.years))
+            for unit_offer in (Offer("", 0, up_front=1), Offer("", 0, cost=1))
         )
         tiers = [
             built._replace(fixed=once * built.fixed + yearly * run.fixed, unit=once * built.unit + yearly * run.unit)
@@ -202,5 +214,5 @@ class Horizon(NamedTuple):
         return 0 if offer.term else self.lead_time
 
     def in_month_order(self, by_calendar_month: Sequence[Tariff]) -> list[Tariff]:
-        """From the first month of the plan's year."""
+        """Return twelve monthly values in order from the first month of the plan's year."""
         return [by_calendar_month[(self.calendar.first + month) % 12] for month in range(12)]

@@ -19,12 +19,12 @@ LARGEST = 1e15
 
 
 def decimals_for(magnitude: float) -> int:
-    """The decimals that keep 13 digits of `magnitude`: enough that 0.1 + 0.2 pallets fit a 0.3 tier."""
+    """Return the decimals that keep 13 digits of `magnitude`: enough that 0.1 + 0.2 pallets fit a 0.3 tier."""
     return 13 - math.ceil(math.log10(max(abs(magnitude), 1e-100)))
 
 
 def newton(function: Callable[[float], tuple[float, float]], negative: float, positive: float, start: float) -> float:
-    """The root of `function`, which returns its value and slope, between ends where it has these signs.
+    """Return the root of `function`, which returns its value and slope, between ends where it has these signs.
 
     A Newton step that would leave the bracket, or that fails to shrink, gives way to a bisection.
     """
@@ -47,7 +47,7 @@ def newton(function: Callable[[float], tuple[float, float]], negative: float, po
 
 
 def boundary(holds: Callable[[float], bool], inside: float, outside: float, steps: int = 64) -> float:
-    """The last point at which `holds` is true, going from `inside` to `outside`, by bisection."""
+    """Return the last point at which `holds` is true, going from `inside` to `outside`, by bisection."""
     for _ in range(steps):
         middle = (inside + outside) / 2
         if middle in (inside, outside):
@@ -60,5 +60,5 @@ def boundary(holds: Callable[[float], bool], inside: float, outside: float, step
 
 
 def totals_by(groups: Indices, values: Floats | Mask, length: int = 0) -> Floats:
-    """The sum of `values` in each group."""
+    """Return the sum of `values` in each group."""
     return np.bincount(groups, values, length).astype(np.float64, copy=False)

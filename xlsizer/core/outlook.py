@@ -1,12 +1,14 @@
 """What the planner knows of the stock to come, as a factor and a change for each month of a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from xlsizer.core.numerics import Floats
+from xlsizer.issues import Issue, warning
+from xlsizer.messages import Message
 
 
 class Expected(NamedTuple):
@@ -30,7 +32,7 @@ class Outlook(NamedTuple):
 
     @property
     def has_figures(self) -> bool:
-        """Whether it overrules the mean of any period."""
+        """Tell whether it overrules the mean of any period."""
         return any(row.stock is not None or row.growth is not None for row in self.rows)
 
     def scaled(self, factor: float) -> "Outlook":
@@ -40,7 +42,7 @@ class Outlook(NamedTuple):
         return self._replace(rows=rows)
 
     def adjustment(self, means: Floats, year_before: float) -> tuple[Floats, Floats]:
-        """For each month of whole years: what its levels are multiplied by, and what is then added to them.
+        """Return, for each month of whole years, the factor for its levels and the amount then added to them.
 
         `means` are the months' as the occupancy model gives them, and `year_before` that of the stock's last year.
         """
@@ -49,7 +51,10 @@ class Outlook(NamedTuple):
         growths = {row.start: row.growth for row in self.rows if row.growth is not None}
 
         def bring(period: slice, wanted: float) -> None:
-            """No factor can raise a stock of 0, so that is lifted instead."""
+            """Bring the mean stock of these months to the target.
+
+            No factor can raise a stock of 0, so that is lifted instead.
+            """
             mean = float(means[period].mean())
             factors[period], lifts[period] = (wanted / mean, 0.0) if mean > 0 else (1.0, wanted)
 
@@ -71,7 +76,7 @@ class Outlook(NamedTuple):
         return factors * (1 + self.tilt) ** (np.arange(1, len(means) + 1) / 12), lifts
 
     def _stock(self, period: int, months: int) -> Floats:
-        """By the month in which such a period starts: its figure, or a straight line between two; else NaN."""
+        """Return the outlook's stock by starting month: its figure, a straight line between two figures, or NaN."""
         figures = sorted((row.start, row.stock) for row in self.rows if row.months == period and row.stock is not None)
         if not figures:
             return np.full(months, np.nan)
@@ -79,54 +84,45 @@ class Outlook(NamedTuple):
         return np.asarray(np.interp(np.arange(months), starts, stock, left=np.nan, right=np.nan))
 
 
-def misfits(rows: Sequence[Expected]) -> list[tuple[int, str, str]]:
-    """Where rows cannot all hold: the row's index, the column, and the mend."""
-    found: list[tuple[int, str, str]] = []
+def outlook_errors(rows: Sequence[Expected]) -> list[tuple[int, str, Message]]:
+    """Find rows that cannot all hold, and return each one's index, column and correction."""
+    errors: list[tuple[int, str, Message]] = []
     covered: set[int] = set()
     for index, row in enumerate(rows):
         column = "Stock" if row.growth is None else "Growth"
         if row.stock is not None and row.growth is not None:
-            found.append((index, column, "there is both a Stock and a Growth. Clear one of them."))
+            errors.append((index, column, Message("outlook-stock-and-growth")))
         elif row.growth is not None and row.months == 1:
-            found.append((index, column, "Growth is for a whole year. Give it beside a Year, not a Date."))
+            errors.append((index, column, Message("outlook-growth-for-month")))
         elif row.stock is not None or row.growth is not None:
             months = range(row.start, row.start + row.months)
             if not covered.isdisjoint(months):
-                found.append((index, column, "an earlier row gives a figure for this time too. Keep one of them."))
+                errors.append((index, column, Message("outlook-period-repeated")))
             covered.update(months)
-    return found
+    return errors
 
 
-def doubts(outlook: Outlook, years: int, year_before: float) -> list[str]:
-    """`year_before` is the mean of the stock's last year."""
-    found = []
+def outlook_warnings(outlook: Outlook, years: int, last_year: float) -> Iterator[Issue]:
+    """Warn of an outlook that may not say what was meant. `last_year` is the mean stock of the history's last year."""
     if outlook.is_alone:
-        found.append(
-            "The outlook is all the stock there is, so it has no spread: each month is taken to be exactly at its "
-            "figure. Real stock swings about that, and needs more space. Add a stock history."
-        )
+        yield warning(Message("outlook-alone"))
     if any(row.start < 0 and row.stock is None for row in outlook.rows):
-        found.append(
-            "The outlook has a Growth or a Change from before the plan starts. It is left out, as the history shows it."
-        )
+        yield warning(Message("outlook-before-plan"))
     if not any(0 <= row.start < 12 * years for row in outlook.rows):
-        found.append("No row of the outlook falls within the plan's years. Check its years against the plan's.")
+        yield warning(Message("outlook-outside-plan"))
+    if _has_dates_a_year_apart(outlook):
+        yield warning(Message("outlook-dates-far-apart"))
+    stock = _early_stock(outlook)
+    if stock and not outlook.is_alone and not 1 / 3 < last_year / stock < 3:
+        yield warning(Message("outlook-unlike-stock", stock=stock, last_year=last_year))
+
+
+def _has_dates_a_year_apart(outlook: Outlook) -> bool:
     months = sorted(row.start for row in outlook.rows if row.months == 1 and row.stock is not None)
-    if any(later - earlier >= 12 for earlier, later in pairwise(months)):
-        found.append(
-            "The outlook has Dates that are a year or more apart. Each is one month's mean, and the straight line "
-            "between them has no season. For a year's mean, give a Year."
-        )
-    first = min((row for row in outlook.rows if row.stock and row.start >= 0), default=None, key=lambda row: row.start)
-    if (
-        first
-        and first.stock
-        and first.start < 24
-        and not outlook.is_alone
-        and not 1 / 3 < year_before / first.stock < 3
-    ):
-        found.append(
-            f"The outlook starts at {first.stock:,.0f}, and the stock's last year averaged {year_before:,.0f}. "
-            "Check that both are counted in the same unit."
-        )
-    return found
+    return any(later - earlier >= 12 for earlier, later in pairwise(months))
+
+
+def _early_stock(outlook: Outlook) -> float | None:
+    """Return the first stock figure within the plan's first two years, if there is one."""
+    rows = sorted(outlook.rows, key=lambda row: row.start)
+    return next((row.stock for row in rows if row.stock and 0 <= row.start < 24), None)

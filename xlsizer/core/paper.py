@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsizer.core.numerics import Floats
 from xlsizer.core.problem import Items, Problem
-from xlsizer.core.result import Result, size
+from xlsizer.core.result import Sizing, size
 from xlsizer.core.tariff import Tariff, Tier
 
 ITEM_COUNT, TOTAL_DEMAND, COST_RATIO = 100, 50_000.0, 1.0
@@ -32,7 +32,7 @@ LEASED = (
 
 
 class Figures(NamedTuple):
-    """Table 1 (α0 = 0.3), then Table 2 with its two columns put under the right headings."""
+    """The paper's figures: Table 1 (α0 = 0.3), then Table 2 with its two columns put under the right headings."""
 
     owned: float
     alpha: float
@@ -53,13 +53,13 @@ PUBLISHED = {
 
 
 def geometric_demand(count: int, total: float, skew: float) -> Floats:
-    """d_i = D p (1−p)^(i−1) / (1 − (1−p)^n); equal shares where p is zero."""
+    """Return d_i = D p (1−p)^(i−1) / (1 − (1−p)^n), or equal shares where p is zero."""
     shares: Floats = (1.0 - skew) ** np.arange(count, dtype=float)
     return shares * (total / float(shares.sum()))
 
 
 def order_quantity(demand: Floats, cost_ratio: Floats | float) -> Floats:
-    """The economic order quantity, sqrt(2 ξ d)."""
+    """Return the economic order quantity, sqrt(2 ξ d)."""
     return np.sqrt(2 * cost_ratio * demand)
 
 
@@ -69,17 +69,17 @@ def example(skew: float = EXAMPLE_SKEW, alpha0: float = EXAMPLE_ALPHA0) -> Probl
     return Problem(items, Tariff(OWNED), Tariff(LEASED), alpha0)
 
 
-def whole_study() -> dict[float, dict[float, Result]]:
-    """The optimum for each p, then each α0."""
+def whole_study() -> dict[float, dict[float, Sizing]]:
+    """Return the optimum for each p, then each α0."""
     return {skew: {alpha0: size(example(skew, alpha0)) for alpha0 in ALPHA0S} for skew in PUBLISHED}
 
 
-def capacity_ratio(result: Result) -> float:
+def capacity_ratio(result: Sizing) -> float:
     return result.owned_capacity / (RULE_OF_THUMB * result.peak)
 
 
-def computed_figures(results: dict[float, Result]) -> Figures:
-    """What the paper prints for one p, from that p's results."""
+def computed_figures(results: dict[float, Sizing]) -> Figures:
+    """Return what the paper prints for one p, from that p's results."""
     base, strict, loose = results[0.3], capacity_ratio(results[0.1]), capacity_ratio(results[0.5])
     return Figures(
         *(base.owned_capacity, base.alpha, RULE_OF_THUMB * base.peak, base.leased_capacity),

@@ -30,7 +30,7 @@ class Labels(NamedTuple):
 
 
 class Items(NamedTuple):
-    """Items whose stock is uniform between `low` (a) and `high` (b), each independent of the others."""
+    """A list of items whose stock is uniform between `low` (a) and `high` (b), each independent of the others."""
 
     low: Floats
     high: Floats
@@ -54,7 +54,7 @@ class Ledger(NamedTuple):
     classes: Labels | None = None
 
     def by_date(self, groups: Indices) -> tuple[Indices, Floats]:
-        """Each group's stock on each date for which it has rows, as (group, stock)."""
+        """Return each group's stock on each date for which it has rows, as (group, stock)."""
         span = int(self.date.max()) + 1
         cell_of_row = groups * span + self.date
         if cell_of_row.max() < 4 * len(groups):  # Most groups are there on most dates, so no sorting is needed.
@@ -65,7 +65,7 @@ class Ledger(NamedTuple):
 
 
 class History(NamedTuple):
-    """Total stock on each date, in date order."""
+    """The total stock on each date, in date order."""
 
     totals: Floats
     #: Days since 1970 if `calendar`, else period numbers.
@@ -78,7 +78,7 @@ class History(NamedTuple):
         return self._replace(totals=self.totals * factor, ledger=ledger)
 
     def months(self) -> Indices:
-        """Each date's month, counted from January 1970."""
+        """Return each date's month, counted from January 1970."""
         return np.floor(self.times).astype("datetime64[D]").astype("datetime64[M]").astype(np.intp)
 
 
@@ -104,11 +104,11 @@ class Building(NamedTuple):
     area_unit: str = ""
 
     def held(self, positions: float) -> float:
-        """The stock that fits. 200 positions at 85% hold 170, not a hair less."""
+        """Return the stock that fits. 200 positions at 85% hold 170, not a hair less."""
         return positions if self.usable == 1 else float(f"{positions * self.usable:.14g}")
 
     def positions(self, stock: float) -> float:
-        """The least that hold `stock`."""
+        """Return the least that hold `stock`."""
         if self.usable == 1:
             return stock
         positions = stock / self.usable
@@ -148,7 +148,7 @@ class Problem:
 
     @property
     def capacity_unit(self) -> str:
-        """What owned space is counted in."""
+        """Return the unit in which owned space is counted."""
         is_racked = self.building.existing > 0 or self.building.usable < 1 or self.horizon is not None
         return "positions" if is_racked and self.space_unit == "pallets" else self.space_unit
 

@@ -10,7 +10,7 @@ from xlsizer.core import offers as offer_rules
 from xlsizer.core.horizon import ALL_MONTHS, Calendar, Contract, Horizon, Money, Offer
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS, Tariff, Tier
 from xlsizer.errors import InputError
-from xlsizer.phrasing import amount
+from xlsizer.messages import Message
 
 YEAR, MONTH = "year", "month"
 #: How many of each period make a year.
@@ -58,7 +58,7 @@ class QuotedContract(NamedTuple):
 
 
 def planning_period(stated: str, periods: Iterable[str], *, needs_a_year: bool) -> str:
-    """The period that results are for, given those of the rates. Empty if nothing names one."""
+    """Return the period that results are for, given those of the rates. Empty if nothing names one."""
     named = set(periods) - {""}
     if stated or not named:
         return stated
@@ -90,22 +90,22 @@ class Quotes:
         return rate.amount * PER_YEAR[quoted] / PER_YEAR[period]
 
     def owned_tariff(self, existing: float = 0.0) -> Tariff:
-        """For the planning period, on the whole capacity."""
+        """Return the owned tariff for the planning period, on the whole capacity."""
         return self._extension(self.period).after_free(existing)
 
     def leased_tariff(self) -> Tariff:
-        """For the planning period, with the minimum charge and the handling. With seasons, it is January's."""
+        """Return the leased tariff for the planning period, with the minimum charge and the handling.
+
+        With seasons, it is January's.
+        """
         tariff = self._spot(self.seasons()[0], self.period).plus(self.per(self.period, Rate(self.handling, YEAR)))
         monthly = (self._spot(tiers, MONTH).plus(self.handling / PER_YEAR[MONTH]) for tiers in self.seasons())
-        if self.handling < 0 and not all(own.is_never_negative() for own in monthly):
-            raise InputError(
-                f"Own handling is so far above the outside warehouse's that leasing would earn money: it saves "
-                f"{amount(-self.handling)} a pallet a year. Check the handling figures and Stock turns."
-            )
+        if self.handling < 0 and not all(monthly_tariff.is_never_negative() for monthly_tariff in monthly):
+            raise InputError(Message("leasing-earns-money", saving=-self.handling))
         return tariff
 
     def seasons(self) -> list[tuple[QuotedTier, ...]]:
-        """The leased tiers of each calendar month."""
+        """Return the leased tiers of each calendar month."""
         return [tuple(tier for tier in self.leased if month in tier.months) for month in range(12)]
 
     def horizon(
@@ -143,7 +143,7 @@ class Quotes:
             fixed_running=_tariff(self.owned, self.owned_pricing, lambda tier: (self.per(YEAR, tier.fixed), 0.0)),
             fixed_spot=[charges[tiers] for tiers in seasons],
             contracts=contracts,
-            offers=offer_rules.settled(offers, lead_time),
+            offers=offer_rules.with_earliest_years(offers, lead_time),
             calendar=dates or Calendar(),
             waits=waits,
         )
@@ -177,18 +177,18 @@ def _tariff(quoted: Sequence[QuotedTier], pricing: str, costs: Callable[[QuotedT
     return Tariff(tiers)
 
 
-def misfit_seasons(seasons: Iterable[frozenset[int]]) -> str:
-    """Empty if the distinct ones cover each month once."""
+def season_errors(seasons: Iterable[frozenset[int]]) -> Message | None:
+    """Say which month the distinct seasons do not cover exactly once, or return None if they all are."""
     distinct = set(seasons)
     for month, name in enumerate(calendar.month_name[1:]):
         if (sets := sum(month in season for season in distinct)) != 1:
             fault = "no tiers" if not sets else "tiers of two seasons"
-            return f"{name} has {fault}. Each month needs one set of tiers, whose rows all have the same Months."
-    return ""
+            return Message("season-mismatch", month=name, finding=fault)
+    return None
 
 
-def restart(tiers: Sequence[QuotedTier]) -> int | None:
-    """The first tier that above-start would price from the beginning again, as if the lower ones were free.
+def restarting_tier(tiers: Sequence[QuotedTier]) -> int | None:
+    """Return the first tier that above-start would price from the beginning again, as if the lower ones were free.
 
     That is how volume bands look: no fixed cost, or the same one in each.
     """
@@ -205,9 +205,6 @@ def restart(tiers: Sequence[QuotedTier]) -> int | None:
     return None
 
 
-def restart_finding(name: str, tiers: Sequence[QuotedTier], index: int) -> str:
+def restart_issue(name: str, tiers: Sequence[QuotedTier], index: int) -> Message:
     start = tiers[index].start
-    return (
-        f"{name} look like volume bands: the tier above {amount(start)} carries no cost for the space below it. "
-        f"Taken literally, {amount(start + 1)} is charged for one unit alone."
-    )
+    return Message("volume-bands", table=name, start=start, example=start + 1)

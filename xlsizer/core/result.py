@@ -1,17 +1,18 @@
-"""The answer to a Problem."""
+"""The cheapest single size for a Problem."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
-from xlsizer.core.cautions import about_size, about_stock
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.problem import DEFAULT_ALPHA0, Problem
 from xlsizer.core.reasons import explain, explain_clash, price_of_service
-from xlsizer.core.search import Survey, survey
+from xlsizer.core.result_warnings import size_warnings, stock_warnings
+from xlsizer.core.search import survey
 from xlsizer.errors import InfeasibleError
-from xlsizer.phrasing import gravest_first
+from xlsizer.issues import Issue, most_severe_first, warning
+from xlsizer.messages import Message, sentences
 
 
 class Region(NamedTuple):
@@ -22,8 +23,26 @@ class Region(NamedTuple):
     best: Point | None
 
 
+class Alternative(NamedTuple):
+    """What some other capacity would cost, or None if the tiers do not reach it."""
+
+    total_cost: float | None
+    meets_service: bool
+
+
+class Advised(NamedTuple):
+    """The size to advise: in whole positions, unless no whole number fits or nothing is added."""
+
+    point: Point
+    covering_lease: float
+    #: Whether the exact optimum reads as a round figure but must exceed it, as it does just above a price break.
+    is_just_over: bool
+    #: The existing capacity, with nothing added.
+    adding_nothing: Alternative
+
+
 @dataclass
-class Result:
+class Sizing:
     """The cheapest way to own and lease. Costs are for one planning period."""
 
     #: α*, the chance that stock exceeds the owned capacity.
@@ -43,7 +62,6 @@ class Result:
     mean: float
     std: float
     peak: float
-    warnings: list[str]
     service_level: float
     owned_fixed_cost: float
     owned_variable_cost: float
@@ -56,93 +74,78 @@ class Result:
     reason_code: str
     #: S less the existing capacity.
     added_capacity: float
-    #: Of S; None unless the area of a position is given.
+    #: The floor area of S; None unless the area of a position is given.
     floor_area: float | None
     #: The lease that holds 95% of the overflows in full.
     covering_lease: float
     #: What the costs are for, where that is known.
     planning_period: str | None
-    #: What `reason_code` stands for, in a sentence.
-    cause: str = field(repr=False)
-    costing: Costing = field(repr=False, compare=False)
-
-    @cached_property
-    def _ruled_out(self) -> Point | None:
-        """It takes a second search, which a caller who wants only the figures has no use for."""
-        return None if self.costing.problem.horizon else _cheaper(self.costing, self.total_cost, 1.0)
-
-    @property
-    def service_cost(self) -> float | None:
-        """What the service level adds to the cost, by ruling out a cheaper size. A plan has its own, and None here."""
-        if self.costing.problem.horizon:
-            return None
-        return self.total_cost - self._ruled_out.total_cost if self._ruled_out else 0.0
-
-    @cached_property
-    def reason(self) -> str:
-        """Why this size, and what the service level costs."""
-        if not (cheaper := self._ruled_out):
-            return self.cause
-        at_default = _cheaper(self.costing, self.total_cost, DEFAULT_ALPHA0) if cheaper.alpha > DEFAULT_ALPHA0 else None
-        cause = self.cause
-        if self.reason_code == "balance":
-            cause = f"Among the sizes that the service level allows, t{cause[1:]}"
-        return f"{cause} {price_of_service(self.costing.problem, self.total_cost, cheaper, at_default)}"
+    #: What the service level adds to the cost, by ruling out a cheaper size. It is None for a year of a plan.
+    service_cost: float | None
+    #: The warnings, with the most severe first.
+    issues: list[Issue] = field(repr=False)
+    #: Why this size is the best, and what the service level costs.
+    explanation: Message | None = field(repr=False)
+    advised: Advised = field(repr=False)
+    problem: Problem = field(repr=False, compare=False)
 
     @property
     def held(self) -> float:
-        """The stock that the owned capacity holds."""
-        return self.costing.building.held(self.owned_capacity)
-
-    @cached_property
-    def survey(self) -> Survey:
-        """Of every allowed capacity, with those that are too large to be the cheapest."""
-        return survey(self.costing, in_full=True)
-
-    @property
-    def regions(self) -> list[Region]:
-        """Every region, so that the optimum can be audited."""
-        capacities, starts = self.survey.capacities, self.survey.starts
-        stops = [*starts[1:], len(capacities)]
-        return [
-            Region(float(capacities[start]), float(capacities[stop - 1]), self.survey.best(start, stop))
-            for start, stop in zip(starts, stops, strict=True)
-        ]
+        """Return the stock that the owned capacity holds."""
+        return self.problem.building.held(self.owned_capacity)
 
 
-def size(problem: Problem, doubts: Sequence[str] = ()) -> Result:
+def size(problem: Problem, input_warnings: Sequence[Issue] = ()) -> Sizing:
     """Minimise C_owned(S) + the expected lease cost, subject to α ≤ α0 and the ends of both tariffs.
 
-    The result's warnings start with `doubts`.
-
-    Moon-Kyu Lee (2004), "Optimal Sizing of In-Plant and Leased Storage Spaces under a Randomized Storage Policy".
+    The method is that of Moon-Kyu Lee (2004), "Optimal Sizing of In-Plant and Leased Storage Spaces under a Randomized
+    Storage Policy". The result's issues include `input_warnings`.
     """
     costing = Costing(problem)
-    corners = survey(costing)
-    best = corners.best()
+    candidates = survey(costing)
+    best = candidates.best()
     if best is None:
         raise InfeasibleError(explain_clash(costing))
-    whole = corners.best_whole()
-    cheaper = _cheaper(costing, best.total_cost, 1.0) if problem.alpha0_is_default else None
-    warnings = gravest_first([*doubts, *about_stock(problem, costing.occupancy), *about_size(costing, best, cheaper)])
+    whole = candidates.best_whole()
+    ruled_out = _cheaper_optimum(costing, best.total_cost, 1.0)
+    at_default = None
+    if ruled_out and ruled_out.alpha > DEFAULT_ALPHA0:
+        at_default = _cheaper_optimum(costing, best.total_cost, DEFAULT_ALPHA0)
+    issues = most_severe_first(
+        [*input_warnings, *stock_warnings(problem, costing.occupancy), *size_warnings(costing, best, ruled_out)]
+    )
     if whole is None:
-        warnings.append("No whole number of positions fits between the requirements and the site limit.")
+        issues.append(warning(Message("no-whole-capacity")))
+    reason_code, cause = explain(costing, best, is_restricted=ruled_out is not None)
     return result_at(
         costing,
         best,
         whole,
         fixed_costs=(problem.owned.fixed_cost(best.capacity), costing.leased_fixed_cost(best)),
-        reason=explain(costing, best),
-        warnings=warnings,
+        reason_code=reason_code,
+        explanation=sentences(cause, ruled_out and price_of_service(problem, best.total_cost, ruled_out, at_default)),
+        service_cost=best.total_cost - ruled_out.total_cost if ruled_out else 0.0,
+        issues=issues,
     )
 
 
-def _cheaper(costing: Costing, cost: float, alpha0: float) -> Point | None:
-    """The optimum under a looser service level, if it is below `cost`."""
+def regions(problem: Problem) -> list[Region]:
+    """Return every region of the search, so that the optimum can be audited."""
+    candidates = survey(Costing(problem), in_full=True)
+    capacities = candidates.capacities
+    return [
+        Region(float(capacities[start]), float(capacities[stop - 1]), candidates.best(start, stop))
+        for start, stop in pairwise([*candidates.starts, len(capacities)])
+    ]
+
+
+def _cheaper_optimum(costing: Costing, cost: float, alpha0: float) -> Point | None:
+    """Return the optimum under a looser service level, if it costs less than `cost`."""
     if costing.floor <= costing.building.existing or alpha0 <= costing.problem.alpha0:
         return None
-    free = survey(Costing(replace(costing.problem, alpha0=alpha0), costing.occupancy), up_to=costing.floor).best()
-    return free if free and free.total_cost < cost * (1 - 1e-9) else None
+    looser = Costing(replace(costing.problem, alpha0=alpha0), costing.occupancy)
+    best = survey(looser, up_to=costing.floor).best()
+    return best if best and best.total_cost < cost * (1 - 1e-9) else None
 
 
 def result_at(
@@ -151,13 +154,15 @@ def result_at(
     whole: Point | None,
     *,
     fixed_costs: tuple[float, float],
-    reason: tuple[str, str],
-    warnings: list[str],
-) -> Result:
-    """`fixed_costs` are those of owned and of leased space; `reason` is a code and a sentence."""
+    reason_code: str,
+    explanation: Message | None,
+    service_cost: float | None,
+    issues: list[Issue],
+) -> Sizing:
+    """Work out all the figures of a chosen capacity. `fixed_costs` are those of owned and of leased space."""
     model, building = costing.occupancy, costing.building
     owned_fixed, leased_fixed = fixed_costs
-    return Result(
+    return Sizing(
         alpha=best.alpha,
         owned_capacity=best.capacity,
         leased_capacity=best.leased_capacity,
@@ -170,18 +175,33 @@ def result_at(
         mean=model.mean,
         std=model.std,
         peak=model.peak,
-        warnings=warnings,
         service_level=1 - best.alpha,
         owned_fixed_cost=owned_fixed,
         owned_variable_cost=best.owned_cost - owned_fixed,
         leased_fixed_cost=leased_fixed,
         leased_variable_cost=best.leased_cost - leased_fixed,
         beyond_lease_probability=model.shortage(building.held(best.capacity) + best.leased_capacity)[0],
-        reason_code=reason[0],
-        cause=reason[1],
+        reason_code=reason_code,
         added_capacity=best.capacity - building.existing,
         floor_area=building.floor_area(best.capacity),
         covering_lease=costing.covering_lease(best),
         planning_period=costing.problem.period or None,
-        costing=costing,
+        service_cost=service_cost,
+        issues=issues,
+        explanation=explanation,
+        advised=_advised(costing, best, whole),
+        problem=costing.problem,
+    )
+
+
+def _advised(costing: Costing, best: Point, whole: Point | None) -> Advised:
+    point = best if whole is None or best.capacity == costing.building.existing else whole
+    existing = costing.at(costing.building.existing)
+    return Advised(
+        point=point,
+        covering_lease=costing.covering_lease(point),
+        is_just_over=1e-3 < (best.capacity - round(best.capacity, 2)) / costing.nudge(best.capacity) < 100,
+        adding_nothing=Alternative(
+            None if costing.why_unpriced(existing) else existing.total_cost, costing.meets_service(existing)
+        ),
     )

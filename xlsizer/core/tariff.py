@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsizer.core.numerics import Floats
-from xlsizer.phrasing import amount
+from xlsizer.messages import Message
 
-MOST_TIERS = 200
+MAX_TIERS = 200
 ABOVE_START, ALL_UNITS = "above-start", "all-units"
 
 
@@ -33,7 +33,10 @@ class Step(NamedTuple):
 
 
 class Tariff:
-    """Contiguous tiers from zero up. No space costs nothing; past `limit`, the last tier's rate runs on."""
+    """A price list of contiguous tiers from zero up.
+
+    No space costs nothing; past `limit`, the last tier's rate runs on.
+    """
 
     def __init__(self, tiers: Sequence[Tier], pricing: str = ABOVE_START, limit: float | None = None) -> None:
         self.tiers = tiers
@@ -61,7 +64,7 @@ class Tariff:
         return self.tiers[self.index(space)].fixed if space > 0 else 0.0
 
     def most_for(self, budget: float) -> float:
-        """No space above this costs `budget` or less."""
+        """Return the space above which nothing costs `budget` or less."""
         for tier in reversed(self.tiers):
             spare = budget - self.intercept(tier)
             if spare >= tier.unit * tier.start:
@@ -69,11 +72,11 @@ class Tariff:
         return 0.0
 
     def intercept(self, tier: Tier) -> float:
-        """The paper's F: within `tier`, cost is F + unit × space."""
+        """Return the paper's F: within `tier`, cost is F + unit × space."""
         return tier.fixed if self._all_units else tier.fixed - tier.unit * tier.start
 
     def steps(self) -> list[Step]:
-        """The tariff as a sum of steps and ramps, whose expectations every occupancy model can give."""
+        """Return the tariff as a sum of steps and ramps, whose expectations every occupancy model can give."""
         steps = []
         before = Tier(0.0, 0.0, 0.0, 0.0)
         for tier in self.tiers:
@@ -84,23 +87,23 @@ class Tariff:
         return steps
 
     def scaled(self, factor: float) -> "Tariff":
-        """The same tiers with every price multiplied by `factor`."""
+        """Return the same tiers with every price multiplied by `factor`."""
         tiers = [tier._replace(fixed=tier.fixed * factor, unit=tier.unit * factor) for tier in self.tiers]
         return Tariff(tiers, self.pricing, self.limit)
 
     def cost_from(self, tier: Tier) -> float:
-        """The cost of the space just above the tier's start."""
+        """Return the cost of the space just above the tier's start."""
         return tier.fixed + tier.unit * tier.start if self._all_units else tier.fixed
 
     def after_free(self, free: float) -> "Tariff":
-        """The first `free` space costs nothing, and the tiers price what is added to it."""
+        """Return a tariff in which the first `free` space costs nothing, and the tiers price what is added to it."""
         if not free:
             return self
         shifted = (Tier(_sum(free, t.start), _sum(free, t.end), self.cost_from(t), t.unit) for t in self.tiers)
         return Tariff([Tier(0.0, free, 0.0, 0.0), *shifted])
 
     def at_least(self, minimum: float) -> "Tariff":
-        """Any space at all costs `minimum` or more."""
+        """Return a tariff in which any space at all costs `minimum` or more."""
         tiers = []
         for tier in self.tiers:
             lacking = minimum - self.cost_from(tier)
@@ -119,7 +122,7 @@ class Tariff:
         return Tariff(tiers, self.pricing, self.limit)
 
     def plus(self, rate: float) -> "Tariff":
-        """With `rate` more for every unit of the space."""
+        """Return a tariff that charges `rate` more for every unit of the space."""
         if not rate:
             return self
         tiers = [
@@ -136,24 +139,24 @@ class Tariff:
         return Tariff([*self.tiers[:-1], self.tiers[-1]._replace(end=math.inf)], self.pricing)
 
 
-def _sum(one: float, other: float) -> float:
-    """0.1 + 0.2 is 0.3."""
-    return float(f"{one + other:.15g}")
+def _sum(first: float, other: float) -> float:
+    """Add two amounts so that 0.1 + 0.2 is 0.3."""
+    return float(f"{first + other:.15g}")
 
 
-def misfits(tiers: Sequence[Sequence[float]]) -> list[tuple[int, str, str]]:
-    """Where tiers, sorted by start, fail to cover 0 upward once: the tier's index, the column, and the mend."""
-    if len(tiers) > MOST_TIERS:
-        return [(MOST_TIERS, "From", f"there are {len(tiers):,} tiers and the limit is {MOST_TIERS}. Merge some.")]
-    found, reached = [], 0.0
+def tier_errors(tiers: Sequence[Sequence[float]]) -> list[tuple[int, str, Message]]:
+    """Find where sorted tiers fail to cover 0 upward once, and return each tier's index, column and correction."""
+    if len(tiers) > MAX_TIERS:
+        return [(MAX_TIERS, "From", Message("too-many-tiers", count=len(tiers), limit=MAX_TIERS))]
+    errors, reached = [], 0.0
     for index, (start, end, *_) in enumerate(tiers):
         if start != reached and reached == math.inf:
-            found.append((index - 1, "To", f"only the last tier may have no limit. Set To to {amount(start)}."))
+            errors.append((index - 1, "To", Message("unlimited-tier-not-last", start=start)))
         elif start != reached:
             fault = "leaves a gap after" if start > reached else "overlaps the tier that ends at"
-            mend = f"From is {start:,.15g}, which {fault} {reached:,.15g}. Set it to {reached:,.15g}."
-            found.append((index, "From", mend))
+            mend = Message("tiers-do-not-join", start=start, finding=fault, previous_end=reached)
+            errors.append((index, "From", mend))
         if end <= start:
-            found.append((index, "To", f"To is {amount(end)}, which is not above From ({amount(start)}). Raise it."))
+            errors.append((index, "To", Message("tier-ends-before-start", end=end, start=start)))
         reached = end
-    return found
+    return errors

@@ -1,78 +1,96 @@
 """Writing answers into the open workbook's Settings."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from typing import Any
 
 from xlsizer.errors import OutputError
 from xlsizer.excel.open_book import OpenBook
-from xlsizer.inputs.cells import address, is_blank, text_of
-from xlsizer.inputs.cells.grid import Area
-from xlsizer.inputs.reading import Reading
-from xlsizer.inputs.schema import SETTINGS
-from xlsizer.inputs.settings import Pairs, for_table, name_and_table
-from xlsizer.inputs.settings.declared import BY_NAME, CHOICE, LIST, TEXT
-from xlsizer.inputs.settings.tables import setting_entries
-from xlsizer.inputs.tables.table import Table
-from xlsizer.inputs.workbook import table_of_book
+from xlsizer.loaders.workbook import table_of_book
+from xlsizer.model.fields import BY_NAME, CHOICE, LIST, TEXT
+from xlsizer.model.schema import SETTINGS
+from xlsizer.model.settings import Pairs, for_table
+from xlsizer.readers.cells import address, is_blank, text_of
+from xlsizer.readers.cells.grid import Area
+from xlsizer.readers.context import ReadContext
+from xlsizer.readers.settings import name_and_table
+from xlsizer.readers.settings.tables import setting_entries
+from xlsizer.readers.settings.values import Entry
+from xlsizer.readers.tables.typed import TypedTable
 
 
 def write_settings(book: Any, answers: Pairs, undo: ExitStack, cleared: Collection[str] = ()) -> None:
-    """Each answer in its setting's row, or in a new one. The settings `cleared` lose their values first."""
+    """Write each answer in its setting's row, or in a new one. The settings in `cleared` lose their values first."""
     cells = OpenBook(book)
-    found = table_of_book(SETTINGS, cells, Reading())
-    if found is None and not answers:
+    table = table_of_book(SETTINGS, cells, ReadContext())
+    if table is None and not answers:
         return
-    if found is None:
-        sheet = book.sheets.add(SETTINGS.name, after=book.sheets[-1])
-        undo.callback(sheet.delete)
-        sheet.range("A1:B1").value = ["Setting", "Value"]
-        sheet.range("A:B").column_width = 28
+    if table is None:
+        _add_settings_sheet(book, undo)
         cells = OpenBook(book)
-        found = table_of_book(SETTINGS, cells, Reading())
-    assert found is not None
-    table, entries = setting_entries(found)
-    sheet = book.sheets[table.sheet]
+        table = table_of_book(SETTINGS, cells, ReadContext())
+    assert table is not None
+    table, entries = setting_entries(table)
+    sheet = book.sheets[table.name]
 
     def put(cell: str, value: object) -> None:
         undo.callback(setattr, sheet.range(cell), "formula", sheet.range(cell).formula)
         sheet.range(cell).value = value
 
-    places: dict[str, list[str]] = {}
     for entry in entries:
-        name, scope = name_and_table(text_of(entry.label))
-        if name in cleared and not is_blank(entry.value):
-            put(entry.value_place[1], None)
-        if name in cleared or is_blank(entry.value) or (name and BY_NAME[name].kind != LIST):
-            places.setdefault(for_table(name or "", scope), []).append(entry.value_place[1])
-    last = start = int(table.rows.max(initial=table.heading_row))
+        if name_and_table(text_of(entry.label))[0] in cleared and not is_blank(entry.value):
+            put(entry.value_place.cell, None)
+    places = _writable_cells(entries, cleared)
+    last_row = old_last_row = int(table.rows.max(initial=table.heading_row))
     for label, value in answers:
         name = name_and_table(label)[0] or label
         if not places.get(label):
-            last += 1
-            _check_free(table, cells, last, answers)
-            put(address(last, int(table.fields[table.index("Setting")].column)), label)
-            places[label] = [address(last, int(table.fields[table.index("Value")].column))]
+            last_row += 1
+            _check_free(table, cells, last_row, answers)
+            put(address(last_row, table.index("Setting")), label)
+            places[label] = [address(last_row, table.index("Value"))]
         put(places[label].pop() if BY_NAME[name].kind == LIST else places[label][-1], _as_typed(name, value))
-    for area in cells.areas:
-        if (
-            area.holds(table.sheet, start, int(table.fields[0].column))
-            and area.bottom < last
-            and not area.name.startswith(("_xlnm", "Print_"))
-        ):
-            _extend(book, area, last, undo)
+    for area in _areas_around(cells, table, old_last_row):
+        if area.bottom < last_row:
+            _extend(book, area, last_row, undo)
+
+
+def _add_settings_sheet(book: Any, undo: ExitStack) -> None:
+    sheet = book.sheets.add(SETTINGS.name, after=book.sheets[-1])
+    undo.callback(sheet.delete)
+    sheet.range("A1:B1").value = ["Setting", "Value"]
+    sheet.range("A:B").column_width = 28
+
+
+def _writable_cells(entries: Sequence[Entry], cleared: Collection[str]) -> dict[str, list[str]]:
+    """Return the cells that an answer may be written to, by label. A list's values are never overwritten."""
+    places: dict[str, list[str]] = {}
+    for entry in entries:
+        name, scope = name_and_table(text_of(entry.label))
+        if name in cleared or is_blank(entry.value) or (name and BY_NAME[name].kind != LIST):
+            places.setdefault(for_table(name or "", scope), []).append(entry.value_place.cell)
+    return places
+
+
+def _areas_around(cells: OpenBook, table: TypedTable, row: int) -> list[Area]:
+    """Return the Excel tables and the user's names that hold this row of the table."""
+    areas = (area for area in cells.areas if not area.name.startswith(("_xlnm", "Print_")))
+    return [area for area in areas if area.holds(table.name, row, table.first_column)]
 
 
 def _as_typed(name: str, value: str) -> object:
-    """A number as one. An apostrophe keeps all else from becoming a formula or a date."""
+    """Return an answer as it should be typed into a cell: a number as a number.
+
+    An apostrophe keeps all else from becoming a formula or a date.
+    """
     if BY_NAME[name].kind not in (LIST, TEXT, CHOICE) and value.replace(".", "", 1).isdecimal():
         return float(value)
     return f"'{value}"
 
 
-def _check_free(table: Table, cells: OpenBook, row: int, answers: Pairs) -> None:
-    grid = cells.grid(table.sheet)
-    columns = {int(table.fields[table.index(name)].column) for name in ("Setting", "Value")}
+def _check_free(table: TypedTable, cells: OpenBook, row: int, answers: Pairs) -> None:
+    grid = cells.grid(table.name)
+    columns = {table.index(name) for name in ("Setting", "Value")}
     if row in grid.rows and grid.row(grid.rows.index(row)).keys() & columns:
         wanted = "; ".join(f"{name} = {value}" for name, value in answers)
         raise OutputError(f"There is no free row under Settings for your answer. Add it yourself: {wanted}")

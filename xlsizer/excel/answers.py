@@ -8,23 +8,24 @@ from xlsizer.core.analysis.prospect import months_ahead
 from xlsizer.core.analysis.stagger import stagger
 from xlsizer.core.forecast import why_no_forecast
 from xlsizer.core.paper import geometric_demand
-from xlsizer.core.plan.wording import lasting
-from xlsizer.core.result import Result
 from xlsizer.errors import InputError, XlsizerError
-from xlsizer.excel.cache import UNPRICED, Case, case
-from xlsizer.excel.crossing import BAD_INPUT, NOT_FEASIBLE, Packed, selection
-from xlsizer.inputs.cells import is_blank
-from xlsizer.inputs.cells.numbers import numbers
-from xlsizer.limits import MOST_FORECAST_MONTHS
-from xlsizer.report import look, tables
+from xlsizer.excel.cache import UNPRICED, Solution, solution_of
+from xlsizer.excel.marshalling import BAD_INPUT, NOT_FEASIBLE, Packed, selection
+from xlsizer.limits import MAX_FORECAST_MONTHS
+from xlsizer.messages import Message
+from xlsizer.readers.cells import is_blank
+from xlsizer.readers.cells.numbers import numbers
+from xlsizer.report import styles, tables
+from xlsizer.report.plan_advice import plan_recommendation
+from xlsizer.report.plan_steps import lasting
 from xlsizer.report.sentences import recommendation
 from xlsizer.report.tables import Table, Value
 
-MOST_GEOMETRIC_ITEMS = 1_000_000
+MAX_GEOMETRIC_ITEMS = 1_000_000
 _NOT_FOR_PLANS = "This is for one size, and Years is set. Clear Years, or use RAN_PLAN."
 
 
-def solved(answer: Callable[[Case], object]) -> Callable[..., object]:
+def solved(answer: Callable[[Solution], object]) -> Callable[..., object]:
     def function(
         items: Packed,
         owned: Packed,
@@ -35,19 +36,22 @@ def solved(answer: Callable[[Case], object]) -> Callable[..., object]:
         outlook: Packed = None,
         offers: Packed = None,
     ) -> object:
-        return answer(case(items, owned, leased, alpha0, settings, contracts, outlook, offers))
+        return answer(solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers))
 
     return function
 
 
-def for_one_size(answer: Callable[[Result], Table]) -> Callable[..., object]:
-    """Beside a plan, such a table would be a second recommendation."""
+def for_one_size(answer: Callable[[Solution], Table]) -> Callable[..., object]:
+    """Return the study of a single size, and refuse a plan.
+
+    Beside a plan, such a table would be a second recommendation.
+    """
 
     def function(
         items: Packed, owned: Packed, leased: Packed, alpha0: Packed = None, settings: Packed = None
     ) -> object:
-        found = case(items, owned, leased, alpha0, settings)
-        return _NOT_FOR_PLANS if found.problem.horizon else answer(found.result)
+        solved = solution_of(items, owned, leased, alpha0, settings)
+        return _NOT_FOR_PLANS if solved.problem.horizon else answer(solved)
 
     return function
 
@@ -63,39 +67,44 @@ def check(
     offers: Packed = None,
 ) -> str:
     try:
-        _ = case(items, owned, leased, alpha0, settings, contracts, outlook, offers).result
+        _ = solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers).result
     except XlsizerError as error:
         return str(error)
     return "OK"
 
 
-def solution(found: Case) -> Table:
-    sentence = found.plan.recommendation if found.problem.horizon else recommendation(found.result)
-    return tables.solution(found.result, sentence)
+def solution(solved_case: Solution) -> Table:
+    sentence = (
+        plan_recommendation(solved_case.plan) if solved_case.problem.horizon else recommendation(solved_case.result)
+    )
+    return tables.solution(solved_case.result, sentence)
 
 
-def plan(found: Case) -> Table | str:
-    """Its columns are the same whatever the plan. Below the years come the totals, the sentence, any warnings, and
-    the offers that are taken."""
-    if not found.problem.horizon:
+def plan(solved_case: Solution) -> Table | str:
+    """Return the plan as a table.
+
+    Its columns are the same whatever the plan. Below the years come the totals, the sentence, any warnings, and the
+    offers that are taken.
+    """
+    if not solved_case.problem.horizon:
         return "There is no plan without Years. Give it in settings."
-    table, made = tables.plan_years(found.plan), found.plan
-    remarks: list[tuple[str, Value]] = [("Present cost", made.present_cost), ("Never building", made.never_build_cost)]
-    remarks += [("Recommendation", made.recommendation), *(("Warning", warning) for warning in made.warnings)]
-    remarks += [("Offer", f"{o.name} {lasting(made.planner, o, opens)}") for o, opens in made.course.opens.items()]
+    table, made = tables.plan_years(solved_case.plan), solved_case.plan
+    log: list[tuple[str, Value]] = [("Present cost", made.present_cost), ("Never building", made.never_build_cost)]
+    log += [("Recommendation", plan_recommendation(made)), *(("Warning", str(warning)) for warning in made.issues)]
+    log += [("Offer", f"{o.name} {lasting(made.problem, o, opens)}") for o, opens in made.schedule.opens.items()]
     between = [None] * (len(table.columns) - 2)
-    return Table(table.columns, [*table.rows, *((label, *between, value) for label, value in remarks)])
+    return Table(table.columns, [*table.rows, *((label, *between, value) for label, value in log)])
 
 
 def forecast(history: Packed, months: Packed = None, growth: Packed = None, settings: Packed = None) -> Table | str:
-    problem = case(history, UNPRICED, UNPRICED, None, settings).problem
+    problem = solution_of(history, UNPRICED, UNPRICED, None, settings).problem
     if problem.history is None:
         return "A forecast needs a stock history, not items."
     if obstacle := why_no_forecast(problem.history):
         return f"{obstacle} Size it with the history model."
-    ahead = 12 if months is None else _one("months", months, MOST_FORECAST_MONTHS)
+    ahead = 12 if months is None else _one("months", months, MAX_FORECAST_MONTHS)
     if ahead < 1 or ahead % 1:
-        raise InputError("months must be a whole number of 1 or more.")
+        raise InputError(Message("not-a-count", argument="months"))
     rate = problem.growth if growth is None else _one("growth", growth, 0.99, -0.99)
     return tables.forecast(months_ahead(replace(problem, growth=rate), int(ahead)))
 
@@ -103,7 +112,10 @@ def forecast(history: Packed, months: Packed = None, growth: Packed = None, sett
 def _for_each(
     argument: str, packed: Packed, most: float, answer: Callable[[float], object], least: float = 0
 ) -> list[tuple[object, ...]]:
-    """In the shape of the range, less its trailing blank rows. A bad cell spoils its own answer alone."""
+    """Return one answer for each cell, in the shape of the range less its trailing blank rows.
+
+    A bad cell spoils its own answer alone.
+    """
     columns = selection(argument, packed).grid.columns.values()
     filled = 1 + max((row for cells in columns for row, cell in enumerate(cells) if not is_blank(cell)), default=0)
     answers = (
@@ -113,20 +125,20 @@ def _for_each(
 
 
 def capacity_at(items: Packed, alpha: Packed, settings: Packed = None) -> object:
-    costing = case(items, UNPRICED, UNPRICED, None, settings).costing
+    costing = solution_of(items, UNPRICED, UNPRICED, None, settings).costing
     return _for_each("alpha", alpha, 1, lambda chance: costing.building.positions(costing.occupancy.quantile(chance)))
 
 
 def shortage_at(which: int) -> Callable[..., object]:
     def function(items: Packed, capacity: Packed, settings: Packed = None) -> object:
-        costing = case(items, UNPRICED, UNPRICED, None, settings).costing
+        costing = solution_of(items, UNPRICED, UNPRICED, None, settings).costing
         return _for_each("capacity", capacity, math.inf, lambda level: costing.shortage(level)[which])
 
     return function
 
 
 def cost_at(items: Packed, owned: Packed, leased: Packed, capacity: Packed, settings: Packed = None) -> object:
-    costing = case(items, owned, leased, None, settings).costing
+    costing = solution_of(items, owned, leased, None, settings).costing
     if costing.problem.horizon:
         return _NOT_FOR_PLANS
 
@@ -138,27 +150,29 @@ def cost_at(items: Packed, owned: Packed, leased: Packed, capacity: Packed, sett
 
 
 def staggered(items: Packed, settings: Packed = None) -> Table:
-    stock = case(items, UNPRICED, UNPRICED, None, settings).problem.items
+    stock = solution_of(items, UNPRICED, UNPRICED, None, settings).problem.items
     if stock is None:
-        raise InputError("A delivery schedule needs items, not a history.")
+        raise InputError(Message("schedule-needs-items"))
     schedule = stagger(stock)
     columns, rows, _ = tables.deliveries(stock, schedule)
     return Table(
-        columns | {"Peak stock": look.AMOUNT}, [(*r, None if i else schedule.peak) for i, r in enumerate(rows)]
+        columns | {"Peak stock": styles.AMOUNT}, [(*r, None if i else schedule.peak) for i, r in enumerate(rows)]
     )
 
 
 def geometric(n: Packed, total: Packed, p: Packed) -> Table:
-    """With headings, since a bare column given as items would be read as Max."""
-    count, demand, skew = _one("n", n, MOST_GEOMETRIC_ITEMS), _one("total", total, math.inf), _one("p", p, 1)
+    """Return the paper's geometric demand. With headings, since a bare column given as items would be read as Max."""
+    count, demand, skew = _one("n", n, MAX_GEOMETRIC_ITEMS), _one("total", total, math.inf), _one("p", p, 1)
     if count < 1 or not count.is_integer():
-        raise InputError("n must be a whole number of 1 or more.")
+        raise InputError(Message("not-a-count", argument="n"))
     demands = enumerate(geometric_demand(int(count), demand, skew).tolist(), 1)
-    return Table({"Item": look.TEXT, "Demand": look.AMOUNT}, [(f"Item {number}", value) for number, value in demands])
+    return Table(
+        {"Item": styles.TEXT, "Demand": styles.AMOUNT}, [(f"Item {number}", value) for number, value in demands]
+    )
 
 
 def _one(argument: str, packed: Packed, most: float, least: float = 0) -> float:
     values = [value for row in _for_each(argument, packed, most, float, least) for value in row]
     if len(values) > 1 or not isinstance(values[0], float):
-        raise InputError(f"{argument} must be one number, from {least:g} to {most:,}.")
+        raise InputError(Message("not-one-number", argument=argument, least=least, most=most))
     return values[0]

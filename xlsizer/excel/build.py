@@ -46,7 +46,7 @@ def stamp_for(interpreter: str) -> Stamp:
 
 
 def stamp_in(addin: Path) -> Stamp | None:
-    """None if the file is not an add-in that xlsizer built."""
+    """Return the add-in's build stamp, or None if the file is not an add-in that xlsizer built."""
     data = read_existing(addin)
     try:
         return Stamp(*json.loads(Package(data).xml(_PROPERTIES).findtext("{*}description") or ""))

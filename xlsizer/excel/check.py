@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
 
 @contextmanager
 def own_excel() -> Iterator[Any]:
-    """DispatchEx always starts a new one. It is ended if it hangs."""
+    """Start a new Excel, as DispatchEx always does. It is ended if it hangs."""
     import_module("pythoncom").CoInitialize()
     excel = import_module("win32com.client").DispatchEx("Excel.Application")
     process = import_module("win32process").GetWindowThreadProcessId(excel.Hwnd)[1]
@@ -50,11 +50,14 @@ def own_excel() -> Iterator[Any]:
             excel.Quit()
 
 
-class _Steps:
-    """Each public method is a step, which its docstring names. It raises if the step fails."""
+class Checklist:
+    """The steps that try an installed add-in.
+
+    Each public method is a step, which its docstring names. It raises if the step fails.
+    """
 
     def __init__(self, excel: Any, addin: Path, folder: Path) -> None:
-        self._excel, self._addin, self._path = excel, addin, folder / "check.xlsx"
+        self._excel, self.addin_path, self._path = excel, addin, folder / "check.xlsx"
         self._book: Any = None
 
     def in_order(self) -> list[Callable[[], None]]:
@@ -67,18 +70,18 @@ class _Steps:
         self._book.Activate()
         return str(self._excel.Run(macro(ADDIN_FILE, "XlsizerPress"), button) or "")
 
-    def _expect(self, found: object, wanted: float | str) -> None:
-        if (round(found, 2) if isinstance(found, float) else found or "") != wanted:
-            raise OutputError(found if wanted == "" else f"It gave {found!r}, and should give {wanted!r}.")
+    def _expect(self, actual: object, wanted: float | str) -> None:
+        if (round(actual, 2) if isinstance(actual, float) else actual or "") != wanted:
+            raise OutputError(actual if wanted == "" else f"It gave {actual!r}, and should give {wanted!r}.")
 
-    def _entered(self, address: str, formula: str) -> object:
+    def enter_formula(self, address: str, formula: str) -> object:
         self._cell("Start here", address).Formula = formula
         self._excel.Calculate()
         return self._cell("Start here", address).Value
 
     def load(self) -> None:
         """Excel opens the add-in and the starter"""
-        self._excel.Workbooks.Open(str(self._addin))  # An Excel that a program starts loads no add-ins by itself.
+        self._excel.Workbooks.Open(str(self.addin_path))  # An Excel that a program starts loads no add-ins by itself.
         self._path.write_bytes(template("starter"))
         self._book = self._excel.Workbooks.Open(str(self._path))
 
@@ -89,7 +92,7 @@ class _Steps:
 
     def size_again(self) -> None:
         """A second run replaces it, and a formula that points at it follows"""
-        self._entered("C1", "=Summary!B8")
+        self.enter_formula("C1", "=Summary!B8")
         self._cell("Settings", "B2").Value = 0.05
         self._expect(self._press("size"), "")
         self._excel.Calculate()
@@ -97,9 +100,9 @@ class _Steps:
 
     def formulas(self) -> None:
         """The formulas give a figure, a table and an error"""
-        self._expect(self._entered("C2", f"=RAN_TOTAL_COST({_TABLES},0.3)"), 1872.86)
-        self._expect(self._entered("C3", f"=INDEX(RAN_SOLVE({_TABLES},0.3),2,2)"), 1400)
-        self._expect(self._entered("C4", f'=IFERROR(RAN_TOTAL_COST({_TABLES},30),"caught")'), "caught")
+        self._expect(self.enter_formula("C2", f"=RAN_TOTAL_COST({_TABLES},0.3)"), 1872.86)
+        self._expect(self.enter_formula("C3", f"=INDEX(RAN_SOLVE({_TABLES},0.3),2,2)"), 1400)
+        self._expect(self.enter_formula("C4", f'=IFERROR(RAN_TOTAL_COST({_TABLES},30),"caught")'), "caught")
 
     def bad_cell(self) -> None:
         """Check inputs names a bad cell"""
@@ -121,7 +124,7 @@ def _in_excel(addin: Path, lines: list[str]) -> bool:
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder, own_excel() as excel:
             lines.append(f"Passed: {step}, in version {excel.Version}")
-            for action in _Steps(excel, addin, Path(folder)).in_order():
+            for action in Checklist(excel, addin, Path(folder)).in_order():
                 step = action.__doc__ or ""
                 action()
                 lines.append(f"Passed: {step}")
@@ -134,7 +137,7 @@ def _in_excel(addin: Path, lines: list[str]) -> bool:
 def check(machine: install.Machine) -> Outcome:
     lines = [f"xlsizer {__version__}, Python {platform.python_version()}, {platform.system()} {platform.release()}"]
     # IT may have made an exception to Defender's rule, which only a trial can show.
-    faults = install.faults(machine._replace(is_guarded=False))
+    faults = install.installation_problems(machine._replace(is_guarded=False))
     lines += [f"FAILED: {fault}" for fault in faults] or [
         "Passed: The add-in is installed, and its Python solves a case"
     ]

@@ -22,7 +22,10 @@ ADVICE = (
 
 
 def stops_excel(values: Iterable[object]) -> bool:
-    """Each value is the rule's mode, or a list of rules such as "id=1|id=2". The first that gives a mode counts."""
+    """Tell whether the Defender rule blocks Excel.
+
+    Each value is the rule's mode, or a list of rules such as "id=1|id=2". The first that gives a mode counts.
+    """
     for value in map(str, values):
         pairs = (pair.partition("=") for pair in (value if "=" in value else f"{_ID}={value}").split("|"))
         for rule, _, mode in pairs:
@@ -32,7 +35,7 @@ def stops_excel(values: Iterable[object]) -> bool:
 
 
 def registry_values() -> list[object]:
-    """Those that this user may read."""
+    """Return the registry values that this user may read."""
     values: list[object] = []
     if sys.platform == "win32":
         import winreg

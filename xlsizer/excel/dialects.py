@@ -8,9 +8,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from xlsizer.excel.crossing import rows_of
 from xlsizer.excel.launch import macro
-from xlsizer.inputs.cells import CellError
+from xlsizer.excel.marshalling import rows_of
+from xlsizer.readers.cells import CellError
 
 _VISIBLE_CELLS = 12
 _ASK = 'return text returned of (display dialog (item 1 of argv) default answer "" with title "xlsizer")'
@@ -23,7 +23,10 @@ return paths"""
 
 class Windows:
     def values(self, block: Any) -> Any:
-        """Errors come as numbers. Cells formatted as currency come rounded, so they are read again."""
+        """Return the range's values.
+
+        Errors come as numbers. Cells formatted as currency come rounded, so they are read again.
+        """
         rows = rows_of(block.raw_value)
         if not any(Decimal in map(type, row) for row in rows):
             return rows
@@ -34,7 +37,10 @@ class Windows:
         return not block.sheet.book.app.api.WorksheetFunction.CountA(block.api)
 
     def hidden_rows(self, block: Any) -> set[int]:
-        """They count either way, and are only remarked on. Excel will not list them on a protected sheet."""
+        """Return the hidden rows.
+
+        They count either way, and are only remarked on. Excel will not list them on a protected sheet.
+        """
         rows = range(block.row - 1, block.row - 1 + block.shape[0])
         with suppress(Exception):
             shown = [(area.Row - 1, area.Rows.Count) for area in block.api.SpecialCells(_VISIBLE_CELLS).Areas]
@@ -42,34 +48,37 @@ class Windows:
         return set()
 
     def tabs(self, book: Any) -> list[str]:
-        """Chart sheets too."""
+        """Return the names of all tabs, chart sheets included."""
         return [sheet.Name for sheet in book.api.Sheets]
 
     def dates_from_1904(self, book: Any) -> bool:
         return bool(book.api.Date1904)
 
     def array_around(self, cell: Any) -> str:
-        """The address of the Ctrl+Shift+Enter formula that the cell is part of, if it is."""
+        """Return the address of the Ctrl+Shift+Enter formula that the cell is part of, if it is."""
         return str(cell.api.CurrentArray.Address) if cell.api.HasArray else ""
 
     def scratch_folder(self) -> Path | None:
         return None
 
     def ask(self, app: Any, addin: str, text: str) -> str:
-        """What the user types; nothing if they cancel."""
+        """Return what the user types; nothing if they cancel."""
         return str(app.api.Run(macro(addin, "XlsizerAsk"), text) or "")
 
     def pick_files(self, app: Any, addin: str) -> list[Path]:
         return [Path(line) for line in str(app.api.Run(macro(addin, "XlsizerPickFiles")) or "").splitlines()]
 
     def show_page(self, app: Any, addin: str, path: Path) -> None:
-        """From Excel: a browser that Python started would be ended with it."""
+        """Open a web page from Excel, since a browser that Python started would be ended with it."""
         app.api.Run(macro(addin, "XlsizerShowPage"), str(path))
 
 
 class Mac:
     def values(self, block: Any) -> Any:
-        """An error comes as a missing value, which only the text shown in its cell tells from a blank."""
+        """Return the range's values.
+
+        An error comes as a missing value, which only the text shown in its cell tells from a blank.
+        """
 
         def cell(value: Any, text: str) -> Any:
             if value != "" and isinstance(value, (str, float, int, datetime)):
@@ -95,7 +104,7 @@ class Mac:
         return str(cell.api.current_array.get_address()) if cell.api.has_array.get() is True else ""
 
     def scratch_folder(self) -> Path | None:
-        """One that Excel's sandbox lets it read without asking."""
+        """Return a folder that Excel's sandbox lets it read without asking."""
         folder = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
         return folder if folder.is_dir() else None
 
@@ -103,7 +112,7 @@ class Mac:
         return _apple_script(_ASK, text)
 
     def pick_files(self, app: Any, addin: str) -> list[Path]:
-        """Excel's own dialog takes one file alone on a Mac."""
+        """Ask the user for files. Excel's own dialog takes one file alone on a Mac."""
         return [Path(line) for line in _apple_script(_PICK_FILES).splitlines()]
 
     def show_page(self, app: Any, addin: str, path: Path) -> None:
@@ -111,7 +120,10 @@ class Mac:
 
 
 def _apple_script(body: str, text: str = "") -> str:
-    """Its result; nothing if the user cancels. The text goes as an argument, never into the script."""
+    """Run an AppleScript and return its result, or nothing if the user cancels.
+
+    The text goes as an argument, never into the script.
+    """
     command = ["/usr/bin/osascript", "-e", f"on run argv\nactivate\n{body}\nend run", "--", text]
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=False).stdout.strip()
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from xlsizer.core.analysis.comparison import compare
+from xlsizer.core.analysis.curves import cost_curve
 from xlsizer.core.analysis.what_if import moves
-from xlsizer.core.result import Result
 from xlsizer.excel import answers
-from xlsizer.excel.cache import Case
+from xlsizer.excel.cache import Solution
 from xlsizer.report import tables
 from xlsizer.report.tables import Table
 
@@ -44,7 +44,7 @@ class Formula(NamedTuple):
 
     @property
     def arguments(self) -> dict[str, bool]:
-        """Whether each is optional."""
+        """Tell whether each is optional."""
         parameters = inspect.signature(self.function).parameters
         return {name: parameter.default is None for name, parameter in parameters.items()}
 
@@ -60,19 +60,35 @@ _ALL = _ONE_SIZE + "{for_plans}"
 _CAPACITIES = "{{1300,1400,1500}}"
 
 
-def _solved(name: str, description: str, answer: Callable[[Case], object], rows: int = 1) -> Formula:
+def _solved(name: str, description: str, answer: Callable[[Solution], object], rows: int = 1) -> Formula:
     return Formula(name, description, answers.solved(answer), _ALL, rows)
 
 
-def _one_size(name: str, description: str, answer: Callable[[Result], Table], rows: int) -> Formula:
+def _one_size(name: str, description: str, answer: Callable[[Solution], Table], rows: int) -> Formula:
     return Formula(name, description, answers.for_one_size(answer), _ONE_SIZE, rows)
 
 
 FORMULAS = (
-    _solved("RAN_OPTIMAL_ALPHA", "The chance that stock overflows the best owned capacity.", lambda c: c.result.alpha),
-    _solved("RAN_OWNED_CAPACITY", "The capacity to own, at the least total cost.", lambda c: c.result.owned_capacity),
-    _solved("RAN_LEASED_CAPACITY", "The average lease when stock overflows.", lambda c: c.result.leased_capacity),
-    _solved("RAN_TOTAL_COST", "The least expected cost of owned and leased space.", lambda c: c.result.total_cost),
+    _solved(
+        "RAN_OPTIMAL_ALPHA",
+        "The chance that stock overflows the best owned capacity.",
+        lambda solution: solution.result.alpha,
+    ),
+    _solved(
+        "RAN_OWNED_CAPACITY",
+        "The capacity to own, at the least total cost.",
+        lambda solution: solution.result.owned_capacity,
+    ),
+    _solved(
+        "RAN_LEASED_CAPACITY",
+        "The average lease when stock overflows.",
+        lambda solution: solution.result.leased_capacity,
+    ),
+    _solved(
+        "RAN_TOTAL_COST",
+        "The least expected cost of owned and leased space.",
+        lambda solution: solution.result.total_cost,
+    ),
     Formula("RAN_CHECK", "OK, or in words what is wrong with the arguments, and where.", answers.check, _ALL, 1),
     Formula(
         "RAN_CAPACITY_AT",
@@ -106,19 +122,19 @@ FORMULAS = (
     _solved(
         "RAN_COST_BREAKDOWN",
         "A table of owned and leased costs, fixed and variable.",
-        lambda c: tables.cost_breakdown(c.result),
+        lambda solution: tables.cost_breakdown(solution.result),
         6,
     ),
     _one_size(
         "RAN_COMPARE",
         "A table of the optimum beside other storage policies and rules of thumb.",
-        lambda result: tables.comparison(compare(result), result.costing.problem),
+        lambda solution: tables.comparison(compare(solution.costing, solution.result), solution.problem),
         9,
     ),
     _one_size(
         "RAN_SENSITIVITY",
         "A table of the optimum and the regret when stock or rates move by 10% and 25%.",
-        lambda result: tables.sensitivity(moves(result)),
+        lambda solution: tables.sensitivity(moves(solution.costing, solution.result)),
         13,
     ),
     Formula(
@@ -143,5 +159,10 @@ FORMULAS = (
         13,
     ),
     _solved("RAN_PLAN", "A table of each year's capacity, contract and costs. Needs Years.", answers.plan, 46),
-    _one_size("RAN_COST_CURVE", "A table of cost against owned capacity, around the optimum.", tables.curve, 130),
+    _one_size(
+        "RAN_COST_CURVE",
+        "A table of cost against owned capacity, around the optimum.",
+        lambda solution: tables.curve(cost_curve(solution.costing, solution.result)),
+        130,
+    ),
 )

@@ -5,15 +5,15 @@ from html import escape
 
 from xlsizer import __version__
 from xlsizer.excel.formulas import ARGUMENTS, FORMULAS
-from xlsizer.inputs.settings.declared import ANSWERS, GROUPS, LAYOUT
-from xlsizer.report import look
+from xlsizer.model.fields import ANSWERS, GROUPS, LAYOUT
+from xlsizer.report import styles
 
 _OPENING = f"""<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><title>xlsizer help</title>
 <style>
-body {{ font: 16px/1.45 Calibri, sans-serif; color: #{look.INK}; max-width: 62em; margin: 2em auto; padding: 0 1em }}
-h1, h2 {{ color: #{look.NAVY} }} table {{ border-collapse: collapse; width: 100% }}
-td {{ border-bottom: 1px solid #{look.PALE_GREY}; padding: .3em .8em .3em 0; vertical-align: top }}
+body {{ font: 16px/1.45 Calibri, sans-serif; color: #{styles.INK}; max-width: 62em; margin: 2em auto; padding: 0 1em }}
+h1, h2 {{ color: #{styles.NAVY} }} table {{ border-collapse: collapse; width: 100% }}
+td {{ border-bottom: 1px solid #{styles.PALE_GREY}; padding: .3em .8em .3em 0; vertical-align: top }}
 td:first-child {{ font-weight: bold }}
 </style>
 <h1>xlsizer {__version__}: how much to own, and how much to lease</h1>
@@ -38,7 +38,7 @@ def help_page() -> str:
         [
             _OPENING,
             *(
-                f"<h2>Settings: {escape(heading.lower())}</h2>{_table((one.name, one.help) for one in group)}"
+                f"<h2>Settings: {escape(heading.lower())}</h2>" + _table((field.name, field.help) for field in group)
                 for heading, group in (GROUPS | {"How the stock is read": (*LAYOUT, *ANSWERS)}).items()
             ),
             "<h2>Formulas</h2>",

@@ -11,19 +11,17 @@ from xlsizer.excel.answer_cells import write_settings
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.open_book import OpenBook
 from xlsizer.excel.swap import mentions, swap_in
-from xlsizer.inputs import schema
-from xlsizer.inputs.cells import column_number, text_of
-from xlsizer.inputs.examples import is_example_stock
-from xlsizer.inputs.reading import Remarks
-from xlsizer.inputs.schema import TableKind
-from xlsizer.inputs.settings import Settings
-from xlsizer.inputs.settings.declared import BY_TABLE
-from xlsizer.inputs.stock.exports import Finder
-from xlsizer.inputs.stock.importing import Imported
-from xlsizer.inputs.stock.reader import StockReader
-from xlsizer.inputs.tables.locate import bearers
+from xlsizer.issue_log import IssueLog
+from xlsizer.model import schema
+from xlsizer.model.fields import BY_TABLE
+from xlsizer.model.schema import TableKind
+from xlsizer.model.settings import Settings
 from xlsizer.new_workbook import PLACES, RECORD
+from xlsizer.readers.cells import column_number, text_of
+from xlsizer.readers.examples import is_example_stock
+from xlsizer.readers.tables.locate import areas_with_name
 from xlsizer.report.workbook import Report
+from xlsizer.stock_import import Finder, Imported, StockReader
 
 ASIDE = "Before import"
 #: What was said of the earlier stock does not hold for the new.
@@ -55,16 +53,16 @@ def survey(book: Any, stock: Imported) -> Survey:
     }
     gone = {heading.casefold() for heading in old.values()} - {heading.casefold() for heading in stock.columns}
     affected = [
-        place for place, formula in mentions(book, [title], [name]) if _reads(formula, title, moved, name, gone)
+        place for place, formula in mentions(book, [title], [name]) if reads_column(formula, title, moved, name, gone)
     ]
     if examples := _examples_of_the_other_kind(stock.kind, cells):
         affected += [place for place, _ in mentions(book, examples, [PLACES[_other(stock.kind).name][1]])]
-    has_sheet = bool(bearers(stock.kind, cells, every_spelling=True)[1])
+    has_sheet = bool(areas_with_name(stock.kind, cells, every_spelling=True)[1])
     return Survey(stock, _holds_own_rows(stock.kind, cells), has_sheet, affected, DIALECT.dates_from_1904(book))
 
 
 def _headings(cells: OpenBook, title: str) -> dict[int, str]:
-    """Of the sheet that is to be replaced."""
+    """Return the headings of the sheet that is to be replaced."""
     first = next(iter(cells.grid(title).first_rows(1).values()), {}) if title in cells.sheet_names else {}
     return {column: text_of(cell) for column, cell in first.items()}
 
@@ -74,7 +72,10 @@ def _role(kind: TableKind, heading: str) -> str:
 
 
 def _in_their_places(stock: Imported, old: dict[int, str]) -> Imported:
-    """Columns that the sheet has already stay where they are, and new ones take the places that are left."""
+    """Arrange the new columns.
+
+    Columns that the sheet has already stay where they are, and new ones take the places that are left.
+    """
     places = {
         _role(stock.kind, heading): column for column, heading in reversed(old.items()) if column < len(stock.columns)
     }
@@ -84,8 +85,8 @@ def _in_their_places(stock: Imported, old: dict[int, str]) -> Imported:
     return stock._replace(columns={heading: stock.columns[heading] for heading in order})
 
 
-def _reads(formula: str, sheet: str, columns: set[int], table: str, headings: set[str]) -> bool:
-    """Whether a formula reads one of these columns: by its letter on the sheet, or by its heading in the table."""
+def reads_column(formula: str, sheet: str, columns: set[int], table: str, headings: set[str]) -> bool:
+    """Tell whether a formula reads one of these columns: by its letter on the sheet, or by its heading in the table."""
     lettered = re.findall(rf"{re.escape(sheet)}'?!\$?([A-Z]{{1,3}})\$?\d*(?::\$?([A-Z]{{1,3}})\$?\d*)?", formula, re.I)
     spans = [range(column_number(first), column_number(last or first) + 1) for first, last in lettered]
     named = (
@@ -101,25 +102,27 @@ def _other(kind: TableKind) -> TableKind:
 
 
 def _examples_of_the_other_kind(kind: TableKind, cells: OpenBook) -> list[str]:
-    return [] if _holds_own_rows(_other(kind), cells) else bearers(_other(kind), cells)[1]
+    return [] if _holds_own_rows(_other(kind), cells) else areas_with_name(_other(kind), cells)[1]
 
 
 def _holds_own_rows(kind: TableKind, cells: OpenBook) -> bool:
     try:
-        exports = StockReader(Finder().in_workbook(kind, cells, Settings(), Remarks()), Settings(), Remarks()).exports
+        exports = StockReader(Finder().in_workbook(kind, cells, Settings(), IssueLog()), Settings(), IssueLog()).exports
         return not all(is_example_stock(export.sheet.grid) for export in exports)
     except InputError:
         return True
 
 
 def put_stock(book: Any, stock: Imported, data: bytes, *, keeps_old: bool) -> list[str]:
-    """`data` is a workbook with the stock's sheets. The starter's example goes, of either kind.
+    """Put imported stock into the open workbook.
+
+    `data` is a workbook with the stock's sheets. The starter's example goes, of either kind.
 
     Returns the names of any old sheets that Excel would not delete.
     """
     cells = OpenBook(book)
     title, name = PLACES[stock.kind.name]
-    areas, sheets = bearers(stock.kind, cells, every_spelling=True)
+    areas, sheets = areas_with_name(stock.kind, cells, every_spelling=True)
     stays_in_use = stock.kind is schema.ITEMS and _holds_own_rows(schema.HISTORY, cells)
     examples = _examples_of_the_other_kind(stock.kind, cells)
 
@@ -131,7 +134,7 @@ def put_stock(book: Any, stock: Imported, data: bytes, *, keeps_old: bool) -> li
             undo.callback(setattr, holder, "name", area.name)
         going = [book.sheets[sheet] for sheet in examples]
         for sheet in (book.sheets[sheet] for sheet in sheets if keeps_old or sheet != title):
-            taken, before = {own.name.casefold() for own in book.sheets}, sheet.name
+            taken, before = {other.name.casefold() for other in book.sheets}, sheet.name
             names = (f"{ASIDE} {number}" if number > 1 else ASIDE for number in count(1))
             sheet.name = next(free for free in names if free.casefold() not in taken)
             undo.callback(setattr, sheet, "name", before)

@@ -57,7 +57,10 @@ class Machine(NamedTuple):
 
     @property
     def script(self) -> Path | None:
-        """Through which Excel for Mac starts Python. It is xlwings', under a name of our own that is ours to remove."""
+        """Return the script through which Excel for Mac starts Python.
+
+        It is xlwings', under a name of our own that is ours to remove.
+        """
         folder = self.home / "Library/Application Scripts/com.microsoft.Excel"
         return folder / MAC_SCRIPT if self.system == MAC else None
 
@@ -96,8 +99,8 @@ def install(machine: Machine) -> str:
     return f"Installed {machine.addin}\nRestart Excel, and look for the xlsizer tab.{limit}"
 
 
-def faults(machine: Machine) -> list[str]:
-    """What keeps the installed add-in from working, each with its mend."""
+def installation_problems(machine: Machine) -> list[str]:
+    """Return what keeps the installed add-in from working, each with its mend."""
     if unusable := list(_path_faults(machine)):
         return unusable
     if not machine.addin.exists():
@@ -105,18 +108,20 @@ def faults(machine: Machine) -> list[str]:
     stamp = stamp_in(machine.addin)
     if stamp is None:
         return [f"{machine.addin} is damaged, or is not xlsizer's. Delete it. {machine.reinstall}"]
-    found = list(_interpreter_faults(stamp.interpreter, machine))
+    problems = list(_interpreter_faults(stamp.interpreter, machine))
     if stamp.interpreter != machine.interpreter:
-        found.append(f"The add-in runs {stamp.interpreter}, but this is {machine.interpreter}. {machine.reinstall}")
+        problems.append(f"The add-in runs {stamp.interpreter}, but this is {machine.interpreter}. {machine.reinstall}")
     elif stamp != stamp_for(machine.interpreter):
-        found.append(f"The add-in is stale: it was built by another version of xlsizer or xlwings. {machine.reinstall}")
+        problems.append(
+            f"The add-in is stale: it was built by another version of xlsizer or xlwings. {machine.reinstall}"
+        )
     if machine.script and not (machine.script.is_file() and read_existing(machine.script) == _script()):
-        found.append(f"The script {machine.script} is missing or stale. {machine.reinstall}")
-    return found + [defender.ADVICE] * machine.is_guarded
+        problems.append(f"The script {machine.script} is missing or stale. {machine.reinstall}")
+    return problems + [defender.ADVICE] * machine.is_guarded
 
 
 def remove(machine: Machine, *, if_ours: bool = False) -> str:
-    """With `if_ours`, an add-in that runs another Python stays."""
+    """Uninstall the add-in. With `if_ours`, an add-in that runs another Python stays."""
     stamp = stamp_in(machine.addin) if machine.addin.is_file() else None
     if if_ours and not (stamp and Path(stamp.interpreter) == Path(machine.interpreter)):
         return "No add-in runs this Python."
@@ -169,7 +174,7 @@ def _interpreter_faults(interpreter: str, machine: Machine) -> Iterator[str]:
 
 
 def import_failure(interpreter: str) -> str:
-    """Why it cannot load what the add-in needs and solve a case; empty if it can."""
+    """Return why it cannot load what the add-in needs and solve a case; empty if it can."""
     command = [interpreter, "-I", "-B", "-m", "xlsizer.excel.trial"]
     # Not a pipe: any process that outlived the trial would hold it open, and be waited for.
     with TemporaryFile("w+", errors="replace") as log:

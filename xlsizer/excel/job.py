@@ -17,7 +17,7 @@ from xlsizer.errors import XlsizerError
 
 Outcome = TypeVar("Outcome")
 #: In seconds: how long one step may keep Excel waiting for the next.
-_BETWEEN_STEPS = 0.5
+BETWEEN_STEPS = 0.5
 
 
 class Place(NamedTuple):
@@ -51,13 +51,13 @@ class Job:
         self._steps.put(None)
 
     def in_excel(self, step: Callable[[Place], Outcome], *, needs_book: bool = True) -> Outcome:
-        """Waits until Excel calls. Raises Closed."""
+        """Run a step on Excel's thread, waiting until Excel calls. Raises Closed."""
         outcome: Future[Outcome] = Future()
         self._steps.put((partial(_in_open_book, step) if needs_book else step, outcome))
         return outcome.result()
 
     def in_window(self, wait: Callable[[], Outcome]) -> Outcome:
-        """Excel is let go at once, since the planner may take any time."""
+        """Show a window. Excel is let go at once, since the planner may take any time."""
         self._is_in_window, self._status = True, "waiting for you, in a window of its own"
         self._steps.put(None)
         try:
@@ -69,7 +69,7 @@ class Job:
         self._status = what
 
     def attend(self, place: Place, seconds: float) -> str | None:
-        """Do its steps for about that long. Returns its message, or None while it goes on."""
+        """Run the job's steps for about that long. Returns its message, or None while it goes on."""
         until = monotonic() + seconds
         while not self._message.done() and (
             not self._steps.empty() or (monotonic() < until and not self._is_in_window)
@@ -78,7 +78,7 @@ class Job:
             with suppress(Empty):
                 if step := self._steps.get(timeout=0.1):
                     _do(*step, place)
-                    until = max(until, monotonic() + _BETWEEN_STEPS)
+                    until = max(until, monotonic() + BETWEEN_STEPS)
         is_done = self._message.done()
         self._show_status(place, "" if is_done else self._status or "working")
         return self._message.result() if is_done else None
@@ -87,7 +87,7 @@ class Job:
         self._steps.put(self._steps.get())
 
     def _show_status(self, place: Place, status: str) -> None:
-        """A bar that cannot be set is no reason to fail."""
+        """Update the status bar. A bar that cannot be set is no reason to fail."""
         if status != self._shown:
             self._shown = status
             with suppress(Exception):

@@ -14,11 +14,11 @@ SERVE = f"{NO_EXIT_HOOKS}; xlwings.serve('{CLASS_ID}')"
 
 
 def macro(addin: str, name: str) -> str:
-    """With the add-in's name, so that no macro of the user's can be meant."""
+    """Return a macro's name with the add-in's, so that no macro of the user's can be meant."""
     quoted = addin.replace("'", "''")
     return f"'{quoted}'!{name}"
 
 
 def from_hex(name: str) -> str:
-    """On a Mac, names pass through a shell, so they are sent as digits."""
+    """Decode a name. On a Mac, names pass through a shell, so they are sent as digits."""
     return bytes.fromhex(name).decode("utf-16-be")

@@ -17,7 +17,7 @@ def press(button: str, book_name_in_hex: str, addin_name_in_hex: str) -> None:
 
 
 def _show_failure(addin: str) -> None:
-    """The macro says nothing if the log is empty."""
+    """Write the failure to the log. The macro says nothing if the log is empty."""
     with suppress(Exception):  # Excel may have been closed.
         if app := xlwings.apps.active:
             app.macro(macro(addin, "XlsizerShowFailure"))()

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from xlsizer.excel.crossing import cell_of, grid_of
 from xlsizer.excel.dialects import DIALECT
-from xlsizer.inputs.cells import Cell
-from xlsizer.inputs.cells.grid import Area, Grid, area_at, area_named, grid_of_cells
-from xlsizer.inputs.schema import TABLES
-from xlsizer.inputs.tables.locate import bearers
+from xlsizer.excel.marshalling import cell_of, grid_of
+from xlsizer.model.schema import TABLES
+from xlsizer.readers.cells import Cell
+from xlsizer.readers.cells.grid import Area, Grid, area_at, area_named, grid_of_cells
+from xlsizer.readers.tables.locate import areas_with_name
 
-_MOST_CELLS_AT_ONCE = 500_000
+MAX_CELLS_AT_ONCE = 500_000
 
 
 def blocks(block: Any) -> Iterator[Any]:
-    """The range in pieces small enough to read, less those that are empty. One stray cell can make it vast."""
+    """Return the range in pieces small enough to read, less those that are empty. One stray cell can make it vast."""
     rows, columns = block.shape
-    if rows * columns <= _MOST_CELLS_AT_ONCE:
+    if rows * columns <= MAX_CELLS_AT_ONCE:
         yield block
     elif not DIALECT.is_empty(block):
         # Tables are tall and narrow, so empty columns are shed first.
@@ -70,8 +70,8 @@ class Snapshot:
     def __init__(self, book: Any) -> None:
         cells = OpenBook(book)
         self.name, self.sheet_names, self.areas = cells.name, cells.sheet_names, cells.areas
-        found = [bearers(kind, cells) for kind in TABLES]
-        wanted = {sheet for areas, sheets in found for sheet in (*sheets, *(area.sheet for area in areas))}
+        named = [areas_with_name(kind, cells) for kind in TABLES]
+        wanted = {sheet for areas, sheets in named for sheet in (*sheets, *(area.sheet for area in areas))}
         self._grids = {sheet: cells.grid(sheet) for sheet in cells.sheet_names if sheet in wanted}
 
     def grid(self, sheet: str) -> Grid:

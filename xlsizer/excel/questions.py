@@ -6,9 +6,9 @@ from typing import TypeVar
 from xlsizer.errors import InputError
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.job import Job
-from xlsizer.inputs.settings import Pairs
+from xlsizer.gui import NoWindow, in_own_process, why_no_window
+from xlsizer.model.settings import Pairs
 from xlsizer.report.page import plain
-from xlsizer.window import NoWindow, in_own_process, why_no_window
 
 Outcome = TypeVar("Outcome")
 #: Shows a text, and gives what the user types; nothing if they cancel.
@@ -22,7 +22,7 @@ class Cancelled(Exception):
 
 
 def with_answers(work: Callable[[Pairs], Outcome], job: Job, answers: list[tuple[str, str]]) -> Outcome:
-    """Do the work again after each question that it raises. The answers are added to `answers`."""
+    """Run the work again after each question that it raises. The answers are added to `answers`."""
     while True:
         try:
             return work(answers)
@@ -38,7 +38,7 @@ def with_answers(work: Callable[[Pairs], Outcome], job: Job, answers: list[tuple
 
 
 def window(job: Job, name: str, *arguments: object) -> object:
-    """Its outcome. Raises NoWindow, and Cancelled."""
+    """Show a window and return its outcome. Raises NoWindow, and Cancelled."""
     if obstacle := why_no_window():
         raise NoWindow(obstacle)
     if (outcome := job.in_window(lambda: in_own_process(name, *arguments))) is None:
@@ -46,10 +46,10 @@ def window(job: Job, name: str, *arguments: object) -> object:
     return outcome
 
 
-def ask(job: Job, question: str, labels: Sequence[str], own: str = "") -> int | str:
-    """The index of the user's choice, or their own figure for the setting `own`. Raises Cancelled."""
+def ask(job: Job, question: str, labels: Sequence[str], open_setting: str = "") -> int | str:
+    """Return the index of the user's choice, or their own figure for the setting `own`. Raises Cancelled."""
     try:
-        answer = window(job, "question", question, labels, own)
+        answer = window(job, "question", question, labels, open_setting)
         assert isinstance(answer, (int, str))
         return answer
     except NoWindow as obstacle:
@@ -58,16 +58,16 @@ def ask(job: Job, question: str, labels: Sequence[str], own: str = "") -> int | 
     def dialog(text: str) -> str:
         return job.in_excel(lambda place: DIALECT.ask(place.app, place.addin, plain(text)))
 
-    picked = pick(question, [*labels, *["A figure of my own"] * bool(own)], dialog, advice)
+    picked = pick(question, [*labels, *["A figure of my own"] * bool(open_setting)], dialog, advice)
     if picked < len(labels):
         return picked
-    if not (figure := dialog(f"{own}:").strip()):
+    if not (figure := dialog(f"{open_setting}:").strip()):
         raise Cancelled
     return figure
 
 
 def pick(question: str, labels: list[str], dialog: Dialog, footnote: str = "") -> int:
-    """The index of the user's choice. A long list comes a page at a time."""
+    """Return the index of the user's choice. A long list comes a page at a time."""
     pages = [""]
     for number, label in enumerate(labels, 1):
         line = f"{number}. {label[:_LONGEST_LABEL]}\n"

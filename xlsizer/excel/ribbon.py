@@ -20,21 +20,24 @@ from xlsizer.excel.launch import ADDIN_FILE, from_hex
 from xlsizer.excel.open_book import OpenBook, Snapshot
 from xlsizer.excel.questions import Cancelled, ask, window, with_answers
 from xlsizer.excel.swap import swap_in
-from xlsizer.inputs.account import Input
-from xlsizer.inputs.formats import open_book
-from xlsizer.inputs.settings import Pairs
-from xlsizer.inputs.stock.importing import Imported, imported, recorded
-from xlsizer.inputs.workbook import read_workbook
+from xlsizer.gui import NoWindow
+from xlsizer.issues import warning
+from xlsizer.loaders.workbook import read_workbook
+from xlsizer.messages import Message
+from xlsizer.model.convert import to_problem
+from xlsizer.model.settings import Pairs
+from xlsizer.model.summary import ValidatedInput
 from xlsizer.new_workbook import ITEMS, PLACES, PLAN, starter_with, write_workbook
 from xlsizer.output import free_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
-from xlsizer.report.findings import findings
+from xlsizer.readers.formats import open_book
+from xlsizer.report.findings import findings_of
 from xlsizer.report.ownership import Destination, earlier_sheets
 from xlsizer.report.page import plain
 from xlsizer.report.workbook import report
+from xlsizer.stock_import import Imported, add_import_settings, import_files
 from xlsizer.templates import template
-from xlsizer.window import NoWindow
 
 #: VBA's message box cuts off what is longer.
 _LONGEST_MESSAGE = 1000
@@ -66,7 +69,7 @@ def _work(button: str, job: Job) -> str:
 
 
 def press_on_mac(button: str, book_name_in_hex: str, addin: str = ADDIN_FILE) -> None:
-    """There Excel does not wait for Python, so this stays until the work is done."""
+    """Handle a button on a Mac. There Excel does not wait for Python, so this stays until the work is done."""
     import xlwings
 
     app, wanted = xlwings.apps.active, normalize("NFC", from_hex(book_name_in_hex))
@@ -89,20 +92,21 @@ def _show(book: Any, sheet: str, cell: str) -> None:
         book.sheets[sheet].range(cell).select()
 
 
-def _with_input(job: Job, work: Callable[[Input], str]) -> str:
-    """Answers go into Settings once the work is done, or once the input has shown another fault."""
+def _with_input(job: Job, work: Callable[[ValidatedInput], str]) -> str:
+    """Run the work on the open workbook's input.
+
+    Answers go into Settings once the work is done, or once the input has shown another fault.
+    """
     cells, is_manual = job.in_excel(lambda place: (Snapshot(place.book), place.app.calculation == "manual"))
     answers: list[tuple[str, str]] = []
     try:
         problem, account = with_answers(
-            lambda given: read_workbook(cells, settings=given, origin="Your answer"), job, answers
+            lambda given: to_problem(read_workbook(cells, settings=given, origin="Your answer")), job, answers
         )
         if is_manual:
-            warning = (
-                "Excel's calculation is set to manual, so formulas among the inputs may be out of date. Press F9 first."
-            )
-            account = account._replace(warnings=[warning, *account.warnings])
-        message = work(Input(problem, account))
+            manual = Message("manual-calculation")
+            account = account._replace(warnings=[warning(manual), *account.warnings])
+        message = work(ValidatedInput(problem, account))
     except XlsizerError:
         job.in_excel(lambda place: _keep(place.book, answers))
         raise
@@ -135,11 +139,11 @@ def _import(job: Job) -> str:
     except NoWindow:
         stock, has_seen = _imported_by_questions(job), False
     assert isinstance(stock, Imported)
-    found = job.in_excel(partial(_survey, stock))
-    keeps_old = _agree_to(found, job)
+    impact = job.in_excel(partial(_survey, stock))
+    keeps_old = _agree_to(impact, job)
     job.progress("writing the stock's sheet", 0)
-    data = starter_with(found.stock, dates_from_1904=found.dates_from_1904)
-    leftovers = job.in_excel(lambda place: put_stock(place.book, found.stock, data, keeps_old=keeps_old))
+    data = starter_with(impact.stock, dates_from_1904=impact.dates_from_1904)
+    leftovers = job.in_excel(lambda place: put_stock(place.book, impact.stock, data, keeps_old=keeps_old))
     sheet = PLACES[stock.kind.name][0]
     job.in_excel(lambda place: _show(place.book, sheet, "A1"))
     if has_seen:
@@ -157,37 +161,38 @@ def _imported_by_questions(job: Job) -> Imported:
     if not paths:
         raise Cancelled
     files, answers = [open_book(path, job.progress) for path in paths], list[tuple[str, str]]()
-    return recorded(with_answers(partial(imported, files), job, answers), paths, answers)
+    return add_import_settings(with_answers(partial(import_files, files), job, answers), paths, answers)
 
 
-def _agree_to(found: Survey, job: Job) -> bool:
-    """Whether the user's own rows are to be kept. Raises Cancelled."""
-    if found.affected:
-        columns = ", ".join(found.stock.columns)
+def _agree_to(impact: Survey, job: Job) -> bool:
+    """Tell whether the user's own rows are to be kept. Raises Cancelled."""
+    if impact.affected:
+        columns = ", ".join(impact.stock.columns)
         question = (
             f"The imported sheet has the columns {columns}. These formulas of yours would then read another column, or "
-            f"one that is gone: {listing(found.affected, 12)}. Import all the same?"
+            f"one that is gone: {listing(impact.affected, 12)}. Import all the same?"
         )
         if ask(job, question, ["Import, and I will check those formulas", "Leave the workbook as it is"]):
             raise Cancelled
-    if not found.has_own_rows:
+    if not impact.has_own_rows:
         return False
     labels = [
-        f"Keep them, but out of use{f', on a sheet named {ASIDE}' * found.has_sheet}",
-        *["Replace them"] * found.has_sheet,
+        f"Keep them, but out of use{f', on a sheet named {ASIDE}' * impact.has_sheet}",
+        *["Replace them"] * impact.has_sheet,
     ]
     return (
-        ask(job, f"This workbook has {found.stock.kind.name} rows of your own. What is to become of them?", labels) == 0
+        ask(job, f"This workbook has {impact.stock.kind.name} rows of your own. What is to become of them?", labels)
+        == 0
     )
 
 
 def _check(job: Job) -> str:
-    def work(given: Input) -> str:
+    def work(given: ValidatedInput) -> str:
         problem, account = given
         tables = ", ".join(f"{source.table} ({counted(source.rows, 'row')})" for source in account.sources)
         with account.told_if_infeasible():
             answer = (make_plan if problem.horizon else size)(problem, account.warnings)
-        warnings = (f"Warning: {warning}" for warning in answer.warnings)
+        warnings = (f"Warning: {warning}" for warning in answer.issues)
         return "\n".join([f"The inputs can be sized. Read: {tables}.", account.stock, *warnings])
 
     return _with_input(job, work)
@@ -198,9 +203,9 @@ def _size(job: Job) -> str:
         book = place.book
         return Destination(DIALECT.tabs(book), earlier_sheets(OpenBook(book)), DIALECT.dates_from_1904(book))
 
-    def work(given: Input) -> str:
-        found = findings(given, job.progress)
-        made = report(found, job.in_excel(destination), with_names=False)
+    def work(given: ValidatedInput) -> str:
+        result = findings_of(given, job.progress)
+        made = report(result, job.in_excel(destination), with_names=False)
         leftovers = job.in_excel(lambda place: swap_in(place.book, made))
         job.in_excel(lambda place: _show(place.book, made.sheets[0], "A1"))
         return _about(leftovers)

@@ -7,7 +7,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.office_zip import MAIN, Package
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet
 from xlsizer.writeback.parts import Parts
 
@@ -31,23 +31,23 @@ def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
     book = load_workbook(BytesIO(starter))
     sheet = add_sheet(book, SHEET, [*_WIDTHS, *[16] * (_COLUMNS - len(_WIDTHS))])
 
-    def line(row: int, text: str, style: look.Style) -> None:
+    def line(row: int, text: str, style: styles.Style) -> None:
         cell = sheet.cell(row, 1, text)
         cell.style, cell.data_type = style.title, "s"
         cell.quotePrefix = text.startswith("=")
         sheet.merge_cells(start_row=row, start_column=1, end_row=row, end_column=len(_WIDTHS))
 
-    line(1, "The formulas at work", look.TITLE)
+    line(1, "The formulas at work", styles.TITLE)
     sheet.row_dimensions[1].height = 30
-    line(2, "These need the add-in, on Windows. Without it they show #NAME?.", look.REASON)
+    line(2, "These need the add-in, on Windows. Without it they show #NAME?.", styles.REASON)
     few = "INDEX(Items[#All],1,1):INDEX(Items[#All],6,3)" if stock_table == "Items" else "{100;60;40}"
     # In a file, Excel takes a table's bare name for an undefined one.
     stock, for_plans = f"{stock_table}[#All]", ",Contracts[#All],Outlook[#All],Offers[#All]" * ("Contracts" in book)
     row = 4
     for formula in FORMULAS:
         text = f"={formula.name}({formula.example.format(stock=stock, few=few, for_plans=for_plans)})"
-        line(row, formula.description, look.HEAD)
-        line(row + 1, text, look.SMALL)
+        line(row, formula.description, styles.HEAD)
+        line(row + 1, text, styles.SMALL)
         sheet[f"A{row + 2}"] = ArrayFormula(f"A{row + 2}", text)
         for cells in sheet.iter_rows(row + 2, row + 1 + formula.rows, 1, _COLUMNS):
             for cell in cells:

@@ -19,7 +19,7 @@ def ribbon_xml() -> bytes:
 
 
 def modules(interpreter: str) -> dict[str, str]:
-    """Our own, by name."""
+    """Return the add-in's own VBA modules, by name."""
     kept = {path.stem: path.read_text("ascii") for path in sorted(_FOLDER.iterdir()) if path.suffix in (".bas", ".cls")}
     link = kept["PythonLink"]
     fields = {"SCRIPT": MAC_SCRIPT, "SERVE": SERVE, "NO_EXIT_HOOKS": NO_EXIT_HOOKS, "INTERPRETER": literal(interpreter)}
@@ -35,7 +35,7 @@ def modules(interpreter: str) -> dict[str, str]:
 
 
 def loader_from(xlwings_module: str) -> str:
-    """xlwings' licence, declarations and DLL loader. The rest of its module reads settings from workbooks."""
+    """Return xlwings' licence, declarations and DLL loader. The rest of its module reads settings from workbooks."""
     source = xlwings_module.replace("\r\n", "\n")
     procedures = list(_PROCEDURE.finditer(source))
     head = source[: procedures[0].start()].replace('"myaddin"', '"xlsizer"')
@@ -44,7 +44,7 @@ def loader_from(xlwings_module: str) -> str:
 
 
 def literal(text: str) -> str:
-    """A VBA expression for the text. It is ASCII, so that it reads the same under every code page."""
+    """Return a VBA expression for the text. It is ASCII, so that it reads the same under every code page."""
     pieces = []
     for is_plain, run in groupby(text, lambda letter: " " <= letter <= "~"):
         letters = "".join(run)
@@ -52,9 +52,9 @@ def literal(text: str) -> str:
             pieces.append('"' + letters.replace('"', '""') + '"')
         else:
             units = letters.encode("utf-16-be", "surrogatepass")
-            pieces += [f"ChrW({int.from_bytes(units[at : at + 2])})" for at in range(0, len(units), 2)]
+            pieces += [f"ChrW({int.from_bytes(units[index : index + 2])})" for index in range(0, len(units), 2)]
     # A line of VBA holds 1,023 characters.
-    lines = (" & ".join(pieces[at : at + 20]) for at in range(0, len(pieces), 20))
+    lines = (" & ".join(pieces[index : index + 20]) for index in range(0, len(pieces), 20))
     return " & _\n        ".join(lines) or '""'
 
 

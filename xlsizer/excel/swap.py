@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from xlsizer.errors import OutputError
-from xlsizer.excel.crossing import rows_of
 from xlsizer.excel.dialects import DIALECT
+from xlsizer.excel.marshalling import rows_of
 from xlsizer.excel.open_book import blocks
 from xlsizer.report.workbook import Report
 
@@ -25,7 +25,10 @@ _QUIET = {"screen_updating": False, "display_alerts": False, "enable_events": Fa
 
 
 def swap_in(book: Any, report: Report, prepare: Preparation = lambda undo: [], tables: Sequence[str] = ()) -> list[str]:
-    """Returns the names of any old sheets that Excel would not delete. The new sheets bring `tables` with them."""
+    """Replace the report's sheets in the open workbook.
+
+    Returns the names of any old sheets that Excel would not delete. The new sheets bring `tables` with them.
+    """
     with ExitStack() as tidy:
         for setting, value in _QUIET.items():
             tidy.enter_context(book.app.properties(**{setting: value}))
@@ -41,7 +44,7 @@ def swap_in(book: Any, report: Report, prepare: Preparation = lambda undo: [], t
             # Undone last, when the old sheets have their names back.
             entered_again = undo.enter_context(ExitStack())
             old = [*prepare(undo), *_replace(book, source, report, undo)]
-            _point_again(book, pointers, report, undo, entered_again)
+            point_again(book, pointers, report, undo, entered_again)
             undo.pop_all()
         return [sheet.name for sheet in old if not _succeeds(sheet.delete)]
 
@@ -63,10 +66,10 @@ def _replace(book: Any, source: Any, report: Report, undo: ExitStack) -> list[An
     return old
 
 
-def _point_again(
-    book: Any, pointers: "list[_Pointer]", report: Report, undo: ExitStack, entered_again: ExitStack
+def point_again(
+    book: Any, pointers: "list[Pointer]", report: Report, undo: ExitStack, entered_again: ExitStack
 ) -> None:
-    """The user's formulas and names, and then ours, are made to point at the new sheets."""
+    """Make the user's formulas and names, and then ours, point at the new sheets."""
     names = {name.name.casefold() for name in book.names}
     for pointer in pointers:
         # Excel refuses a formula that names a column which its table no longer has. That one is left to show #REF!.
@@ -84,7 +87,7 @@ def _point_again(
             undo.callback(_forget, book, label)
 
 
-class _Pointer(NamedTuple):
+class Pointer(NamedTuple):
     """A formula or a name of the user's."""
 
     place: str
@@ -93,35 +96,30 @@ class _Pointer(NamedTuple):
 
 
 def mentions(book: Any, titles: Sequence[str], tables: Sequence[str]) -> list[tuple[str, str]]:
-    """The place and the formula of each cell and name that mentions one of these sheets or tables."""
+    """Return the place and the formula of each cell and name that mentions one of these sheets or tables."""
     return [(pointer.place, pointer.formula) for pointer in _pointers(book, titles, tables)]
 
 
-def _pointers(book: Any, titles: Sequence[str], tables: Sequence[str]) -> Iterator[_Pointer]:
+def _pointers(book: Any, titles: Sequence[str], tables: Sequence[str]) -> Iterator[Pointer]:
     if not titles and not tables:
         return
     patterns = [*(rf"{re.escape(title)}(?:'?!|:)" for title in titles), *(rf"{re.escape(table)}\b" for table in tables)]
     mention = re.compile(rf"(?<![\w.\]])(?:{'|'.join(patterns)})", re.I)
     for sheet in book.sheets:
-        for block in () if sheet.name in titles else blocks(sheet.used_range):
-            # Before dynamic arrays, Excel has no Formula2; since them, Formula would stop a formula from spilling.
-            kind = "formula2" if hasattr(block[0, 0], "formula2") else "formula"
-            for down, texts in enumerate(rows_of(getattr(block, kind))):
-                for across, text in enumerate(texts):
-                    if isinstance(text, str) and text.startswith("=") and mention.search(text):
-                        yield from _cell_pointer(block[down, across], kind, text)
+        if sheet.name not in titles:
+            yield from _sheet_pointers(sheet, mention)
     for name in book.names:
         scope = name.name.rpartition("!")[0].strip("'")
         if scope not in titles and mention.search(name.refers_to or ""):
-            yield _Pointer(f"the name {name.name}", name.refers_to, partial(_point, book, name.name, name.refers_to))
+            yield Pointer(f"the name {name.name}", name.refers_to, partial(_point, book, name.name, name.refers_to))
 
 
-def _cell_pointer(cell: Any, kind: str, text: str) -> Iterator[_Pointer]:
+def _cell_pointer(cell: Any, kind: str, text: str) -> Iterator[Pointer]:
     place = f"{cell.sheet.name}!{cell.address.replace('$', '')}"
     if array := DIALECT.array_around(cell):
-        yield _Pointer(place, text, partial(setattr, cell.sheet.range(array), "formula_array", text))
+        yield Pointer(place, text, partial(setattr, cell.sheet.range(array), "formula_array", text))
     elif cell.raw_value != text:  # Otherwise it is text that only looks like a formula.
-        yield _Pointer(place, text, partial(setattr, cell, kind, text))
+        yield Pointer(place, text, partial(setattr, cell, kind, text))
 
 
 def _point(book: Any, label: str, reference: str) -> None:
@@ -133,9 +131,20 @@ def _forget(book: Any, label: str) -> None:
 
 
 def _succeeds(action: Callable[[], object]) -> bool:
-    """Each system's automation has exceptions of its own."""
+    """Tell whether the step runs without an error. Each system's automation has exceptions of its own."""
     try:
         action()
     except Exception:
         return False
     return True
+
+
+def _sheet_pointers(sheet: Any, mention: re.Pattern[str]) -> Iterator[Pointer]:
+    """Yield each formula on the sheet in which the pattern is found."""
+    for block in blocks(sheet.used_range):
+        # Before dynamic arrays, Excel has no Formula2; since them, Formula would stop a formula from spilling.
+        kind = "formula2" if hasattr(block[0, 0], "formula2") else "formula"
+        for down, texts in enumerate(rows_of(getattr(block, kind))):
+            for across, text in enumerate(texts):
+                if isinstance(text, str) and text.startswith("=") and mention.search(text):
+                    yield from _cell_pointer(block[down, across], kind, text)

@@ -20,7 +20,7 @@ _ARGUMENTS = [*((table, "", 1, 1, None) for table in _TABLES), None, None, None]
 
 @contextmanager
 def _server() -> Iterator[Any]:
-    """xlwings' COM server."""
+    """Start xlwings' COM server."""
     pythoncom, client = import_module("pythoncom"), import_module("win32com.client.dynamic")
     class_id = f"{{{uuid.uuid4()}}}"
     command = [sys.executable, "-I", "-B", "-u", "-c", SERVE.replace(CLASS_ID, class_id)]
@@ -32,8 +32,8 @@ def _server() -> Iterator[Any]:
         if not process.stdout.readline():  # It prints a line once it is ready.
             process.wait()
             sys.exit(1 if watchdog.is_alive() else "xlwings' server does not start")
-        found = pythoncom.CoCreateInstance(class_id, None, pythoncom.CLSCTX_LOCAL_SERVER, pythoncom.IID_IDispatch)
-        yield client.DumbDispatch(found)
+        instance = pythoncom.CoCreateInstance(class_id, None, pythoncom.CLSCTX_LOCAL_SERVER, pythoncom.IID_IDispatch)
+        yield client.DumbDispatch(instance)
     finally:
         watchdog.cancel()
         process.kill()

@@ -9,21 +9,21 @@ import xlwings
 
 from xlsizer.errors import InfeasibleError, InputError
 from xlsizer.excel import ribbon
-from xlsizer.excel.crossing import BAD_INPUT, BUSY, NOT_FEASIBLE
 from xlsizer.excel.formulas import CATEGORY, FORMULAS, Formula
 from xlsizer.excel.job import Job, Place
 from xlsizer.excel.launch import ADDIN_FILE
+from xlsizer.excel.marshalling import BAD_INPUT, BUSY, NOT_FEASIBLE
 from xlsizer.report.page import plain
 from xlsizer.report.tables import Table
 
 #: Some versions of Excel refuse a whole array for one text that is longer.
 _LONGEST_IN_ARRAY = 255
 #: In seconds. Most work is done within the first call. Excel would complain of a call after about a minute.
-_FIRST_WAIT, _LATER_WAIT = 10.0, 0.1
+FIRST_WAIT, _LATER_WAIT = 10.0, 0.1
 
 
 def _spilled(table: Table) -> list[list[object]]:
-    """A long text in the last column runs on in the rows below; any other is cut."""
+    """Fit a table's texts into cells. A long text in the last column runs on in the rows below; any other is cut."""
     rows: list[list[object]] = [list(table.columns)]
     for row in table.rows:
         rows.append([plain(cell)[:_LONGEST_IN_ARRAY] if isinstance(cell, str) else cell for cell in row])
@@ -61,10 +61,10 @@ _job: Job | None = None
 
 @xlwings.func
 def press(button: str, addin: str = ADDIN_FILE) -> str:
-    """The button's message; or BUSY, and then `attend` is called until there is one."""
+    """Start a button's work and return its message, or BUSY, after which `attend` is called until there is one."""
     global _job
     _job = ribbon.start(button)
-    return _attended(addin, _FIRST_WAIT, is_open=True)
+    return _attended(addin, FIRST_WAIT, is_open=True)
 
 
 @xlwings.func

@@ -9,15 +9,15 @@ from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from xlsizer.inputs.cells import column_letters
-from xlsizer.report import look
+from xlsizer.readers.cells import column_letters
+from xlsizer.report import styles
 from xlsizer.report.page import ROW_HEIGHT
 
 
 def styled_workbook() -> Workbook:
     book = Workbook()
     book.remove(book.worksheets[0])
-    for style in look.STYLES:
+    for style in styles.STYLES:
         align: Any = style.align
         book.add_named_style(
             NamedStyle(
@@ -28,10 +28,10 @@ def styled_workbook() -> Workbook:
                     style.size,
                     style.bold,
                     color=f"FF{style.colour}",
-                    u="single" if style is look.LINK else None,
+                    u="single" if style is styles.LINK else None,
                 ),
                 PatternFill("solid", f"FF{style.fill}") if style.fill else PatternFill(),
-                Border(bottom=Side("thin", f"FF{look.PALE_GREY}")) if style.ruled else Border(),
+                Border(bottom=Side("thin", f"FF{styles.PALE_GREY}")) if style.ruled else Border(),
                 Alignment(align, "center", wrap_text=style.wraps, indent=int(align == "left")),
                 style.number_format,
             )

@@ -15,7 +15,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun
 from openpyxl.worksheet.worksheet import Worksheet
 
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.page import plain
 
 _POINT = 12_700
@@ -37,7 +37,7 @@ class Trace(NamedTuple):
 def scatter(
     sheet: Worksheet, rows: range, title: str, x: Axis, y: Axis, traces: Sequence[Trace], x_column: int = 1
 ) -> ScatterChart:
-    """A blank leaves a gap in a line."""
+    """Return a scatter chart. A blank leaves a gap in a line."""
     chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     for column, colour, kind in traces:
         series = Series(_cells(sheet, column, rows, heading=True), _cells(sheet, x_column, rows), title_from_data=True)
@@ -57,7 +57,7 @@ def scatter(
 def bars(
     sheet: Worksheet, rows: range, title: str, x: Axis, y: Axis, traces: Sequence[Trace], *, sideways: bool = False
 ) -> BarChart:
-    """Bars that share one place for each row, labelled by the table's first column."""
+    """Return a chart of bars that share one place for each row, labelled by the table's first column."""
     chart = BarChart(gapWidth=45 if sideways else 8, overlap=100, varyColors=False)
     chart.type = "bar" if sideways else "col"
     for column, colour, _ in traces:
@@ -89,7 +89,7 @@ def over_time(
     steps: bool,
     every: int = 0,
 ) -> BarChart | AreaChart:
-    """Lines in front of stacked bands, for the months that the table's first column names.
+    """Return a chart of lines in front of stacked bands, for the months that the table's first column names.
 
     A band with no colour only lifts those above it. With `steps`, bands keep their height through each month.
     `every` is the months from one label to the next.
@@ -115,7 +115,9 @@ def over_time(
     assert chart.legend is not None
     colours = [band.colour for band in stack]
     chart.legend.legendEntry = [
-        LegendEntry(at, delete=True) for at, colour in enumerate(colours) if not colour or colour in colours[:at]
+        LegendEntry(index, delete=True)
+        for index, colour in enumerate(colours)
+        if not colour or colour in colours[:index]
     ]
     chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = every or next(
         n for n in (1, 3, 6, 12, 24, 60, 600) if len(rows) <= 13 * n
@@ -125,7 +127,7 @@ def over_time(
 
 
 def round_scale(values: Iterable[float | None]) -> tuple[float, float, float] | None:
-    """The ends and the step of an axis with about five round steps."""
+    """Return the ends and the step of an axis with about five round steps."""
     known = [value for value in values if value is not None]
     if not known:
         return None
@@ -138,7 +140,7 @@ def round_scale(values: Iterable[float | None]) -> tuple[float, float, float] | 
 
 
 def figures_format(step: float) -> str:
-    """With the decimals that tell neighbouring steps apart."""
+    """Return a number format with the decimals that tell neighbouring steps apart."""
     return "#,##0" if step >= 1 else "#,##0." + "0" * math.ceil(-math.log10(step) - 1e-9)
 
 
@@ -150,7 +152,7 @@ def _line(colour: str, points: float = 0.75, *, dashed: bool = False) -> LinePro
     return LineProperties(solidFill=colour, w=round(points * _POINT), prstDash="dash" if dashed else "solid")
 
 
-def _font(size: int, colour: str = look.GREY, *, bold: bool = False) -> CharacterProperties:
+def _font(size: int, colour: str = styles.GREY, *, bold: bool = False) -> CharacterProperties:
     return CharacterProperties(sz=100 * size, b=bold, solidFill=colour)
 
 
@@ -166,9 +168,9 @@ def _labels() -> RichText:
 
 
 def _dress(chart: Any, title: str, x: Axis, y: Axis, traces: int) -> None:
-    chart.title = _title(title, _font(11, look.NAVY, bold=True))
+    chart.title = _title(title, _font(11, styles.NAVY, bold=True))
     chart.roundedCorners = False
-    chart.graphical_properties = GraphicalProperties(solidFill=look.WHITE, ln=_line(look.PALE_GREY))
+    chart.graphical_properties = GraphicalProperties(solidFill=styles.WHITE, ln=_line(styles.PALE_GREY))
     chart.legend.position, chart.legend.overlay, chart.legend.txPr = "b", False, _labels()
     if traces == 1:
         chart.legend = None
@@ -176,8 +178,8 @@ def _dress(chart: Any, title: str, x: Axis, y: Axis, traces: int) -> None:
     for axis, wanted in ((chart.x_axis, x), (chart.y_axis, y)):
         axis.delete, axis.tickLblPos, axis.txPr = False, "low", _labels()
         axis.title = _title(wanted.title, _font(9)) if wanted.title else None
-        axis.graphicalProperties = GraphicalProperties(ln=_line(look.PALE_GREY))
-        axis.majorGridlines = ChartLines(GraphicalProperties(ln=_line(look.BAND))) if wanted is y else None
+        axis.graphicalProperties = GraphicalProperties(ln=_line(styles.PALE_GREY))
+        axis.majorGridlines = ChartLines(GraphicalProperties(ln=_line(styles.BAND))) if wanted is y else None
         step = 1.0
         if scale := round_scale(wanted.values):
             axis.scaling.min, axis.scaling.max, step = scale

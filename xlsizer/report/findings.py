@@ -3,37 +3,48 @@
 from typing import NamedTuple
 
 from xlsizer.core.analysis.study import PlanStudy, Study, plan_study, study
-from xlsizer.core.result import Result
-from xlsizer.inputs.account import Account, Input
+from xlsizer.core.result import Sizing
+from xlsizer.issues import warning
+from xlsizer.messages import Message, text
+from xlsizer.model.case import Case
+from xlsizer.model.convert import to_problem
+from xlsizer.model.summary import InputSummary, ValidatedInput
 from xlsizer.progress import Progress, no_progress
 from xlsizer.report import sentences
 from xlsizer.report.live.coverage import why_no_live_sheet
+from xlsizer.report.plan_advice import plan_recommendation
 
 
 class Findings(NamedTuple):
     study: Study | PlanStudy
-    account: Account = Account()
+    account: InputSummary = InputSummary()
 
     @property
-    def result(self) -> Result:
+    def result(self) -> Sizing:
         return self.study.result
 
     @property
     def recommendation(self) -> str:
         if isinstance(self.study, PlanStudy):
-            return self.study.plan.recommendation
+            return plan_recommendation(self.study.plan)
         return sentences.recommendation(self.result)
 
     @property
     def reason(self) -> str:
-        """With the forecast's size, where the answer rests on the past alone."""
-        return f"{self.result.reason} {sentences.beside_forecast(self.study)}".rstrip()
+        """Return the reason for the answer, with the forecast's size where the answer rests on the past alone."""
+        return f"{text(self.result.explanation)} {sentences.beside_forecast(self.study)}".rstrip()
 
 
-def findings(given: Input, progress: Progress = no_progress) -> Findings:
-    problem, account = given
-    doubts = list(account.warnings)
+def findings(case: Case, progress: Progress = no_progress) -> Findings:
+    """Validate a case, solve it, and run every analysis that its report shows."""
+    return findings_of(to_problem(case), progress)
+
+
+def findings_of(converted: ValidatedInput, progress: Progress = no_progress) -> Findings:
+    """Do the same for a case that has been converted already."""
+    problem, account = converted
+    warnings = list(account.warnings)
     if account.wants_live and (obstacle := why_no_live_sheet(problem)):
-        doubts.append(f"There is no Live sheet. {obstacle}")
+        warnings.append(warning(Message("no-live-sheet", obstacle=obstacle)))
     with account.told_if_infeasible():
-        return Findings((plan_study if problem.horizon else study)(problem, doubts, progress), account)
+        return Findings((plan_study if problem.horizon else study)(problem, warnings, progress), account)

@@ -9,8 +9,8 @@ from collections.abc import Collection
 from itertools import chain, count
 from typing import NamedTuple
 
-from xlsizer.inputs.account import MADE_BY
-from xlsizer.inputs.cells.grid import Book
+from xlsizer.readers.cells.grid import Book
+from xlsizer.templates import MADE_BY
 
 SUMMARY, PLAN, CASH, LIVE, FORECAST, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
     "Summary",
@@ -48,7 +48,7 @@ def is_ours(book: Book, sheet: str) -> bool:
 
 
 def is_report(book: Book) -> bool:
-    """Whether a workbook holds nothing of the user's."""
+    """Tell whether a workbook holds nothing of the user's."""
     return bool(book.sheet_names) and all(is_ours(book, sheet) for sheet in book.sheet_names)
 
 
@@ -65,7 +65,7 @@ class Destination(NamedTuple):
     dates_from_1904: bool = False
 
     def title(self, role: str) -> str:
-        """The title that the sheet had in the last run, or else one that no other sheet has."""
+        """Return the title that the sheet had in the last run, or else one that no other sheet has."""
         taken = {sheet.casefold() for sheet in self.sheets}
         candidates = chain([role, f"{role} (xlsizer)"], (f"{role} (xlsizer {number})" for number in count(2)))
         free = next(name for name in candidates if name.casefold() not in taken)

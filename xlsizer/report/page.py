@@ -16,10 +16,11 @@ from openpyxl.styles import PatternFill
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
-from xlsizer.inputs.cells import column_letters
-from xlsizer.report import look
-from xlsizer.report.look import Style
+from xlsizer.messages import Message
+from xlsizer.readers.cells import column_letters
+from xlsizer.report import styles
 from xlsizer.report.ownership import MARK_ROW, mark
+from xlsizer.report.styles import Style
 from xlsizer.report.tables import Table, Value
 
 #: In points.
@@ -34,12 +35,12 @@ _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def plain(text: str) -> str:
-    """Text that a file can hold."""
+    """Return text that a file can hold."""
     return _NOT_XML.sub(" ", text[:_LONGEST_TEXT])
 
 
 def put_text(cell: Any, text: str) -> None:
-    """Text stays text, whatever it starts with."""
+    """Write text so that it stays text, whatever it starts with."""
     if text:
         cell.value = _LOOKS_ESCAPED.sub("_x005F_", plain(text))
         cell.data_type = "s"
@@ -48,7 +49,10 @@ def put_text(cell: Any, text: str) -> None:
 
 
 def _lines(text: str, width: float, style: Style) -> int:
-    """How many lines the text wraps to, erring high. A column's width counts digits, which are wider than prose."""
+    """Return how many lines the text wraps to, erring high.
+
+    A column's width counts digits, which are wider than prose.
+    """
     room = max((width - 2) * 11 / style.size * (1.0 if style.bold else 1.06), 1)
     lines = 0
     for paragraph in text.split("\n"):
@@ -63,16 +67,18 @@ def _lines(text: str, width: float, style: Style) -> int:
 
 
 def _fitted(value: Value, style: Style) -> Style:
-    """More decimals for a figure that would otherwise read as nothing, or as certainty; fewer for a large one."""
+    """Return a format with more decimals for a figure that would read as nothing or as certainty, and fewer for a large
+    one.
+    """
     if isinstance(value, float):
-        if style is look.PERCENT and 0 < min(abs(value), abs(1 - value)) < 0.001:
-            return look.FINE_PERCENT
-        if style is look.AMOUNT and 5e-5 < abs(value) < 0.01:
-            return look.FINE_AMOUNT
-        if style is look.PRECISE and abs(value) >= 1000:
-            return look.AMOUNT
-        if style is look.PRECISE and abs(value) >= 1 and abs(value - round(value, 4)) > 1e-9:
-            return look.FINE_AMOUNT
+        if style is styles.PERCENT and 0 < min(abs(value), abs(1 - value)) < 0.001:
+            return styles.FINE_PERCENT
+        if style is styles.AMOUNT and 5e-5 < abs(value) < 0.01:
+            return styles.FINE_AMOUNT
+        if style is styles.PRECISE and abs(value) >= 1000:
+            return styles.AMOUNT
+        if style is styles.PRECISE and abs(value) >= 1 and abs(value - round(value, 4)) > 1e-9:
+            return styles.FINE_AMOUNT
     return style
 
 
@@ -85,43 +91,51 @@ class Page:
         self.columns = len(self._widths)
         self._heights: dict[int, float] = {}
         self._printed: int | None = None
-        self.put(1, 1, title, look.TITLE)
-        self.put(MARK_ROW, 1, mark(sheet.title), look.SMALL, self.columns)
+        self.put(1, 1, title, styles.TITLE)
+        self.put(MARK_ROW, 1, mark(sheet.title), styles.SMALL, self.columns)
         #: The next free row.
         self.row = MARK_ROW + 1
 
     def put(self, row: int, column: int, value: Value, style: Style, last: int = 0, *, stress: bool = False) -> Cell:
-        """One value, merged across to the column `last`."""
+        """Write one value, merged across to the column `last`."""
         style, last = _fitted(value, style), max(last, column)
         cell = self.sheet.cell(row, column)
         assert isinstance(cell, Cell)
         cell.style = style.title
         self._heights.setdefault(row, max(ROW_HEIGHT, 1.7 * style.size if style.size > 11 else 0))
-        if isinstance(value, str) and value:
-            text = plain(value)
-            put_text(cell, text)
-            width = sum(self._widths[column - 1 : last])
-            if style.wraps and (2 * len(text) > width or "\n" in text or style.size > 11):
-                height = _lines(text, width, style) * style.size * 1.32 + (12 if style is look.ANSWER else 3)
-                self._heights[row] = max(self._heights[row], height)
+        if isinstance(value, (str, Message)):
+            put_text(cell, plain(str(value)))
+            self._fit_text(row, plain(str(value)), style, sum(self._widths[column - 1 : last]))
         elif isinstance(value, datetime):
             cell.value = value
         elif isinstance(value, (int, float)) and math.isfinite(value):
             cell.value = value
-            if abs(value) >= 1e5 or style is look.PRECISE:
-                shown = f"{value:,.0f}" if style is look.WHOLE else f"{value:,.2f}"
-                if style is look.PRECISE:
-                    shown = f"{value:,.8f}".rstrip("0") + "00"
-                self._widths[column - 1] += max(len(shown) + 2 - sum(self._widths[column - 1 : last]), 0)
+            self._fit_number(column, last, value, style)
         if stress:
             font = copy(cell.font)
             font.b = True
-            cell.font, cell.fill = font, PatternFill("solid", f"FF{look.BAND}")  # type: ignore[assignment]
+            cell.font, cell.fill = font, PatternFill("solid", f"FF{styles.BAND}")  # type: ignore[assignment]
         if last > column:
             self.sheet.merge_cells(start_row=row, start_column=column, end_row=row, end_column=last)
         return cell
 
-    def paragraph(self, text: str, style: Style = look.PROSE) -> None:
+    def _fit_text(self, row: int, text: str, style: Style, width: float) -> None:
+        """Make the row tall enough for the text."""
+        if text and style.wraps and (2 * len(text) > width or "\n" in text or style.size > 11):
+            height = _lines(text, width, style) * style.size * 1.32 + (12 if style is styles.ANSWER else 3)
+            self._heights[row] = max(self._heights[row], height)
+
+    def _fit_number(self, column: int, last: int, value: float, style: Style) -> None:
+        """Make the column wide enough for the number."""
+        if style is styles.PRECISE:
+            shown = f"{value:,.8f}".rstrip("0") + "00"
+        elif abs(value) >= 1e5:
+            shown = f"{value:,.0f}" if style is styles.WHOLE else f"{value:,.2f}"
+        else:
+            return
+        self._widths[column - 1] += max(len(shown) + 2 - sum(self._widths[column - 1 : last]), 0)
+
+    def paragraph(self, text: str, style: Style = styles.PROSE) -> None:
         self.put(self.row, 1, text, style, self.columns)
         self.row += 1
 
@@ -133,24 +147,27 @@ class Page:
         self.gap()
         if new_page:
             self.sheet.row_breaks.append(Break(self.row - 1))
-        self.put(self.row, 1, text, look.HEADING)
+        self.put(self.row, 1, text, styles.HEADING)
         self.row += 1
         if explanation:
             self.paragraph(explanation)
 
     def table(self, table: Table, spans: Mapping[str, int] | None = None, *, repeats: bool = True) -> range:
-        """The rows that its body takes. A heading in `spans` takes that many columns, and a last column of notes runs
-        on to the edge of the page. If it is long and `repeats`, its headings are printed on every later page."""
-        styles = list(table.columns.values())
+        """Write a table, and return the rows that its body takes.
+
+        A heading in `spans` takes that many columns, and a last column of notes runs on to the edge of the page. If it
+        is long and `repeats`, its headings are printed on every later page.
+        """
+        cell_styles = list(table.columns.values())
         lasts = list(accumulate((spans or {}).get(heading, 1) for heading in table.columns))
         places = list(zip([1, *(last + 1 for last in lasts)], lasts, strict=False))
-        if styles[-1] is look.NOTE:
+        if cell_styles[-1] is styles.NOTE:
             places[-1] = places[-1][0], self.columns
         for (heading, style), (column, last) in zip(table.columns.items(), places, strict=True):
-            self.put(self.row, column, heading, look.HEAD_RIGHT if style.align == "right" else look.HEAD, last)
+            self.put(self.row, column, heading, styles.HEAD_RIGHT if style.align == "right" else styles.HEAD, last)
         first = self.row + 1
         for index, values in enumerate(table.rows):
-            for value, style, (column, last) in zip(values, styles, places, strict=True):
+            for value, style, (column, last) in zip(values, cell_styles, places, strict=True):
                 self.put(first + index, column, value, style, last, stress=index == table.highlight)
         if repeats and len(table.rows) > _LONG_TABLE:
             self.sheet.print_title_rows = f"{self.row}:{self.row}"
@@ -158,11 +175,11 @@ class Page:
         return range(first, self.row)
 
     def widen(self, columns: int, width: float) -> None:
-        """Room for this many columns. Those that are added lie beyond what is printed."""
+        """Make room for this many columns. Those that are added lie beyond what is printed."""
         self._widths += [width] * (columns - len(self._widths))
 
     def reserve(self, rows: int) -> range:
-        """Room for a chart."""
+        """Reserve room for a chart."""
         self.row += rows
         return range(self.row - rows, self.row)
 
@@ -172,21 +189,24 @@ class Page:
         self.sheet.add_chart(chart)
 
     def end_print(self, gap: int) -> None:
-        """What follows is not printed, and starts `gap` rows further down."""
+        """End the printed area, so that what follows starts `gap` rows further down."""
         if self._printed is None:
             self._printed, self.row = self.row - 1, self.row + gap
 
     def chart_data(self, headings: Sequence[str], rows: Sequence[Sequence[Value]]) -> range:
-        """Figures for a chart alone: below all else, and not printed. On its sheet, they go where the chart goes."""
+        """Write figures that only a chart uses, below all else and not printed.
+
+        On its sheet, they go where the chart goes.
+        """
         self.end_print(25)
         self.heading("Chart data")
         for column, heading in enumerate(headings, 1):
-            self.put(self.row, column, heading, look.HEAD_RIGHT)
+            self.put(self.row, column, heading, styles.HEAD_RIGHT)
         first = self.row + 1
         for row, values in enumerate(rows, first):
             for column, value in enumerate(values, 1):
-                if isinstance(value, str):
-                    put_text(self.sheet.cell(row, column), value)
+                if isinstance(value, (str, Message)):
+                    put_text(self.sheet.cell(row, column), str(value))
                 elif value is not None:
                     self.sheet.cell(row, column, value)
         self.row = first + len(rows)

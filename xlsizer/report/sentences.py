@@ -2,15 +2,17 @@
 
 import calendar
 import math
+from collections.abc import Sequence
 
 from xlsizer.core.analysis.prospect import Prospect
 from xlsizer.core.analysis.study import PlanStudy, Study
-from xlsizer.core.costing import COVERED, Costing, Point
+from xlsizer.core.costing import COVERED
 from xlsizer.core.problem import AS_USED, EXACT, FORECAST, HISTORY, NORMAL, Problem
-from xlsizer.core.result import Result
+from xlsizer.core.result import Sizing
+from xlsizer.issues import Issue
 from xlsizer.phrasing import amount, count, each, money, percent
 
-_MOST_WARNINGS = 6
+_MAX_WARNINGS = 6
 _MODELS = {
     NORMAL: "Stock follows the paper's normal curve, with independent items.",
     EXACT: "Stock follows the exact distribution of independent items.",
@@ -19,44 +21,34 @@ _MODELS = {
 }
 
 
-def is_just_over(result: Result) -> bool:
-    """Whether the capacity reads as a round figure but must exceed it, as it does just above a price break."""
-    capacity = result.owned_capacity
-    return 1e-3 < (capacity - round(capacity, 2)) / result.costing.nudge(capacity) < 100
-
-
 def area(problem: Problem, capacity: float) -> str:
-    """Empty unless the area of a position is given."""
+    """Return a capacity's floor area in words, or "" unless the area of a position is given."""
     floor = problem.building.floor_area(capacity)
     return "" if floor is None else f"{floor:,.0f} {problem.building.area_unit or 'of floor area'}"
 
 
-def recommendation(result: Result) -> str:
-    """In whole units, unless no whole number fits or nothing is added."""
-    costing, whole = result.costing, result.whole_owned_capacity
-    capacity = result.owned_capacity if whole is None or result.added_capacity == 0 else float(whole)
-    problem, point = costing.problem, costing.at(capacity)
+def recommendation(result: Sizing) -> str:
+    """Word the advice for one size: what to own, what to lease, and what that costs."""
+    problem, point = result.problem, result.advised.point
     lease = "Stock never overflows that, so lease nothing."
     if point.alpha > 0:
         lease = (
             f"Stock overflows {percent(point.alpha)} of the time, by an average of {_whole(point.leased_capacity)} "
-            f"{problem.space_unit}; a lease of {_whole(costing.covering_lease(point), up=True)} covers "
+            f"{problem.space_unit}; a lease of {_whole(result.advised.covering_lease, up=True)} covers "
             f"{percent(COVERED)} of overflows."
         )
     cost = f"The expected cost is {money(point.total_cost, problem.currency)} {each(problem.period)}."
-    return f"{_action(problem, point.capacity)} {lease} {cost}{_against_adding_nothing(costing, point)}"
+    return f"{_action(problem, point.capacity)} {lease} {cost}{_against_adding_nothing(result)}"
 
 
-def _against_adding_nothing(costing: Costing, point: Point) -> str:
-    problem, existing = costing.problem, costing.building.existing
-    if not 0 < existing < point.capacity or costing.why_unpriced(as_it_is := costing.at(existing)):
+def _against_adding_nothing(result: Sizing) -> str:
+    point, cost, currency = result.advised.point, result.advised.adding_nothing.total_cost, result.problem.currency
+    if cost is None or not 0 < result.problem.building.existing < point.capacity:
         return ""
-    saving = as_it_is.total_cost - point.total_cost
+    saving = cost - point.total_cost
     if saving < 0:
-        return (
-            f" That is {money(-saving, problem.currency)} more than adding nothing, which would miss the service level."
-        )
-    return f" That saves {money(saving, problem.currency)} against adding nothing."
+        return f" That is {money(-saving, currency)} more than adding nothing, which would miss the service level."
+    return f" That saves {money(saving, currency)} against adding nothing."
 
 
 def _action(problem: Problem, capacity: float) -> str:
@@ -83,10 +75,10 @@ def beside_forecast(study: Study | PlanStudy) -> str:
 
 
 def assumptions(prospect: Prospect) -> str:
-    """Of the forecast, in two sentences."""
+    """Return the forecast's assumptions, in two sentences."""
     origin = "as Growth says" if prospect.growth_is_given else "a damped estimate, since trends seldom last"
-    if (own := prospect.history_growth) is not None:
-        origin += f"; the history itself {'rose' if own >= 0 else 'fell'} by {percent(abs(own))} a year"
+    if (historical := prospect.history_growth) is not None:
+        origin += f"; the history itself {'rose' if historical >= 0 else 'fell'} by {percent(abs(historical))} a year"
     growth = f"{'grows' if prospect.growth >= 0 else 'falls'} by {percent(abs(prospect.growth))} a year ({origin})"
     growth = growth if prospect.growth else f"stays level ({origin})"
     season = "with no season to speak of"
@@ -112,9 +104,9 @@ def basis(problem: Problem) -> str:
     return f"{_MODELS[problem.model]} {billing}{period}"
 
 
-def warning_lines(warnings: list[str]) -> str:
-    """For the top of a sheet, which has room for a few."""
-    lines = [f"Warning. {warning}" for warning in warnings[:_MOST_WARNINGS]]
-    if len(warnings) > _MOST_WARNINGS:
-        lines.append(f"And {count(len(warnings) - _MOST_WARNINGS, 'more warning')}, listed with the inputs.")
+def warning_lines(warnings: Sequence[Issue]) -> str:
+    """Return the warnings for the top of a sheet, which has room for a few."""
+    lines = [f"Warning. {warning}" for warning in warnings[:_MAX_WARNINGS]]
+    if len(warnings) > _MAX_WARNINGS:
+        lines.append(f"And {count(len(warnings) - _MAX_WARNINGS, 'more warning')}, listed with the inputs.")
     return "\n".join(lines) or "No warnings."

@@ -19,7 +19,7 @@ Calculated = Mapping[tuple[int, int], float | str]
 
 
 def with_stored_values(saved: bytes, book: Workbook, calculated: Mapping[str, Calculated]) -> bytes:
-    """`saved` is `book` as openpyxl wrote it."""
+    """Return the file with each formula's value stored in it. `saved` is `book` as openpyxl wrote it."""
     package = Package(saved)
     parts = package.parts()
     for title, values in calculated.items():

@@ -5,19 +5,20 @@ from datetime import datetime
 from typing import NamedTuple
 
 from xlsizer.core.analysis.comparison import Policy
-from xlsizer.core.analysis.curves import cost_curve
+from xlsizer.core.analysis.curves import CurvePoint
 from xlsizer.core.analysis.prospect import PERCENTILES, Ahead
-from xlsizer.core.analysis.stagger import Schedule
+from xlsizer.core.analysis.stagger import DeliverySchedule
 from xlsizer.core.analysis.what_if import Move
 from xlsizer.core.costing import COVERED
 from xlsizer.core.horizon import month_name
 from xlsizer.core.plan import Plan
 from xlsizer.core.problem import Items, Problem
-from xlsizer.core.result import Result
+from xlsizer.core.result import Sizing
+from xlsizer.messages import Message
 from xlsizer.phrasing import percent
-from xlsizer.report.look import AMOUNT, CHANGE, FINE_PERCENT, NOTE, PERCENT, RATIO, TEXT, WHOLE, Style
+from xlsizer.report.styles import AMOUNT, CHANGE, FINE_PERCENT, NOTE, PERCENT, RATIO, TEXT, WHOLE, Style
 
-Value = str | float | datetime | None
+Value = str | Message | float | datetime | None
 
 
 class Table(NamedTuple):
@@ -31,12 +32,14 @@ class Table(NamedTuple):
         positions = [list(self.columns).index(heading) for heading in headings]
         columns = list(self.columns.items())
         return Table(
-            dict(columns[at] for at in positions), [[row[at] for at in positions] for row in self.rows], self.highlight
+            dict(columns[index] for index in positions),
+            [[row[index] for index in positions] for row in self.rows],
+            self.highlight,
         )
 
     def without_empty_columns(self) -> "Table":
         return self.only(
-            name for at, name in enumerate(self.columns) if any(row[at] not in (None, "") for row in self.rows)
+            name for index, name in enumerate(self.columns) if any(row[index] not in (None, "") for row in self.rows)
         )
 
 
@@ -76,20 +79,23 @@ PERCENTILE_COLUMNS = {f"{share}th percentile": WHOLE for share in PERCENTILES}
 COSTS = ("owned_fixed_cost", "owned_variable_cost", "leased_fixed_cost", "leased_variable_cost", "total_cost")
 
 
-def figures(result: Result, keys: Sequence[str]) -> list[tuple[str, Value]]:
+def figures(result: Sizing, keys: Sequence[str]) -> list[tuple[str, Value]]:
     return [(FIGURES[key].label, getattr(result, key)) for key in keys]
 
 
-def extras(result: Result) -> list[str]:
-    has_existing = result.costing.building.existing > 0
+def extras(result: Sizing) -> list[str]:
+    has_existing = result.problem.building.existing > 0
     return [key for key in EXTRAS if (has_existing if key == "added_capacity" else getattr(result, key))]
 
 
-def solution(result: Result, recommendation: str) -> Table:
-    """Users' formulas look up its rows, so those down to the reason keep their labels and their places."""
+def solution(result: Sizing, recommendation: str) -> Table:
+    """Return the solution as a table.
+
+    Users' formulas look up its rows, so those down to the reason keep their labels and their places.
+    """
     rows = figures(result, [key for key in FIGURES if key not in (*COSTS[:-1], *EXTRAS)])
     rows[2] = ("Lease when stock overflows (E)", result.leased_capacity)
-    rows += [("Why this size", result.reason), *(("Warning", warning) for warning in result.warnings)]
+    rows += [("Why this size", result.explanation), *(("Warning", str(warning)) for warning in result.issues)]
     rows += [*figures(result, extras(result)), ("Recommendation", recommendation)]
     return Table({"Result": TEXT, "Value": AMOUNT}, rows)
 
@@ -99,18 +105,19 @@ def area_heading(problem: Problem) -> str:
 
 
 def with_area(table: Table, capacities: Iterable[float | None], problem: Problem) -> Table:
-    """Before the last column, where the area of a position is given."""
+    """Insert the floor area before the last column, where the area of a position is given."""
     if problem.building.area is None:
         return table
     *first, last = table.columns.items()
     rows = [
-        (*row[:-1], problem.building.floor_area(at), row[-1]) for row, at in zip(table.rows, capacities, strict=True)
+        (*row[:-1], problem.building.floor_area(index), row[-1])
+        for row, index in zip(table.rows, capacities, strict=True)
     ]
     return Table(dict([*first, (area_heading(problem), WHOLE), last]), rows, table.highlight)
 
 
 def plan_years(plan: Plan) -> Table:
-    problem = plan.planner.problem
+    problem = plan.problem
     columns = {
         "Year": WHOLE,
         "From": TEXT,
@@ -144,15 +151,14 @@ def forecast(months: Sequence[Ahead]) -> Table:
     return Table(columns, [(month_name(month), mean, *levels) for month, mean, levels in months])
 
 
-def cost_breakdown(result: Result) -> Table:
+def cost_breakdown(result: Sizing) -> Table:
     return Table({"Cost": TEXT, f"Per {result.planning_period or 'planning period'}": AMOUNT}, figures(result, COSTS))
 
 
-def curve(result: Result) -> Table:
+def curve(stretches: Sequence[Sequence[CurvePoint]]) -> Table:
     headings = ("Owned capacity", "Chance of overflow", "Lease", "Owned cost", "Leased cost", "Total cost")
     columns = dict.fromkeys(headings, AMOUNT) | {"Chance of overflow": PERCENT, "Meets the service level": TEXT}
-    meets = result.costing.meets_service
-    return Table(columns, [(*p, "yes" if meets(p) else "no") for stretch in cost_curve(result) for p in stretch])
+    return Table(columns, [(*point, "yes" if meets else "no") for stretch in stretches for point, meets in stretch])
 
 
 def comparison(policies: Sequence[Policy], problem: Problem) -> Table:
@@ -182,7 +188,7 @@ def sensitivity(moves: Sequence[Move]) -> Table:
     return Table(columns, moves)
 
 
-def deliveries(items: Items, schedule: Schedule, most: int | None = None) -> Table:
+def deliveries(items: Items, schedule: DeliverySchedule, most: int | None = None) -> Table:
     lots, offsets = (items.high - items.low)[:most].tolist(), schedule.offsets[:most].tolist()
     rows = [(items.name(index), *pair) for index, pair in enumerate(zip(lots, offsets, strict=True))]
     return Table({"Item": TEXT, "Lot (Max − Min)": AMOUNT, "Arrives, as a share of the cycle": FINE_PERCENT}, rows)

@@ -5,9 +5,9 @@ import textwrap
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.plan import Plan
 from xlsizer.core.problem import FORECAST
-from xlsizer.core.result import Result
+from xlsizer.core.result import Sizing
 from xlsizer.phrasing import percent
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import plain
 from xlsizer.report.sentences import assumptions
@@ -19,26 +19,26 @@ _KEYS = (
 )
 
 
-def summary(found: Findings) -> str:
-    study, account = found
-    remarks = [found.reason]
+def summary(results: Findings) -> str:
+    study, account = results
+    log = [results.reason]
     if study.prospect and study.problem.model == FORECAST:
-        remarks.append(assumptions(study.prospect))
-    remarks += [f"Warning: {warning}" for warning in study.result.warnings]
-    remarks += [f"Note: {note}" for note in account.notes]
+        log.append(assumptions(study.prospect))
+    log += [f"Warning: {warning}" for warning in study.result.issues]
+    log += [f"Note: {note}" for note in account.notes]
     lines = _years(study.plan) if isinstance(study, PlanStudy) else _figures(study.result)
     return "\n\n".join(
-        [_wrapped(found.recommendation), plain(account.stock), "\n".join(lines), "\n".join(map(_wrapped, remarks))]
+        [_wrapped(results.recommendation), plain(account.stock), "\n".join(lines), "\n".join(map(_wrapped, log))]
     )
 
 
-def _figures(result: Result) -> list[str]:
+def _figures(result: Sizing) -> list[str]:
     lines = []
     for key in _KEYS:
         figure, value = FIGURES[key], getattr(result, key)
         if value is not None:
-            shown = f"{value:,}" if figure.style is look.WHOLE else f"{value:,.2f}"
-            lines.append(f"  {figure.label:<45}{percent(value) if figure.style is look.PERCENT else shown:>16}")
+            shown = f"{value:,}" if figure.style is styles.WHOLE else f"{value:,.2f}"
+            lines.append(f"  {figure.label:<45}{percent(value) if figure.style is styles.PERCENT else shown:>16}")
     return lines
 
 
@@ -47,7 +47,7 @@ def _years(plan: Plan) -> list[str]:
     for year in plan.years:
         contract = f"{plain(year.contract)}: {year.reserved:,.0f}, {year.contract_months}" if year.contract else "None"
         costs = f"{year.cash_paid:>15,.0f}{year.present_cost:>15,.0f}"
-        name = plan.planner.horizon.calendar.year_name(year.year - 1).removeprefix("year ")
+        name = plan.horizon.calendar.year_name(year.year - 1).removeprefix("year ")
         lines.append(f"  {name:<7}{year.capacity:>12,.0f}{percent(year.alpha):>14}{costs}  {contract}")
     return lines
 

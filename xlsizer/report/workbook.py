@@ -45,7 +45,7 @@ class Report(NamedTuple):
     names: dict[str, str]
 
 
-class _Draft:
+class ReportBuilder:
     def __init__(self, destination: Destination = _ALONE) -> None:
         self.book = load_workbook(BytesIO(template("report")))
         if destination.dates_from_1904:
@@ -62,7 +62,7 @@ class _Draft:
         return self._pages[-1]
 
     def finished(self) -> bytes:
-        """Without the template's sheets that were not used."""
+        """Return the report without the template's sheets that were not used."""
         for page in self._pages:
             page.finish()
         for sheet in set(self.book.worksheets) - {page.sheet for page in self._pages}:
@@ -78,16 +78,16 @@ class _Draft:
 _Sheets = dict[str, tuple[str, Callable[[Page], None]]]
 
 
-def _sheets(found: Findings) -> _Sheets:
-    """Those that have something to say, by their role."""
-    study = found.study
-    sheets: _Sheets = {ownership.INPUTS: ("The inputs, as understood", partial(inputs.write, found=found))}
+def _sheets(results: Findings) -> _Sheets:
+    """Return the sheets that have something to say, by their role."""
+    study = results.study
+    sheets: _Sheets = {ownership.INPUTS: ("The inputs, as understood", partial(inputs.write, findings=results))}
     if study.prospect:
         sheets[ownership.FORECAST] = "The stock to come", partial(forecast.write, study=study)
     if isinstance(study, PlanStudy):
         sheets[ownership.PLAN] = (
             "What to build, what to lease, and when",
-            partial(plan.write, study=study, stock_read=found.account.stock),
+            partial(plan.write, study=study, stock_read=results.account.stock),
         )
         if study.scenarios:
             sheets[ownership.WHAT_IF] = "What if?", partial(plan_details.write_scenarios, study=study)
@@ -105,34 +105,37 @@ def _sheets(found: Findings) -> _Sheets:
     return sheets
 
 
-def report(found: Findings, destination: Destination = _ALONE, *, with_names: bool = True) -> Report:
-    """Without the defined names in it, its sheets can be copied to a workbook that has them already."""
-    draft, sheets = _Draft(destination), _sheets(found)
-    first = draft.page(ownership.SUMMARY, summary.TITLE)
-    names = _names(first, summary.write(first, found))
+def report(results: Findings, destination: Destination = _ALONE, *, with_names: bool = True) -> Report:
+    """Return the report workbook.
+
+    Without the defined names in it, its sheets can be copied to a workbook that has them already.
+    """
+    builder, sheets = ReportBuilder(destination), _sheets(results)
+    first = builder.page(ownership.SUMMARY, summary.TITLE)
+    names = _names(first, summary.write(first, results))
     for role in ownership.REPORT_SHEETS[1:]:
-        if role == ownership.LIVE and found.account.wants_live and not why_no_live_sheet(found.study.problem):
-            page = draft.page(role, live.TITLE)
-            draft.calculated[page.sheet.title] = live.write(page, found.result)
+        if role == ownership.LIVE and results.account.wants_live and not why_no_live_sheet(results.study.problem):
+            page = builder.page(role, live.TITLE)
+            builder.calculated[page.sheet.title] = live.write(page, results.result)
             names |= _names(page, live.NAMED_CELLS)
-        elif role == ownership.CASH and isinstance(found.study, PlanStudy):
-            page = draft.page(role, cash.TITLE)
-            draft.calculated[page.sheet.title] = cash.write(page, found.study.plan)
+        elif role == ownership.CASH and isinstance(results.study, PlanStudy):
+            page = builder.page(role, cash.TITLE)
+            builder.calculated[page.sheet.title] = cash.write(page, results.study.plan)
         elif role in sheets:
             title, write = sheets[role]
-            write(draft.page(role, title))
+            write(builder.page(role, title))
         elif destination.title(role) in destination.earlier:  # Emptied, not removed: formulas may point at it.
-            page = draft.page(role, role)
+            page = builder.page(role, role)
             page.paragraph("This sheet does not apply to the latest run. You may delete it.")
             if role == ownership.LIVE:
                 live.write_emptied(page)
                 names |= _names(page, live.NAMED_CELLS)
-    if isinstance(found.study, PlanStudy):
-        draft.book.move_sheet(first.sheet, 2)  # A plan's report opens on the board's page.
+    if isinstance(results.study, PlanStudy):
+        builder.book.move_sheet(first.sheet, 2)  # A plan's report opens on the board's page.
     if with_names:
         for name, reference in names.items():
-            draft.book.defined_names[name] = DefinedName(name, attr_text=reference)
-    return Report(draft.finished(), draft.book.sheetnames, names)
+            builder.book.defined_names[name] = DefinedName(name, attr_text=reference)
+    return Report(builder.finished(), builder.book.sheetnames, names)
 
 
 def _names(page: Page, cells: Mapping[str, str]) -> dict[str, str]:
@@ -140,13 +143,13 @@ def _names(page: Page, cells: Mapping[str, str]) -> dict[str, str]:
 
 
 def paper_report() -> bytes:
-    draft = _Draft()
-    paper.write_tables(draft.page(ownership.PAPER, "Lee's study, computed and published"), whole_study())
-    paper.write_demand(draft.page(ownership.DEMAND, "How demand is shared among items"))
-    return draft.finished()
+    builder = ReportBuilder()
+    paper.write_tables(builder.page(ownership.PAPER, "Lee's study, computed and published"), whole_study())
+    paper.write_demand(builder.page(ownership.DEMAND, "How demand is shared among items"))
+    return builder.finished()
 
 
 def batch_summary(entries: Sequence[Mapping[str, Any]]) -> bytes:
-    draft = _Draft()
-    batch.write(draft.page(ownership.BATCH, "All workbooks"), entries)
-    return draft.finished()
+    builder = ReportBuilder()
+    batch.write(builder.page(ownership.BATCH, "All workbooks"), entries)
+    return builder.finished()

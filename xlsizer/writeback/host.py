@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from lxml import etree
 
 from xlsizer.errors import OutputError
-from xlsizer.inputs.cells.grid import Book
 from xlsizer.office_zip import MAIN, RELATIONS, Element, Package, add, link_id, xml_bytes
+from xlsizer.readers.cells.grid import Book
 from xlsizer.report.ownership import LIVE, Destination, earlier_sheets, role_of
 from xlsizer.report.workbook import Report
 from xlsizer.writeback.parts import Parts, child
@@ -20,14 +20,17 @@ _TRUE = ("1", "true")
 
 
 def _sheet_parts(package: Package, workbook: str) -> dict[str, str]:
-    """In the order of the tabs, chart sheets included."""
+    """Return the sheets' parts in the order of the tabs, chart sheets included."""
     links = package.links(workbook)
     sheets = package.xml(workbook).iterfind("{*}sheets/{*}sheet")
     return {sheet.get("name", ""): link.part if (link := links.get(link_id(sheet))) else "" for sheet in sheets}
 
 
 class Host:
-    """Raises OutputError if sheets cannot be added without harm. It takes one report."""
+    """A user's workbook that receives the report's sheets.
+
+    Raises OutputError if sheets cannot be added without harm. It takes one report.
+    """
 
     def __init__(self, data: bytes, book: Book) -> None:
         def refusal(reason: str) -> OutputError:
@@ -46,7 +49,7 @@ class Host:
         self.destination = Destination(list(self._sheets), earlier_sheets(book), self._is_on("workbookPr", "date1904"))
 
     def _is_on(self, element: str, attribute: str) -> bool:
-        return any(found.get(attribute) in _TRUE for found in self._workbook.iterfind(f"{{*}}{element}"))
+        return any(node.get(attribute) in _TRUE for node in self._workbook.iterfind(f"{{*}}{element}"))
 
     def _obstacles(self) -> Iterator[str]:
         if etree.QName(self._workbook).namespace != MAIN:
@@ -96,7 +99,7 @@ class Host:
         self._sheets[title] = part
 
     def _define_names(self, report: Element, titles: list[str]) -> None:
-        """The key results, and each sheet's print area, in place of any from before."""
+        """Define names for the key results, and each sheet's print area, in place of any from before."""
         names = child(self._workbook, "definedNames", ("calcPr", *_AFTER_CALCULATION))
         positions = {str(index): str(list(self._sheets).index(title)) for index, title in enumerate(titles)}
 
@@ -111,7 +114,10 @@ class Host:
         names[:] = [*(name for name in names if identity(name) not in renewed), *ours]
 
     def _recalculate_on_opening(self, replaced: set[str]) -> None:
-        """The user's formulas hold values from the last report, and Excel's list of formulas may name its cells."""
+        """Make Excel recalculate when it opens the file.
+
+        The user's formulas hold values from the last report, and Excel's list of formulas may name its cells.
+        """
         child(self._workbook, "calcPr", _AFTER_CALCULATION).set("fullCalcOnLoad", "1")
         numbers = {tab.get("sheetId") for tab in child(self._workbook, "sheets") if tab.get("name") in replaced}
         for chain in self._package.linked(self._part, "calcChain"):

@@ -13,14 +13,14 @@ _TYPES = "[Content_Types].xml"
 
 
 def child(parent: Element, name: str, later: Iterable[str] = ()) -> Element:
-    """The child with this name. If there is none, it is added before any whose name is in `later`."""
-    found = parent.find(f"{{*}}{name}")
-    if found is None:
-        found = add(parent, name)
+    """Return the child with this name. If there is none, it is added before any whose name is in `later`."""
+    existing = parent.find(f"{{*}}{name}")
+    if existing is None:
+        existing = add(parent, name)
         names = set(later)
         if followers := [other for other in parent.iterfind("*") if etree.QName(other).localname in names]:
-            followers[0].addprevious(found)
-    return found
+            followers[0].addprevious(existing)
+    return existing
 
 
 class Parts:
@@ -29,14 +29,14 @@ class Parts:
         self._edited: dict[str, Element] = {}
 
     def edit(self, part: str) -> Element:
-        """The part's XML. Changes to it are saved."""
+        """Return the part's XML, changes to which are saved."""
         part = self._package.spelling(part)
         if part not in self._edited:
             self._edited[part] = self._package.xml(part)
         return self._edited[part]
 
     def link(self, source: str, kind: str, target: str) -> str:
-        """Returns the new relationship's id."""
+        """Add a relationship, and return its id."""
         links = self.edit(links_part(source))
         taken = {link.get("Id") for link in links}
         name = next(f"rId{number}" for number in count(1) if f"rId{number}" not in taken)
@@ -60,7 +60,7 @@ class Parts:
         types[:] = [entry for entry in types if entry.get("PartName", "").lower() not in gone]
 
     def only_reached_through(self, sheets: Iterable[str]) -> set[str]:
-        """These parts, and those that nothing else in the package leads to."""
+        """Return these parts, and those that nothing else in the package leads to."""
 
         def reached(barred: set[str]) -> set[str]:
             seen, pending = set(barred), [""]

@@ -32,7 +32,7 @@ class StyleMerge:
         return child(self._theirs, name, _ORDER_TO_END[_ORDER.index(name) + 1 :])
 
     def _index(self, name: str, entry: Element) -> str:
-        """Where the list has this entry, which is added unless an earlier run did so."""
+        """Return where the list has this entry, which is added unless an earlier run did so."""
         entries = self._list(name)
         listed, wanted = entries.findall("*"), _signature(entry)
         for index in reversed(range(len(listed))):

@@ -2,22 +2,31 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.occupancy import Observed, SmoothOccupancy
-from xlsizer.core.result import Result
+from xlsizer.core.occupancy.base import Occupancy
+from xlsizer.core.result import Sizing
 from xlsizer.core.search import Survey, survey
 
 _SAMPLES = 80
-_MOST_CORNERS = 600
+_MAX_CORNERS = 600
 
 
-def cost_curve(result: Result) -> list[list[Point]]:
-    """The cost around the optimum, in stretches between which it jumps. It covers all that the tiers can price,
-    whether or not the service level is met."""
-    base, capacity = result.costing, result.owned_capacity
+class CurvePoint(NamedTuple):
+    point: Point
+    meets_service: bool
+
+
+def cost_curve(base: Costing, result: Sizing) -> list[list[CurvePoint]]:
+    """Return the cost around the optimum, in stretches between which it jumps.
+
+    It covers all that the tiers can price, whether or not the service level is met.
+    """
+    capacity = result.owned_capacity
     mean, std = result.mean / base.building.usable, result.std / base.building.usable
     reach = max(std, 0.03 * max(mean, capacity)) or 1.0
     low = max(base.building.existing, min(mean - 2 * reach, capacity - reach))
@@ -27,6 +36,15 @@ def cost_curve(result: Result) -> list[list[Point]]:
     points = [base.at(capacity) for capacity in np.unique(capacities).tolist()]
     priced = [point.total_cost for point in points if not base.why_unpriced(point)]
     visible = 1e-4 * (max(priced) - min(priced))
+    stretches = _split_at_jumps(base, points, capacity, visible)
+    return [[CurvePoint(point, base.meets_service(point)) for point in stretch] for stretch in stretches]
+
+
+def _split_at_jumps(base: Costing, points: list[Point], capacity: float, visible: float) -> list[list[Point]]:
+    """Start a new stretch wherever the cost jumps by more than `visible`.
+
+    The optimum, at `capacity`, is always kept.
+    """
     stretches: list[list[Point]] = [[]]
     for before, point in pairwise([points[0], *points]):
         beside = point.capacity - before.capacity < 100 * base.nudge(point.capacity)
@@ -40,19 +58,21 @@ def cost_curve(result: Result) -> list[list[Point]]:
 
 
 def _corners_in(corners: Survey, low: float, high: float) -> list[float]:
-    """All corners; or, of a long history's thousands, the two sides of the largest jumps."""
+    """Return all corners; or, of a long history's thousands, the two sides of the largest jumps."""
     inside = (corners.capacities >= low) & (corners.capacities <= high) & (corners.costs < np.inf)
     capacities, costs = corners.capacities[inside], corners.costs[inside]
-    if len(capacities) > _MOST_CORNERS:
+    if len(capacities) > _MAX_CORNERS:
         jumps = abs(np.diff(costs)) * (np.diff(capacities) < 100 * corners.costing.nudge(high))
-        largest = np.flatnonzero(jumps > 0.005 * np.ptp(costs))[: _MOST_CORNERS // 2]
+        largest = np.flatnonzero(jumps > 0.005 * np.ptp(costs))[: _MAX_CORNERS // 2]
         capacities = np.concatenate([capacities[largest], capacities[largest + 1]])
     return [float(capacity) for capacity in capacities]
 
 
-def stock_bands(result: Result) -> tuple[float, list[tuple[float, float]]]:
-    """A width, and (middle, probability) for equal bands of stock, one of which ends at what the owned space holds."""
-    model, capacity = result.costing.occupancy, result.held
+def stock_bands(model: Occupancy, result: Sizing) -> tuple[float, list[tuple[float, float]]]:
+    """Return a width, and (middle, probability) for equal bands of stock, one of which ends at what the owned space
+    holds.
+    """
+    capacity = result.held
     if isinstance(model, Observed):
         low, high = float(model.levels[0]), model.peak
         bands = min(40, max(8, round(2 * len(model.levels) ** 0.5)))

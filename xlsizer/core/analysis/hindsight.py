@@ -10,8 +10,9 @@ from xlsizer.core.costing import Costing
 from xlsizer.core.numerics import Floats, totals_by
 from xlsizer.core.occupancy import Normal, Observed
 from xlsizer.core.problem import AVERAGE_OVERFLOW, FORECAST, HISTORY, NORMAL, History, Problem
-from xlsizer.core.result import Result
+from xlsizer.core.result import Sizing
 from xlsizer.core.search import survey
+from xlsizer.messages import Message
 
 SEED = 2004
 RESAMPLES, FEWEST_RESAMPLES = 200, 40
@@ -42,7 +43,7 @@ class Range(NamedTuple):
 class Trial(NamedTuple):
     """A capacity chosen some other way, with the α it promised and what happened on the history."""
 
-    name: str
+    name: Message
     mean: float
     std: float
     capacity: float | None = None
@@ -50,7 +51,7 @@ class Trial(NamedTuple):
     dates_over: int | None = None
     alpha: float | None = None
     cost: float | None = None
-    note: str = ""
+    note: Message | None = None
 
 
 class Hindsight(NamedTuple):
@@ -65,16 +66,17 @@ class Hindsight(NamedTuple):
     paper: Trial | None
 
 
-def hindsight(result: Result, history: History) -> Hindsight:
-    base = result.costing
+def hindsight(result: Sizing, history: History) -> Hindsight:
+    """Replay the recommended size, and two other ways of sizing, on the history."""
+    problem = result.problem
     observed = Observed(history.totals)
-    actual = Costing(base.problem, observed)
+    actual = Costing(problem, observed)
     leases = observed.tidy(history.totals - result.held).clip(0)
-    recommended = Trial("The recommendation", result.mean, result.std, result.owned_capacity, result.alpha)
+    recommended = Trial(Message("trial-recommendation"), result.mean, result.std, result.owned_capacity, result.alpha)
     return Hindsight(
         leases,
         _months(history, leases),
-        None if base.problem.model == FORECAST else _bootstrap(base.problem, history.totals),
+        None if problem.model == FORECAST else _bootstrap(problem, history.totals),
         _tried(recommended, actual),
         _independence(history, actual),
         _paper(actual),
@@ -90,18 +92,20 @@ def _months(history: History, leases: Floats) -> list[Month]:
 
 
 def _bootstrap(problem: Problem, totals: Floats) -> Range:
-    """A circular block bootstrap: neighbouring dates stay together, since stock carries over between them."""
+    """Resample by a circular block bootstrap: neighbouring dates stay together, since stock carries over between
+    them.
+    """
     dates = len(totals)
     block = math.ceil(dates ** (1 / 3) - 1e-9)
     resamples = max(FEWEST_RESAMPLES, min(RESAMPLES, _WORK // (dates * len(problem.leased.tiers))))
     rng = np.random.default_rng(SEED)
-    found = []
+    optima = []
     for _ in range(resamples):
         picks = (rng.integers(dates, size=(-(-dates // block), 1)) + np.arange(block)).ravel()[:dates] % dates
         if best := survey(Costing(problem, Observed(totals[picks]))).best():
-            found.append(best.capacity)
-    low, high = np.quantile(found, [0.05, 0.95], method="inverted_cdf").tolist() if found else (None, None)
-    return Range(low, high, resamples, resamples - len(found), block)
+            optima.append(best.capacity)
+    low, high = np.quantile(optima, [0.05, 0.95], method="inverted_cdf").tolist() if optima else (None, None)
+    return Range(low, high, resamples, resamples - len(optima), block)
 
 
 def _tried(trial: Trial, actual: Costing) -> Trial:
@@ -114,7 +118,7 @@ def _tried(trial: Trial, actual: Costing) -> Trial:
 
 
 def _independence(history: History, actual: Costing) -> Trial | None:
-    """The capacity for α0 from a normal curve whose variance is the sum of the items' own."""
+    """Return the capacity for α0 from a normal curve whose variance is the sum of the items' own."""
     ledger, dates = history.ledger, len(history.totals)
     if ledger is None or ledger.items is None:
         return None
@@ -127,7 +131,7 @@ def _independence(history: History, actual: Costing) -> Trial | None:
         return None
     model = Normal(mean, std, mean + 8 * std)
     costing = Costing(actual.problem, model)
-    name = "Independent items, sized to the service level"
+    name = Message("trial-independent-items")
     return _tried(Trial(name, mean, std, costing.floor, costing.shortage(costing.floor)[0]), actual)
 
 
@@ -136,8 +140,8 @@ def _paper(actual: Costing) -> Trial | None:
     if problem.items is None or problem.model != HISTORY:
         return None
     costing = Costing(replace(problem, model=NORMAL, billing=AVERAGE_OVERFLOW))
-    trial = Trial("The paper's optimum, from the Items table", costing.occupancy.mean, costing.occupancy.std)
+    trial = Trial(Message("trial-paper-optimum"), costing.occupancy.mean, costing.occupancy.std)
     best = survey(costing).best()
     if best is None:
-        return trial._replace(note="The paper's model finds no capacity that meets the requirements.")
+        return trial._replace(note=Message("trial-paper-infeasible"))
     return _tried(trial._replace(capacity=best.capacity, promised_alpha=best.alpha), actual)

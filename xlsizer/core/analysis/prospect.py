@@ -57,7 +57,7 @@ class Prospect(NamedTuple):
 
 
 def months_ahead(problem: Problem, months: int) -> list[Ahead]:
-    """With any outlook."""
+    """Return the forecast months, adjusted by any outlook."""
     assert problem.history is not None
     stock = stock_by_year(replace(problem, model=FORECAST), math.ceil(months / 12))
     levels = np.array([month.stock for year in stock for month in year.months][:months])
@@ -67,7 +67,7 @@ def months_ahead(problem: Problem, months: int) -> list[Ahead]:
 
 
 def prospect(problem: Problem) -> Prospect | None:
-    """None where there is no forecast, or where a plan does not rest on it."""
+    """Return the view ahead, or None where there is no forecast or a plan does not rest on it."""
     history = problem.history
     if history is None or problem.model not in FROM_HISTORY or why_no_forecast(history):
         return None
@@ -92,7 +92,10 @@ def prospect(problem: Problem) -> Prospect | None:
 
 
 def _is_one_size_fair(problem: Problem) -> bool:
-    """One size is priced without offers and without seasons."""
+    """Tell whether the plan can be compared with one fixed size.
+
+    One size is priced without offers and without seasons.
+    """
     return not problem.horizon or not (problem.horizon.offers or len(set(map(id, problem.horizon.spot))) > 1)
 
 
@@ -103,7 +106,10 @@ def _best(problem: Problem) -> Point | None:
 
 
 def _backtest(problem: Problem, history: History) -> list[Backtest]:
-    """A Growth that is set speaks of the years to come, so the forecast of the past year does without it."""
+    """Forecast the past year from the years before it.
+
+    A Growth that is set speaks of the years to come, so the forecast of the past year does without it.
+    """
     known = history.months() <= history.months()[-1] - 12
     earlier = History(history.totals[known], history.times[known], calendar=True)
     if why_no_forecast(earlier) or earlier.months()[-1] < history.months()[-1] - 14:

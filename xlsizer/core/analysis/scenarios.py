@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 from xlsizer.core.plan import Plan, make_plan
 from xlsizer.core.problem import Problem
-from xlsizer.core.result import Result, size
+from xlsizer.core.result import Sizing, size
 from xlsizer.errors import InfeasibleError
+from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress
 
 
 class Scenario(NamedTuple):
-    """For a plan, the figures are those of its first year."""
+    """The result of one scenario. For a plan, the figures are those of its first year."""
 
     name: str
     owned_capacity: float | None = None
@@ -18,15 +19,18 @@ class Scenario(NamedTuple):
     leased_capacity: float | None = None
     alpha: float | None = None
     total_cost: float | None = None
-    note: str = ""
+    #: Why this size, or why nothing is feasible.
+    note: Message | None = None
     present_cost: float | None = None
+    plan: Plan | None = None
 
 
-def scenario(name: str, answer: Result | Plan) -> Scenario:
+def scenario(name: str, answer: Sizing | Plan) -> Scenario:
+    """Summarise a size or a plan as one row of the table of scenarios."""
     if isinstance(answer, Plan):
-        return scenario(name, answer.first_year)._replace(note=answer.recommendation, present_cost=answer.present_cost)
+        return scenario(name, answer.first_year)._replace(present_cost=answer.present_cost, plan=answer)
     capacities = answer.owned_capacity, answer.whole_owned_capacity, answer.leased_capacity
-    return Scenario(name, *capacities, answer.alpha, answer.total_cost, answer.reason)
+    return Scenario(name, *capacities, answer.alpha, answer.total_cost, answer.explanation)
 
 
 def scenarios(problem: Problem, progress: Progress = no_progress) -> list[Scenario]:
@@ -36,5 +40,5 @@ def scenarios(problem: Problem, progress: Progress = no_progress) -> list[Scenar
         try:
             rows.append(scenario(name, make_plan(variant) if variant.horizon else size(variant)))
         except InfeasibleError as error:
-            rows.append(Scenario(name, note=str(error)))
+            rows.append(Scenario(name, note=error.reason))
     return rows

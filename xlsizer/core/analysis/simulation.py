@@ -9,12 +9,12 @@ from xlsizer.core.costing import Costing
 from xlsizer.core.forecast import forecast_of
 from xlsizer.core.numerics import Floats, decimals_for
 from xlsizer.core.problem import FORECAST, HISTORY, Items
-from xlsizer.core.result import Result
+from xlsizer.core.result import Sizing
 
 SEED = 2004
 DRAWS = 40_000
 #: The widest items are drawn one by one. The rest, each narrower than all of those, are drawn as one normal total.
-MOST_DRAWN_SINGLY = 250
+MAX_DRAWN_SINGLY = 250
 CONFIDENCE, _Z = 0.99, 2.5758
 
 
@@ -43,8 +43,9 @@ class Simulation(NamedTuple):
     total_cost: Estimate
 
 
-def simulate(result: Result) -> Simulation:
-    costing, rng = result.costing, np.random.default_rng(SEED)
+def simulate(costing: Costing, result: Sizing) -> Simulation:
+    """Estimate α, E and the cost at the recommended size from random draws of the stock."""
+    rng = np.random.default_rng(SEED)
     problem = costing.problem
     if problem.model == HISTORY and problem.history:
         stock, pooled = rng.choice(problem.history.totals, DRAWS), 0
@@ -67,7 +68,7 @@ def simulate(result: Result) -> Simulation:
 def _draw(items: Items, rng: np.random.Generator) -> tuple[Floats, int]:
     widths = np.sort(items.high - items.low)
     widths = widths[widths > 0]
-    pooled, single = widths[:-MOST_DRAWN_SINGLY], widths[-MOST_DRAWN_SINGLY:]
+    pooled, single = widths[:-MAX_DRAWN_SINGLY], widths[-MAX_DRAWN_SINGLY:]
     stock = rng.normal(items.low.sum() + pooled.sum() / 2, math.sqrt((pooled * pooled).sum() / 12), DRAWS)
     for width in single:
         stock += width * rng.random(DRAWS)
@@ -75,7 +76,7 @@ def _draw(items: Items, rng: np.random.Generator) -> tuple[Floats, int]:
 
 
 def _share(computed: float, hits: int) -> Estimate:
-    """Wilson's interval, which holds up when hits are few."""
+    """Return a share with Wilson's interval, which holds up when hits are few."""
     centre = (hits + _Z**2 / 2) / (DRAWS + _Z**2)
     half = _Z * math.sqrt(hits * (1 - hits / DRAWS) + _Z**2 / 4) / (DRAWS + _Z**2)
     return Estimate(computed, hits / DRAWS, centre - half if hits else 0.0, centre + half if hits < DRAWS else 1.0)
@@ -88,8 +89,8 @@ def _mean(computed: float, values: Floats) -> Estimate:
     return Estimate(computed, mean, max(mean - half, 0.0), mean + half)
 
 
-def _cost_of_average(result: Result, costing: Costing, alpha: Estimate, excess: Estimate) -> Estimate:
-    """The range of C_owned + α C_leased(E) over both intervals, price breaks inside E's included."""
+def _cost_of_average(result: Sizing, costing: Costing, alpha: Estimate, excess: Estimate) -> Estimate:
+    """Return the range of C_owned + α C_leased(E) over both intervals, price breaks inside E's included."""
     _, share, least_share, most_share = alpha
     _, mean, low, high = excess
     if share is None or least_share is None or most_share is None or mean is None or low is None or high is None:

@@ -4,70 +4,89 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from xlsizer.core.analysis.comparison import Lease, Policy, compare, leases
+from xlsizer.core.analysis.curves import CurvePoint, cost_curve, stock_bands
 from xlsizer.core.analysis.hindsight import Hindsight, hindsight
 from xlsizer.core.analysis.prospect import Prospect, prospect
 from xlsizer.core.analysis.scenarios import Scenario, scenarios
 from xlsizer.core.analysis.simulation import Simulation, simulate
-from xlsizer.core.analysis.stagger import Schedule, stagger
+from xlsizer.core.analysis.stagger import DeliverySchedule, stagger
 from xlsizer.core.analysis.what_if import WhatIf, what_if
+from xlsizer.core.costing import Costing
 from xlsizer.core.occupancy import items_occupancy
-from xlsizer.core.plan import Plan, make_plan
-from xlsizer.core.plan.firmness import Firmness, firmness
+from xlsizer.core.plan import Plan, best_plan
 from xlsizer.core.plan.options import Options, options
+from xlsizer.core.plan.planner import Planner
+from xlsizer.core.plan.sensitivity import Sensitivity, sensitivity_of
 from xlsizer.core.problem import EXACT, NORMAL, Problem
-from xlsizer.core.result import Result, size
-from xlsizer.progress import Progress, no_progress
+from xlsizer.core.result import Region, Sizing, regions, size
+from xlsizer.issues import Issue
+from xlsizer.progress import Progress, no_progress, within_stage
 
 
 class Study(NamedTuple):
+    """The best single size, and all the analyses around it."""
+
     problem: Problem
-    result: Result
+    result: Sizing
+
+    regions: list[Region]
     policies: list[Policy]
     leases: list[Lease]
-    schedule: Schedule | None
+    schedule: DeliverySchedule | None
     what_if: WhatIf
     simulation: Simulation
     hindsight: Hindsight | None
-    #: Under the normal model: the true chance of overflow at the recommended size.
+    #: Under the normal model, this is the true chance of overflow at the recommended size.
     exact_alpha: float | None
     prospect: Prospect | None
+    #: The cost curve in unbroken stretches; and a band width, with the middle and probability of each band of stock.
+    cost_curve: list[list[CurvePoint]]
+    stock_bands: tuple[float, list[tuple[float, float]]]
 
 
 class PlanStudy(NamedTuple):
-    """None of the analyses of one size is here, since any of them could contradict the plan."""
+    """The analyses of a plan. None of the analyses of one size is here, since any of them could contradict the plan."""
 
     problem: Problem
     plan: Plan
     options: Options
-    firmness: Firmness
+    firmness: Sensitivity
     scenarios: list[Scenario]
     prospect: Prospect | None
 
     @property
-    def result(self) -> Result:
+    def result(self) -> Sizing:
         return self.plan.first_year
 
 
-def study(problem: Problem, doubts: Sequence[str] = (), progress: Progress = no_progress) -> Study:
-    result = size(problem, doubts)
+def study(problem: Problem, input_warnings: Sequence[Issue] = (), progress: Progress = no_progress) -> Study:
+    """Find the best single size, and run every analysis of it."""
+    result, costing = size(problem, input_warnings), Costing(problem)
     exact_alpha = None
     if problem.model == NORMAL and problem.items:
-        exact_alpha = items_occupancy(EXACT, problem.items).shortage(problem.building.held(result.owned_capacity))[0]
+        exact_alpha = items_occupancy(EXACT, problem.items).shortage(result.held)[0]
     return Study(
-        problem,
-        result,
-        compare(result),
-        leases(result),
-        stagger(problem.items) if problem.items else None,
-        what_if(result, progress),
-        simulate(result),
-        hindsight(result, problem.history) if problem.history else None,
-        exact_alpha,
-        prospect(problem),
+        problem=problem,
+        result=result,
+        regions=regions(problem),
+        policies=compare(costing, result),
+        leases=leases(costing, result),
+        schedule=stagger(problem.items) if problem.items else None,
+        what_if=what_if(costing, result, progress),
+        simulation=simulate(costing, result),
+        hindsight=hindsight(result, problem.history) if problem.history else None,
+        exact_alpha=exact_alpha,
+        prospect=prospect(problem),
+        cost_curve=cost_curve(costing, result),
+        stock_bands=stock_bands(costing.occupancy, result),
     )
 
 
-def plan_study(problem: Problem, doubts: Sequence[str] = (), progress: Progress = no_progress) -> PlanStudy:
-    plan = make_plan(problem, doubts, progress)
-    firm = firmness(plan, lambda what, done: progress(f"Testing the first step. {what}", done))
-    return PlanStudy(problem, plan, options(plan, progress), firm, scenarios(problem, progress), prospect(problem))
+def plan_study(problem: Problem, input_warnings: Sequence[Issue] = (), progress: Progress = no_progress) -> PlanStudy:
+    """Find the best plan, its alternatives, and how far it depends on timing and growth."""
+    planner = Planner(problem, progress=progress)
+    plan = best_plan(planner, input_warnings, progress)
+    sensitivity = sensitivity_of(planner, plan, within_stage(progress, "Testing the first step"))
+    return PlanStudy(
+        problem, plan, options(planner, plan, progress), sensitivity, scenarios(problem, progress), prospect(problem)
+    )

@@ -6,7 +6,7 @@ from xlsizer.core.problem import Rack
 
 
 class Cycles(NamedTuple):
-    """Mean travel times in seconds, and one crane's loads moved in an hour with handling time added."""
+    """A crane's mean travel times in seconds, and its loads moved in an hour with handling time added."""
 
     single_seconds: float
     dual_seconds: float
@@ -15,7 +15,7 @@ class Cycles(NamedTuple):
 
 
 def cycles(rack: Rack, scale: float = 1.0) -> Cycles:
-    """For `rack` with its length and height both multiplied by `scale`."""
+    """Return the cycle times of `rack` with its length and height both multiplied by `scale`."""
     shorter, longer = sorted((rack.length / rack.horizontal_speed, rack.height / rack.vertical_speed))
     shape = shorter / longer
     single = scale * longer * (1 + shape**2 / 3)

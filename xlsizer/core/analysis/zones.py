@@ -11,7 +11,7 @@ from xlsizer.core.problem import EXACT, Items, Labels, Ledger
 
 #: Items are taken from the largest down: class A until they make up the first share, B until the second.
 ABC_SHARES = (0.8, 0.95)
-MOST_CLASSES = 50
+MAX_CLASSES = 50
 
 
 def abc_classes(sizes: Floats) -> Labels:
@@ -23,7 +23,7 @@ def abc_classes(sizes: Floats) -> Labels:
 
 
 def dedicated_sizes(items: Items, alpha0: float) -> Floats:
-    """One zone per item, least in total such that the chance that any overflows is at most `alpha0`.
+    """Return one zone per item, least in total such that the chance that any overflows is at most `alpha0`.
 
     A zone that reaches c above its item's minimum holds it with chance c/width. At the optimum, the widest items
     are all cut to one c and the others keep their whole range.
@@ -41,13 +41,13 @@ def dedicated_sizes(items: Items, alpha0: float) -> Floats:
 
 
 def class_zones(items: Items, classes: Indices) -> list[Occupancy]:
-    """Each class's stock. Classes can be small, so these are exact whichever model sizes the whole."""
+    """Return each class's stock. Classes can be small, so these are exact whichever model sizes the whole."""
     members = (classes == code for code in np.unique(classes))
     return [items_occupancy(EXACT, Items(items.low[member], items.high[member])) for member in members]
 
 
 def zone_sizes(zones: Sequence[Occupancy], alpha0: float) -> list[float]:
-    """Sizes for independent zones, least in total such that the chance that any overflows is at most `alpha0`.
+    """Return sizes for independent zones, least in total such that the chance that any overflows is at most `alpha0`.
 
     Each log P(X ≤ s) is concave, so at the optimum all have one slope, density/P, found here by bisection.
     """
@@ -76,7 +76,7 @@ def zone_sizes(zones: Sequence[Occupancy], alpha0: float) -> list[float]:
 
 
 def sum_of_peaks(ledger: Ledger, groups: Indices) -> float:
-    """The space that never overflowed, with one zone for each group of the ledger's rows."""
+    """Return the space that never overflowed, with one zone for each group of the ledger's rows."""
     group, stock = ledger.by_date(groups)
     peaks = np.zeros(int(groups.max()) + 1)
     np.maximum.at(peaks, group, stock)
@@ -84,7 +84,7 @@ def sum_of_peaks(ledger: Ledger, groups: Indices) -> float:
 
 
 def ledger_classes(ledger: Ledger) -> Indices | None:
-    """Each row's class: as given, or else ABC by stock. None where the rows name neither classes nor items."""
+    """Return each row's class: as given, or else ABC by stock. None where the rows name neither classes nor items."""
     if ledger.classes:
         return ledger.classes.codes
     if ledger.items:

@@ -12,25 +12,25 @@ class Occupancy(ABC):
 
     @abstractmethod
     def shortage(self, capacity: float) -> tuple[float, float]:
-        """α = P(X > capacity), and E, the mean overflow when there is one."""
+        """Return α = P(X > capacity), and E, the mean overflow when there is one."""
 
     @abstractmethod
     def quantile(self, alpha: float) -> float:
-        """The least capacity, zero or more, whose α is at most `alpha`."""
+        """Return the least capacity, zero or more, whose α is at most `alpha`."""
 
     def beyond(self, capacity: float, depth: float) -> tuple[float, float]:
-        """The chance that the overflow is more than `depth`, and the expected amount by which it is."""
+        """Return the chance that the overflow is more than `depth`, and the expected amount by which it is."""
         alpha, excess = self.shortage(capacity + depth)
         return alpha, alpha * excess
 
 
 class SmoothOccupancy(Occupancy):
-    """Stock with a log-concave density, symmetric about the mean. E then falls as capacity grows."""
+    """A stock distribution with a log-concave density, symmetric about the mean. E then falls as capacity grows."""
 
     @abstractmethod
     def tail(self, stock: float) -> tuple[float, float]:
-        """P(X > stock) and the density at `stock`."""
+        """Return P(X > stock) and the density at `stock`."""
 
     def excess_and_slope(self, capacity: float) -> tuple[float, float]:
-        """E and dE/dS. A slope of zero leaves root finding to bisection."""
+        """Return E and dE/dS. A slope of zero leaves root finding to bisection."""
         return self.shortage(capacity)[1], 0.0

@@ -23,7 +23,7 @@ _ORDERS = np.arange(1, 17)
 
 
 def _characteristic(half_widths: Floats, base: float) -> Floats:
-    """Π sin(h t)/(h t) at t = base, 2 base, ..., as far as it is large enough to matter."""
+    """Return Π sin(h t)/(h t) at t = base, 2 base, ..., as far as it is large enough to matter."""
     from scipy.special import zeta  # Slow to load, and a history never needs it.
 
     log_sinc = -zeta(2.0 * _ORDERS) / (_ORDERS * np.pi ** (2.0 * _ORDERS))
@@ -49,7 +49,9 @@ def _characteristic(half_widths: Floats, base: float) -> Floats:
 
 
 class _Rest:
-    """Y less its mean: the tail probability on a grid, straight between the nodes, with its two integrals."""
+    """The distribution of Y less its mean: the tail probability on a grid, linear between nodes, with its two
+    integrals.
+    """
 
     def __init__(self, widths: Floats) -> None:
         self.variance = float((widths * widths).sum()) / 12
@@ -69,7 +71,7 @@ class _Rest:
         self.variance = 4 * float(second[-1])
 
     def at(self, level: float) -> tuple[float, float, float]:
-        """P(Y > level), E[(Y − level)+] and E[(Y − level)+²]/2."""
+        """Return P(Y > level), E[(Y − level)+] and E[(Y − level)+²]/2."""
         tail = first = second = 0.0
         depth = self.reach - abs(level)
         if depth > 0:
@@ -94,7 +96,7 @@ class Exact(SmoothOccupancy):
         self._far = boundary(lambda stock: self._on_grid(stock)[0] >= FAR_TAIL, mean, peak)
 
     def _on_grid(self, stock: float) -> tuple[float, float, float]:
-        """The tail probability, the density and the expected overflow at `stock`."""
+        """Return the tail probability, the density and the expected overflow at `stock`."""
         distance, width = abs(stock - self.mean), self._widest
         low, high = self._rest.at(distance - width / 2), self._rest.at(distance + width / 2)
         density, alpha, overflow = (low[0] - high[0]) / width, (low[1] - high[1]) / width, (low[2] - high[2]) / width
@@ -102,7 +104,7 @@ class Exact(SmoothOccupancy):
 
     @cached_property
     def _saddlepoints(self) -> tuple[Floats, Floats, Floats]:
-        """By log distance below the peak: log α and log E up to constants, from the exponential tilt θ."""
+        """Return log α and log E up to constants, by log distance below the peak, from the exponential tilt θ."""
         _, group = np.unique(np.round(np.log(self._widths) * 50), return_inverse=True)
         counts = np.bincount(group)
         widths = totals_by(group, self._widths) / counts

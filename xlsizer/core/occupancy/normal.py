@@ -11,7 +11,9 @@ _STANDARD = NormalDist()
 
 
 def _standard_shortage(z: float) -> tuple[float, float]:
-    """α and r(α)/α. In the tail, φ(z)/α comes from the scaled error function, which neither underflows nor cancels."""
+    """Return α and r(α)/α. In the tail, φ(z)/α comes from the scaled error function, which neither underflows nor
+    cancels.
+    """
     alpha = 0.5 * math.erfc(z * _ROOT_HALF)
     if z < 5:
         return alpha, _PDF_AT_ZERO * math.exp(-0.5 * z * z) / alpha - z

@@ -34,7 +34,7 @@ class Observed(Occupancy):
         return tidied
 
     def shortages(self, capacities: Floats) -> tuple[Floats, Floats]:
-        """α and E at many capacities at once."""
+        """Return α and E at many capacities at once."""
         covered = self.levels.searchsorted(self.tidy(capacities), side="right")
         excess = np.where(covered < len(self.levels), self.tidy(self.mean_from[covered] - capacities), 0.0)
         return self.chance_from[covered], excess

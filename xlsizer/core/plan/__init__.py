@@ -4,28 +4,29 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from xlsizer.core.costing import Costing, Point
-from xlsizer.core.plan import advice, cash, headline, waiting
+from xlsizer.core.horizon import Horizon
+from xlsizer.core.plan import advice, cash, waiting
 from xlsizer.core.plan.cash import Cash, CashYear
-from xlsizer.core.plan.headline import Verdict
-from xlsizer.core.plan.longer import Longer, longer
-from xlsizer.core.plan.planner import Course, Pins, Planner
-from xlsizer.core.plan.risk import first_step_alone, risk_of
+from xlsizer.core.plan.decision import Decision, decide
+from xlsizer.core.plan.end_of_horizon import EndOfHorizon, end_of_horizon_check
+from xlsizer.core.plan.planner import Constraints, Planner, Schedule
+from xlsizer.core.plan.risk import first_step_risk
 from xlsizer.core.plan.stock import growth_of
 from xlsizer.core.plan.waiting import Trigger
-from xlsizer.core.plan.years import Month, Step, Taken, Year, laid_out, steps_of, taken
-from xlsizer.core.problem import FORECAST, Problem
+from xlsizer.core.plan.years import Month, Step, Taken, Year, accepted_offers, steps_of, years_and_months
+from xlsizer.core.problem import Problem
 from xlsizer.core.quotes import PER_YEAR
-from xlsizer.core.result import Result, result_at
+from xlsizer.core.result import Sizing, result_at
 from xlsizer.errors import InfeasibleError
-from xlsizer.phrasing import gravest_first
-from xlsizer.progress import Progress, no_progress
+from xlsizer.issues import Issue, most_severe_first
+from xlsizer.messages import Message
+from xlsizer.progress import Progress, no_progress, within_stage
 
 
 @dataclass
 class Plan:
     """The cheapest way to build and lease over several years."""
 
-    recommendation: str
     present_cost: float
     #: Of doing nothing: no extension and only signed offers, whether or not that meets the service level.
     never_build_cost: float
@@ -39,7 +40,6 @@ class Plan:
     growth: float
     #: What the service level adds to the present cost.
     service_cost: float
-    warnings: list[str]
     #: All that the plan undertakes to pay: one-off costs, and the rent of the leases that it signs.
     outlay: float
     #: Under a forecast, for the first step alone against doing nothing. The range holds 8 outcomes in 10.
@@ -52,81 +52,99 @@ class Plan:
     residual_value: float
     irr: float | None
     payback_years: int | None
-    longer_horizon: Longer
-    first_year: Result = field(repr=False)
+    #: The best plan over a horizon that is half as long again.
+    longer: EndOfHorizon
+    first_year: Sizing = field(repr=False)
     months: list[Month] = field(repr=False)
     #: The cash of the plan and of doing nothing, by kind.
     cash: tuple[Cash, Cash] = field(repr=False, compare=False)
-    verdict: Verdict = field(repr=False, compare=False)
+    schedule: Schedule = field(repr=False, compare=False)
+    decision: Decision = field(repr=False, compare=False)
+    #: The warnings, with the most severe first.
+    issues: list[Issue] = field(repr=False)
+    problem: Problem = field(repr=False, compare=False)
 
     @property
-    def planner(self) -> Planner:
-        """The means to price other plans."""
-        return self.verdict.planner
+    def horizon(self) -> Horizon:
+        assert self.problem.horizon is not None
+        return self.problem.horizon
 
     @property
-    def course(self) -> Course:
-        return self.verdict.course
+    def saving(self) -> float:
+        """Return the present value of what the plan saves against doing nothing."""
+        return self.never_build_cost - self.present_cost
 
     @property
     def path(self) -> list[float]:
-        """What extensions have added by each year."""
-        return list(self.course.path)
+        """Return what extensions have added by each year."""
+        return list(self.schedule.path)
 
 
-def make_plan(problem: Problem, doubts: Sequence[str] = (), progress: Progress = no_progress) -> Plan:
-    """The plan's warnings start with `doubts`."""
-    planner = Planner(problem, progress=progress)
+def make_plan(problem: Problem, input_warnings: Sequence[Issue] = (), progress: Progress = no_progress) -> Plan:
+    """Find the best plan for a problem that has a horizon. The plan's issues include `input_warnings`."""
+    return best_plan(Planner(problem, progress=progress), input_warnings, progress)
+
+
+def best_plan(planner: Planner, input_warnings: Sequence[Issue] = (), progress: Progress = no_progress) -> Plan:
+    """Do the same with a planner that the caller can go on to use for other plans."""
     if (fixed := planner.best()) is None:
-        raise InfeasibleError(advice.clash(planner))
-    horizon, can_learn = planner.horizon, waiting.can_learn(problem)
-    waited = waiting.with_waiting(planner, progress) if can_learn and horizon.waits else None
-    course = waited or fixed
-    order, step = waiting.todays_order(planner, course), first_step_alone(planner, course)
-    years, months = laid_out(planner, course)
-    cost, never = planner.present_cost(course), planner.present_cost(planner.doing_nothing())
-    further = longer(planner, course, lambda what, done: progress(f"Trying a longer horizon. {what}", done))
+        raise InfeasibleError(advice.explain_infeasible(planner))
+    problem, horizon = planner.problem, planner.horizon
+    waited = waiting.with_waiting(planner, progress) if waiting.can_learn(problem) and horizon.waits else None
+    schedule = waited or fixed
+    years, months = years_and_months(planner, schedule)
+    cost, service_cost = planner.present_cost(schedule), _service_cost(planner, fixed)
+    further = end_of_horizon_check(planner, schedule, within_stage(progress, "Trying a longer horizon"))
+    decision = decide(
+        planner,
+        schedule,
+        further.owed_to_horizon,
+        has_waited=bool(waited),
+        cost_of_waiting=cost - planner.present_cost(fixed),
+    )
+    order = waiting.todays_order(planner, schedule)
     trigger = waiting.trigger(planner, progress) if waited and not (order.size or order.opens) else None
-    risk = risk_of(planner, step) if step and problem.model == FORECAST else None
-    outlay = cash.commitment(planner, course)
-    verdict = Verdict(planner, course, cost, never - cost, outlay, further.owed_to_horizon, bool(waited), trigger, risk)
-
-    fixed_cost, service_cost = planner.present_cost(fixed), _service_cost(planner, fixed)
-    is_hasty = can_learn and not horizon.waits and bool(verdict.today)
-    hastiness = waiting.gain_from_waiting(planner, order, progress) if is_hasty else 0.0
-    warnings = gravest_first([*doubts, *advice.warnings(verdict, years, months, service_cost, hastiness)])
-    reason = advice.reason(verdict, years[0], service_cost, cost - fixed_cost)
-    own, nothing = cash.cash_of(planner, course), cash.cash_of(planner, planner.doing_nothing())
-    savings = nothing.paid - own.paid
+    risk = first_step_risk(planner, schedule)
+    issues = most_severe_first(
+        [
+            *input_warnings,
+            *advice.lead_time_warnings(planner, schedule, decision, progress),
+            *advice.warnings(planner, years, months, service_cost, further.owed_to_horizon),
+        ]
+    )
+    explanation = advice.reason(planner, schedule, decision, years[0], service_cost)
+    planned, nothing = cash.cash_of(planner, schedule), cash.cash_of(planner, planner.doing_nothing())
+    savings = nothing.paid - planned.paid
     return Plan(
-        recommendation=headline.recommendation(verdict),
         present_cost=cost,
-        never_build_cost=never,
+        never_build_cost=planner.present_cost(planner.doing_nothing()),
         years=years,
-        steps=steps_of(course.path, horizon.lead_time),
-        offers=taken(course),
+        steps=steps_of(schedule.path, horizon.lead_time),
+        offers=accepted_offers(schedule),
         build_step=planner.step,
         growth=growth_of(problem),
         service_cost=service_cost,
-        warnings=warnings,
-        outlay=outlay,
+        outlay=cash.commitment(planner, schedule),
         chance_of_loss=risk.chance_of_loss if risk else None,
         saving_range=risk.saving_range if risk else None,
         trigger=trigger,
-        cash_flow=list(map(CashYear, range(horizon.years + 1), own.paid.tolist(), nothing.paid.tolist())),
-        residual_value=0.0 - float(own.residual[-1]),
+        cash_flow=list(map(CashYear, range(horizon.years + 1), planned.paid.tolist(), nothing.paid.tolist())),
+        residual_value=0.0 - float(planned.residual[-1]),
         irr=cash.rate_of_return(savings, horizon.money.discount_rate),
-        payback_years=cash.payback(savings - nothing.residual + own.residual),
-        longer_horizon=further,
-        first_year=_as_result(planner, course, years[0], reason, warnings),
+        payback_years=cash.payback(savings - nothing.residual + planned.residual),
+        longer=further,
+        first_year=_as_result(planner, schedule, years[0], explanation, issues),
         months=months,
-        cash=(own, nothing),
-        verdict=verdict,
+        cash=(planned, nothing),
+        schedule=schedule,
+        decision=decision,
+        issues=issues,
+        problem=problem,
     )
 
 
-def _service_cost(planner: Planner, best: Course) -> float:
-    free = planner.best(Pins(serves_from=planner.horizon.years)) if planner.problem.alpha0 < 1 else None
+def _service_cost(planner: Planner, best: Schedule) -> float:
+    free = planner.best(Constraints(serves_from=planner.horizon.years)) if planner.problem.alpha0 < 1 else None
     if free is None or not planner.misses(free):
         return 0.0
     cost = planner.present_cost(best)
@@ -134,24 +152,28 @@ def _service_cost(planner: Planner, best: Course) -> float:
     return extra if extra > 1e-9 * abs(cost) else 0.0
 
 
-def _as_result(planner: Planner, course: Course, year: Year, reason: str, warnings: list[str]) -> Result:
-    """For one planning period of the first year. An offer's cost counts as fixed."""
+def _as_result(
+    planner: Planner, schedule: Schedule, year: Year, explanation: Message | None, issues: list[Issue]
+) -> Sizing:
+    """Return the plan as a result for one planning period of its first year. An offer's cost counts as fixed."""
     problem, horizon, leasing = planner.problem, planner.horizon, planner.leasing[0]
     costing, periods = Costing(problem, planner.stock[0].overall), PER_YEAR[problem.period]
     owned, leased = year.owned_cost / periods, year.leased_cost / periods
     point = Point(year.capacity, *costing.shortage(year.capacity), owned, leased, owned + leased)
-    lease, rent = planner.lease(course, 0), float(planner.rents[0])
+    lease, rent = planner.lease(schedule, 0), float(planner.rents[0])
     by_size = horizon.extension(year.opened)
     whole = by_size._replace(
         cost=horizon.fixed_running.cost(year.opened), up_front=horizon.fixed_outlay.cost(year.opened)
     )
     owned_variable = float((horizon.money.charges(by_size, 0, 1) - horizon.money.charges(whole, 0, 1))[0])
-    leased_variable = lease.cost - rent * leasing.fixed_cost(planner.held(course, 0)[1], lease)
+    leased_variable = lease.cost - rent * leasing.fixed_cost(planner.held(schedule, 0)[1], lease)
     return result_at(
         costing,
         point,
         point if float(year.capacity).is_integer() else None,
         fixed_costs=(owned - owned_variable / periods, round(leased - leased_variable / periods, 9)),
-        reason=("plan", reason),
-        warnings=warnings,
+        reason_code="plan",
+        explanation=explanation,
+        service_cost=None,
+        issues=issues,
     )

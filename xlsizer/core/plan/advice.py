@@ -1,135 +1,161 @@
-"""Why a plan is as it is, and what to beware of."""
+"""The facts that explain a plan, and the warnings that go with it."""
 
 import math
 from collections.abc import Iterator, Sequence
 
 from xlsizer.core import outlook
-from xlsizer.core.cautions import about_default_service, about_normal, about_stock
-from xlsizer.core.plan.headline import Verdict
-from xlsizer.core.plan.planner import Planner
+from xlsizer.core.plan import waiting
+from xlsizer.core.plan.decision import Decision
+from xlsizer.core.plan.planner import Planner, Schedule
 from xlsizer.core.plan.stock import has_seasons, last_years_mean
-from xlsizer.core.plan.wording import space
 from xlsizer.core.plan.years import Month, Step, Year, steps_of
 from xlsizer.core.problem import FORECAST, HISTORY
-from xlsizer.phrasing import Grave, amount, amount_up, chance_up, count, listing, percent
+from xlsizer.core.result_warnings import normality_warnings, stock_warnings
+from xlsizer.issues import Issue, Severity, warning
+from xlsizer.messages import Cost, Message, sentences
+from xlsizer.phrasing import rounded_space
+from xlsizer.progress import Progress
 
 
-def _openings(planner: Planner, steps: Sequence[Step]) -> str:
-    name = planner.horizon.calendar.year_name
-    return listing((f"{space(planner, step.size)} in {name(step.opens - 1)}" for step in steps), 4)
+def _cost(planner: Planner, value: float) -> Cost:
+    return Cost(value, planner.problem.currency, is_rounded=True)
 
 
-def reason(verdict: Verdict, first: Year, service_cost: float, cost_of_waiting: float) -> str:
-    """`cost_of_waiting` is what the plan costs over the best fixed one."""
-    planner, path = verdict.planner, verdict.course.path
-    problem, horizon, steps = planner.problem, planner.horizon, steps_of(path, planner.horizon.lead_time)
-    cost, years = verdict.money(verdict.cost), count(horizon.years, "year")
-    parts = [f"No plan that meets the requirements has a lower present cost over {years} than this one's {cost}."]
-    if cost_of_waiting > 1e-9 * abs(verdict.cost):
-        parts = [
-            f"The present cost over {years} is {cost}. If nothing were ever learnt, another first step would be "
-            f"{verdict.money(cost_of_waiting)} cheaper. But a year of stock will tell more, and this one costs least "
-            "once the later steps can follow what it tells."
-        ]
-    said = [opens + 1 for offer, opens in verdict.today or verdict.firm[: not verdict.has_waited] if not offer.name]
-    if later := [step for step in steps if step.opens not in said]:
-        parts.append(f"It counts on opening {_openings(planner, later)}: decide that afresh each year.")
-    if steps and path[-1] + planner.step > horizon.outlay.limit:
-        parts.append(f"The site limit binds: the owned tiers end at {amount(horizon.outlay.limit)} added.")
-    year = horizon.calendar.year_name(0)
-    if first.contract:
-        months = (first.contract_months or "").replace("All year", "all year")
-        parts.append(
-            f"For {year}, reserve {amount(round(first.reserved) or first.reserved)} {problem.space_unit} under the "
-            f"contract {first.contract} ({months}), and take spot space for the rest."
+def _openings(planner: Planner, steps: Sequence[Step]) -> list[Message]:
+    unit, year_name = planner.problem.capacity_unit, planner.horizon.calendar.year_name
+    return [
+        Message("space-in-year", space=rounded_space(step.size), unit=unit, year=year_name(step.opens - 1))
+        for step in steps
+    ]
+
+
+def reason(
+    planner: Planner, schedule: Schedule, decision: Decision, first: Year, service_cost: float
+) -> Message | None:
+    """Explain why the plan is the best, what it counts on later, and how to lease in its first year."""
+    horizon, cost = planner.horizon, planner.present_cost(schedule)
+    if decision.cost_of_waiting > 1e-9 * abs(cost):
+        optimality = Message(
+            "plan-best-with-waiting",
+            years=horizon.years,
+            cost=_cost(planner, cost),
+            difference=_cost(planner, decision.cost_of_waiting),
         )
-    elif first.alpha > 0:
-        parts.append(f"For {year}, take spot space as it is needed.")
-    if service_cost:
-        parts.append(f"The service level rules out a plan that is {verdict.money(service_cost)} cheaper.")
-    return " ".join(parts)
-
-
-def clash(planner: Planner) -> str:
-    problem, horizon, building = planner.problem, planner.horizon, planner.building
-    years = range(horizon.lead_time, horizon.years)
-    lacking = {year: building.positions(planner.served[year]) - planner.most_capacity(year) for year in years}
-    start = "No plan meets all the requirements."
-    if max(lacking.values(), default=0) <= 0:
-        return (
-            f"{start} No way of taking the offers keeps the capacity at 0 or more and meets the service level in every "
-            "year. Check their Positions and Years, or raise Max shortage probability."
-        )
-    year, most = max(years, key=lacking.__getitem__), float(planner.added[-1])
-    alpha = max(planner.stock[at].overall.shortage(building.held(planner.most_capacity(at)))[0] for at in years)
-    looser = f"raise Max shortage probability to {chance_up(alpha)}"
-    if not horizon.outlay.limit:
-        return (
-            f"{start} Even with the offers, {horizon.calendar.year_name(year)} is {amount_up(lacking[year])} "
-            f"{problem.capacity_unit} short of the service level. Add Owned tiers or another offer, or {looser}."
-        )
-    needed = math.ceil((most + lacking[year]) / planner.step - 1e-9) * planner.step
-    return (
-        f"{start} The service level clashes with the site limit: year {year + 1} needs "
-        f"{amount_up(most + lacking[year])} {problem.capacity_unit} added, and the owned tiers allow {amount(most)} in "
-        f"steps of {amount(planner.step)}. Raise the last owned To to {amount_up(needed)}, or {looser}."
+    else:
+        optimality = Message("plan-is-cheapest", years=horizon.years, cost=_cost(planner, cost))
+    service = Message("plan-service-cost", cost=_cost(planner, service_cost))
+    return sentences(
+        optimality,
+        *_later_steps(planner, schedule, decision),
+        _first_year_leasing(planner, first),
+        service if service_cost else None,
     )
 
 
-def _about_stock(planner: Planner, capacity: float) -> Iterator[str]:
-    problem, years, first = planner.problem, planner.horizon.years, planner.stock[0].overall
-    if problem.outlook:
-        yield from outlook.doubts(problem.outlook, years, last_years_mean(problem))
-        if problem.outlook.is_alone:
-            return
-    yield from about_stock(problem, first)
-    yield from about_normal(problem, first, capacity)
-    if problem.model == HISTORY and problem.history and not has_seasons(problem.history):
-        yield (
-            "The history does not date a count in every calendar month, so the plan sees no season: all months "
-            "are alike."
+def _later_steps(planner: Planner, schedule: Schedule, decision: Decision) -> Iterator[Message]:
+    """Name the extensions that the headline does not, and say if the site limit binds."""
+    horizon, steps = planner.horizon, steps_of(schedule.path, planner.horizon.lead_time)
+    in_headline = decision.today or ([] if decision.has_waited else decision.firm[:1])
+    headline_years = [opens + 1 for offer, opens in in_headline if not offer.name]
+    if later := [step for step in steps if step.opens not in headline_years]:
+        yield Message("plan-counts-on", openings=_openings(planner, later))
+    if steps and schedule.path[-1] + planner.step > horizon.outlay.limit:
+        yield Message("plan-site-limit-binds", limit=horizon.outlay.limit)
+
+
+def _first_year_leasing(planner: Planner, first: Year) -> Message | None:
+    year = planner.horizon.calendar.year_name(0)
+    if first.contract:
+        months = (first.contract_months or "").replace("All year", "all year")
+        space, unit = round(first.reserved) or first.reserved, planner.problem.space_unit
+        return Message("plan-reserve", year=year, space=space, unit=unit, contract=first.contract, months=months)
+    return Message("plan-spot-space", year=year) if first.alpha > 0 else None
+
+
+def explain_infeasible(planner: Planner) -> Message:
+    """Say why no plan meets the requirements, and what would allow one."""
+    horizon, building, unit = planner.horizon, planner.building, planner.problem.capacity_unit
+    years = range(horizon.lead_time, horizon.years)
+    shortfalls = {year: building.positions(planner.served[year]) - planner.most_capacity(year) for year in years}
+    if max(shortfalls.values(), default=0) <= 0:
+        return Message("offers-cannot-be-combined")
+    worst, allowed = max(years, key=shortfalls.__getitem__), float(planner.added[-1])
+    alpha = max(planner.stock[year].overall.shortage(building.held(planner.most_capacity(year)))[0] for year in years)
+    if not horizon.outlay.limit:
+        return Message(
+            "offers-too-small",
+            year=horizon.calendar.year_name(worst),
+            shortfall=shortfalls[worst],
+            unit=unit,
+            alpha=alpha,
         )
-    if problem.model != FORECAST and problem.growth is None and years > 1 and not problem.outlook:
-        yield "No Growth is set, so the plan takes every year's stock to be like the first's."
+    needed = allowed + shortfalls[worst]
+    limit = math.ceil(needed / planner.step - 1e-9) * planner.step
+    return Message(
+        "plan-clashes-with-site-limit",
+        year=worst + 1,
+        needed=needed,
+        unit=unit,
+        allowed=allowed,
+        step=planner.step,
+        limit=limit,
+        alpha=alpha,
+    )
+
+
+def lead_time_warnings(planner: Planner, schedule: Schedule, decision: Decision, progress: Progress) -> Iterator[Issue]:
+    """Warn if a plan that was made without waiting orders something that had better wait a year."""
+    if planner.horizon.waits or not decision.today or not waiting.can_learn(planner.problem):
+        return
+    gain = waiting.gain_from_waiting(planner, waiting.todays_order(planner, schedule), progress)
+    if gain > 1e-9 * abs(planner.present_cost(schedule)):
+        message = Message("waiting-is-cheaper", gain=_cost(planner, gain))
+        yield warning(message, severity=Severity.HIGH)
 
 
 def warnings(
-    verdict: Verdict, years: Sequence[Year], months: Sequence[Month], service_cost: float, gain_from_waiting: float
-) -> Iterator[str]:
-    planner = verdict.planner
+    planner: Planner,
+    years: Sequence[Year],
+    months: Sequence[Month],
+    service_cost: float,
+    owed_to_horizon: Sequence[Step],
+) -> Iterator[Issue]:
+    """Warn of the assumptions and limits that the plan rests on."""
     problem, horizon = planner.problem, planner.horizon
-    if gain_from_waiting > 1e-9 * abs(verdict.cost):
-        yield Grave(
-            f"Waiting a year would be about {verdict.money(gain_from_waiting)} cheaper on average, since the order "
-            "could then follow what the stock has done. Set Wait and see to yes for that advice."
-        )
     yield from _about_stock(planner, years[0].capacity)
     if not horizon.money.discount_rate and horizon.years > 1:
-        yield "The Discount rate is 0, so capital costs nothing and a late payment counts like an early one."
+        yield warning(Message("zero-discount-rate"))
     if service_cost and problem.alpha0_is_default:
-        yield about_default_service(problem, verdict.money(service_cost))
-    if early := [year for year in years[: horizon.lead_time] if year.alpha > problem.alpha0 + 1e-9]:
-        yield (
-            f"Nothing can open within the Lead time, so the service level is missed in year "
-            f"{listing(year.year for year in early)}: stock overflows up to {percent(max(y.alpha for y in early))} of "
-            "the time."
-        )
-    limits = [tariff.limit for tariff in horizon.in_month_order(horizon.spot)] * horizon.years
-    if past := [(month.spot_space, end) for month, end in zip(months, limits, strict=True) if month.spot_space > end]:
-        most, limit = max(past)
-        yield (
-            f"In its busiest month the plan expects {amount(most)} {problem.space_unit} of spot space, and the leased "
-            f"tiers end at {amount(limit)}. The last rate is taken to run on: check that you can get it."
-        )
+        yield warning(Message("default-service-level", alpha0=problem.alpha0, extra=_cost(planner, service_cost)))
+    yield from _overflow_warnings(planner, years, months)
     current = problem.current_capacity
     if current is not None and current > problem.building.existing:
-        yield (
-            f"A plan starts from Existing capacity, which is {amount(problem.building.existing)}, not from your "
-            f"Current capacity of {amount(current)}. If that space stays and is paid for, give it as Existing "
-            "capacity."
-        )
-    if verdict.owed_to_horizon:
-        yield (
-            f"The plan opens {_openings(planner, verdict.owed_to_horizon)} only because its horizon ends: planned for "
-            "half as long again, there are fewer extensions in these years. Do not commit to it."
-        )
+        yield warning(Message("plan-ignores-current-capacity", existing=problem.building.existing, current=current))
+    if owed_to_horizon:
+        yield warning(Message("extension-owed-to-horizon", openings=_openings(planner, owed_to_horizon)))
+
+
+def _about_stock(planner: Planner, capacity: float) -> Iterator[Issue]:
+    problem, years, first = planner.problem, planner.horizon.years, planner.stock[0].overall
+    if problem.outlook:
+        yield from outlook.outlook_warnings(problem.outlook, years, last_years_mean(problem))
+        if problem.outlook.is_alone:
+            return
+    yield from stock_warnings(problem, first)
+    yield from normality_warnings(problem, first, capacity)
+    if problem.model == HISTORY and problem.history and not has_seasons(problem.history):
+        yield warning(Message("history-without-season"))
+    if problem.model != FORECAST and problem.growth is None and years > 1 and not problem.outlook:
+        yield warning(Message("no-growth-set"))
+
+
+def _overflow_warnings(planner: Planner, years: Sequence[Year], months: Sequence[Month]) -> Iterator[Issue]:
+    """Warn of overflow that passes the service level during the lead time, or the end of the leased tiers."""
+    problem, horizon = planner.problem, planner.horizon
+    if early := [year for year in years[: horizon.lead_time] if year.alpha > problem.alpha0 + 1e-9]:
+        worst = max(year.alpha for year in early)
+        yield warning(Message("service-missed-in-lead-time", years=[year.year for year in early], alpha=worst))
+    limits = [tariff.limit for tariff in horizon.in_month_order(horizon.spot)] * horizon.years
+    if past := [(month.spot_space, end) for month, end in zip(months, limits, strict=True) if month.spot_space > end]:
+        space, limit = max(past)
+        yield warning(Message("spot-space-past-tiers", space=space, unit=problem.space_unit, limit=limit))

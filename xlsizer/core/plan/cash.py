@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsizer.core.numerics import Floats
-from xlsizer.core.plan.planner import Course, Planner
+from xlsizer.core.plan.planner import Planner, Schedule
 
 _LOWEST_RETURN, _HIGHEST_RETURN = -0.99, 100.0
 
@@ -35,12 +35,12 @@ class CashYear(NamedTuple):
     do_nothing: float
 
 
-def cash_of(planner: Planner, course: Course) -> Cash:
+def cash_of(planner: Planner, schedule: Schedule) -> Cash:
     money, years = planner.horizon.money, planner.horizon.years
     cash = Cash(*np.zeros((5, years + 1)))
-    cash.leasing[1:] = [planner.lease(course, year).cost for year in range(years)]
+    cash.leasing[1:] = [planner.lease(schedule, year).cost for year in range(years)]
     discounts = np.append(1.0, planner.discounts)
-    for offer, opens in planner.pieces(course):
+    for offer, opens in planner.pieces(schedule):
         outlay, relief = money.outlay(offer, opens), money.relief(offer, opens, years)
         running = money.running(offer, opens, years)
         cash.outlay[opens] += outlay
@@ -53,7 +53,10 @@ def cash_of(planner: Planner, course: Course) -> Cash:
 
 
 def rate_of_return(savings: Floats, discount_rate: float) -> float | None:
-    """The rate at which these yearly sums are worth nothing today. Of several, the nearest to the discount rate."""
+    """Return the rate at which these yearly sums are worth nothing today.
+
+    Of several, the nearest to the discount rate.
+    """
     savings = np.trim_zeros(np.where(abs(savings) > 1e-9 * abs(savings).max(), savings, 0.0))
     if not (len(savings) and savings[0] < 0 < savings.max()):
         return None
@@ -63,16 +66,16 @@ def rate_of_return(savings: Floats, discount_rate: float) -> float | None:
 
 
 def payback(savings: Floats) -> int | None:
-    """The years from today until the savings have made up for what was paid, and stay so."""
+    """Return the years from today until the savings have made up for what was paid, and stay so."""
     behind = np.flatnonzero(savings.cumsum() < -1e-9 * abs(savings).max())
     return int(behind[-1]) + 1 if len(behind) and behind[-1] + 1 < len(savings) else None
 
 
-def commitment(planner: Planner, course: Course) -> float:
-    """All that it undertakes to pay, before tax: one-off costs, and the rent of leases within the plan."""
+def commitment(planner: Planner, schedule: Schedule) -> float:
+    """Return all that the plan undertakes to pay, before tax: one-off costs, and the rent of leases within the plan."""
     money, years = planner.horizon.money._replace(tax_rate=0.0), planner.horizon.years
     return sum(
         money.outlay(offer, opens) + (float(money.running(offer, opens, years).clip(0).sum()) if offer.term else 0.0)
-        for offer, opens in planner.pieces(course)
+        for offer, opens in planner.pieces(schedule)
         if not offer.is_signed
     )

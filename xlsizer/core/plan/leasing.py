@@ -72,7 +72,7 @@ def _sums_from(values: Floats) -> Floats:
 
 
 class Leasing:
-    """Costs are at today's prices, before tax."""
+    """The leased space of one plan year. Costs are at today's prices, before tax."""
 
     def __init__(self, stock: YearStock, horizon: Horizon) -> None:
         self._stock, self._horizon = stock, horizon
@@ -83,7 +83,7 @@ class Leasing:
         self._best: dict[float, Lease] = {}
 
     def _by_month(self, tariffs: Sequence[Tariff]) -> list[_Expected]:
-        """Months with the same levels and the same tariff share one."""
+        """Return each month's cost model. Months with the same levels and the same tariff share one."""
         distinct: dict[tuple[int, int], _Expected] = {}
         for levels, tariff in zip(self._stock.months, tariffs, strict=True):
             if (id(levels), id(tariff)) not in distinct:
@@ -104,7 +104,7 @@ class Leasing:
         return _Expected(Levels(stock, chances), [(0.0, 0.0, 1.0)], self._decimals)
 
     def _each(self, months: list[_Expected], covered: Floats) -> Floats:
-        """A row for each month."""
+        """Evaluate the function for each month, and return a row for each."""
         covered = np.round(covered, self._decimals)
         rows = {id(month): month.at(covered) for month in set(months)}
         return np.array([rows[id(month)] for month in months])
@@ -119,7 +119,7 @@ class Leasing:
 
     @cached_property
     def _terms(self) -> list[_Terms]:
-        found = []
+        all_terms = []
         at_corners = self._each(self._spot, self._corners) if self._horizon.contracts else np.empty(0)
         for contract in self._horizon.contracts:
             firsts = sorted((first - self._horizon.calendar.first) % 12 for first in contract.first_months())
@@ -127,24 +127,28 @@ class Leasing:
             runs = ((np.arange(12) - np.array(firsts)[:, None]) % 12 < contract.term).astype(float)
             costs = contract.term * (contract.fixed + contract.unit * self._corners) + _over(runs, at_corners)
             cheapest_from = np.minimum.accumulate(costs[:, ::-1], axis=1)[:, ::-1]
-            found.append(_Terms(contract, firsts, runs, costs, np.column_stack([cheapest_from, [np.inf] * len(runs)])))
-        return found
+            all_terms.append(
+                _Terms(contract, firsts, runs, costs, np.column_stack([cheapest_from, [np.inf] * len(runs)]))
+            )
+        return all_terms
 
     def _overflows(self, held: Floats) -> Floats:
-        """The sum of the months' mean overflows."""
+        """Return the sum of the months' mean overflows."""
         return self._yearly_overflow.at(np.round(held, self._decimals))
 
     def _handling(self, held: Floats) -> Floats:
         return self._horizon.handling * self._overflows(held) if self._horizon.handling else np.zeros_like(held)
 
     def shuttling(self, on_site: Floats, held: Floats) -> Floats:
-        """Of the stock that goes off site, where the site holds `on_site` and all the space `held`."""
+        """Return the shuttle cost of stock that goes off site, where the site holds `on_site` and all the space
+        `held`.
+        """
         if not self._horizon.shuttle or (on_site >= held).all():
             return np.zeros_like(held)
         return self._horizon.shuttle * (self._overflows(np.minimum(on_site, held)) - self._overflows(held))
 
     def costs(self, held: Floats) -> Floats:
-        """The year's least bills, for each amount of stock that the space holds."""
+        """Return the year's least bills, for each amount of stock that the space holds."""
         held, asked = np.unique(np.minimum(held, self._corners[-1]), return_inverse=True)
         spot = self._each(self._spot, held)
         without = spot.sum(axis=0)
@@ -157,7 +161,10 @@ class Leasing:
         return costs
 
     def best(self, held: float) -> Lease:
-        """Of equal costs: no contract, or else the first that is listed, for the least space."""
+        """Return the cheapest lease.
+
+        Of equal costs: no contract, or else the first that is listed, for the least space.
+        """
         if held not in self._best:
             self._best[held] = self._cheapest(held)
         return self._best[held]
@@ -184,17 +191,17 @@ class Leasing:
         return self._each(months, covered).diagonal()
 
     def spot_space(self, held: float, lease: Lease) -> Floats:
-        """The mean in each month."""
+        """Return the mean spot space in each month."""
         return self._per_month(self._overflow, held, lease)
 
     def fixed_cost(self, held: float, lease: Lease) -> float:
-        """The charges that do not depend on the space."""
+        """Return the charges that do not depend on the space."""
         fixed = self._by_month(self._horizon.in_month_order(self._horizon.fixed_spot))
-        own = lease.contract.term * lease.contract.fixed if lease.contract else 0.0
-        return float(self._per_month(fixed, held, lease).sum()) + own
+        contract_fees = lease.contract.term * lease.contract.fixed if lease.contract else 0.0
+        return float(self._per_month(fixed, held, lease).sum()) + contract_fees
 
 
 def _over(runs: Floats, by_month: Floats) -> Floats:
-    """The sum over each run of months."""
+    """Return the sum over each run of months."""
     sums: Floats = np.einsum("sm,mk->sk", runs, by_month)
     return sums

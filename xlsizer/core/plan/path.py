@@ -12,7 +12,9 @@ _TIE = 1e-11
 
 
 class Extensions(NamedTuple):
-    """Costs are arrays whose last axis is `added`, which runs evenly from 0.
+    """The prices of extensions.
+
+    Costs are arrays whose last axis is `added`, which runs evenly from 0.
 
     Through the lead time, the size is what has been ordered today. From then on it is what has opened.
     """
@@ -22,12 +24,12 @@ class Extensions(NamedTuple):
     prices: Sequence[Tariff | None]
 
     def price(self, year: int) -> Floats:
-        """Of raising the size by each of `added`."""
+        """Return the price of raising the size by each of `added`."""
         tariff = self.prices[year]
         return np.where(self.added > 0, np.inf, 0.0) if tariff is None else tariff.costs(self.added)
 
     def forward(self, before: Floats, year: int) -> Floats:
-        """The least cost of being at each size after the year's building, from that of being at each before it.
+        """Return the least cost of being at each size after the year's building, from that of being at each before it.
 
         Within one tier an extension's cost is straight, so the best size to come from is a running minimum.
         """
@@ -45,18 +47,20 @@ class Extensions(NamedTuple):
         return after
 
     def backward(self, after: Floats, year: int) -> Floats:
-        """The least cost to come from each size before the year's building, from that after it."""
+        """Return the least cost to come from each size before the year's building, from that after it."""
         return self.forward(after[..., ::-1], year)[..., ::-1]
 
     def to_come(self, bills: Sequence[Floats]) -> list[Floats]:
-        """At the start of each year and at the end, before any building."""
+        """Return the least cost to come at the start of each year and at the end, before any building."""
         costs = [np.zeros(len(self.added))]
         for year in reversed(range(len(bills))):
             costs.append(self.backward(bills[year] + costs[-1], year))
         return costs[::-1]
 
     def cheapest_path(self, bills: Sequence[Floats]) -> list[int]:
-        """Each year's index into `added`. Of equal plans, the one that builds less and later wins.
+        """Return each year's index into `added`.
+
+        Of equal plans, the one that builds less and later wins.
 
         `bills` has each year's present cost at each size, and infinity where a size is barred.
         """
@@ -76,7 +80,7 @@ def first_of_cheapest(costs: Floats) -> int:
 
 
 def _running_minimum(values: Floats, width: int) -> Floats:
-    """Over each value and the `width` − 1 before it."""
+    """Return the minimum over each value and the `width` − 1 before it."""
     if width >= values.shape[-1]:
         return np.minimum.accumulate(values, axis=-1)
     from scipy.ndimage import minimum_filter1d  # Slow to load, and one tier never needs it.

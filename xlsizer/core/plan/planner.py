@@ -1,7 +1,7 @@
 """A plan's sizes and yearly bills, from which the best plan, and the cost of any other, can be had."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import count, pairwise
 from types import MappingProxyType
@@ -11,17 +11,17 @@ import numpy as np
 
 from xlsizer.core.horizon import Horizon, Offer
 from xlsizer.core.numerics import Floats
-from xlsizer.core.offers import window
+from xlsizer.core.offers import opening_window
 from xlsizer.core.plan.leasing import Lease, Leasing
-from xlsizer.core.plan.menu import Menu, Openings
+from xlsizer.core.plan.offer_states import OfferStates, Openings
 from xlsizer.core.plan.path import Extensions
 from xlsizer.core.plan.search import Search, best_first
 from xlsizer.core.plan.stock import YearStock, stock_by_year
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import Tariff
 from xlsizer.errors import InputError
-from xlsizer.limits import MOST_PLAN_CELLS, MOST_PLAN_CORNERS, MOST_SIZES
-from xlsizer.phrasing import amount
+from xlsizer.limits import MAX_PLAN_CELLS, MAX_PLAN_CORNERS, MAX_SIZES
+from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress
 
 USUAL_SIZES, USUAL_SIZES_WITH_OFFERS = 20_000, 500
@@ -29,7 +29,7 @@ USUAL_SIZES, USUAL_SIZES_WITH_OFFERS = 20_000, 500
 Stepping = Callable[[float, int], float]
 
 
-class Course(NamedTuple):
+class Schedule(NamedTuple):
     """One way through the years, which count from 0 here."""
 
     #: What extensions have added by each year.
@@ -38,7 +38,14 @@ class Course(NamedTuple):
     opens: Mapping[Offer, int]
 
 
-class Pins(NamedTuple):
+class Commitment(NamedTuple):
+    """An extension or an offer, with the year in which it opens. An extension is an offer with no name."""
+
+    offer: Offer
+    opens: int
+
+
+class Constraints(NamedTuple):
     """What a plan is held to."""
 
     #: The least and the most that has been added by some years.
@@ -49,7 +56,7 @@ class Pins(NamedTuple):
 
 
 def round_step(span: float, most: int = USUAL_SIZES) -> float:
-    """The least of 1, 2, 5, 10, 20 and so on that gives at most `most` sizes."""
+    """Return the least of 1, 2, 5, 10, 20 and so on that gives at most `most` sizes."""
     steps = (factor * 10.0**power for power in count() for factor in (1, 2, 5))
     return next(step for step in steps if span / step <= most)
 
@@ -58,9 +65,14 @@ def stated_step(horizon: Horizon) -> Stepping:
     def stepping(span: float, most: int) -> float:
         if horizon.build_step and span / horizon.build_step > most:
             raise InputError(
-                f"A Build step of {amount(horizon.build_step)} gives {span / horizon.build_step:,.0f} sizes, and the "
-                f"limit is {most:,}{' with these offers' if most < MOST_SIZES else ''}. Set it to "
-                f"{amount(round_step(span, most))} or more, or clear it."
+                Message(
+                    "too-many-sizes",
+                    step=horizon.build_step,
+                    sizes=span / horizon.build_step,
+                    limit=most,
+                    qualifier=" with these offers" if most < MAX_SIZES else "",
+                    suggestion=round_step(span, most),
+                )
             )
         return horizon.build_step or round_step(
             span, min(USUAL_SIZES_WITH_OFFERS if horizon.offers else USUAL_SIZES, most)
@@ -70,12 +82,12 @@ def stated_step(horizon: Horizon) -> Stepping:
 
 
 def step_like(step: float) -> Stepping:
-    """The same step, or the least multiple of it that is not too fine."""
+    """Return the same step, or the least multiple of it that is not too fine."""
     return lambda span, most: step * round_step(span / step, most)
 
 
 def _worth_overshooting(extension: Tariff, needed: float) -> float:
-    """The highest break above which an extension costs less than some smaller one that may be needed."""
+    """Return the highest break above which an extension costs less than some smaller one that may be needed."""
     dearest, highest = 0.0, 0.0
     for tier in extension.tiers:
         if extension.cost_from(tier) < dearest * (1 - 1e-12):
@@ -96,61 +108,64 @@ class Planner:
         stock: Sequence[YearStock] | None = None,
         headroom: float = 0.0,
     ) -> None:
-        """The sizes run at least as far as `reach`, and are enough for `headroom` more stock. `stock` replaces the
-        problem's own."""
+        """The sizes run at least as far as `reach`, and leave room for `headroom` more stock.
+
+        `stock` replaces the problem's own.
+        """
         assert problem.horizon is not None
         self.problem, self.horizon, self.building, self._progress = problem, problem.horizon, problem.building, progress
         horizon, years, lead_time = self.horizon, self.horizon.years, self.horizon.lead_time
         self.stock = stock or stock_by_year(problem, years)
-        levels = sum({id(month): len(month.stock) for month in self.stock[0].months}.values())
-        if levels * (tiers := max(len(tariff.tiers) for tariff in horizon.spot)) > MOST_PLAN_CORNERS:
-            raise InputError(
-                f"For a plan, {levels:,} stock levels times {tiers} leased tiers is past the limit "
-                f"of {MOST_PLAN_CORNERS:,}. Use fewer tiers or dates, or set Occupancy model to forecast."
-            )
+        _check_corner_limit(self.stock[0], horizon)
         self.discounts, self.rents = horizon.money.discounts(years), horizon.money.rents(years)
         #: The stock that the service level needs room for in each year.
         self.served = np.array([year.overall.quantile(problem.alpha0) for year in self.stock])
-        self.menu = Menu(horizon)
+        self.offer_states = OfferStates(horizon)
         self.signed = {
-            offer: offer.earliest or 0 for offer in horizon.offers if offer.is_signed and window(offer, years)
+            offer: offer.earliest or 0 for offer in horizon.offers if offer.is_signed and opening_window(offer, years)
         }
         self.leasing = [Leasing(year, horizon) for year in self.stock]
 
         prices = {year: horizon.extension_prices(year) for year in range(lead_time, years)}
-        peak = self.building.positions(max(year.overall.peak for year in self.stock) + headroom)
-        to_peak = max(peak - self.building.existing - sum(min(offer.positions, 0) for offer in horizon.offers), 0.0)
-        beyond = max((_worth_overshooting(tariff, to_peak) for tariff in prices.values()), default=0.0)
-        span = min(max(to_peak + beyond, reach), horizon.outlay.limit)
-        most = min(MOST_SIZES, MOST_PLAN_CELLS // (len(self.menu.sets) * years))
-        self.step = (stepping or stated_step(horizon))(span, most)
+        span = min(max(self._largest_useful_size(prices.values(), headroom), reach), horizon.outlay.limit)
+        max_sizes = min(MAX_SIZES, MAX_PLAN_CELLS // (len(self.offer_states.sets) * years))
+        self.step = (stepping or stated_step(horizon))(span, max_sizes)
         added = np.round(self.step * np.arange(math.floor(span / self.step) + 2), 9)
         self.added: Floats = added[added <= horizon.outlay.limit]
         later = [prices[year] if year > lead_time else None for year in range(1, years)]
         self.extensions = Extensions(self.added, [prices.get(lead_time), *later])
 
+    def _largest_useful_size(self, prices: Iterable[Tariff], headroom: float) -> float:
+        """Return the most that could be worth adding: enough for the peak, or to reach a cheaper tier beyond it."""
+        peak = self.building.positions(max(year.overall.peak for year in self.stock) + headroom)
+        given_up = sum(min(offer.positions, 0) for offer in self.horizon.offers)
+        to_peak = max(peak - self.building.existing - given_up, 0.0)
+        return to_peak + max((_worth_overshooting(tariff, to_peak) for tariff in prices), default=0.0)
+
     def _sizes(self, year: int) -> Floats:
         return self.added if year >= self.horizon.lead_time else self.added[:1]
 
     def _offered(self, opens: Mapping[Offer, int], year: int) -> tuple[float, float]:
-        """The positions that these offers add in that year: on the site, and in all."""
-        own = [offer for offer, first in opens.items() if first <= year < first + (offer.term or math.inf)]
-        return sum(o.positions for o in own if not o.is_off_site), sum(offer.positions for offer in own)
+        """Return the positions that these offers add in that year: on the site, and in all."""
+        open_offers = [offer for offer, first in opens.items() if first <= year < first + (offer.term or math.inf)]
+        return sum(o.positions for o in open_offers if not o.is_off_site), sum(offer.positions for offer in open_offers)
 
     def _capacities(self, year: int) -> tuple[Floats, Floats]:
-        """On the site and in all, by set of offers and by size."""
+        """Return the capacity on the site and in all, by set of offers and by size."""
         on_site, in_all = (
             self.building.existing + part + self._sizes(year) for part in self._offered(self.signed, year)
         )
-        positions = np.array([offer.positions for offer in self.menu.offers])
-        is_on_site = np.array([not offer.is_off_site for offer in self.menu.offers], bool)
-        sets = self.menu.sets
+        positions = np.array([offer.positions for offer in self.offer_states.offers])
+        is_on_site = np.array([not offer.is_off_site for offer in self.offer_states.offers], bool)
+        sets = self.offer_states.sets
         return on_site + (sets @ (positions * is_on_site))[:, None], in_all + (sets @ positions)[:, None]
 
     def bills_of(self, year: int, shift: float = 0.0) -> Floats:
-        """The present cost of the year's leasing, by set of offers and by size, with the stock `shift` higher."""
+        """Return the present cost of the year's leasing, by set of offers and by size, with the stock `shift`
+        higher.
+        """
         on_site, in_all = self._capacities(year)
-        is_possible = self.menu.possible_sets(year)[:, None] & (np.minimum(on_site, in_all) > -1e-9)
+        is_possible = self.offer_states.possible_sets(year)[:, None] & (np.minimum(on_site, in_all) > -1e-9)
         held, on_site = (self.building.usable * part[is_possible] - shift for part in (in_all, on_site))
         bills = np.full(in_all.shape, np.inf)
         bills[is_possible] = self.leasing[year].costs(held) + self.leasing[year].shuttling(on_site, held)
@@ -158,83 +173,100 @@ class Planner:
 
     @cached_property
     def bills(self) -> list[Floats]:
-        found = []
+        yearly_bills = []
         for year in range(self.horizon.years):
             self._progress(f"Pricing year {year + 1} of {self.horizon.years}", year / self.horizon.years)
-            found.append(self.bills_of(year))
-        return found
+            yearly_bills.append(self.bills_of(year))
+        return yearly_bills
 
     def _serves(self, capacity: Floats | float, stock: float) -> np.ndarray:
         needed = self.building.positions(stock)
         return np.asarray(capacity) >= needed - 1e-12 * (2 * self.building.existing + abs(needed))
 
     def most_capacity(self, year: int) -> float:
-        return float(self._capacities(year)[1][self.menu.possible_sets(year)].max())
+        return float(self._capacities(year)[1][self.offer_states.possible_sets(year)].max())
 
-    def allowed(self, bills: Sequence[Floats], pins: Pins, served: Floats) -> list[Floats]:
-        """With infinity for what the pins and the service level bar."""
-        found = list(bills)
-        for year, (least, most) in pins.sizes.items():
-            found[year] = np.where((least <= self._sizes(year)) & (self._sizes(year) <= most), found[year], np.inf)
+    def allowed(self, bills: Sequence[Floats], constraints: Constraints, served: Floats) -> list[Floats]:
+        """Return the costs with infinity for what the constraints and the service level bar."""
+        allowed_bills = list(bills)
+        for year, (least, most) in constraints.sizes.items():
+            allowed_bills[year] = np.where(
+                (least <= self._sizes(year)) & (self._sizes(year) <= most), allowed_bills[year], np.inf
+            )
         if self.problem.alpha0 < 1:
-            for year in range(max(self.horizon.lead_time, pins.serves_from), self.horizon.years):
-                found[year] = np.where(self._serves(self._capacities(year)[1], served[year]), found[year], np.inf)
-        return found
+            for year in range(max(self.horizon.lead_time, constraints.serves_from), self.horizon.years):
+                allowed_bills[year] = np.where(
+                    self._serves(self._capacities(year)[1], served[year]), allowed_bills[year], np.inf
+                )
+        return allowed_bills
 
-    def best(self, pins: Pins | None = None) -> Course | None:
-        pins = pins or Pins()
-        bills, menu = self.allowed(self.bills, pins, self.served), self.menu
-        search = Search(bills, self.extensions, menu, menu.costs(pins.offers))
-        if (found := best_first([search])) is None:
+    def best(self, constraints: Constraints | None = None) -> Schedule | None:
+        constraints = constraints or Constraints()
+        bills, offer_states = self.allowed(self.bills, constraints, self.served), self.offer_states
+        search = Search(bills, self.extensions, offer_states, offer_states.costs(constraints.offers))
+        if (optimum := best_first([search])) is None:
             return None
-        opens = search.openings(found[0])
-        sets = (1 << np.arange(len(opens))) @ menu.is_open[np.arange(len(opens)), opens].astype(np.intp)
-        path = self.added[self.extensions.cheapest_path([bill[own] for bill, own in zip(bills, sets, strict=True)])]
-        path[: self.horizon.lead_time] = 0.0
-        return Course(path.tolist(), self.signed | menu.named(opens))
-
-    def doing_nothing(self) -> Course:
-        return Course([0.0] * self.horizon.years, self.signed)
-
-    def capacity(self, course: Course, year: int) -> float:
-        return round(self.building.existing + course.path[year] + self._offered(course.opens, year)[1], 9)
-
-    def held(self, course: Course, year: int) -> tuple[float, float]:
-        """The stock that fits on the site, and in all."""
-        on_site = self.building.existing + course.path[year] + self._offered(course.opens, year)[0]
-        return self.building.held(round(on_site, 9)), self.building.held(self.capacity(course, year))
-
-    def misses(self, course: Course) -> list[int]:
-        """The years past the lead time in which this course misses the service level."""
-        years = range(self.horizon.lead_time, self.horizon.years)
-        return [year for year in years if not self._serves(self.capacity(course, year), self.served[year])]
-
-    def pieces(self, course: Course) -> list[tuple[Offer, int]]:
-        """Its extensions and its offers, each with the year in which it opens, in that order."""
-        built = [
-            (self.horizon.extension(size), year) for year, size in enumerate(openings(course.path).tolist()) if size
+        opens = search.openings(optimum[0])
+        sets = (1 << np.arange(len(opens))) @ offer_states.is_open[np.arange(len(opens)), opens].astype(np.intp)
+        path = self.added[
+            self.extensions.cheapest_path([bill[offer_set] for bill, offer_set in zip(bills, sets, strict=True)])
         ]
-        return sorted([*built, *course.opens.items()], key=lambda piece: piece[1])
+        path[: self.horizon.lead_time] = 0.0
+        return Schedule(path.tolist(), self.signed | offer_states.named(opens))
 
-    def charges(self, course: Course) -> Floats:
-        """Each year's, for the extensions and the offers."""
+    def doing_nothing(self) -> Schedule:
+        return Schedule([0.0] * self.horizon.years, self.signed)
+
+    def capacity(self, schedule: Schedule, year: int) -> float:
+        return round(self.building.existing + schedule.path[year] + self._offered(schedule.opens, year)[1], 9)
+
+    def held(self, schedule: Schedule, year: int) -> tuple[float, float]:
+        """Return the stock that fits on the site, and in all."""
+        on_site = self.building.existing + schedule.path[year] + self._offered(schedule.opens, year)[0]
+        return self.building.held(round(on_site, 9)), self.building.held(self.capacity(schedule, year))
+
+    def misses(self, schedule: Schedule) -> list[int]:
+        """Return the years past the lead time in which this schedule misses the service level."""
+        years = range(self.horizon.lead_time, self.horizon.years)
+        return [year for year in years if not self._serves(self.capacity(schedule, year), self.served[year])]
+
+    def pieces(self, schedule: Schedule) -> list[Commitment]:
+        """Return a schedule's extensions and offers, in the order in which they open."""
+        sizes = enumerate(openings(schedule.path).tolist())
+        built = [Commitment(self.horizon.extension(size), year) for year, size in sizes if size]
+        taken = [Commitment(offer, opens) for offer, opens in schedule.opens.items()]
+        return sorted([*built, *taken], key=lambda piece: piece.opens)
+
+    def chosen(self, schedule: Schedule) -> list[Commitment]:
+        """Return a schedule's extensions and the offers that it takes, without those that are signed already."""
+        return [piece for piece in self.pieces(schedule) if not piece.offer.is_signed]
+
+    def charges(self, schedule: Schedule) -> Floats:
+        """Return each year's equivalent annual cost of the extensions and the offers."""
         money, years = self.horizon.money, self.horizon.years
-        return sum((money.charges(offer, opens, years) for offer, opens in self.pieces(course)), np.zeros(years))
+        return sum((money.charges(offer, opens, years) for offer, opens in self.pieces(schedule)), np.zeros(years))
 
-    def lease(self, course: Course, year: int) -> Lease:
-        """Its cost is the year's whole bill, at that year's prices and after tax."""
-        on_site, held = self.held(course, year)
+    def lease(self, schedule: Schedule, year: int) -> Lease:
+        """Return the year's lease. Its cost is the year's whole bill, at that year's prices and after tax."""
+        on_site, held = self.held(schedule, year)
         lease, shuttling = (
             self.leasing[year].best(held),
             self.leasing[year].shuttling(np.array([on_site]), np.array([held])),
         )
         return lease._replace(cost=float(self.rents[year] * (lease.cost + shuttling[0])))
 
-    def present_cost(self, course: Course) -> float:
-        leased = [self.lease(course, year).cost for year in range(self.horizon.years)]
-        return float(self.discounts @ (self.charges(course) + leased))
+    def present_cost(self, schedule: Schedule) -> float:
+        leased = [self.lease(schedule, year).cost for year in range(self.horizon.years)]
+        return float(self.discounts @ (self.charges(schedule) + leased))
 
 
 def openings(path: Sequence[float]) -> Floats:
-    """What opens in each year."""
+    """Return what opens in each year."""
     return np.round([later - earlier for earlier, later in pairwise([0.0, *path])], 9)
+
+
+def _check_corner_limit(stock: YearStock, horizon: Horizon) -> None:
+    levels = sum({id(month): len(month.stock) for month in stock.months}.values())
+    tiers = max(len(tariff.tiers) for tariff in horizon.spot)
+    if levels * tiers > MAX_PLAN_CORNERS:
+        raise InputError(Message("too-many-plan-corners", levels=levels, tiers=tiers, limit=MAX_PLAN_CORNERS))

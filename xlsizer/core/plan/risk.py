@@ -6,8 +6,9 @@ import numpy as np
 
 from xlsizer.core.forecast import Bands
 from xlsizer.core.numerics import Floats
-from xlsizer.core.plan.planner import Course, Planner
+from xlsizer.core.plan.planner import Planner, Schedule
 from xlsizer.core.plan.stock import bands_of
+from xlsizer.core.problem import FORECAST
 
 PATHS = 2_000
 #: The range of savings leaves out this share of the paths at each end.
@@ -37,23 +38,26 @@ def _paths(bands: Bands) -> _Paths:
     return _Paths((bands.centres[:, None] + walk + passing).clip(0), walk)
 
 
-def first_step_alone(planner: Planner, course: Course) -> Course | None:
-    """With only what it orders or signs soonest. None if it does neither."""
-    chosen = [(offer, opens) for offer, opens in planner.pieces(course) if not offer.is_signed]
+def first_step_alone(planner: Planner, schedule: Schedule) -> Schedule | None:
+    """Return the schedule with only what it orders or signs soonest. None if it does neither."""
+    chosen = planner.chosen(schedule)
     if not chosen:
         return None
     ordered = [opens if offer.after else max(opens - planner.horizon.lead_time_of(offer), 0) for offer, opens in chosen]
     first = [piece for piece, year in zip(chosen, ordered, strict=True) if year == min(ordered)]
     built = sum(offer.positions for offer, _ in first if not offer.name)
     opens = {offer: opens for offer, opens in first if offer.name}
-    return Course([min(added, built) for added in course.path], planner.signed | opens)
+    return Schedule([min(added, built) for added in schedule.path], planner.signed | opens)
 
 
-def _present_costs(planner: Planner, course: Course, paths: _Paths) -> Floats:
-    """A contract is made anew each year, so its amount follows the stock that has been seen by then."""
+def _present_costs(planner: Planner, schedule: Schedule, paths: _Paths) -> Floats:
+    """Return the present cost in each simulated future.
+
+    A contract is made anew each year, so its amount follows the stock that has been seen by then.
+    """
     horizon, bills = planner.horizon, np.zeros((planner.horizon.years, PATHS))
     for year, bill in enumerate(bills):
-        (on_site, held), lease = planner.held(course, year), planner.lease(course, year)
+        (on_site, held), lease = planner.held(schedule, year), planner.lease(schedule, year)
         reserved = (lease.reserved + (paths.walk[12 * year - 1] if year else np.zeros(PATHS))).clip(0)
         if lease.contract:
             bill += lease.contract.term * (lease.contract.fixed * (reserved > 0) + lease.contract.unit * reserved)
@@ -62,12 +66,18 @@ def _present_costs(planner: Planner, course: Course, paths: _Paths) -> Floats:
             overflow = (stock - held).clip(0)
             bill += spot.costs(overflow - reserved * (month in lease.months)) + horizon.handling * overflow
             bill += horizon.shuttle * (stock - on_site).clip(0, max(held - on_site, 0))
-    costs: Floats = planner.discounts @ planner.charges(course) + (planner.discounts * planner.rents) @ bills
+    costs: Floats = planner.discounts @ planner.charges(schedule) + (planner.discounts * planner.rents) @ bills
     return costs
 
 
-def risk_of(planner: Planner, step: Course) -> Risk:
+def risk_of(planner: Planner, step: Schedule) -> Risk:
     paths = _paths(bands_of(planner.problem, planner.horizon.years))
     savings = _present_costs(planner, planner.doing_nothing(), paths) - _present_costs(planner, step, paths)
     low, high = np.quantile(savings, [TAIL, 1 - TAIL]).tolist()
     return Risk(float((savings < 0).mean()), (low, high))
+
+
+def first_step_risk(planner: Planner, schedule: Schedule) -> Risk | None:
+    """Return the risk of a schedule's first step, or None if it has no step or does not rest on a forecast."""
+    step = first_step_alone(planner, schedule)
+    return risk_of(planner, step) if step and planner.problem.model == FORECAST else None

@@ -27,7 +27,7 @@ class YearStock(NamedTuple):
 
 
 class _Moved(Occupancy):
-    """Another's stock times `factor`, plus `lift`."""
+    """A stock distribution that is another one times `factor`, plus `lift`."""
 
     def __init__(self, base: Occupancy, factor: float, lift: float) -> None:
         self._base, self._factor, self._lift = base, factor, lift
@@ -54,7 +54,7 @@ def has_seasons(history: History) -> bool:
 
 
 def last_years_mean(problem: Problem) -> float:
-    """Of the history's last 12 months, or of all the stock where it has no dates."""
+    """Return the mean of the history's last 12 months, or of all the stock where it has no dates."""
     if problem.model not in FROM_HISTORY or problem.history is None:
         return occupancy_of(problem).mean
     history = problem.history
@@ -70,7 +70,7 @@ def stock_by_year(problem: Problem, years: int) -> list[YearStock]:
 
 
 def bands_of(problem: Problem, years: int) -> Bands:
-    """Of a plan that stands on the forecast, with any outlook."""
+    """Return the forecast bands of a plan that rests on the forecast, with any outlook."""
     assert problem.history is not None
     bands = forecast_of(problem.history, problem.growth).bands(12 * years)
     if problem.outlook is None:
@@ -80,7 +80,7 @@ def bands_of(problem: Problem, years: int) -> Bands:
 
 
 def by_year(levels: Floats) -> list[YearStock]:
-    """From a row of equally likely levels for each month."""
+    """Return the stock by plan year, from a row of equally likely levels for each month."""
     return [_observed(list(year)) for year in np.split(levels, len(levels) // 12)]
 
 
@@ -104,7 +104,10 @@ def _adjustment(problem: Problem, modelled: list[YearStock]) -> tuple[Floats, Fl
 
 
 def _adjusted(year: YearStock, factors: Floats, lifts: Floats) -> YearStock:
-    """Months that were alike, and are moved alike, still share their levels."""
+    """Return the stock as the outlook adjusts it.
+
+    Months that were alike, and are moved alike, still share their levels.
+    """
     keys = list(zip(map(id, year.months), factors.tolist(), lifts.tolist(), strict=True))
     distinct = {
         key: Levels(np.maximum(levels.stock * key[1] + key[2], 0.0), levels.chances)
@@ -138,7 +141,10 @@ def _from_history(history: History, factor: float) -> YearStock:
 
 
 def _sliced(model: Occupancy) -> Levels:
-    """Whatever lies past the peak stands at the peak, since nothing overflows that."""
+    """Return equally likely levels of a distribution.
+
+    Whatever lies past the peak stands at the peak, since nothing overflows that.
+    """
     if not isinstance(model, SmoothOccupancy):
         return _equally_likely(np.array([model.peak]))
     edges = np.linspace(model.mean - _REACH * model.std, min(model.mean + _REACH * model.std, model.peak), SLICES)

@@ -15,8 +15,8 @@ import numpy as np
 from xlsizer.core.forecast import Bands, forecast_of
 from xlsizer.core.horizon import Offer
 from xlsizer.core.numerics import Floats
-from xlsizer.core.offers import a_year_on
-from xlsizer.core.plan.planner import Course, Pins, Planner, Stepping, step_like
+from xlsizer.core.offers import offers_next_year
+from xlsizer.core.plan.planner import Constraints, Planner, Schedule, Stepping, step_like
 from xlsizer.core.plan.search import First, Search, best_first
 from xlsizer.core.plan.stock import bands_of, by_year, last_years_mean
 from xlsizer.core.problem import FORECAST, Problem
@@ -50,7 +50,7 @@ class Trigger(NamedTuple):
 
 
 def lasting_spread(bands: Bands) -> float:
-    """The standard deviation of the shift that a year reveals."""
+    """Return the standard deviation of the shift that a year reveals."""
     return math.sqrt(max(bands.spreads[11] ** 2 - bands.spreads[0] ** 2, 0.0))
 
 
@@ -59,24 +59,26 @@ def can_learn(problem: Problem) -> bool:
     return bool(horizon and horizon.years > 1 and problem.model == FORECAST and lasting_spread(bands_of(problem, 1)))
 
 
-def todays_order(planner: Planner, course: Course) -> Order:
-    horizon, menu = planner.horizon, planner.menu
+def todays_order(planner: Planner, schedule: Schedule) -> Order:
+    horizon, offer_states = planner.horizon, planner.offer_states
     opens = {
-        offer: course.opens[offer]
-        for offer, is_today in zip(menu.offers, menu.is_today, strict=True)
-        if offer in course.opens and is_today[course.opens[offer]]
+        offer: schedule.opens[offer]
+        for offer, is_today in zip(offer_states.offers, offer_states.is_today, strict=True)
+        if offer in schedule.opens and is_today[schedule.opens[offer]]
     }
-    return Order(course.path[horizon.lead_time] if horizon.lead_time < horizon.years else 0.0, opens)
+    return Order(schedule.path[horizon.lead_time] if horizon.lead_time < horizon.years else 0.0, opens)
 
 
-def pins_of(planner: Planner, order: Order) -> Pins:
-    """For the plans that start with this order and no other."""
-    horizon, menu = planner.horizon, planner.menu
+def constraints_of(planner: Planner, order: Order) -> Constraints:
+    """Return the constraints for the plans that start with this order and no other."""
+    horizon, offer_states = planner.horizon, planner.offer_states
     offers: dict[str, list[int | None]] = {
         offer.name: [order.opens[offer]] if offer in order.opens else [*np.flatnonzero(~is_today).tolist()]
-        for offer, is_today in zip(menu.offers, menu.is_today, strict=True)
+        for offer, is_today in zip(offer_states.offers, offer_states.is_today, strict=True)
     }
-    return Pins({horizon.lead_time: (order.size, order.size)} if horizon.lead_time < horizon.years else {}, offers)
+    return Constraints(
+        {horizon.lead_time: (order.size, order.size)} if horizon.lead_time < horizon.years else {}, offers
+    )
 
 
 class Futures:
@@ -91,7 +93,10 @@ class Futures:
         self._served_unseen = np.array([year.overall.quantile(problem.alpha0) for year in by_year(bands.levels())])
 
     def _served(self, level: float, shift: float) -> Floats:
-        """Space that must be ordered today serves the whole forecast, and later space the future that has come."""
+        """Return the stock that the service level must cover.
+
+        Space that must be ordered today serves the whole forecast, and later space the future that has come.
+        """
         planner = self._planner
         if planner.problem.alpha0 == 1:
             return planner.served
@@ -102,43 +107,47 @@ class Futures:
         return served
 
     def searches(self, level: float = 0.0, progress: Progress = no_progress) -> list[Search]:
-        """With all the stock `level` higher."""
-        planner, found = self._planner, []
-        first_year, costs = planner.bills_of(0, level), planner.menu.costs({})
+        """Return the searches with all the stock `level` higher."""
+        planner, by_future = self._planner, []
+        first_year, costs = planner.bills_of(0, level), planner.offer_states.costs({})
         for done, shift in enumerate(self._shifts.tolist()):
             progress("Weighing an order now against waiting", done / len(self._shifts))
             bills = [first_year, *(planner.bills_of(year, level + shift) for year in range(1, planner.horizon.years))]
-            bills = planner.allowed(bills, Pins(), self._served(level, shift))
-            found.append(Search(bills, planner.extensions, planner.menu, costs))
-        return found
+            bills = planner.allowed(bills, Constraints(), self._served(level, shift))
+            by_future.append(Search(bills, planner.extensions, planner.offer_states, costs))
+        return by_future
 
     def _order(self, search: Search, first: First) -> Order:
-        return Order(float(self._planner.added[first[1]]), self._planner.menu.named(search.today.opens[first[0]]))
+        return Order(
+            float(self._planner.added[first[1]]), self._planner.offer_states.named(search.today.opens[first[0]])
+        )
 
     def best(self, searches: Sequence[Search], among: Sequence[Order] = ()) -> tuple[Order, float] | None:
-        """With its mean cost. None if no order serves every future."""
+        """Return the best first order, with its mean cost. None if no order serves every future."""
         allowed = np.full(searches[0].lower.shape, not among)
         for order in among:
-            rows = [self._planner.menu.named(opens) == order.opens for opens in searches[0].today.opens]
+            rows = [self._planner.offer_states.named(opens) == order.opens for opens in searches[0].today.opens]
             allowed[rows, abs(self._planner.added - order.size).argmin()] = True
-        found = best_first(searches, allowed)
-        return found and (self._order(searches[0], found[0]), found[1])
+        optimum = best_first(searches, allowed)
+        return optimum and (self._order(searches[0], optimum[0]), optimum[1])
 
 
 def futures_of(planner: Planner) -> Futures:
     return Futures(planner.problem, bands_of(planner.problem, planner.horizon.years), step_like(planner.step))
 
 
-def with_waiting(planner: Planner, progress: Progress = no_progress) -> Course | None:
-    """The best fixed plan that starts with the order that is best over the futures."""
+def with_waiting(planner: Planner, progress: Progress = no_progress) -> Schedule | None:
+    """Return the best fixed plan that starts with the order that is best over the futures."""
     futures = futures_of(planner)
-    if (found := futures.best(futures.searches(progress=progress))) is None:
+    if (optimum := futures.best(futures.searches(progress=progress))) is None:
         return None
-    return planner.best(pins_of(planner, found[0]._replace(size=min(found[0].size, float(planner.added[-1])))))
+    return planner.best(
+        constraints_of(planner, optimum[0]._replace(size=min(optimum[0].size, float(planner.added[-1]))))
+    )
 
 
 def gain_from_waiting(planner: Planner, order: Order, progress: Progress = no_progress) -> float:
-    """What it saves on average to hold back this order, or the extension in it, for a year."""
+    """Return what it saves on average to hold back this order, or the extension in it, for a year."""
     futures = futures_of(planner)
     searches = futures.searches(progress=progress)
     now, held_back = futures.best(searches, [order]), futures.best(searches, [Order(0, {}), order._replace(size=0)])
@@ -146,22 +155,25 @@ def gain_from_waiting(planner: Planner, order: Order, progress: Progress = no_pr
 
 
 def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | None:
-    """For a plan that orders nothing today. None where no likely stock calls for an order next year."""
+    """Return the stock that would trigger an order, for a plan that orders nothing today.
+
+    None where no likely stock calls for an order next year.
+    """
     problem, months = planner.problem, 12 * planner.horizon.years
     assert problem.history is not None
     bands = bands_of(problem, planner.horizon.years + 1)
     lasting, shares = lasting_spread(bands), forecast_of(problem.history, problem.growth).spreads(months + 12)
     next_year = Bands(bands.centres[12:], bands.spreads[12:] * shares[:months] / shares[12:])
     futures = Futures(
-        replace(problem, horizon=a_year_on(planner.horizon)),
+        replace(problem, horizon=offers_next_year(planner.horizon)),
         next_year,
         lambda span, most: step_like(planner.step)(span, min(most, _TRIGGER_SIZES)),
         headroom=_HIGHEST * lasting,
     )
 
     def order_at(score: float) -> Order | None:
-        found = futures.best(futures.searches(score * lasting))
-        return found[0] if found and found[0].adds_space else None
+        optimum = futures.best(futures.searches(score * lasting))
+        return optimum[0] if optimum and optimum[0].adds_space else None
 
     low, high = _LOWEST, _HIGHEST
     # Past the site's limit no order meets the service level, so the middle is tried as well.
@@ -173,10 +185,10 @@ def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | Non
         return None
     for done in range(_HALVINGS):
         progress("Finding the stock that calls for an order", done / _HALVINGS)
-        if (found := order_at(middle := (low + high) / 2)) is None:
+        if (middle_order := order_at(middle := (low + high) / 2)) is None:
             low = middle
         else:
-            high, order = middle, found
+            high, order = middle, middle_order
     if low == _LOWEST:
         order = order_at(0.0) or order
     stock = 0.0 if low == _LOWEST else max(float(bands.centres[:12].mean()) + high * lasting, 0.0)

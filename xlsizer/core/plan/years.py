@@ -8,7 +8,7 @@ from xlsizer.core.horizon import Calendar, month_name
 from xlsizer.core.occupancy import Observed
 from xlsizer.core.plan.cash import cash_of
 from xlsizer.core.plan.leasing import Lease
-from xlsizer.core.plan.planner import Course, Planner, openings
+from xlsizer.core.plan.planner import Planner, Schedule, openings
 
 #: "High" stock is passed in this share of the outcomes.
 HIGH = 0.05
@@ -77,10 +77,10 @@ class Taken(NamedTuple):
     signed: bool
 
 
-def taken(course: Course) -> list[Taken]:
+def accepted_offers(schedule: Schedule) -> list[Taken]:
     return [
         Taken(offer.name, opens + 1, offer.term and opens + offer.term, offer.positions, offer.is_signed)
-        for offer, opens in sorted(course.opens.items(), key=lambda pair: pair[1])
+        for offer, opens in sorted(schedule.opens.items(), key=lambda pair: pair[1])
     ]
 
 
@@ -88,26 +88,26 @@ def steps_of(path: Sequence[float], lead_time: int) -> list[Step]:
     return [Step(size, year, year - lead_time) for year, size in enumerate(openings(path).tolist(), 1) if size]
 
 
-def _term(lease: Lease, own: Calendar) -> str | None:
+def _term(lease: Lease, dates: Calendar) -> str | None:
     if len(lease.months) in (0, 12):
         return "All year" if lease.months else None
-    if not own.has_months:
+    if not dates.has_months:
         return f"Any {len(lease.months)} in a row" if lease.months[1:] else "Any one"
-    names = [calendar.month_abbr[(own.first + month) % 12 + 1] for month in lease.months]
+    names = [calendar.month_abbr[(dates.first + month) % 12 + 1] for month in lease.months]
     return f"{names[0]} to {names[-1]}" if names[1:] else names[0]
 
 
-def laid_out(planner: Planner, course: Course) -> tuple[list[Year], list[Month]]:
+def years_and_months(planner: Planner, schedule: Schedule) -> tuple[list[Year], list[Month]]:
     building, dates = planner.building, planner.horizon.calendar
-    opened, cash, charges = openings(course.path), cash_of(planner, course), planner.charges(course)
-    owned = planner.charges(course._replace(opens={o: opens for o, opens in course.opens.items() if not o.term}))
+    opened, cash, charges = openings(schedule.path), cash_of(planner, schedule), planner.charges(schedule)
+    owned = planner.charges(schedule._replace(opens={o: opens for o, opens in schedule.opens.items() if not o.term}))
     paid = cash.outlay[:-1] + (cash.running + cash.leasing + cash.tax_relief)[1:]
     years, months = [], []
     for year, (stock, leasing) in enumerate(zip(planner.stock, planner.leasing, strict=True)):
         held, capacity, lease = (
-            planner.held(course, year)[1],
-            planner.capacity(course, year),
-            planner.lease(course, year),
+            planner.held(schedule, year)[1],
+            planner.capacity(schedule, year),
+            planner.lease(schedule, year),
         )
         spot = leasing.spot_space(held, lease)
         years.append(
@@ -128,7 +128,7 @@ def laid_out(planner: Planner, course: Course) -> tuple[list[Year], list[Month]]
                 build_outlay=float(cash.outlay[year]),
                 cash_paid=float(paid[year]),
                 present_cost=float(planner.discounts[year] * (charges[year] + lease.cost)),
-                offered=round(capacity - building.existing - course.path[year], 9),
+                offered=round(capacity - building.existing - schedule.path[year], 9),
             )
         )
         outcomes = {id(levels): levels for levels in stock.months}

@@ -12,7 +12,10 @@ __all__ = ["Survey", "survey"]
 
 
 def survey(costing: Costing, *, in_full: bool = False, up_to: float = math.inf) -> Survey:
-    """Unless `in_full`, it stops where no larger capacity can be the cheapest."""
+    """Return the costs of all capacities that could be the cheapest.
+
+    Unless `in_full`, it stops where no larger capacity can be the cheapest.
+    """
     model, end = costing.occupancy, min(costing.search_end() if in_full else costing.useful_end(), up_to)
     if isinstance(model, SmoothOccupancy):
         return survey_regions(costing, model, end)

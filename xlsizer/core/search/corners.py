@@ -38,7 +38,7 @@ def survey_corners(costing: Costing, model: Observed, high: float) -> Survey:
 
 
 def _corners(costing: Costing, model: Observed, low: float, high: float) -> Floats:
-    """Where capacity crosses an owned break or a stock level, and where an overflow or E crosses a leased break."""
+    """Return the points where capacity crosses an owned break or a stock level, or an overflow or E a leased break."""
     leased, levels = costing.leased, model.levels
     parts = [levels]
     parts += [model.tidy(levels - step.start) for step in costing.steps[1:]]

@@ -45,7 +45,7 @@ def survey_regions(costing: Costing, model: SmoothOccupancy, end: float) -> Surv
 
 
 def _breaks(costing: Costing, model: SmoothOccupancy, low: float, high: float) -> tuple[set[float], set[float]]:
-    """The ends of all regions that meet the service level: those on a break, and those just across it."""
+    """Return the ends of all regions that meet the service level: those on a break, and those just across it."""
     if low > high:
         return set(), set()
     on, beside = {low, high}, set()
@@ -72,7 +72,7 @@ def _breaks(costing: Costing, model: SmoothOccupancy, low: float, high: float) -
 
 
 def _crossing(costing: Costing, model: SmoothOccupancy, lease: float, low: float, high: float) -> tuple[float, float]:
-    """The capacity at which E falls to `lease`, and its neighbour on the other side of that break."""
+    """Return the capacity at which E falls to `lease`, and its neighbour on the other side of that break."""
     nudge, usable = costing.nudge(0.0), costing.building.usable
 
     def gap(capacity: float) -> tuple[float, float]:

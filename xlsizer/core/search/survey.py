@@ -11,7 +11,10 @@ from xlsizer.core.numerics import TIE, Floats, boundary
 
 
 class Survey(NamedTuple):
-    """Capacities in rising order, such that cost is monotone between neighbours. A barred capacity costs infinity."""
+    """A list of capacities in rising order, such that cost is monotone between neighbours.
+
+    A barred capacity costs infinity.
+    """
 
     costing: Costing
     capacities: Floats
@@ -22,7 +25,7 @@ class Survey(NamedTuple):
     starts: Sequence[int]
 
     def best(self, start: int = 0, stop: int | None = None) -> Point | None:
-        """The cheapest point, and the smallest of several. None if nothing is allowed."""
+        """Return the cheapest point, and the smallest of several. None if nothing is allowed."""
         costs = self.costs[start:stop]
         least = costs.min(initial=math.inf)
         if least == math.inf:
@@ -37,7 +40,7 @@ class Survey(NamedTuple):
         return self.costing.at(capacity)
 
     def best_whole(self) -> Point | None:
-        """The cheapest whole capacity. It is next to a corner, though not always to the cheapest one."""
+        """Return the cheapest whole capacity. It is next to a corner, though not always to the cheapest one."""
         best = self._best_beside(float(self.capacities[self.costs.argmin()]), None)
         # A whole capacity costs no less than the cheaper of the corners on either side of it.
         rivals = np.flatnonzero(self.costs < (best.total_cost * (1 + 1e-9) if best else math.inf))
@@ -59,7 +62,7 @@ class Survey(NamedTuple):
         return best
 
     def within(self, budget: float) -> list[tuple[float, float]]:
-        """The intervals of allowed capacities that cost no more than `budget`."""
+        """Return the intervals of allowed capacities that cost no more than `budget`."""
 
         def fits(capacity: float) -> bool:
             point = self.costing.at(capacity)

@@ -16,14 +16,17 @@ _Tails = list[tuple[float, float]]
 def turning_points(
     model: SmoothOccupancy, owned_rate: float, steps: Sequence[Step], low: float, high: float, negligible: float
 ) -> list[float]:
-    """The capacities between `low` and `high` at which the slope changes sign, in rising order."""
+    """Return the capacities between `low` and `high` at which the slope changes sign, in rising order."""
     if isinstance(model, Normal) and len(steps) == 1:
         return _by_inflection(model, owned_rate, steps[0], low, high)
     return _by_slope_bounds(model, owned_rate, steps, low, high, negligible)
 
 
 def _by_inflection(model: Normal, owned_rate: float, step: Step, low: float, high: float) -> list[float]:
-    """The paper's case. TC'' = pdf × (c_l + F z/σ) changes sign once at most, so each side has one root at most."""
+    """Find the turning points in the paper's case.
+
+    TC'' = pdf × (c_l + F z/σ) changes sign once at most, so each side has one root at most.
+    """
     _, jump, rate, _ = step
     mean, variance = model.mean, model.std * model.std
 
@@ -45,7 +48,9 @@ def _by_inflection(model: Normal, owned_rate: float, step: Step, low: float, hig
 def _by_slope_bounds(
     model: SmoothOccupancy, owned_rate: float, steps: Sequence[Step], low: float, high: float, negligible: float
 ) -> list[float]:
-    """Any case. The tail falls and the density has one top, so the slope on an interval is bounded from its ends.
+    """Find the turning points in any case.
+
+    The tail falls and the density has one top, so the slope on an interval is bounded from its ends.
 
     An interval is halved until its slope has one sign, or until all it could hide is a `negligible` cost.
     """

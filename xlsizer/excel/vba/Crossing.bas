@@ -1,7 +1,7 @@
 Option Explicit
 Option Private Module
 
-' What crosses between a formula and Python. xlsizer/excel/crossing.py is the other side.
+' What crosses between a formula and Python. xlsizer/excel/marshalling.py is the other side.
 
 ' An argument as Array(values, sheet, row, column, table headings), or Empty if it was left out.
 Function Packed(Optional given As Variant) As Variant

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from xlsizer.inputs.cells import column_letters
-from xlsizer.report import look
+from xlsizer.readers.cells import column_letters
+from xlsizer.report import styles
 from xlsizer.report.live.terms import Term
-from xlsizer.report.look import Style
 from xlsizer.report.page import Page
+from xlsizer.report.styles import Style
 
 #: What a capacity costs that breaks a requirement, and where a tier ends that has no limit.
 BARRED = 1e300
@@ -24,7 +24,7 @@ class Cell(Term):
 
 
 def span(*columns: Sequence[Cell]) -> Term:
-    """The range of these columns of cells, which stand side by side."""
+    """Return the range of these columns of cells, which stand side by side."""
     values = np.array([[cell.value for cell in column] for column in columns], dtype=float)
     return Term(f"{columns[0][0].text}:{columns[-1][-1].text}", values[0] if len(columns) == 1 else values)
 
@@ -36,19 +36,19 @@ class Board:
         self._styles: dict[Style, Any] = {}
 
     def put(self, row: int, column: int, content: Term | float | str | None, style: Style, last: int = 0) -> Cell:
-        """In the part that is read, where text is given the room that it needs."""
+        """Write a cell in the part of the sheet that is read, where text is given the room that it needs."""
         value = content.value if isinstance(content, Term) else content
         self.page.put(row, column, value, style, last)
         return self._finish(row, column, content)
 
     def work(self, row: int, column: int, content: Term | float) -> Cell:
-        """In the working."""
+        """Write a cell in the working."""
         cell = self.page.sheet.cell(row, column)
-        if look.WORKING in self._styles:
-            cell._style = copy(self._styles[look.WORKING])  # type: ignore[union-attr]  # Many times faster than by name.
+        if styles.WORKING in self._styles:
+            cell._style = copy(self._styles[styles.WORKING])  # type: ignore[union-attr]  # Many times faster than by name.
         else:
-            cell.style = look.WORKING.title
-            self._styles[look.WORKING] = cell._style  # type: ignore[union-attr]
+            cell.style = styles.WORKING.title
+            self._styles[styles.WORKING] = cell._style  # type: ignore[union-attr]
         if not isinstance(content, Term):
             cell.value = content
         return self._finish(row, column, content)
@@ -62,21 +62,21 @@ class Board:
         return Cell(row, column, value)
 
     def line(self, label: str, content: Term | float) -> Cell:
-        """One labelled figure of the working."""
+        """Write one labelled figure of the working."""
         row = self.next_row(label)
         return self.work(row, 2, content)
 
     def next_row(self, label: str = "") -> int:
         if label:
-            self.page.put(self.page.row, 1, label, look.NOTE)
+            self.page.put(self.page.row, 1, label, styles.NOTE)
         self.page.row += 1
         return self.page.row - 1
 
     def table(self, title: str, explanation: str, headings: Sequence[str]) -> None:
-        """The top of a table of the working. Column A is for its labels."""
+        """Write the top of a table of the working. Column A is for its labels."""
         self.page.heading(title, explanation)
         row = self.next_row()
         self.page.widen(len(headings) + 1, _WORKING_WIDTH)
-        self.page.put(row, 1, None, look.HEAD)
+        self.page.put(row, 1, None, styles.HEAD)
         for column, heading in enumerate(headings, 2):
-            self.page.put(row, column, heading, look.HEAD_RIGHT)
+            self.page.put(row, column, heading, styles.HEAD_RIGHT)

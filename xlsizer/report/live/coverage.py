@@ -4,12 +4,12 @@ from xlsizer.core.forecast import LEVELS
 from xlsizer.core.problem import AS_USED, AVERAGE_OVERFLOW, FORECAST, FROM_HISTORY, HISTORY, NORMAL, Problem
 from xlsizer.core.tariff import Tier
 
-MOST_LIVE_TIERS = 10
-MOST_LIVE_LEVELS = 1_100
+MAX_LIVE_TIERS = 10
+MAX_LIVE_LEVELS = 1_100
 
 
 def added_tiers(problem: Problem) -> list[Tier]:
-    """The owned tiers, on what is added to the existing capacity."""
+    """Return the owned tiers, on what is added to the existing capacity."""
     existing = problem.building.existing
     if not existing:
         return list(problem.owned.tiers)
@@ -19,7 +19,7 @@ def added_tiers(problem: Problem) -> list[Tier]:
 
 
 def why_no_live_sheet(problem: Problem) -> str:
-    """Empty if there can be one."""
+    """Return why the report cannot have a Live sheet, or "" if it can."""
     if problem.horizon:
         return "It finds one size, and this is a plan. Clear Years and Contracts to have it."
     if (problem.model, problem.billing) not in ((NORMAL, AVERAGE_OVERFLOW), (HISTORY, AS_USED), (FORECAST, AS_USED)):
@@ -27,12 +27,12 @@ def why_no_live_sheet(problem: Problem) -> str:
             f"It covers normal billed by {AVERAGE_OVERFLOW}, and history or forecast billed {AS_USED}. "
             f"This is {problem.model} billed {problem.billing}."
         )
-    if (tiers := max(len(added_tiers(problem)), len(problem.leased.tiers))) > MOST_LIVE_TIERS:
-        return f"It holds up to {MOST_LIVE_TIERS} tiers of each kind, and here there are {tiers}."
+    if (tiers := max(len(added_tiers(problem)), len(problem.leased.tiers))) > MAX_LIVE_TIERS:
+        return f"It holds up to {MAX_LIVE_TIERS} tiers of each kind, and here there are {tiers}."
     if problem.model in FROM_HISTORY and problem.history:
         levels = 12 * LEVELS if problem.model == FORECAST else len(problem.history.totals)
-        if levels > MOST_LIVE_LEVELS:
-            return f"It holds up to {MOST_LIVE_LEVELS:,} stock levels, and this history has {levels:,}."
+        if levels > MAX_LIVE_LEVELS:
+            return f"It holds up to {MAX_LIVE_LEVELS:,} stock levels, and this history has {levels:,}."
     if any(tier.unit < 0 or tier.fixed < 0 for tier in problem.leased.tiers):
         return "It takes no negative rates, and Own handling makes one here."
     if problem.leased.limit != problem.leased.tiers[-1].end:

@@ -23,7 +23,7 @@ def _density(z: Term) -> Term:
 
 
 def _excess(z: Term) -> Term:
-    """E, in standard deviations."""
+    """Return the formula for E, in standard deviations."""
     fraction = z
     for depth in range(10, 1, -1):
         fraction = z + depth / fraction
@@ -65,7 +65,7 @@ class NormalSearch(Search):
         board.table(
             "Where the average overflow reaches the end of each leased tier", explanation, ("E sought", *steps, "z")
         )
-        found = []
+        crossings = []
         for number, tier in enumerate(self.given.leased.steps, 1):
             row = board.next_row(f"Leased row {number}")
             sought = board.work(row, 2, MIN(MAX(tier.end / self.std, 1e-4), self.mean / self.std + 9))
@@ -73,9 +73,9 @@ class NormalSearch(Search):
             for _ in range(_NEWTON_STEPS):
                 excess = board.work(row, z.column + 1, _excess(z))
                 z = board.work(row, z.column + 2, z - (excess - sought) / ((excess + z) * excess - 1))
-            found.append((f"A hair below leased row {number}'s end", self._capacity(z) - self.nudge))
-            found.append((f"A hair above leased row {number}'s end", self._capacity(z) + self.nudge))
-        return found
+            crossings.append((f"A hair below leased row {number}'s end", self._capacity(z) - self.nudge))
+            crossings.append((f"A hair above leased row {number}'s end", self._capacity(z) + self.nudge))
+        return crossings
 
     def _turns(self) -> list[tuple[str, Term]]:
         headings = (
@@ -88,8 +88,8 @@ class NormalSearch(Search):
         explanation = "The range in which the slope of the cost rises is halved, towards where the slope is zero."
         self.board.table("Where the marginal costs balance, for each pair of tiers", explanation, headings)
         return [
-            self._turn(f"Owned row {one} with leased row {other}", owned, leased)
-            for one, owned in enumerate(self.given.owned.steps, 1)
+            self._turn(f"Owned row {owned_number} with leased row {other}", owned, leased)
+            for owned_number, owned in enumerate(self.given.owned.steps, 1)
             for other, leased in enumerate(self.given.leased.steps, 1)
         ]
 

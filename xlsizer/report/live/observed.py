@@ -12,13 +12,13 @@ from xlsizer.report.live.terms import ABS, COUNT, IF, INDEX, INT, LOOKUP, MAX, M
 
 class ObservedSearch(Search):
     def __init__(self, board: Board, given: Given, stock: Sequence[float]) -> None:
-        """`stock` is in rising order."""
+        """Write the working for observed stock. `stock` is in rising order."""
         super().__init__(board, given)
         dates = len(stock)
         board.page.heading("The stock, times the multiplier")
         # The figures at the top refer to the table below them, whose place is known.
         first = board.page.row + 12
-        typed = [Cell(first + at, 2, level) for at, level in enumerate(stock)]
+        typed = [Cell(first + index, 2, level) for index, level in enumerate(stock)]
         self._typed = typed
         levels = span(typed)
         self.set_scale(board.line("Largest level", MAX(MAX(levels), -MIN(levels)) * given.multiplier))
@@ -31,7 +31,7 @@ class ObservedSearch(Search):
 
     @property
     def fault(self) -> Term:
-        """In words; empty if there is none."""
+        """Return a formula that describes any input error in words, and is empty if there is none."""
         typed = self._typed
         falls = SUMPRODUCT((span(typed[1:]) < span(typed[:-1])) * 1) if typed[1:] else term(0)
         advice = "The stock levels in the working must all be numbers, in rising order."
@@ -47,10 +47,10 @@ class ObservedSearch(Search):
         board.table("The stock levels", "", headings)
         board.next_row("Below them all")
         levels = [board.work(first - 1, 3, -BARRED)]
-        for at, level in enumerate(stock):
-            row = board.next_row(f"Level {at + 1}")
+        for index, level in enumerate(stock):
+            row = board.next_row(f"Level {index + 1}")
             levels.append(board.work(row, 3, self._tidy(board.work(row, 2, level) * self.given.multiplier)))
-        chances = [board.work(cell.row, 4, (dates - at) / dates) for at, cell in enumerate(levels)]
+        chances = [board.work(cell.row, 4, (dates - index) / dates) for index, cell in enumerate(levels)]
         sums = [board.work(levels[-1].row, 5, 0.0)]
         for cell in reversed(levels[1:]):
             sums.append(board.work(cell.row - 1, 5, sums[-1] + cell / dates))
@@ -102,10 +102,10 @@ class ObservedSearch(Search):
             at_limit = self.positions(self._tidy(sum_from / chance_from - leased.limit))
             corners.append(IF(leased.limit < BARRED, at_limit, self.floor))
             corners.append(self.positions(level) - (self._shortage(level)[1] > leased.limit) * self.nudge)
-            for at, corner in enumerate(corners):
-                capacity = board.work(row, 2 + at, corner)
+            for index, corner in enumerate(corners):
+                capacity = board.work(row, 2 + index, corner)
                 held = self._tidy(capacity * self.given.usable)
                 outcome = Outcome(*self._shortage(held), self._leased_cost(held))
-                capacities[at].append(capacity)
-                costs[at].append(board.work(row, 2 + len(kinds) + at, self.allowed_cost(capacity, outcome)))
+                capacities[index].append(capacity)
+                costs[index].append(board.work(row, 2 + len(kinds) + index, self.allowed_cost(capacity, outcome)))
         return span(*capacities), span(*costs)

@@ -28,7 +28,10 @@ class Outcome(NamedTuple):
 
 
 class Search(ABC):
-    """Writes its working as it goes. A subclass first writes the stock, with `set_scale` and `set_bounds`."""
+    """A search for the best capacity in formulas, which writes its working as it goes.
+
+    A subclass first writes the stock, with `set_scale` and `set_bounds`.
+    """
 
     mean: Term
 
@@ -36,13 +39,13 @@ class Search(ABC):
         self.board, self.given = board, given
 
     def set_scale(self, largest: Term) -> None:
-        """`largest` is the size of the largest stock."""
+        """Set the scale of the search. `largest` is the size of the largest stock."""
         line = self.board.line
         self.decimals = line("Decimals that count", 12 - INT(LOG10(MAX(largest, 1e-9))))
         self.nudge = line("A hair, to cross a price break", MAX(largest, 1e-9) * NUDGE)
 
     def set_bounds(self, peak: Term, needed: Term) -> None:
-        """`needed` is the stock that the service level must have room for."""
+        """Set the bounds of the search. `needed` is the stock that the service level must have room for."""
         line = self.board.line
         self.top = line("Capacity that holds the peak", self.positions(peak))
         self.floor = line("Least capacity allowed", MAX(self.given.existing, self.positions(needed)))
@@ -69,29 +72,29 @@ class Search(ABC):
 
     @abstractmethod
     def outcome(self, row: int, capacity: Cell) -> Outcome:
-        """In the three cells to the right of `capacity`."""
+        """Write a capacity's outcome in the three cells to the right of `capacity`."""
 
     @abstractmethod
     def leased_fixed_cost(self, capacity: Cell, outcome: Outcome) -> Term:
-        """The part of the leased cost that comes from the tiers' fixed costs."""
+        """Return the part of the leased cost that comes from the tiers' fixed costs."""
 
     @abstractmethod
     def candidates(self) -> list[tuple[Term, Term]]:
-        """Ranges of all the capacities that could be the cheapest, each with the range of their costs."""
+        """Return ranges of all the capacities that could be the cheapest, each with the range of their costs."""
 
     def priced(
         self, title: str, explanation: str, capacities: Sequence[tuple[str, Term]]
     ) -> list[tuple[Cell, Outcome]]:
-        """A table with a row for each. Its sixth column is left for the caller."""
+        """Write a table with a row for each candidate. Its sixth column is left for the caller."""
         self.board.table(
             title, explanation, ("Capacity", "Chance of overflow", "Average overflow", "Leased cost", "Total cost")
         )
-        found = []
+        rows = []
         for label, content in capacities:
             row = self.board.next_row(label)
             capacity = self.board.work(row, 2, content)
-            found.append((capacity, self.outcome(row, capacity)))
-        return found
+            rows.append((capacity, self.outcome(row, capacity)))
+        return rows
 
     def listed(self, capacities: Sequence[tuple[str, Term]]) -> tuple[Term, Term]:
         rows = self.priced(
@@ -101,7 +104,7 @@ class Search(ABC):
         return span([capacity for capacity, _ in rows]), span(costs)
 
     def best(self) -> tuple[Cell, Cell]:
-        """The capacity and its cost, which is BARRED if nothing is allowed."""
+        """Return the capacity and its cost, which is BARRED if nothing is allowed."""
         blocks = self.candidates()
         self.board.page.heading("The cheapest of them all")
         cost = self.board.line("Least cost", MIN(*(costs for _, costs in blocks)))

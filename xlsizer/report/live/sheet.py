@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from xlsizer.core.occupancy import Observed
-from xlsizer.core.result import Result
+from xlsizer.core.occupancy import Observed, occupancy_of
+from xlsizer.core.result import Sizing
 from xlsizer.phrasing import each
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.charts import Axis, Trace, scatter
 from xlsizer.report.live.board import BARRED, Board, Cell
 from xlsizer.report.live.coverage import added_tiers
@@ -54,8 +54,8 @@ class _Inputs(NamedTuple):
     end: int
 
 
-def write(page: Page, result: Result) -> Calculated:
-    board, model = Board(page), result.costing.occupancy
+def write(page: Page, result: Sizing) -> Calculated:
+    board, model = Board(page), occupancy_of(result.problem)
     inputs = _inputs(board, result)
     cells, page.row = inputs.cells, inputs.end
     page.end_print(2)
@@ -74,54 +74,54 @@ def write(page: Page, result: Result) -> Calculated:
         search = NormalSearch(board, given, cells["Mean stock"], cells["Standard deviation"], cells["Peak stock"])
     best, least = search.best()
     page.heading("Checks", "Each is empty if all is well.")
-    checks = [board.put(board.next_row(), 1, fault, look.NOTE, CHECK_COLUMN) for fault in faults]
+    checks = [board.put(board.next_row(), 1, fault, styles.NOTE, CHECK_COLUMN) for fault in faults]
     first = first_of(*((NOT(check.equals("")), check) for check in checks), otherwise="")
-    fault = board.put(board.next_row(), 1, first, look.NOTE, CHECK_COLUMN)
+    fault = board.put(board.next_row(), 1, first, styles.NOTE, CHECK_COLUMN)
     _answer(board, result, search, cells["tried_capacity"], best, least, fault)
     _chart(board, result, search, best, least, fault, range(_TOP, inputs.end))
     return board.calculated
 
 
 def write_emptied(page: Page) -> None:
-    """So that a formula that uses one of the names does not take a blank for 0."""
+    """Write an emptied sheet, so that a formula that uses one of its names does not take a blank for 0."""
     for key, row in _ROWS.items():
         if key.islower():
-            page.put(row, 1, _LINES[key], look.TEXT)
-            page.put(row, 2, "not worked out", look.AMOUNT)
+            page.put(row, 1, _LINES[key], styles.TEXT)
+            page.put(row, 2, "not worked out", styles.AMOUNT)
     page.row = max(_ROWS.values()) + 1
 
 
-def _inputs(board: Board, result: Result) -> _Inputs:
-    problem = result.costing.problem
+def _inputs(board: Board, result: Sizing) -> _Inputs:
+    problem = result.problem
     for key, label in _LINES.items():
-        board.put(_ROWS[key], 1, label, look.TEXT if key.islower() else look.HEADING)
+        board.put(_ROWS[key], 1, label, styles.TEXT if key.islower() else styles.HEADING)
     typed = {
-        "alpha0": (problem.alpha0, look.INPUT_PERCENT, ""),
-        "stock_multiplier": (1.0, look.INPUT_NUMBER, ""),
-        "owned_multiplier": (1.0, look.INPUT_NUMBER, ""),
-        "leased_multiplier": (1.0, look.INPUT_NUMBER, ""),
+        "alpha0": (problem.alpha0, styles.INPUT_PERCENT, ""),
+        "stock_multiplier": (1.0, styles.INPUT_NUMBER, ""),
+        "owned_multiplier": (1.0, styles.INPUT_NUMBER, ""),
+        "leased_multiplier": (1.0, styles.INPUT_NUMBER, ""),
         "tried_capacity": (
             problem.current_capacity or float(round(result.owned_capacity * 1.1)),
-            look.INPUT_WHOLE,
+            styles.INPUT_WHOLE,
             problem.capacity_unit,
         ),
-        "existing_capacity": (problem.building.existing, look.INPUT_WHOLE, problem.capacity_unit),
-        "usable_share": (problem.building.usable, look.INPUT_PERCENT, ""),
+        "existing_capacity": (problem.building.existing, styles.INPUT_WHOLE, problem.capacity_unit),
+        "usable_share": (problem.building.usable, styles.INPUT_PERCENT, ""),
     }
     cells = {}
     for key, (value, style, unit) in typed.items():
         cells[key] = board.put(_ROWS[key], 2, value, style)
-        board.put(_ROWS[key], 3, unit, look.SMALL)
+        board.put(_ROWS[key], 3, unit, styles.SMALL)
     row = max(_ROWS.values()) + 1
-    if not isinstance(result.costing.occupancy, Observed):
+    if not isinstance(occupancy_of(result.problem), Observed):
         for label, value in (
             ("Mean stock", result.mean),
             ("Standard deviation", result.std),
             ("Peak stock", result.peak),
         ):
-            board.put(row, 1, label, look.TEXT)
-            cells[label] = board.put(row, 2, value, look.INPUT_NUMBER)
-            board.put(row, 3, problem.space_unit, look.SMALL)
+            board.put(row, 1, label, styles.TEXT)
+            cells[label] = board.put(row, 2, value, styles.INPUT_NUMBER)
+            board.put(row, 3, problem.space_unit, styles.SMALL)
             row += 1
     period = each(problem.period)
     title = f"Owned space{' added' if problem.building.existing else ''}, {period}"
@@ -154,29 +154,29 @@ def _faults(cells: dict[str, Cell]) -> list[Term]:
     return faults
 
 
-def _answer(board: Board, result: Result, search: Search, tried: Cell, best: Cell, least: Cell, fault: Cell) -> None:
-    problem, owned = result.costing.problem, search.given.owned
+def _answer(board: Board, result: Sizing, search: Search, tried: Cell, best: Cell, least: Cell, fault: Cell) -> None:
+    problem, owned = result.problem, search.given.owned
     capacities = [("The optimum", IF(least < BARRED, best, 0)), ("The capacity to try", IF(ISNUMBER(tried), tried, 0))]
     (capacity, outcome), (other, at_other) = search.priced("The answer in full", "", capacities)
     total, other_total = (
-        board.work(cell.row, 6, owned.cost(cell) + own.leased_cost)
-        for cell, own in ((capacity, outcome), (other, at_other))
+        board.work(cell.row, 6, owned.cost(cell) + result_there.leased_cost)
+        for cell, result_there in ((capacity, outcome), (other, at_other))
     )
     is_faulty, is_infeasible = NOT(fault.equals("")), least >= BARRED
     figures = {
-        "owned_capacity": (capacity, look.AMOUNT, problem.capacity_unit),
-        "alpha": (outcome.alpha, look.PERCENT, ""),
-        "leased_capacity": (outcome.excess, look.AMOUNT, problem.space_unit),
-        "owned_cost": (total - outcome.leased_cost, look.AMOUNT, problem.currency),
-        "leased_cost": (outcome.leased_cost, look.AMOUNT, problem.currency),
-        "owned_fixed_cost": (owned.fixed_cost(capacity), look.AMOUNT, problem.currency),
-        "leased_fixed_cost": (search.leased_fixed_cost(capacity, outcome), look.AMOUNT, problem.currency),
-        "total_cost": (total, look.AMOUNT, problem.currency),
+        "owned_capacity": (capacity, styles.AMOUNT, problem.capacity_unit),
+        "alpha": (outcome.alpha, styles.PERCENT, ""),
+        "leased_capacity": (outcome.excess, styles.AMOUNT, problem.space_unit),
+        "owned_cost": (total - outcome.leased_cost, styles.AMOUNT, problem.currency),
+        "leased_cost": (outcome.leased_cost, styles.AMOUNT, problem.currency),
+        "owned_fixed_cost": (owned.fixed_cost(capacity), styles.AMOUNT, problem.currency),
+        "leased_fixed_cost": (search.leased_fixed_cost(capacity, outcome), styles.AMOUNT, problem.currency),
+        "total_cost": (total, styles.AMOUNT, problem.currency),
     }
     for key, (figure, style, unit) in figures.items():
         shown = first_of((is_faulty, "check inputs"), (is_infeasible, "nothing fits"), otherwise=figure)
         board.put(_ROWS[key], 2, shown, style)
-        board.put(_ROWS[key], 3, unit, look.SMALL)
+        board.put(_ROWS[key], 3, unit, styles.SMALL)
     _tried(board, search, is_faulty, tried, at_other, other_total)
     sentence = joined(
         *("Own ", FIXED(capacity, 2), f" {problem.capacity_unit}. Stock overflows ", FIXED(outcome.alpha * 100, 1)),
@@ -188,13 +188,17 @@ def _answer(board: Board, result: Result, search: Search, tried: Cell, best: Cel
     )
     no_fit = "No capacity meets the requirements. Raise Max shortage probability, or the last To of either table."
     board.put(
-        3, 1, first_of((is_faulty, fault), (is_infeasible, no_fit), otherwise=sentence), look.ANSWER, board.page.columns
+        3,
+        1,
+        first_of((is_faulty, fault), (is_infeasible, no_fit), otherwise=sentence),
+        styles.ANSWER,
+        board.page.columns,
     )
     advice = (
         "Change any cream cell, and the answer follows: this sheet needs no add-in. It has its own copy of the "
         "problem, so the other sheets stay as they are, and the next run starts it afresh."
     )
-    board.put(4, 1, advice, look.REASON, board.page.columns)
+    board.put(4, 1, advice, styles.REASON, board.page.columns)
 
 
 def _tried(board: Board, search: Search, is_faulty: Term, tried: Cell, outcome: Outcome, total: Term) -> None:
@@ -206,13 +210,13 @@ def _tried(board: Board, search: Search, is_faulty: Term, tried: Cell, outcome: 
         (search.is_unpriced(tried, outcome.excess), "past the tiers"),
         otherwise=total,
     )
-    cost = board.put(_ROWS["tried_cost"], 2, shown, look.AMOUNT)
+    cost = board.put(_ROWS["tried_cost"], 2, shown, styles.AMOUNT)
     board.put(
-        _ROWS["tried_cost"], 3, IF(ISNUMBER(cost), IF(tried < search.floor, "short too often", ""), ""), look.SMALL
+        _ROWS["tried_cost"], 3, IF(ISNUMBER(cost), IF(tried < search.floor, "short too often", ""), ""), styles.SMALL
     )
 
 
-def _chart(board: Board, result: Result, search: Search, best: Cell, least: Cell, fault: Cell, place: range) -> None:
+def _chart(board: Board, result: Sizing, search: Search, best: Cell, least: Cell, fault: Cell, place: range) -> None:
     given, page = search.given, board.page
     page.heading("The chart's range")
     has_answer = board.line("1 if there is an answer", IF(fault.equals(""), IF(least < BARRED, 1, 0), 0))
@@ -221,28 +225,28 @@ def _chart(board: Board, result: Result, search: Search, best: Cell, least: Cell
     low = board.line("From", MAX(given.existing, MIN(centre - reach * 2, best - reach)))
     high = board.line("To", MIN(given.owned.limit, MAX(centre + reach * 3.5, best + reach)))
     middle = board.line("Allowed from", MAX(low, search.floor))
-    below = [("", low + (middle - low) * (at / _DASHED_POINTS)) for at in range(_DASHED_POINTS)]
-    above = [("", middle + (high - middle) * (at / _CURVE_POINTS)) for at in range(_CURVE_POINTS + 1)]
+    below = [("", low + (middle - low) * (index / _DASHED_POINTS)) for index in range(_DASHED_POINTS)]
+    above = [("", middle + (high - middle) * (index / _CURVE_POINTS)) for index in range(_CURVE_POINTS + 1)]
     points = search.priced("The chart's points", "", [*below, *above, ("The optimum", best + 0)])
     heading = points[0][0].row - 1
     for column, name in enumerate(("Total cost", "Misses the service level", "Optimum"), 6):
-        page.put(heading, column, name, look.HEAD_RIGHT)
-    for at, (capacity, outcome) in enumerate(points):
+        page.put(heading, column, name, styles.HEAD_RIGHT)
+    for index, (capacity, outcome) in enumerate(points):
         cost = IF(has_answer > 0, given.owned.cost(capacity) + outcome.leased_cost, NA())
-        if at <= _DASHED_POINTS:
+        if index <= _DASHED_POINTS:
             board.work(capacity.row, 7, cost)
-        if at >= _DASHED_POINTS:
-            board.work(capacity.row, 8 if at + 1 == len(points) else 6, cost)
-    traces = [Trace(6, look.BLUE), Trace(8, look.AMBER, "dot")]
+        if index >= _DASHED_POINTS:
+            board.work(capacity.row, 8 if index + 1 == len(points) else 6, cost)
+    traces = [Trace(6, styles.BLUE), Trace(8, styles.AMBER, "dot")]
     rows = range(heading + 1, points[-1][0].row + 1)
-    x = Axis(f"Owned capacity ({result.costing.problem.capacity_unit})")
+    x = Axis(f"Owned capacity ({result.problem.capacity_unit})")
     chart = scatter(
         page.sheet,
         rows,
         "Total cost against owned capacity",
         x,
         Axis(),
-        [Trace(7, look.GREY, "dashes"), *traces],
+        [Trace(7, styles.GREY, "dashes"), *traces],
         x_column=2,
     )
     page.chart(chart, place, CHECK_COLUMN + 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS, Tier
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.live.board import BARRED, Board, Cell, span
 from xlsizer.report.live.terms import (
     AND,
@@ -45,7 +45,7 @@ class Typed(NamedTuple):
 
     @property
     def fault(self) -> Term:
-        """In words; empty if there is none."""
+        """Return a formula that describes any input error in words, and is empty if there is none."""
         is_known = OR(self.pricing.equals(ABOVE_START), self.pricing.equals(ALL_UNITS))
         marked = [
             (NOT(row.check.equals("")), joined(f"{self.name}, row {n}: ", row.check, "."))
@@ -56,22 +56,22 @@ class Typed(NamedTuple):
 
 
 def typed_tiers(board: Board, top: int, name: str, title: str, tiers: Sequence[Tier], pricing: str) -> Typed:
-    board.put(top, FIRST_COLUMN, title, look.HEADING)
-    chosen = board.put(top, CHECK_COLUMN, pricing, look.INPUT)
+    board.put(top, FIRST_COLUMN, title, styles.HEADING)
+    chosen = board.put(top, CHECK_COLUMN, pricing, styles.INPUT)
     rule = DataValidation("list", f'"{ABOVE_START},{ALL_UNITS}"', showErrorMessage=True)
     rule.add(chosen.text.replace("$", ""))
     board.page.sheet.add_data_validation(rule)
     for column, heading in enumerate(("From", "To", "Fixed cost", "Unit cost"), FIRST_COLUMN):
-        board.put(top + 1, column, heading, look.HEAD_RIGHT)
-    board.put(top + 1, CHECK_COLUMN, "Anything wrong", look.HEAD)
+        board.put(top + 1, column, heading, styles.HEAD_RIGHT)
+    board.put(top + 1, CHECK_COLUMN, "Anything wrong", styles.HEAD)
     rows: list[Row] = []
     for row, tier in enumerate([*tiers, *[(math.inf,) * 4] * SPARE_ROWS], top + 2):
         start, end, fixed, unit = (
-            board.put(row, column, float(value) if value < math.inf else None, look.INPUT_NUMBER)
+            board.put(row, column, float(value) if value < math.inf else None, styles.INPUT_NUMBER)
             for column, value in enumerate(tier, FIRST_COLUMN)
         )
         check = _check(start, end, fixed, unit, rows[-1] if rows else None)
-        rows.append(Row(start, end, fixed, unit, board.put(row, CHECK_COLUMN, check, look.NOTE)))
+        rows.append(Row(start, end, fixed, unit, board.put(row, CHECK_COLUMN, check, styles.NOTE)))
     return Typed(name, chosen, rows)
 
 
@@ -110,7 +110,7 @@ class Step(NamedTuple):
 
 class Steps:
     def __init__(self, board: Board, typed: Typed, factor: Term, offset: Term | None = None) -> None:
-        """Prices are multiplied by `factor`, and the tiers start at `offset`."""
+        """Write a tariff's working. Prices are multiplied by `factor`, and the tiers start at `offset`."""
         headings = ["Starts above", "Unit rate", "Intercept", "Jump in cost", "Change of rate", "Ends at"]
         headings += ["Fixed cost", "Change of fixed cost"]
         explanation = "Any space costs the jumps below it, and each change of rate on the space above that change."
@@ -125,7 +125,7 @@ class Steps:
         )
         self.limit = self.steps[-1].end
 
-    def _step(self, board: Board, at: int, row: Row, pricing: Term, factor: Term, offset: Term | None) -> Step:
+    def _step(self, board: Board, index: int, row: Row, pricing: Term, factor: Term, offset: Term | None) -> Step:
         above = self.steps[-1] if self.steps else None
 
         def used(content: Term, spare: Term | None) -> Term:
@@ -134,16 +134,16 @@ class Steps:
         def shifted(space: Term) -> Term:
             return space if offset is None else offset + space
 
-        start = board.work(at, 2, used(shifted(row.start) + 0, above and above.start))
-        rate = board.work(at, 3, used(row.unit * factor, above and above.rate))
+        start = board.work(index, 2, used(shifted(row.start) + 0, above and above.start))
+        rate = board.work(index, 3, used(row.unit * factor, above and above.rate))
         charged_from = IF(pricing.equals(ALL_UNITS), term(0) if offset is None else offset, start)
-        intercept = board.work(at, 4, used(row.fixed * factor - rate * charged_from, above and above.intercept))
+        intercept = board.work(index, 4, used(row.fixed * factor - rate * charged_from, above and above.intercept))
         change = rate - above.rate if above else rate
-        jump = board.work(at, 5, (intercept - above.intercept if above else intercept) + change * start)
-        slope = board.work(at, 6, change)
-        end = board.work(at, 7, used(IF(ISNUMBER(row.end), shifted(row.end), BARRED), above and above.end))
-        fixed = board.work(at, 8, used(row.fixed * factor, above and above.fixed))
-        fixed_change = board.work(at, 9, fixed - above.fixed if above else fixed + 0)
+        jump = board.work(index, 5, (intercept - above.intercept if above else intercept) + change * start)
+        slope = board.work(index, 6, change)
+        end = board.work(index, 7, used(IF(ISNUMBER(row.end), shifted(row.end), BARRED), above and above.end))
+        fixed = board.work(index, 8, used(row.fixed * factor, above and above.fixed))
+        fixed_change = board.work(index, 9, fixed - above.fixed if above else fixed + 0)
         return Step(start, rate, intercept, jump, slope, end, fixed, fixed_change)
 
     def fixed_cost(self, space: Term) -> Term:

@@ -78,7 +78,7 @@ def _within(operand: Term, binding: int) -> str:
 
 
 def _figure(value: Any) -> Any:
-    """A blank counts as 0."""
+    """Return a cell's figure, with a blank counting as 0."""
     return 0.0 if value is None else math.nan if isinstance(value, str) else value
 
 
@@ -93,7 +93,7 @@ def _infix(left: Term, sign: str, right: Operand, work: Callable[[Any, Any], Any
 
 
 def joined(*parts: Operand) -> Term:
-    """Of texts alone."""
+    """Concatenate texts."""
     terms = list(map(term, parts))
     return Term("&".join(_within(part, _JOIN) for part in terms), "".join(part.value for part in terms), _JOIN)
 
@@ -102,10 +102,10 @@ def _function(name: str, work: Callable[..., Any]) -> Callable[..., Term]:
     def call(*operands: Operand) -> Term:
         terms = list(map(term, operands))
         try:
-            value = work(*(own.value for own in terms))
+            value = work(*(term.value for term in terms))
         except (ValueError, OverflowError, IndexError, TypeError):
             value = math.nan
-        return Term(f"{name}({','.join(own.text for own in terms)})", value)
+        return Term(f"{name}({','.join(term.text for term in terms)})", value)
 
     return call
 
@@ -149,8 +149,8 @@ FIXED = _function(
 
 
 def first_of(*cases: tuple[Term, Operand], otherwise: Operand) -> Term:
-    """What goes with the first test that holds. Excel works out no test after that one."""
-    found = term(otherwise)
+    """Return what goes with the first test that holds. Excel works out no test after that one."""
+    formula = term(otherwise)
     for test, then in reversed(cases):
-        found = IF(test, then, found)
-    return found
+        formula = IF(test, then, formula)
+    return formula

@@ -1,10 +1,10 @@
 """The sheets that let the answer be checked: a simulation, and the regions searched."""
 
-from xlsizer.core.analysis.simulation import CONFIDENCE, MOST_DRAWN_SINGLY
+from xlsizer.core.analysis.simulation import CONFIDENCE, MAX_DRAWN_SINGLY
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.problem import FORECAST, HISTORY, NORMAL
 from xlsizer.phrasing import percent
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.page import Page
 from xlsizer.report.tables import FIGURES, Table
 
@@ -18,18 +18,18 @@ def write_proof(page: Page, study: Study) -> None:
     page.paragraph(
         f"A check by other means: {drawn} was drawn at random {simulation.draws:,} times, and the total was set "
         "against the recommended capacity. The draws are the same on every run.",
-        look.REASON,
+        styles.REASON,
     )
     page.gap()
     interval = f"{percent(CONFIDENCE)} interval"
     headings = ("Computed", "Simulated", f"{interval}, from", f"{interval}, to")
-    page.table(Table({"Figure": look.TEXT} | dict.fromkeys(headings, look.AMOUNT) | {"Verdict": look.NOTE}, []))
+    page.table(Table({"Figure": styles.TEXT} | dict.fromkeys(headings, styles.AMOUNT) | {"Verdict": styles.NOTE}, []))
     for key in ("alpha", "leased_capacity", "total_cost"):
         estimate = getattr(simulation, key)
-        page.put(page.row, 1, FIGURES[key].label, look.TEXT)
+        page.put(page.row, 1, FIGURES[key].label, styles.TEXT)
         for column, value in enumerate(estimate, 2):
-            page.put(page.row, column, value, look.FINE_PERCENT if key == "alpha" else look.AMOUNT)
-        page.put(page.row, 6, _VERDICTS[estimate.agrees], look.NOTE)
+            page.put(page.row, column, value, styles.FINE_PERCENT if key == "alpha" else styles.AMOUNT)
+        page.put(page.row, 6, _VERDICTS[estimate.agrees], styles.NOTE)
         page.row += 1
     page.gap()
     rough = ", or because the normal curve is only an approximation" if model == NORMAL else ""
@@ -40,7 +40,7 @@ def write_proof(page: Page, study: Study) -> None:
         )
     if simulation.pooled_items:
         page.paragraph(
-            f"The {MOST_DRAWN_SINGLY} items that vary most were drawn one by one, and the other "
+            f"The {MAX_DRAWN_SINGLY} items that vary most were drawn one by one, and the other "
             f"{simulation.pooled_items:,} as one normal total."
         )
 
@@ -50,12 +50,12 @@ def write_regions(page: Page, study: Study) -> None:
     page.paragraph(
         "The capacities that meet the requirements are cut at the price breaks. Each region's cheapest point is "
         "found exactly, and the cheapest of those is the optimum. Past the last region, cost can only rise.",
-        look.REASON,
+        styles.REASON,
     )
     page.gap()
     headings = ("From", "To", "Best capacity", "Chance of overflow", "Lease", "Owned cost", "Leased cost", "Total cost")
-    columns = dict.fromkeys(headings, look.AMOUNT) | {"Chance of overflow": look.PERCENT, "Note": look.NOTE}
-    regions = result.regions
+    columns = dict.fromkeys(headings, styles.AMOUNT) | {"Chance of overflow": styles.PERCENT, "Note": styles.NOTE}
+    regions = study.regions
     best = next((i for i, r in enumerate(regions) if r.best and r.low <= result.owned_capacity <= r.high), None)
     rows = [
         (low, high, *(point or [None] * 6), "The optimum" if index == best else "" if point else "Past the lease limit")

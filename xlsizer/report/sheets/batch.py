@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import quote
 
 from xlsizer.phrasing import count
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.page import Page
 from xlsizer.report.tables import FIGURES, Table
 
@@ -15,12 +15,12 @@ _LINK_COLUMN = len(_KEYS) + 2
 
 
 def write(page: Page, entries: Sequence[Mapping[str, Any]]) -> None:
-    """Each entry has `file`, and either `error` or the result's keys."""
+    """Write the batch summary. Each entry has `file`, and either `error` or the result's keys."""
     failed = sum("error" in entry for entry in entries)
-    page.paragraph(f"{count(len(entries) - failed, 'workbook')} sized, {failed:,} failed.", look.REASON)
+    page.paragraph(f"{count(len(entries) - failed, 'workbook')} sized, {failed:,} failed.", styles.REASON)
     page.gap()
-    columns = {"Workbook": look.TEXT} | {FIGURES[key].label: FIGURES[key].style for key in _KEYS}
-    columns |= {"Report": look.LINK, "Error, plan or warnings": look.NOTE}
+    columns = {"Workbook": styles.TEXT} | {FIGURES[key].label: FIGURES[key].style for key in _KEYS}
+    columns |= {"Report": styles.LINK, "Error, plan or warnings": styles.NOTE}
     rows = [
         (
             entry["file"],
@@ -34,11 +34,11 @@ def write(page: Page, entries: Sequence[Mapping[str, Any]]) -> None:
     page.sheet.freeze_panes = f"A{body.start}"
     for row, entry in zip(body, entries, strict=True):
         if "error" in entry:
-            page.sheet.cell(row, _LINK_COLUMN + 1).style = look.WARNING.title
-            link = page.put(row, _LINK_COLUMN, "Open the workbook", look.LINK)
+            page.sheet.cell(row, _LINK_COLUMN + 1).style = styles.WARNING.title
+            link = page.put(row, _LINK_COLUMN, "Open the workbook", styles.LINK)
             link.hyperlink = Path(entry["file"]).absolute().as_uri()
         else:
-            link = page.put(row, _LINK_COLUMN, Path(entry["report"]).name, look.LINK)
+            link = page.put(row, _LINK_COLUMN, Path(entry["report"]).name, styles.LINK)
             link.hyperlink = quote(Path(entry["report"]).name, errors="replace")
 
 

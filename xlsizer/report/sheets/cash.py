@@ -1,7 +1,7 @@
 """The plan's cash beside that of doing nothing, with formulas that finance can audit and reuse."""
 
 from xlsizer.core.plan import Plan
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.page import Page
 from xlsizer.report.stored_values import Calculated
 from xlsizer.report.tables import Table
@@ -12,14 +12,14 @@ _WORKED_OUT = ("The plan", "Doing nothing", "Saved by the plan", "Saved, discoun
 
 
 def write(page: Page, plan: Plan) -> Calculated:
-    horizon, (own, nothing) = plan.planner.horizon, plan.cash
-    rate, saved = horizon.money.discount_rate, (nothing.paid - own.paid).tolist()
+    horizon, (planned, nothing) = plan.horizon, plan.cash
+    rate, saved = horizon.money.discount_rate, (nothing.paid - planned.paid).tolist()
     discounted = [value / (1 + rate) ** year for year, value in enumerate(saved)]
-    currency = plan.planner.problem.currency
+    currency = plan.problem.currency
     page.paragraph(
         f"What is paid{f', in {currency}' if currency else ''}, {'after' if horizon.money.tax_rate else 'before'} tax, "
         "on average. What comes in is negative. The net present value is the saving on the Plan sheet.",
-        look.REASON,
+        styles.REASON,
     )
     page.gap()
     top = page.row
@@ -27,17 +27,23 @@ def write(page: Page, plan: Plan) -> Calculated:
     page.gap()
     ends = ["Today", *map(horizon.calendar.end_name, range(horizon.years))]
     rows = [
-        (year, end.removeprefix("the ").capitalize(), *(float(kind[year]) or None for kind in own), *row[1:], *worked)
+        (
+            year,
+            end.removeprefix("the ").capitalize(),
+            *(float(kind[year]) or None for kind in planned),
+            *row[1:],
+            *worked,
+        )
         for year, (end, row, *worked) in enumerate(zip(ends, plan.cash_flow, saved, discounted, strict=True))
     ]
-    columns = {"Year": look.WHOLE, "Paid": look.TEXT} | dict.fromkeys((*_KINDS, *_WORKED_OUT), look.WHOLE)
+    columns = {"Year": styles.WHOLE, "Paid": styles.TEXT} | dict.fromkeys((*_KINDS, *_WORKED_OUT), styles.WHOLE)
     body = page.table(Table(columns, rows))
     first, last = body[0], body[-1]
 
     calculated: dict[tuple[int, int], float] = {}
 
     def as_formula(row: int, column: int, formula: str) -> None:
-        """In place of the value that stands there."""
+        """Write a formula in place of the value that stands there."""
         cell = page.sheet.cell(row, column)
         calculated[row, column], cell.value = float(cell.value), formula  # type: ignore[arg-type]
 
@@ -46,19 +52,19 @@ def write(page: Page, plan: Plan) -> Calculated:
         as_formula(row, 10, f"=I{row}-H{row}")
         as_formula(row, 11, f"=J{row}/(1+$C${top})^A{row}")
     figures = (
-        ("Discount rate", rate, look.PERCENT, ""),
-        ("Net present value", sum(discounted), look.WHOLE, "Of what the plan saves"),
-        ("Rate of return", plan.irr, look.PERCENT, "The discount rate at which it would save nothing"),
-        ("Payback, in years", plan.payback_years, look.WHOLE, "From today, without the residual value"),
+        ("Discount rate", rate, styles.PERCENT, ""),
+        ("Net present value", sum(discounted), styles.WHOLE, "Of what the plan saves"),
+        ("Rate of return", plan.irr, styles.PERCENT, "The discount rate at which it would save nothing"),
+        ("Payback, in years", plan.payback_years, styles.WHOLE, "From today, without the residual value"),
     )
     for row, (label, value, style, remark) in enumerate(figures, top):
-        page.put(row, 1, label, look.TEXT, 2, stress=row == top + 1)
+        page.put(row, 1, label, styles.TEXT, 2, stress=row == top + 1)
         page.put(row, 3, "none" if value is None else value, style, stress=row == top + 1)
-        page.put(row, 4, remark, look.NOTE, 7)
+        page.put(row, 4, remark, styles.NOTE, 7)
     as_formula(top + 1, 3, f"=J{first}+NPV(C{top},J{first + 1}:J{last})")
     if plan.irr is not None:
         as_formula(top + 2, 3, f"=IRR(J{first}:J{last},{plan.irr:.3f})")
-    page.paragraph(_method(plan), look.SMALL)
+    page.paragraph(_method(plan), styles.SMALL)
     return calculated
 
 

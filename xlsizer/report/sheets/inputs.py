@@ -3,13 +3,13 @@
 import math
 
 from xlsizer.core.horizon import Horizon
-from xlsizer.core.offers import window
+from xlsizer.core.offers import opening_window
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import ALL_UNITS, Tariff
-from xlsizer.inputs.account import Account
-from xlsizer.inputs.settings.declared import ALPHA0, BY_NAME, PERCENTS
+from xlsizer.model.fields import ALPHA0, BY_NAME, PERCENTS
+from xlsizer.model.summary import InputSummary, Source
 from xlsizer.phrasing import amount, count, each, listing
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table, Value
@@ -17,57 +17,64 @@ from xlsizer.report.tables import Table, Value
 _ROWS_ON_A_PAGE = 42
 
 
-def write(page: Page, found: Findings) -> None:
-    problem, account = found.study.problem, found.account
+def write(page: Page, findings: Findings) -> None:
+    problem, account = findings.study.problem, findings.account
     page.paragraph(
-        "What the answer rests on. If anything here is not what you meant, neither is the answer.", look.REASON
+        "What the answer rests on. If anything here is not what you meant, neither is the answer.", styles.REASON
     )
     for source in account.sources:
-        if source.table == "Settings":  # Those in force are listed below.
-            continue
-        page.heading(f"{source.table}: {count(source.rows, 'row')}")
-        ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
-        page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
-        if quoted := [row[1:] for row in account.conversions if row.table == source.table]:
-            columns = {"Figure": look.TEXT, "As quoted": look.TEXT, "Became": look.PRECISE, "Per": look.TEXT}
-            page.table(Table(columns | {"How": look.NOTE}, quoted), repeats=False)
-            page.gap()
-        if source.table == "Offers" and problem.horizon:
-            _offers(page, problem.horizon)
-        is_seasonal = problem.horizon and len(set(map(id, problem.horizon.spot))) > 1
-        if source.table == "Owned tiers" or (source.table == "Leased tiers" and not is_seasonal):
-            _tiers(page, problem, problem.owned if source.table == "Owned tiers" else problem.leased)
+        if source.table != "Settings":  # Those in force are listed below.
+            _source(page, source, problem, account)
+    _settings_in_force(page, problem, account)
+    for heading, issues in (("Warnings", findings.result.issues), ("Notes", account.notes)):
+        if issues:
+            page.heading(heading)
+        for issue in issues:
+            page.paragraph(str(issue))
+
+
+def _source(page: Page, source: Source, problem: Problem, account: InputSummary) -> None:
+    page.heading(f"{source.table}: {count(source.rows, 'row')}")
+    ignored = f"\nIgnored: {listing(source.ignored, 30)}" if source.ignored else ""
+    page.paragraph(f"Read from {source.place}\nUsed: {listing(source.used, 30)}{ignored}")
+    if quoted := [row[1:] for row in account.conversions if row.table == source.table]:
+        columns = {"Figure": styles.TEXT, "As quoted": styles.TEXT, "Became": styles.PRECISE, "Per": styles.TEXT}
+        page.table(Table(columns | {"How": styles.NOTE}, quoted), repeats=False)
+        page.gap()
+    if source.table == "Offers" and problem.horizon:
+        _offers(page, problem.horizon)
+    is_seasonal = problem.horizon and len(set(map(id, problem.horizon.spot))) > 1
+    if source.table == "Owned tiers" or (source.table == "Leased tiers" and not is_seasonal):
+        _tiers(page, problem, problem.owned if source.table == "Owned tiers" else problem.leased)
+
+
+def _settings_in_force(page: Page, problem: Problem, account: InputSummary) -> None:
     page.heading("Settings in force", new_page=page.row > _ROWS_ON_A_PAGE - len(account.settings))
-    columns = {"Setting": look.TEXT, "Value": look.PRECISE._replace(wraps=True), "From": look.NOTE}
+    columns = {"Setting": styles.TEXT, "Value": styles.PRECISE._replace(wraps=True), "From": styles.NOTE}
     rows = page.table(Table(columns, _settings(problem, account)), repeats=False)
     for row, (name, value, _) in zip(rows, account.settings, strict=False):
         if isinstance(value, float) and name in BY_NAME and BY_NAME[name].kind in PERCENTS:
             page.sheet.cell(row, 2).number_format = "0.0##%"
         elif isinstance(value, float) and value.is_integer():
             page.sheet.cell(row, 2).number_format = "#,##0"
-    for heading, remarks in (("Warnings", found.result.warnings), ("Notes", account.notes)):
-        if remarks:
-            page.heading(heading)
-        for remark in remarks:
-            page.paragraph(remark)
 
 
 def _offers(page: Page, horizon: Horizon) -> None:
     columns = {
-        "Offer": look.TEXT,
-        "May open": look.TEXT,
-        "Positions": look.WHOLE,
-        "Years": look.WHOLE,
-        "Terms": look.NOTE,
+        "Offer": styles.TEXT,
+        "May open": styles.TEXT,
+        "Positions": styles.WHOLE,
+        "Years": styles.WHOLE,
+        "Terms": styles.NOTE,
     }
     rows = []
     for offer in horizon.offers:
-        years = window(offer, horizon.years)
+        years = opening_window(offer, horizon.years)
         ends = dict.fromkeys(map(horizon.calendar.year_name, (*years[:1], *years[-1:])))
         terms = {"signed": offer.is_signed, "off site": offer.is_off_site, f"after {offer.after}": offer.after}
         terms[f"one of the group {offer.group}"] = offer.group
-        when, said = " to ".join(ends) or "Not within the plan", "; ".join(filter(terms.get, terms))
-        rows.append((offer.name, when, offer.positions, offer.term or "for good", said))
+        when, conditions = " to ".join(ends) or "Not within the plan", "; ".join(filter(terms.get, terms))
+        rows.append((offer.name, when, offer.positions, offer.term or "for good", conditions))
     page.table(Table(columns, rows), repeats=False)
 
 
@@ -78,12 +85,12 @@ def _tiers(page: Page, problem: Problem, tariff: Tariff) -> None:
         remark += " That is at today's prices, before tax."
     if tariff is problem.owned and problem.building.existing:
         remark += f" The first {amount(problem.building.existing)} are there already, and cost nothing."
-    page.paragraph(remark, look.SMALL)
+    page.paragraph(remark, styles.SMALL)
     rows = [(start, "no limit" if end == math.inf else end, *costs) for start, end, *costs in tariff.tiers]
-    page.table(Table(dict.fromkeys(("From", "To", "Fixed cost", "Unit cost"), look.PRECISE), rows), repeats=False)
+    page.table(Table(dict.fromkeys(("From", "To", "Fixed cost", "Unit cost"), styles.PRECISE), rows), repeats=False)
 
 
-def _settings(problem: Problem, account: Account) -> list[tuple[str, Value, str]]:
+def _settings(problem: Problem, account: InputSummary) -> list[tuple[str, Value, str]]:
     defaults: dict[str, Value] = {
         ALPHA0: problem.alpha0,
         "Occupancy model": problem.model,

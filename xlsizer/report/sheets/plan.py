@@ -2,13 +2,13 @@
 
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.headline import chance
 from xlsizer.core.plan.options import Option
-from xlsizer.core.plan.wording import chosen
 from xlsizer.phrasing import amount, count, percent, roughly
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.page import Page
+from xlsizer.report.plan_advice import chance, plan_money, plan_recommendation
 from xlsizer.report.plan_chart import plan_chart
+from xlsizer.report.plan_steps import option_steps
 from xlsizer.report.sentences import area, assumptions, warning_lines
 from xlsizer.report.sheets import plan_details
 from xlsizer.report.tables import Table, Value
@@ -16,17 +16,17 @@ from xlsizer.report.tables import Table, Value
 
 def write(page: Page, study: PlanStudy, stock_read: str) -> None:
     plan = study.plan
-    page.paragraph(plan.recommendation, look.ANSWER)
-    if chosen(plan.planner, plan.course):
+    page.paragraph(plan_recommendation(plan), styles.ANSWER)
+    if plan.decision.chosen:
         page.gap()
         _key_figures(page, plan)
     page.gap()
-    place = page.reserve(20 if len(study.options.options) + len(plan.warnings) < 10 else 15)
+    place = page.reserve(20 if len(study.options.options) + len(plan.issues) < 10 else 15)
     _options(page, study)
     page.heading("What was assumed")
-    page.paragraph(f"{stock_read} {_stock(study)}\n{_premises(study)}".lstrip(), look.READ)
-    if plan.warnings:
-        page.paragraph(warning_lines(plan.warnings), look.WARNING)
+    page.paragraph(f"{stock_read} {_stock(study)}\n{_premises(study)}".lstrip(), styles.READ)
+    if plan.issues:
+        page.paragraph(warning_lines(plan.issues), styles.WARNING)
     plan_details.write(page, study)
     page.chart(plan_chart(page, plan), place)
 
@@ -36,29 +36,29 @@ def _rounded(value: float | None) -> float | None:
 
 
 def _key_figures(page: Page, plan: Plan) -> None:
-    currency = plan.planner.problem.currency
+    currency = plan.problem.currency
     unit = f" ({currency})" if currency else ""
-    figures: dict[str, tuple[Value, look.Style, int]] = {
-        f"Outlay{', all steps' * (len(chosen(plan.planner, plan.course)) > 1)}{unit}": (
+    figures: dict[str, tuple[Value, styles.Style, int]] = {
+        f"Outlay{', all steps' * (len(plan.decision.chosen) > 1)}{unit}": (
             _rounded(plan.outlay),
-            look.WHOLE,
+            styles.WHOLE,
             2,
         ),
-        f"Saving{unit}": (_rounded(plan.verdict.saving), look.WHOLE, 2),
+        f"Saving{unit}": (_rounded(plan.saving), styles.WHOLE, 2),
     }
     if plan.saving_range and plan.chance_of_loss is not None:
-        figures["First step, 8 times in 10"] = _between(plan.saving_range), look.WHOLE, 3
-        figures["Chance of a loss"] = chance(plan.chance_of_loss), look.WHOLE, 2
+        figures["First step, 8 times in 10"] = _between(plan.saving_range), styles.WHOLE, 3
+        figures["Chance of a loss"] = chance(plan.chance_of_loss), styles.WHOLE, 2
     never = "None" if plan.cash[0].outlay.any() else "No outlay"
     figures["Rate of return"] = (
         never if plan.irr is None else "over 100%" if plan.irr > 1 else plan.irr,
-        look.PERCENT,
+        styles.PERCENT,
         1,
     )
     years = plan.payback_years
     is_ahead = sum(row.do_nothing - row.plan for row in plan.cash_flow) >= plan.residual_value
     payback = count(years, "year") if years else "At once" if is_ahead else f"Over {count(len(plan.years), 'year')}"
-    figures["Payback"] = payback, look.WHOLE, 2
+    figures["Payback"] = payback, styles.WHOLE, 2
     columns = {heading: style for heading, (_, style, _) in figures.items()}
     spans = {heading: span if len(figures) > 4 else 3 for heading, (_, _, span) in figures.items()}
     page.table(Table(columns, [[value for value, _, _ in figures.values()]], 0), spans)
@@ -73,28 +73,34 @@ def _options(page: Page, study: PlanStudy) -> None:
         figures = (option.outlay or None, option.present_cost, option.saving, option.extra_cost)
         money = (value and round(value, -places) + 0.0 for value in figures)
         between = option.saving_range and _between(option.saving_range)
-        return option.name, option.steps, *money, between, option.chance_of_loss and chance(option.chance_of_loss)
+        return (
+            option.name,
+            option_steps(study.problem, option),
+            *money,
+            between,
+            option.chance_of_loss and chance(option.chance_of_loss),
+        )
 
     options = study.options.options
     places = max(len(f"{study.plan.never_build_cost:.0f}") - 4, 0)  # The same for all, so that the columns add up.
     page.heading("The options, side by side")
-    columns = {"Option": look.TEXT, "Its best steps": look.NOTE}
-    columns |= dict.fromkeys(("Outlay", "Present cost", "Saving", "Cost over the plan"), look.WHOLE)
-    columns |= dict.fromkeys(("First step, 8 times in 10", "Chance of a loss"), look.WHOLE)
+    columns = {"Option": styles.TEXT, "Its best steps": styles.NOTE}
+    columns |= dict.fromkeys(("Outlay", "Present cost", "Saving", "Cost over the plan"), styles.WHOLE)
+    columns |= dict.fromkeys(("First step, 8 times in 10", "Chance of a loss"), styles.WHOLE)
     table = Table(
-        columns, list(map(row, options)), (len(options) - 1) * study.plan.verdict.is_advised
+        columns, list(map(row, options)), (len(options) - 1) * study.plan.decision.is_advised
     ).without_empty_columns()
     spans = {"Option": 2, "First step, 8 times in 10": 2}
     spans["Its best steps"] = 1 + page.columns - sum(spans.get(heading, 1) for heading in table.columns)
     page.table(table, spans, repeats=False)
     note = "Outlay is one-off costs and the rent of new leases. Savings are against doing nothing, in today's money."
-    if study.plan.verdict.has_waited and any((option.extra_cost or 0) < -0.5 for option in options):
+    if study.plan.decision.has_waited and any((option.extra_cost or 0) < -0.5 for option in options):
         note += " An option that looks cheaper than the plan is so only if a year of stock would teach nothing."
-    page.paragraph(note, look.SMALL)
+    page.paragraph(note, styles.SMALL)
 
 
 def _stock(study: PlanStudy) -> str:
-    outlook, calendar = study.problem.outlook, study.plan.planner.horizon.calendar
+    outlook, calendar = study.problem.outlook, study.plan.horizon.calendar
     if outlook and outlook.has_figures:
         years = study.plan.years
         text = (
@@ -118,7 +124,7 @@ def _stock(study: PlanStudy) -> str:
 
 
 def _premises(study: PlanStudy) -> str:
-    problem, horizon = study.problem, study.plan.planner.horizon
+    problem, horizon = study.problem, study.plan.horizon
     existing, floor, money = problem.building.existing, area(problem, problem.building.existing), horizon.money
     parts = [f"You start with {amount(existing)} {problem.capacity_unit}{f' ({floor})' if floor and existing else ''}."]
     if problem.building.usable < 1:
@@ -130,7 +136,7 @@ def _premises(study: PlanStudy) -> str:
     parts.append(f"Money is discounted at {percent(money.discount_rate)} a year, over {count(horizon.years, 'year')}.")
     if residual := study.plan.residual_value:
         what = "counts a residual value of" if residual > 0 else "allows for building anew when its Life ends, at"
-        parts.append(f"The saving {what} {study.plan.verdict.money(abs(residual))}.")
+        parts.append(f"The saving {what} {plan_money(study.plan, abs(residual))}.")
     if money.inflation == money.rent_growth == money.build_growth:
         parts.append(
             f"Prices rise by {percent(money.inflation)} a year." if money.inflation else "Prices stay as quoted."

@@ -3,16 +3,18 @@
 from xlsizer.core.analysis.scenarios import scenario
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.wording import all_steps, first_step, sentence_case
 from xlsizer.core.plan.years import Step, Year
-from xlsizer.phrasing import listing
-from xlsizer.report import look, tables
+from xlsizer.messages import text
+from xlsizer.phrasing import listing, sentence_case
+from xlsizer.report import styles, tables
 from xlsizer.report.page import Page
+from xlsizer.report.plan_advice import scenario_advice
+from xlsizer.report.plan_steps import all_steps, first_step, longer_first_step
 from xlsizer.report.tables import Table, Value
 
 
 def write(page: Page, study: PlanStudy) -> None:
-    page.heading("Year by year", study.plan.first_year.reason, new_page=True)
+    page.heading("Year by year", text(study.plan.first_year.explanation), new_page=True)
     _years(page, study.plan)
     _timing(page, study)
     _growth(page, study)
@@ -30,18 +32,18 @@ def _events(plan: Plan, year: Year) -> str:
 
 
 def _years(page: Page, plan: Plan) -> None:
-    problem, calendar = plan.planner.problem, plan.planner.horizon.calendar
+    problem, calendar = plan.problem, plan.horizon.calendar
     columns = {
-        "Year": look.TEXT,
-        problem.capacity_unit.capitalize(): look.WHOLE,
-        tables.area_heading(problem): look.WHOLE,
+        "Year": styles.TEXT,
+        problem.capacity_unit.capitalize(): styles.WHOLE,
+        tables.area_heading(problem): styles.WHOLE,
     }
-    columns |= {"What changes": look.TEXT, "Mean stock": look.WHOLE, "Chance of overflow": look.PERCENT}
+    columns |= {"What changes": styles.TEXT, "Mean stock": styles.WHOLE, "Chance of overflow": styles.PERCENT}
     columns |= {
-        "Contract": look.TEXT,
-        "Mean spot space": look.WHOLE,
-        "Cash paid": look.WHOLE,
-        "Present cost": look.WHOLE,
+        "Contract": styles.TEXT,
+        "Mean spot space": styles.WHOLE,
+        "Cash paid": styles.WHOLE,
+        "Present cost": styles.WHOLE,
     }
     rows: list[tuple[Value, ...]] = [
         (
@@ -62,21 +64,21 @@ def _years(page: Page, plan: Plan) -> None:
     table = Table(columns, rows, len(plan.years)).without_empty_columns()
     texts = [heading for heading in table.columns if heading in ("What changes", "Contract")] or ["Year"]
     spare, extra = divmod(page.columns - len(table.columns), len(texts))
-    page.table(table, {heading: 1 + spare + (at < extra) for at, heading in enumerate(texts)}, repeats=False)
+    page.table(table, {heading: 1 + spare + (index < extra) for index, heading in enumerate(texts)}, repeats=False)
     page.paragraph(
         "Cash paid has a one-off cost in the year of its opening. Present cost spreads that over its life, and "
         "discounts it. The Cash flow sheet shows how the two agree.",
-        look.SMALL,
+        styles.SMALL,
     )
 
 
 def _timing(page: Page, study: PlanStudy) -> None:
-    plan, name = study.plan, study.plan.planner.horizon.calendar.year_name
+    plan, name = study.plan, study.plan.horizon.calendar.year_name
     if not study.firmness.timing:
         return
     page.heading("If the first extension opens a year earlier, or later", "The steps after it are planned anew.")
-    columns = {"Timing": look.TEXT, "Opens in": look.TEXT, "Present cost": look.WHOLE}
-    columns |= {"Extra cost": look.WHOLE, "Note": look.NOTE}
+    columns = {"Timing": styles.TEXT, "Opens in": styles.TEXT, "Present cost": styles.WHOLE}
+    columns |= {"Extra cost": styles.WHOLE, "Note": styles.NOTE}
     rows: list[tuple[Value, ...]] = [
         (f"A year {'earlier' if t.shift < 0 else 'later'}", (t.opens and name(t.opens - 1)) or None, *t[2:])
         for t in study.firmness.timing
@@ -93,43 +95,67 @@ def _growth(page: Page, study: PlanStudy) -> None:
         "Regret is what it would cost to have followed this plan, over the best plan for that growth.",
     )
     growth = "Growth over the outlook" if is_tilted else "Growth a year"
-    columns = {growth: look.PERCENT, "Best steps": look.TEXT, "Their present cost": look.WHOLE}
-    columns |= {"Regret, every step": look.WHOLE, "Regret, first step alone": look.WHOLE, "Note": look.NOTE}
-    steps, base = all_steps(plan.planner, plan.course), plan.growth * is_tilted
-    own = (plan.growth - base, steps or "Build nothing", plan.present_cost, 0.0, 0.0 if steps else None, "As planned")
+    columns = {growth: styles.PERCENT, "Best steps": styles.TEXT, "Their present cost": styles.WHOLE}
+    columns |= {"Regret, every step": styles.WHOLE, "Regret, first step alone": styles.WHOLE, "Note": styles.NOTE}
+    steps, base = all_steps(plan.problem, plan.decision.chosen), plan.growth * is_tilted
+    as_planned = (
+        plan.growth - base,
+        steps or "Build nothing",
+        plan.present_cost,
+        0.0,
+        0.0 if steps else None,
+        "As planned",
+    )
     rows: list[tuple[Value, ...]] = [
-        (g.growth - base, g.all_steps, g.present_cost, g.regret, g.first_step_regret, g.note)
+        (
+            g.growth - base,
+            all_steps(plan.problem, g.commitments) or first_step(plan.problem, g.commitments),
+            g.present_cost,
+            g.regret,
+            g.first_step_regret,
+            g.note,
+        )
         for g in study.firmness.other_growth
     ]
-    rows.insert(1, own)
+    rows.insert(1, as_planned)
     page.table(Table(columns, rows, 1), {"Best steps": 4, "Their present cost": 2})
 
 
 def _longer(page: Page, plan: Plan) -> None:
-    longer, name = plan.longer_horizon, plan.planner.horizon.calendar.year_name
+    longer, name = plan.longer, plan.horizon.calendar.year_name
 
     def listed(steps: list[Step]) -> str:
         return listing((f"{step.size:,.0f} in {name(step.opens - 1)}" for step in steps), 3) or "None"
 
     page.heading("If the horizon is half as long again")
     flagged = f"Only because the horizon ends: {listed(longer.owed_to_horizon)}" if longer.owed_to_horizon else ""
-    columns = {"Years planned": look.WHOLE, "First step": look.TEXT, "All extensions": look.TEXT, "Note": look.NOTE}
+    columns = {
+        "Years planned": styles.WHOLE,
+        "First step": styles.TEXT,
+        "All extensions": styles.TEXT,
+        "Note": styles.NOTE,
+    }
     rows = [
-        (len(plan.years), first_step(plan.planner, plan.course), listed(plan.steps), flagged or "As planned"),
-        (longer.years, longer.first_step, listed(longer.steps), ""),
+        (len(plan.years), first_step(plan.problem, plan.decision.chosen), listed(plan.steps), flagged or "As planned"),
+        (longer.years, longer_first_step(plan.problem, longer), listed(longer.steps), ""),
     ]
     page.table(Table(columns, rows, 0), {"First step": 4, "All extensions": 4})
 
 
 def write_scenarios(page: Page, study: PlanStudy) -> None:
     page.paragraph(
-        "Each scenario is planned beside the main case. The figures are those of its first year.", look.REASON
+        "Each scenario is planned beside the main case. The figures are those of its first year.", styles.REASON
     )
     page.gap()
-    columns = {"Scenario": look.TEXT, "Own": look.WHOLE, "Chance of overflow": look.PERCENT, "Total cost": look.WHOLE}
-    columns |= {"Present cost of the plan": look.WHOLE, "What to do": look.NOTE}
+    columns = {
+        "Scenario": styles.TEXT,
+        "Own": styles.WHOLE,
+        "Chance of overflow": styles.PERCENT,
+        "Total cost": styles.WHOLE,
+    }
+    columns |= {"Present cost of the plan": styles.WHOLE, "What to do": styles.NOTE}
     rows = [
-        (s.name, s.owned_capacity, s.alpha, s.total_cost, s.present_cost, s.note)
+        (s.name, s.owned_capacity, s.alpha, s.total_cost, s.present_cost, scenario_advice(s))
         for s in (scenario("As set", study.plan), *study.scenarios)
     ]
     page.table(Table(columns, rows, highlight=0))

@@ -10,12 +10,12 @@ from xlsizer.core.analysis.study import Study
 from xlsizer.core.numerics import Floats, Indices
 from xlsizer.core.problem import History
 from xlsizer.phrasing import amount, count
-from xlsizer.report import look
+from xlsizer.report import styles
 from xlsizer.report.charts import Axis, Trace, scatter
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table
 
-MOST_DATES_LISTED = 10_000
+MAX_DATES_LISTED = 10_000
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -25,15 +25,15 @@ def write(page: Page, study: Study) -> None:
     page.paragraph(
         f"Stock exceeded the recommended capacity on {review.recommended.dates_over:,} of "
         f"{count(len(history.totals), 'date')}. {_range(review, unit)}",
-        look.REASON,
+        styles.REASON,
     )
     page.gap()
     place = page.reserve(15)
     _trials(page, history, review)
     if review.months:
         page.heading("Space to lease, by calendar month", new_page=True)
-        columns = {"Month": look.TEXT, "Dates": look.WHOLE, "Dates that overflow": look.WHOLE}
-        columns |= {"Mean lease": look.AMOUNT, "Largest lease": look.AMOUNT}
+        columns = {"Month": styles.TEXT, "Dates": styles.WHOLE, "Dates that overflow": styles.WHOLE}
+        columns |= {"Mean lease": styles.AMOUNT, "Largest lease": styles.AMOUNT}
         page.table(Table(columns, [(calendar.month_name[month], *rest) for month, *rest in review.months]))
     _dates(page, study, history, review.leases, place)
 
@@ -60,25 +60,25 @@ def _trials(page: Page, history: History, review: Hindsight) -> None:
         )
     page.heading("Predicted, and what happened", explanation)
     columns = {
-        "Sized by": look.TEXT,
-        "Mean stock assumed": look.AMOUNT,
-        "Standard deviation assumed": look.AMOUNT,
-        "Owned capacity": look.AMOUNT,
-        "Overflow predicted": look.PERCENT,
-        "Dates that overflowed": look.WHOLE,
-        "Overflow that happened": look.PERCENT,
-        "Cost on the history": look.AMOUNT,
+        "Sized by": styles.TEXT,
+        "Mean stock assumed": styles.AMOUNT,
+        "Standard deviation assumed": styles.AMOUNT,
+        "Owned capacity": styles.AMOUNT,
+        "Overflow predicted": styles.PERCENT,
+        "Dates that overflowed": styles.WHOLE,
+        "Overflow that happened": styles.PERCENT,
+        "Cost on the history": styles.AMOUNT,
     }
     trials = [trial for trial in (review.recommended, review.independence, review.paper) if trial]
     page.table(Table(columns, [trial[:-1] for trial in trials], highlight=0))
     for trial in trials:
         if trial.note:
-            page.paragraph(f"{trial.name}. {trial.note}", look.SMALL)
+            page.paragraph(f"{trial.name}. {trial.note}", styles.SMALL)
 
 
 def _listed(totals: Floats) -> Indices:
-    """Every date; or, of too many, the highest in each run of neighbours."""
-    run = -(-len(totals) // MOST_DATES_LISTED)
+    """Return every date or, if there are too many, the highest in each run of neighbours."""
+    run = -(-len(totals) // MAX_DATES_LISTED)
     runs = np.pad(totals, (0, -len(totals) % run), constant_values=-np.inf).reshape(-1, run)
     listed: Indices = runs.argmax(axis=1) + run * np.arange(len(runs))
     return listed
@@ -91,17 +91,17 @@ def _dates(page: Page, study: Study, history: History, leases: Floats, place: ra
         cut = f"Of {len(leases):,} dates, the highest in each run of neighbours is listed."
     page.heading("Space to lease, by date", cut, new_page=not history.calendar)
     times, totals = history.times[listed].tolist(), history.totals[listed].tolist()
-    labels, style, x = times, look.PERIOD, Axis("Period", times)
+    labels, style, x = times, styles.PERIOD, Axis("Period", times)
     if history.calendar:
         labels = [_EPOCH + timedelta(seconds=round(time * 86_400)) for time in times]
-        style = look.MOMENT if any(time % 1 for time in times) else look.DATE
+        style = styles.MOMENT if any(time % 1 for time in times) else styles.DATE
         x = Axis(number_format="d mmm yyyy")
     columns = {"Date" if history.calendar else "Period": style} | dict.fromkeys(
-        ("Stock", "Owned space holds", "To lease"), look.AMOUNT
+        ("Stock", "Owned space holds", "To lease"), styles.AMOUNT
     )
     rows = zip(labels, totals, [capacity] * len(listed), leases[listed].tolist(), strict=True)
     body = page.table(Table(columns, list(rows)))
-    traces = [Trace(2, look.BLUE, "dotted line" if len(listed) <= 60 else "line"), Trace(3, look.AMBER)]
+    traces = [Trace(2, styles.BLUE, "dotted line" if len(listed) <= 60 else "line"), Trace(3, styles.AMBER)]
     title = f"Stock against owned capacity ({study.problem.space_unit})"
     chart = scatter(page.sheet, body, title, x, Axis("", [capacity, *totals]), traces)
     if history.calendar:

@@ -6,21 +6,22 @@ from xlsizer.core.analysis.scenarios import scenario
 from xlsizer.core.analysis.study import Study
 from xlsizer.core.analysis.what_if import CHANGES, FACTORS, NEAR
 from xlsizer.phrasing import amount, listing, percent
-from xlsizer.report import look, tables
+from xlsizer.report import styles, tables
 from xlsizer.report.charts import Axis, Trace, bars, scatter
 from xlsizer.report.page import Page
+from xlsizer.report.plan_advice import scenario_advice
 from xlsizer.report.tables import Table
 
 
 def write(page: Page, study: Study) -> None:
-    found = study.what_if
-    spans = (_span(low, high) for low, high in found.near_optimal)
+    analysis = study.what_if
+    spans = (_span(low, high) for low, high in analysis.near_optimal)
     page.paragraph(
         f"These capacities meet the requirements and cost within {percent(NEAR)} of the optimum: "
         f"{listing(spans, 12)} {study.problem.capacity_unit}.",
-        look.REASON,
+        styles.REASON,
     )
-    if found.scenarios:
+    if analysis.scenarios:
         _scenarios(page, study)
     _price_of_service(page, study)
     page.heading(
@@ -31,7 +32,7 @@ def write(page: Page, study: Study) -> None:
     )
     place = page.reserve(12)
     page.gap()
-    page.table(tables.sensitivity(found.moves))
+    page.table(tables.sensitivity(analysis.moves))
     _tornado(page, study, place)
 
 
@@ -44,16 +45,16 @@ def _span(low: float, high: float) -> str:
 def _scenarios(page: Page, study: Study) -> None:
     cases = [scenario("As set", study.result), *study.what_if.scenarios]
     columns = {
-        "Scenario": look.TEXT,
-        "Own": look.AMOUNT,
-        "In whole positions": look.WHOLE,
-        "Average lease": look.AMOUNT,
-        "Chance of overflow": look.PERCENT,
-        "Total cost": look.AMOUNT,
-        "Why": look.NOTE,
+        "Scenario": styles.TEXT,
+        "Own": styles.AMOUNT,
+        "In whole positions": styles.WHOLE,
+        "Average lease": styles.AMOUNT,
+        "Chance of overflow": styles.PERCENT,
+        "Total cost": styles.AMOUNT,
+        "Why": styles.NOTE,
     }
     page.heading("Scenarios")
-    table = Table(columns, [case[:-1] for case in cases], highlight=0)
+    table = Table(columns, [(*case[:6], scenario_advice(case)) for case in cases], highlight=0)
     page.table(tables.with_area(table, (case.owned_capacity for case in cases), study.problem), repeats=False)
 
 
@@ -65,12 +66,12 @@ def _price_of_service(page: Page, study: Study) -> None:
     place = page.reserve(12)
     page.gap()
     columns = {
-        "Max shortage probability": look.PERCENT,
-        "Service level": look.PERCENT,
-        "Owned capacity": look.AMOUNT,
-        "Total cost": look.AMOUNT,
-        "Cost over the optimum": look.AMOUNT,
-        "Note": look.NOTE,
+        "Max shortage probability": styles.PERCENT,
+        "Service level": styles.PERCENT,
+        "Owned capacity": styles.AMOUNT,
+        "Total cost": styles.AMOUNT,
+        "Cost over the optimum": styles.AMOUNT,
+        "Note": styles.NOTE,
     }
     rows = [
         (alpha0, 1 - alpha0, capacity, cost, None if cost is None else cost - study.result.total_cost, note)
@@ -81,19 +82,19 @@ def _price_of_service(page: Page, study: Study) -> None:
     x = Axis("Max shortage probability", [0, prices[-1].alpha0], "0%")
     capacities, costs = Axis("", [p.owned_capacity for p in prices]), Axis("", [p.total_cost for p in prices])
     title = f"Owned capacity ({study.problem.capacity_unit})"
-    page.chart(scatter(page.sheet, body, title, x, capacities, [Trace(3, look.BLUE, "dotted line")]), place, 1, 5)
-    page.chart(scatter(page.sheet, body, "Total cost", x, costs, [Trace(4, look.AMBER, "dotted line")]), place, 6)
+    page.chart(scatter(page.sheet, body, title, x, capacities, [Trace(3, styles.BLUE, "dotted line")]), place, 1, 5)
+    page.chart(scatter(page.sheet, body, "Total cost", x, costs, [Trace(4, styles.AMBER, "dotted line")]), place, 6)
 
 
 def _tornado(page: Page, study: Study, place: range) -> None:
-    """The larger moves are drawn first, so that the smaller ones show in front of them."""
+    """Return the tornado chart. The larger moves are drawn first, so that the smaller ones show in front of them."""
     changes, base = sorted(CHANGES, key=abs, reverse=True), study.result.total_cost
     costs = {(move.factor, move.change): move.total_cost for move in study.what_if.moves}
     swings = {f: [None if (cost := costs[f, change]) is None else cost - base for change in changes] for f in FACTORS}
     order = sorted(FACTORS, key=lambda factor: -sum(abs(swing or 0) for swing in swings[factor]))
     headings = ["Input", *(f"{abs(change):.0%} {'more' if change > 0 else 'less'}" for change in changes)]
     data = page.chart_data(headings, [(factor, *swings[factor]) for factor in order])
-    colours = (look.PALE_BLUE, look.PALE_AMBER, look.BLUE, look.AMBER)
+    colours = (styles.PALE_BLUE, styles.PALE_AMBER, styles.BLUE, styles.AMBER)
     traces = [Trace(column, colour) for column, colour in enumerate(colours, 2)]
     y = Axis("", [0, *(swing for row in swings.values() for swing in row)])
     page.chart(bars(page.sheet, data, "Change in the best total cost", Axis(), y, traces, sideways=True), place)

@@ -1,0 +1,90 @@
+"""Beside the grid: what holds for a whole table, and the doubts about it."""
+
+import tkinter as tk
+from collections.abc import Callable, Sequence
+from tkinter import ttk
+
+from xlsizer.gui import theme
+from xlsizer.stock_import.editing import Field
+
+_WIDTH = 300
+
+
+class Panel(ttk.Frame):
+    """The panel of import settings.
+
+    Calls `on_change` with a field, and the index that was picked in it or the text that was typed.
+    """
+
+    def __init__(self, parent: tk.Misc, on_change: Callable[[Field, int | str], None]) -> None:
+        super().__init__(parent)
+        self._on_change, width = on_change, theme.px(self, _WIDTH)
+        self._canvas = tk.Canvas(self, width=width, highlightthickness=0, background=theme.FACE, takefocus=False)
+        self._bar = ttk.Scrollbar(self, command=self._canvas.yview)
+        self._canvas.configure(yscrollcommand=self._bar.set)
+        self._canvas.pack(side="left", fill="y")
+        self._body = ttk.Frame(self._canvas)
+        self._canvas.create_window(0, 0, window=self._body, anchor="nw", width=width)
+        for widget in (self._body, self._canvas):
+            widget.bind("<Configure>", lambda _: self._fit())
+        #: The widget of each field, by its name.
+        self.inputs: dict[str, ttk.Entry] = {}
+        self._fields: dict[str, Field] = {}
+
+    def _fit(self) -> None:
+        self._canvas.configure(scrollregion=(0, 0, 0, max(self._body.winfo_reqheight(), self._canvas.winfo_height())))
+        if self._body.winfo_reqheight() > self._canvas.winfo_height():
+            self._bar.pack(side="right", fill="y")
+        else:
+            self._bar.pack_forget()
+
+    def show(self, fields: Sequence[Field]) -> None:
+        focus = str(self.tk.call("focus"))
+        had_focus = next((name for name, widget in self.inputs.items() if str(widget) == focus), None)
+        typed = dict(self.unsent())
+        self._fields, self.inputs = {field.name: field for field in fields}, {}
+        for widget in self._body.winfo_children():
+            widget.destroy()
+        for field in fields:
+            self._add(field, next((text for old, text in typed.items() if old.name == field.name), field.text))
+        if had_focus in self.inputs:
+            self.inputs[had_focus].focus_set()
+
+    def _add(self, field: Field, text: str) -> None:
+        gap, width = theme.px(self, 4), theme.px(self, _WIDTH)
+        if field.label:
+            ttk.Label(self._body, text=field.label, font=theme.STRONG).pack(anchor="w")
+        if field.doubt:
+            ttk.Label(self._body, text=field.doubt, style="Doubt.TLabel", wraplength=width).pack(anchor="w")
+        widget: ttk.Entry
+        if field.options:
+            widget = box = theme.drop_down(self._body)
+            box.configure(values=field.options)
+            box.current(field.picked)
+            box.bind("<<ComboboxSelected>>", lambda _: self._on_change(field, box.current()), add=True)
+        else:
+            widget = ttk.Entry(self._body, font=theme.BODY)
+            widget.insert(0, text)
+            widget.bind("<FocusOut>", lambda _: self.send_typed())
+        widget.bind("<FocusIn>", lambda _: self._bring_into_sight(widget), add=True)
+        widget.pack(fill="x", pady=(gap // 2, 2 * gap))
+        self.inputs[field.name] = widget
+
+    def _bring_into_sight(self, widget: tk.Misc) -> None:
+        whole, (first, last) = self._body.winfo_reqheight(), self._canvas.yview()
+        top, bottom = widget.winfo_y() / whole, (widget.winfo_y() + widget.winfo_height()) / whole
+        if top < first or bottom > last:
+            self._canvas.yview_moveto(bottom - (last - first))
+
+    def unsent(self) -> list[tuple[Field, str]]:
+        """Return what has been typed, and is not yet in the stock that is shown."""
+        typed = ((field, self.inputs[name].get().strip()) for name, field in self._fields.items() if not field.options)
+        return [(field, text) for field, text in typed if text != field.text]
+
+    def send_typed(self) -> bool:
+        """Tell whether there was anything."""
+        unsent = self.unsent()
+        for field, text in unsent:
+            self._fields[field.name] = field._replace(text=text)
+            self._on_change(field, text)
+        return bool(unsent)

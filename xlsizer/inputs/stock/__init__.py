@@ -1,1 +1,0 @@
-"""Exports of stock: grid ── guess ──▶ Layout ── read ──▶ stock ── check ──▶ warnings."""

@@ -1,0 +1,73 @@
+"""A Problem from a workbook, with the files and settings that are given beside it."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from xlsizer.issues import Issue, Place, Severity
+from xlsizer.loaders.assemble import Tables, assemble
+from xlsizer.messages import Message
+from xlsizer.model import schema
+from xlsizer.model.case import Case
+from xlsizer.model.fields import COLUMN_SETTINGS
+from xlsizer.model.names import Vocabulary
+from xlsizer.model.schema import TableKind
+from xlsizer.model.settings import Pairs
+from xlsizer.model.summary import Source
+from xlsizer.readers.cells import text_of
+from xlsizer.readers.cells.grid import Book
+from xlsizer.readers.context import ReadContext
+from xlsizer.readers.settings import given_entries
+from xlsizer.readers.tables import plain_table
+from xlsizer.readers.tables.locate import find_grid, missing_table
+from xlsizer.readers.tables.typed import TypedTable
+from xlsizer.stock_import import Export, Finder
+from xlsizer.templates import MADE_BY
+
+
+def read_workbook(
+    book: Book,
+    files: Mapping[TableKind, Sequence[Book]] | None = None,
+    settings: Pairs = (),
+    columns: Pairs = (),
+    origin: str = "--set",
+) -> Case:
+    """Return the case that a workbook holds.
+
+    `files` replace the workbook's own tables of their kind; `columns` pairs a column with the user's heading.
+    """
+    reading, finder = ReadContext(), Finder()
+    overrides = given_entries(settings, origin)
+    for name, heading in columns:
+        if declared := Vocabulary(schema.NAMEABLE).find(name):
+            overrides += given_entries([(COLUMN_SETTINGS[declared].name, heading)], "--column")
+        else:
+            known = ", ".join(COLUMN_SETTINGS)
+            reading.faults.append(Issue(Message("unknown-column-option", name=name, known=known), Place("--column")))
+
+    def exports(kind: TableKind) -> list[Export]:
+        if files and files.get(kind):
+            return [export for file in files[kind] for export in finder.in_file(kind, file, reading.settings, reading)]
+        return finder.in_workbook(kind, book, reading.settings, reading)
+
+    tables = Tables(lambda kind: table_of_book(kind, book, reading), exports, lambda kind: missing_table(kind, book))
+    case = assemble(tables, overrides, reading)
+    if case.outlook is None and not case.log.faults and (sheets := _own_forecasts(book, case.sources)):
+        case.log.warn("", Message("forecast-sheet-not-read", sheet=sheets[0]), Severity.LOW)
+    return case
+
+
+def _own_forecasts(book: Book, sources: Sequence[Source]) -> list[str]:
+    """Return the sheets that are named like one, but for those that are read, and those of an earlier report."""
+    read = [source.place.rpartition(", ")[0] for source in sources]
+    named = [name for name in book.sheet_names if re.search("(?i)forecast|budget", name) and name not in read]
+    tops = {name: book.grid(name).first_rows(2).values() for name in named}
+    return [
+        name
+        for name, rows in tops.items()
+        if rows and not any(text_of(row.get(0, "")).startswith(MADE_BY) for row in rows)
+    ]
+
+
+def table_of_book(kind: TableKind, book: Book, reading: ReadContext) -> TypedTable | None:
+    grid = find_grid(kind, book, reading)
+    return plain_table(kind, grid, reading) if grid else None

@@ -1,0 +1,212 @@
+"""The inputs as the user gave them: typed and placed, but not yet checked against each other or converted."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import NamedTuple
+
+from xlsizer.core.horizon import ALL_MONTHS, FIRST_CALENDAR_YEAR
+from xlsizer.core.problem import FROM_HISTORY, History, Items
+from xlsizer.issue_log import IssueLog
+from xlsizer.issues import NOWHERE, Place
+from xlsizer.model import schema
+from xlsizer.model.schema import TableKind
+from xlsizer.model.settings import Settings
+from xlsizer.model.summary import Source
+from xlsizer.model.units import Basis, SpaceUnit
+from xlsizer.phrasing import span
+
+#: The roles of a price. A build cost is paid once, and the others in every period.
+COSTS = FIXED, UNIT, BUILD, BUILD_PER_UNIT = ("Fixed cost", "Unit cost", "Build cost", "Build cost per unit")
+
+
+class Price(NamedTuple):
+    """One quoted amount of money, and what it is for."""
+
+    #: One of COSTS.
+    role: str
+    #: The name of its column.
+    label: str
+    amount: float = 0.0
+    basis: Basis = Basis()
+    place: Place = NOWHERE
+    currency: str = ""
+    #: Whether the planner must say if its column is part of the price.
+    is_doubtful: bool = False
+
+
+class Figure(NamedTuple):
+    """An amount of space or stock, or a growth rate."""
+
+    value: float
+    #: The unit of floor area, or of stock, that it names.
+    area: str = ""
+    unit: str = ""
+    is_percent: bool = False
+    place: Place = NOWHERE
+    typed: str = ""
+
+
+class TypedYear(NamedTuple):
+    """A year of the plan, counted from 1, or a calendar year."""
+
+    number: int
+    #: Whether it runs on into the next year, as 2027/28 does.
+    is_split: bool = False
+    place: Place = NOWHERE
+
+
+class RowPlace(NamedTuple):
+    """Where a row stands, and where each of its cells does."""
+
+    start: Place = NOWHERE
+    cells: Mapping[str, Place] = MappingProxyType({})
+
+    def of(self, *columns: str) -> Place:
+        """Return the place of the first of these columns that the row has, or else of the row."""
+        return next((self.cells[column] for column in columns if column in self.cells), self.start)
+
+
+class PriceRow(NamedTuple):
+    """A tier, a contract, or the prices of an offer."""
+
+    prices: list[Price]
+    place: RowPlace
+    start: float = 0.0
+    end: float = math.inf
+    name: str = ""
+    #: In months, and 0 where there is none.
+    term: int = 0
+    months: frozenset[int] = ALL_MONTHS
+
+
+class PriceTable(NamedTuple):
+    rows: list[PriceRow]
+    #: Where its headings start.
+    place: Place = NOWHERE
+    #: The unit of floor area that its tiers' limits are in. It is empty if they are in units of stock.
+    area: str = ""
+
+
+class OfferRow(NamedTuple):
+    """One offer. Its size is given in positions, as an area, or both."""
+
+    price_row: PriceRow
+    positions: Figure | None
+    area: Figure | None = None
+    earliest: TypedYear | None = None
+    latest: TypedYear | None = None
+    is_signed: bool = False
+    after: str = ""
+    group: str = ""
+    is_off_site: bool = False
+
+
+class OffersTable(NamedTuple):
+    rows: list[OfferRow]
+    place: Place = NOWHERE
+
+
+class OutlookRow(NamedTuple):
+    """What the planner expects in one year, or in one month counted from January 1970."""
+
+    year: TypedYear | None
+    month: int | None
+    stock: Figure | None
+    growth: Figure | None
+    change: Figure | None
+    place: Place
+
+    def month_on_calendar(self) -> int | None:
+        """Return its first month, or None if it is for a year that is counted from the plan's start."""
+        if self.year and self.year.number >= FIRST_CALENDAR_YEAR:
+            return 12 * (self.year.number - 1970)
+        return self.month
+
+
+class OutlookTable(NamedTuple):
+    rows: list[OutlookRow]
+    place: Place = NOWHERE
+
+    def first_stock(self) -> OutlookRow | None:
+        """Return the earliest row that gives a stock, if any does."""
+        rows = (row for row in self.rows if row.stock)
+        return min(rows, key=lambda row: row.month_on_calendar() or (row.year.number if row.year else 0), default=None)
+
+
+class Stock(NamedTuple):
+    """An item list, a history or both, in units of space."""
+
+    items: Items | None = None
+    history: History | None = None
+    #: What was read of each, in a sentence.
+    items_description: str = ""
+    history_description: str = ""
+    #: What the history is counted in, where that is known.
+    unit: str = ""
+    #: False for a history whose months are known, but not its years.
+    has_real_years: bool = True
+    #: Whether it is a starter's example.
+    is_example: bool = False
+
+    @property
+    def span(self) -> str:
+        if self.history:
+            return span(self.history.totals.tolist())
+        return span(stock for _, stock in self.by_date()) if self.items else ""
+
+    @property
+    def sentence(self) -> str:
+        return self.history_description or self.items_description
+
+    def by_date(self) -> list[tuple[str, float]]:
+        """Return the total stock by date; for items, their lowest and their highest in all."""
+        if history := self.history:
+            days = (history.times * 1440).round().astype("datetime64[m]")
+            dates = [str(day).replace("T00:00", "").replace("T", " ") for day in days]
+            labels = dates if history.calendar else [f"{time:g}" for time in history.times.tolist()]
+            return list(zip(labels, history.totals.tolist(), strict=True))
+        return (
+            [("Lowest", float(self.items.low.sum())), ("Highest", float(self.items.high.sum()))] if self.items else []
+        )
+
+
+@dataclass(frozen=True)
+class Case:
+    """Everything that the user gave for one run, whether in a workbook, in ranges or as Python arguments."""
+
+    settings: Settings
+    stock: Stock
+    owned: PriceTable | None = None
+    #: If this is None, all space is free. That serves the formulas that ask only about the stock.
+    leased: PriceTable | None = None
+    contracts: PriceTable | None = None
+    offers: OffersTable | None = None
+    outlook: OutlookTable | None = None
+    space_unit: SpaceUnit = field(default_factory=SpaceUnit)
+    #: Each scenario's name, with the same inputs under its own settings.
+    scenarios: Sequence[tuple[str, "Case"]] = ()
+    #: Where each table was found.
+    sources: Sequence[Source] = ()
+    #: What came up while the inputs were read. Its errors are raised together with those of the validation.
+    log: IssueLog = field(default_factory=IssueLog)
+    #: Whether some of those errors are in the prices, so that the prices cannot be converted.
+    has_unread_prices: bool = False
+
+    def price_tables(self) -> dict[TableKind, PriceTable]:
+        """Return each table of prices that is present, by its kind."""
+        offers = self.offers and PriceTable([row.price_row for row in self.offers.rows], self.offers.place)
+        tables = {
+            schema.OFFERS: offers,
+            schema.OWNED: self.owned,
+            schema.LEASED: self.leased,
+            schema.CONTRACTS: self.contracts,
+        }
+        return {kind: table for kind, table in tables.items() if table}
+
+
+def uses_history(settings: Settings, *, has_history: bool) -> bool:
+    """Tell whether the answer will rest on a history, and not on items."""
+    model = settings.text("Occupancy model")
+    return model in FROM_HISTORY if model else has_history

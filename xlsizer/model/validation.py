@@ -1,0 +1,112 @@
+"""Checks of a Case: of its price tables, and of settings that hold only beside certain others."""
+
+from collections.abc import Iterator, Sequence
+
+from xlsizer.core import tariff
+from xlsizer.core.forecast import why_no_forecast
+from xlsizer.core.horizon import Contract
+from xlsizer.core.problem import AS_USED, FORECAST, HISTORY, NORMAL, Rack
+from xlsizer.core.quotes import season_errors
+from xlsizer.issue_log import IssueLog
+from xlsizer.issues import Issue, Severity, choice, warning
+from xlsizer.limits import MAX_CONTRACTS
+from xlsizer.messages import Message
+from xlsizer.model.case import UNIT, Case, PriceRow, PriceTable, uses_history
+from xlsizer.model.fields import RACK, YES
+from xlsizer.model.settings import Settings
+
+CONTRACT_ADVICE = Message("contract-or-offer")
+_PLAN_SETTINGS = ("Inflation", "Rent growth", "Build cost growth", "Tax rate")
+
+
+def check_price_tables(case: Case, log: IssueLog) -> None:
+    """Check that the tiers join up, that no tier or contract has a negative price, and that each contract can run."""
+    for table in filter(None, (case.owned, case.leased, case.contracts)):
+        prices = (price for row in table.rows for price in row.prices if price.amount < 0)
+        log.faults += [
+            Issue(Message("negative-figure", name=price.label, value=price.amount), price.place) for price in prices
+        ]
+    for table in filter(None, (case.owned, case.leased)):
+        log.faults += _tier_errors(table.rows)
+    if case.contracts:
+        _check_contracts(case.contracts, log)
+
+
+def _tier_errors(rows: Sequence[PriceRow]) -> Iterator[Issue]:
+    if rows and (mismatch := season_errors(row.months for row in rows)):
+        yield Issue(mismatch, rows[0].place.of("Months"))
+        return
+    for months in dict.fromkeys(row.months for row in rows):
+        season = [row for row in rows if row.months == months]
+        for index, column, message in tariff.tier_errors([(row.start, row.end) for row in season]):
+            yield Issue(message, season[index].place.of(column, "From", "To"))
+
+
+def _check_contracts(table: PriceTable, log: IssueLog) -> None:
+    if len(table.rows) > MAX_CONTRACTS:
+        log.faults.append(Issue(Message("too-many-contracts", count=len(table.rows), limit=MAX_CONTRACTS), table.place))
+        return
+    for row in table.rows:
+        if not Contract(row.name, 0, 0, row.term, row.months).first_months():
+            log.faults.append(Issue(Message("term-outside-months", term=row.term), row.place.of("Months")))
+        if not any(price.amount for price in row.prices if price.role == UNIT):
+            message = Message("contract-is-free", contract=row.name, advice=CONTRACT_ADVICE)
+            log.warn(table.place.sheet, message, Severity.HIGH)
+
+
+def occupancy_model(case: Case, log: IssueLog, *, is_plan: bool, is_scenario: bool) -> str:
+    """Return the model that is set, or else the one that suits the stock."""
+    stated, stock = case.settings.text("Occupancy model"), case.stock
+    needs_history = uses_history(case.settings, has_history=stock.history is not None)
+    if (stock.history if needs_history else stock.items) is None and not log.faults:
+        log.faults.append(
+            Issue(Message("model-needs-stock", model=stated or NORMAL, stock="history" if needs_history else "items"))
+        )
+    if needs_history and stock.history:
+        return _history_model(
+            why_no_forecast(stock.history), case.settings, log, is_plan=is_plan, is_scenario=is_scenario
+        )
+    return stated or NORMAL
+
+
+def _history_model(
+    obstacle: Message | None, settings: Settings, log: IssueLog, *, is_plan: bool, is_scenario: bool
+) -> str:
+    """Choose between the history and its forecast. `obstacle` is why there can be no forecast."""
+    stated = settings.text("Occupancy model")
+    if stated == FORECAST and obstacle:
+        # A scenario's own cell would overrule the answer, so there it is no question.
+        choices = () if is_scenario else (choice("Size from the history as it is", "Occupancy model", HISTORY),)
+        log.faults.append(
+            Issue(Message("forecast-impossible", obstacle=obstacle), settings.place("Occupancy model"), choices)
+        )
+    if not stated and is_plan and obstacle:
+        log.warn("", Message("plan-uses-history-model", obstacle=obstacle))
+    return stated or (FORECAST if is_plan and not obstacle else HISTORY)
+
+
+def setting_warnings(settings: Settings, model: str, *, is_plan: bool) -> Iterator[Issue]:
+    """Warn of settings that do not do what their user may think."""
+    if is_plan:
+        if model != FORECAST and settings.text("Wait and see") == YES:
+            yield warning(Message("waiting-has-no-effect", model=model), severity=Severity.LOW)
+        if settings.text("Lease billing") not in ("", AS_USED):
+            yield warning(Message("lease-billing-ignored"))
+    else:
+        if model != FORECAST and settings.optional("Growth"):
+            yield warning(Message("growth-has-no-effect", model=model))
+        if idle := [name for name in _PLAN_SETTINGS if settings.optional(name)]:
+            yield warning(Message("settings-only-for-plans", settings=idle))
+    if 0.02 <= (factor := settings.number("Stock multiplier")) < 0.5:
+        yield warning(Message("small-stock-multiplier", factor=factor, suggestion=1 + factor))
+
+
+def rack_of(settings: Settings, log: IssueLog) -> Rack | None:
+    """Return the rack for crane times, if it is described. It is an error to give only some of its settings."""
+    given = [name for name in RACK if name in settings]
+    if len(given) == len(RACK):
+        return Rack(*(settings.number(name) for name in (*RACK, "Handling time")))
+    if given:
+        missing = ", ".join(name for name in RACK if name not in given)
+        log.faults.append(Issue(Message("rack-incomplete", missing=missing), settings.place(given[0])))
+    return None

@@ -1,0 +1,135 @@
+""".xlsx and .xlsm. calamine gives a blank for an error or an uncalculated formula, so the XML is scanned for those."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from xlsizer.office_zip import Package, link_id
+from xlsizer.readers.cells import UNCALCULATED, Cell, CellError, address, column_number
+from xlsizer.readers.cells.grid import Area, Grid, area_at, area_named, check_size, patched
+from xlsizer.readers.formats.calamine import Values, is_sparse
+
+_ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]*)(\d+)["']""")
+_TYPE = re.compile(rb"""\st=["'](\w+)["']""")
+_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
+
+
+class XlsxBook:
+    def __init__(self, package: Package, workbook_part: str) -> None:
+        self.name, self._package, self._values = package.name, package, Values(package)
+        workbook, links = package.xml(workbook_part), package.links(workbook_part)
+        self._parts = {
+            sheet.get("name", ""): link.part
+            for sheet in workbook.iterfind("{*}sheets/{*}sheet")
+            if (link := links.get(link_id(sheet))) and link.kind == "worksheet"
+        }
+        self.sheet_names: list[str] = list(self._parts)
+        self.areas: list[Area] = [
+            area_at(table.get("displayName", ""), sheet, table.get("ref", ""), is_table=True)
+            for sheet, part in self._parts.items()
+            for table in map(package.xml, package.linked(part, "table"))
+        ]
+        names = workbook.iterfind("{*}definedNames/{*}definedName")
+        self.areas += [area_named(name.get("name", ""), name.text or "") for name in names]
+        # Libraries that write formulas without calculating them mark the workbook so, and may store 0 for each.
+        self._never_calculated = any(
+            (options.get("calcId"), options.get("fullCalcOnLoad")) == ("124519", "1")
+            for options in workbook.iterfind("{*}calcPr")
+        )
+
+    def grid(self, sheet: str) -> Grid:
+        xml = _SheetXml(self._package.read(self._parts[sheet]))
+        if xml.is_plain(sheet):
+            grid = self._values.grid(sheet)
+        else:
+            xml.write_addresses()
+            grid = self._values.packed_grid(sheet, self._parts[sheet], *xml.packed())
+        return replace(patched(grid, xml.valueless(self._never_calculated)), hidden=xml.hidden_rows())
+
+
+class _SheetXml:
+    """A worksheet part, searched as bytes: many times faster than parsing it."""
+
+    def __init__(self, xml: bytes) -> None:
+        if xml.startswith((b"\xff\xfe", b"\xfe\xff")):
+            xml = xml.decode("utf-16").partition("?>")[2].encode()
+        match = re.search(rb"<(\w+:)?sheetData", xml)
+        self.xml, self.prefix = xml, (match and match[1]) or b""
+
+    def _pattern(self, pattern: bytes) -> re.Pattern[bytes]:
+        """Compile a pattern, with the sheet's namespace prefix in place of each @."""
+        return re.compile(pattern.replace(b"@", self.prefix), re.S)
+
+    def is_plain(self, name: str) -> bool:
+        """Tell whether calamine can have it as it is: every cell has its address, and they lie close together."""
+        cells = self.xml.count(b"<%bc " % self.prefix) + self.xml.count(b"<%bc>" % self.prefix)
+        letters = self._pattern(rb'<@c r="([A-Z]+)').findall(self.xml)
+        last = _ADDRESS.search(self.xml, max(self.xml.rfind(b"<%bc " % self.prefix), 0))
+        if len(letters) != cells or last is None:
+            return False
+        rows, columns = int(last[2]), 1 + max((column_number(c.decode()) for c in set(letters)), default=0)
+        stated = self._pattern(rb'<@dimension ref="[^"]*?([A-Z]+)(\d+)"').search(self.xml, 0, 4000)
+        if stated and is_sparse(int(stated[2]), column_number(stated[1].decode()) + 1, cells):
+            return False  # calamine reserves memory for the stated dimension.
+        check_size(name, 1, cells)
+        return not is_sparse(rows, columns, cells)
+
+    def write_addresses(self) -> None:
+        """Give each row and cell an r attribute, in first place. Exporters may leave them to be counted."""
+        row = column = -1
+
+        def rewrite(tag: re.Match[bytes]) -> bytes:
+            nonlocal row, column
+            given = _ADDRESS.search(tag[2])
+            if tag[1] == b"row":
+                row, column = int(given[2]) - 1 if given else row + 1, -1
+                place = str(row + 1)
+            else:
+                row, column = (int(given[2]) - 1, column_number(given[1].decode())) if given else (row, column + 1)
+                place = address(row, column)
+            return b'<%b%b r="%b"%b>' % (self.prefix, tag[1], place.encode(), _ADDRESS.sub(b"", tag[2]))
+
+        self.xml = self._pattern(rb"<@(row|c)(?=[\s/>])([^>]*)>").sub(rewrite, self.xml)
+
+    def packed(self) -> tuple[bytes, list[int], list[int]]:
+        """Return the XML without its empty rows and columns, and the true numbers of those that remain."""
+        xml = self._pattern(rb"<@(?:c|dimension) [^>]*/>|<@c [^>]*></@c>").sub(b"", self.xml)
+        start = self._pattern(rb'<@c r="([A-Z]+)(\d+)"')
+        places = start.findall(xml)
+        rows = {digits: i for i, digits in enumerate(sorted({digits for _, digits in places}, key=int))}
+        numbers = {letters: column_number(letters.decode()) for letters in {letters for letters, _ in places}}
+        columns = {letters: j for j, letters in enumerate(sorted(numbers, key=numbers.__getitem__))}
+        xml = start.sub(lambda c: b'<%bc r="%b"' % (self.prefix, address(rows[c[2]], columns[c[1]]).encode()), xml)
+        return xml, [int(digits) - 1 for digits in rows], [numbers[letters] for letters in columns]
+
+    def hidden_rows(self) -> set[int]:
+        if b"hidden=" not in self.xml:
+            return set()
+        tags = self._pattern(rb"""<@row(\s[^>]*?hidden=["'](?:1|true)[^>]*)>""").findall(self.xml)
+        return {int(given[2]) - 1 for tag in tags if (given := _ADDRESS.search(tag))}
+
+    def valueless(self, never_calculated: bool) -> Iterator[tuple[int, int, Cell]]:
+        """Return the error cells, and the formulas with no stored value."""
+        if not (b'"e"' in self.xml or b"'e'" in self.xml or self._pattern(rb"<@f[\s/>]").search(self.xml)):
+            return
+        suspect = rb"""<@c r="([A-Z]+)(\d+)"([^>]*+)(?<!/)>(?:(?=\s*<@f[\s/>])|(?=\s*<@v[^>]*>#))(.*?)</@c>"""
+        zeros, all_zero = [], True
+        for letters, digits, attributes, body in self._pattern(suspect).findall(self.xml):
+            place = int(digits) - 1, column_number(letters.decode())
+            kind, value = _TYPE.search(attributes), _VALUE.search(body)
+            cell_type = kind[1] if kind else b""
+            if cell_type == b"e":
+                yield *place, CellError(value[1].decode() if value else "#ERROR!")
+            elif self._holds_text(cell_type, body):
+                all_zero = False
+            elif not value:
+                yield *place, UNCALCULATED
+            elif value[1] == b"0":
+                zeros.append(place)
+            else:
+                all_zero = False
+        if never_calculated and all_zero:
+            yield from ((*place, UNCALCULATED) for place in zeros)
+
+    def _holds_text(self, cell_type: bytes, body: bytes) -> bool:
+        return cell_type == b"inlineStr" or (cell_type == b"str" and b"<%bv" % self.prefix in body)

@@ -1,0 +1,142 @@
+"""The Outlook table: the planner's own volumes, by year or by month."""
+
+import re
+
+from xlsizer.core.horizon import FIRST_CALENDAR_YEAR
+from xlsizer.issues import Place, Severity, choice
+from xlsizer.messages import Message
+from xlsizer.model.case import Figure, OutlookRow, OutlookTable, TypedYear
+from xlsizer.model.fields import DAY_FIRST, MONTH_FIRST
+from xlsizer.readers.cells import Cell, bad_cell_message, is_blank
+from xlsizer.readers.cells.quoted import heading_basis
+from xlsizer.readers.cells.stamps import EITHER, Stamp, stamp
+from xlsizer.readers.tables.columns import warn_of_near_misses
+from xlsizer.readers.tables.figures import figures, year_of, years
+from xlsizer.readers.tables.typed import TypedTable
+
+_FIGURES = {
+    "Stock": "the mean stock of each period",
+    "Growth": "each year's growth over the year before",
+    "Change": "stock that is gained or lost from then on",
+}
+_HARMLESS = re.compile(r"mean|average|avg|expected|forecast|budget|plan|planned|net|yoy|on|hand|[%+]")
+
+
+def outlook_table(table: TypedTable) -> OutlookTable | None:
+    """Read a tidied outlook. Return None if it has no rows, or is about something other than stock."""
+    others = [table.title(index) for index in table.unnamed() if table.has_figures(index)]
+    if "Year" not in table and "Date" not in table:
+        table.warn(Message("outlook-without-dates"), Severity.HIGH)
+        return None
+    if others and "Stock" not in table:
+        table.warn(Message("outlook-not-about-stock", columns=others), Severity.HIGH)
+        return None
+    if not len(table):
+        return None
+    given = list(zip(figures(table, "Stock"), _growths(table), figures(table, "Change"), strict=True))
+    typed = years(table, "Year")
+    rows = [_row(table, row, typed[row], *given[row]) for row in range(len(table)) if any(given[row])]
+    warn_of_near_misses(table)
+    _check_headings(table)
+    if others:
+        table.warn(Message("outlook-figures-unused", columns=map(repr, others)))
+    return OutlookTable(rows, table.place(-1, -1)) if rows else None
+
+
+def _check_headings(table: TypedTable) -> None:
+    """Refuse a heading such as Stock (peak), since the outlook's stock is a mean."""
+    for name in (name for name in _FIGURES if name in table):
+        try:
+            words = heading_basis(table.heading(name)).rest
+        except ValueError:
+            continue
+        if unknown := [word for word in words if not _HARMLESS.fullmatch(word)]:
+            table.warn(
+                Message(
+                    "outlook-heading-unknown",
+                    word=unknown[0],
+                    heading=table.heading(name),
+                    meaning=_FIGURES[name],
+                    name=name,
+                ),
+                Severity.HIGH,
+            )
+
+
+def _growths(table: TypedTable) -> list[Figure | None]:
+    rates = figures(table, "Growth")
+    plain = [figure.value for figure in rates if figure and not figure.is_percent]
+    in_percent = "Growth" in table and "%" in table.heading("Growth") and any(abs(value) >= 1 for value in plain)
+    for row, figure in enumerate(rates):
+        if figure and in_percent and not figure.is_percent:
+            rates[row] = figure = figure._replace(value=figure.value / 100, is_percent=True)
+        if figure and abs(figure.value) >= 1 and not (figure.is_percent and figure.value > -1):
+            table.fault(row, "Growth", bad_cell_message("Growth", table.cells("Growth")[row], Message("type-a-growth")))
+    return rates
+
+
+def _is_a_share(table: TypedTable, name: str, figure: Figure) -> bool:
+    return figure.is_percent or "%" in table.heading(name) or (name == "Change" and 0 < abs(figure.value) < 1)
+
+
+def _order_shown(table: TypedTable) -> str:
+    shown = {parts.order for cell in table.cells("Date") if (parts := stamp(cell))} - {"", EITHER}
+    return shown.pop() if len(shown) == 1 else ""
+
+
+def _row(
+    table: TypedTable,
+    row: int,
+    year: TypedYear | None,
+    stock: Figure | None,
+    growth: Figure | None,
+    change: Figure | None,
+) -> OutlookRow:
+    for name, figure in (("Stock", stock), ("Change", change)):
+        if figure and _is_a_share(table, name, figure):
+            table.fault(row, name, Message("outlook-share-as-stock", name=name))
+    if stock and stock.value < 0:
+        table.fault(row, "Stock", Message("outlook-negative-stock"))
+    year, month, place = _when(table, row, year)
+    return OutlookRow(year, month, stock, growth, change, place)
+
+
+def _when(table: TypedTable, row: int, year: TypedYear | None) -> tuple[TypedYear | None, int | None, Place]:
+    """Return the year or else the month that a row is for, and the cell that says so."""
+    cell = table.use("Date")[row] if "Date" in table else ""
+    if is_blank(cell):
+        column = "Year" if "Year" in table else "Date"
+        if table.cells(column).blank()[row]:
+            table.fault(row, column, Message("outlook-row-undated", column=column))
+        return year or TypedYear(1), None, table.place(row, column)
+    place = table.place(row, "Date")
+    whole_year = None if year else year_of(cell, place)
+    if whole_year and whole_year.number >= FIRST_CALENDAR_YEAR:
+        return whole_year, None, place
+    return None, _month(table, row, cell, year.number if year and not year.is_split else None), place
+
+
+def _month(table: TypedTable, row: int, cell: Cell, year: int | None) -> int:
+    """Read a month, counted from January 1970. A month's name or number may have its `year` beside it."""
+    parts = _in_date_order(table, row, stamp(cell) or Stamp())
+    if (number := int(parts.number or 0)) and not parts.is_date:
+        if not parts.month:
+            parts = parts._replace(month=number)
+        elif not parts.year and year is None:
+            parts = parts._replace(year=2000 + number)
+    year = parts.year or year or 0
+    if year < FIRST_CALENDAR_YEAR or parts.month not in range(1, 13):
+        table.fault(row, "Date", bad_cell_message("Date", cell, Message("type-a-month")))
+        return 0
+    return 12 * (year - 1970) + parts.month - 1
+
+
+def _in_date_order(table: TypedTable, row: int, parts: Stamp) -> Stamp:
+    """Settle the month of a date such as 01/02/2027, or ask."""
+    if parts.order != EITHER or parts.day == parts.month:
+        return parts
+    order = table.reading.settings.text("Date order") or _order_shown(table)
+    if not order:
+        choices = (choice("The day", "Date order", DAY_FIRST), choice("The month", "Date order", MONTH_FIRST))
+        table.stop(Message("date-reads-two-ways", cell=table.cells("Date")[row]), choices, "Date", row)
+    return parts._replace(month=parts.day) if order == MONTH_FIRST else parts

@@ -1,0 +1,211 @@
+"""Which column of a table of prices is which."""
+
+import re
+from collections.abc import Callable
+
+from xlsizer.issues import choice
+from xlsizer.messages import Message
+from xlsizer.model.case import BUILD, BUILD_PER_UNIT, COSTS, UNIT
+from xlsizer.model.names import key
+from xlsizer.model.schema import LEASED, OFFERS
+from xlsizer.model.units import Basis
+from xlsizer.readers.cells import Cell, is_blank, text_of
+from xlsizer.readers.cells.months import months_of
+from xlsizer.readers.cells.numbers import is_figure
+from xlsizer.readers.cells.quoted import basis_of, cost_column, split, strict_basis
+from xlsizer.readers.tables.columns import by_synonym, name_by_settings, name_column, warn_of_near_misses
+from xlsizer.readers.tables.typed import TypedTable
+
+PAID_ONCE = re.compile(r"(?i)\bone[- ]?(?:off|time)|\bonce\b|capex|capital|up[- ]?front|einmalig|fit[- ]?out")
+_ADDS_TO_RENT = re.compile(
+    r"(?i)service charges?|\bnnn\b|triple net|\bcam\b|\bopex\b|\btmi\b|outgoings|insurance|business rates|"
+    r"property tax|utilities|nebenkosten|charges locatives"
+)
+#: Headings of columns that only describe their rows.
+_DESCRIBES = re.compile(
+    r"(?i)note|comment|remark|descr|name|label|tier|band|level|stufe|source|supplier|provider|landlord|vendor|"
+    r"address|contact|ref|why|reason|currency|^$"
+)
+#: A length of time, as in "6 months" or "Notice (months)", where a rate would say "per month".
+_TIME = re.compile(r"(?i)^\d+ ?(?:year|month|week)s?$|^[^/]*?(?<!per)(?<!\d)[ (\[](?:in )?(?:year|month|week)s\W*$")
+_SETTINGS_LIKE = re.compile(r"(?i)handl|\bin\b|\bout\b|rh&?d|minimum|\bmin\b|shuttle|transport")
+
+
+def name_price_columns(table: TypedTable) -> None:
+    """Name the columns of tiers or contracts: by a setting, by a synonym, or by the words of the heading."""
+    names = [column.name for column in table.kind.columns]
+    name_by_settings(table, names)
+    if "Months" in names:
+        name_column(table, "Months", [column for column in table.unnamed() if _holds_months(table, column)])
+    for name in names:
+        name_column(table, name, _headed_as(table, name))
+    for name in filter(names.__contains__, COSTS):
+        name_column(table, name, [column for column in table.unnamed() if _cost_in(table, column) == name])
+    name_column(table, "Per", [column for column in table.unnamed() if _all(table, column, _is_period)])
+    _ask_for_unit_cost(table)
+
+
+def _headed_as(table: TypedTable, name: str) -> list[int]:
+    if name == "Months":
+        return []
+    # "Build cost (per position)" is no Build cost.
+    return [
+        column
+        for column in by_synonym(table, name)
+        if name != BUILD or cost_column(table.heading(column)) in (BUILD, "")
+    ]
+
+
+def _ask_for_unit_cost(table: TypedTable) -> None:
+    """Ask about a cost that could be for each unit or for the whole, if no column is known to hold prices."""
+    is_priced = any(name in table for name in (UNIT, BUILD, BUILD_PER_UNIT))
+    if not is_priced and (columns := _with_figures(table, but_limits=True)):
+        titles = [table.title(column) for column in columns]
+        choices = [choice(f"{title} is for each unit of space", "Unit cost column", title) for title in titles]
+        table.stop(Message("unit-cost-column-unnamed", title=titles[0]), choices, columns[0])
+
+
+def _holds_months(table: TypedTable, index: int) -> bool:
+    """Tell whether a column names calendar months. A column of plain numbers that is headed Months is a term."""
+    if not re.match(r"(?i)months?\b|season|valid|monate|mois|meses", table.heading(index)):
+        return False
+    if any(isinstance(cell, str) and not is_figure(cell) and months_of(cell) for cell in table.cells(index)):
+        return True
+    is_no_term = table.kind is LEASED or any(key(table.heading(column)).startswith("term") for column in table.columns)
+    return is_no_term and key(table.heading(index)) == "months" and not table.has_figures(index)
+
+
+def _cost_in(table: TypedTable, index: int) -> str:
+    if adds_to_rent(table.heading(index)):
+        return ""
+    role = cost_column(table.heading(index))
+    if role == "Cost" and (_all(table, index, _is_per_unit) or _units_beside(table)):
+        return UNIT
+    return role or (UNIT if _all(table, index, _is_rate) and not _SETTINGS_LIKE.search(table.heading(index)) else "")
+
+
+def _units_beside(table: TypedTable) -> bool:
+    """Tell whether some column says "per pallet per week" of every row."""
+    return any(_all(table, i, lambda cell: _is_period(cell) and _basis(cell).is_per_unit) for i in table.columns)
+
+
+def _all(table: TypedTable, index: int, test: Callable[[Cell], object]) -> bool:
+    cells = [cell for cell in table.cells(index)[:250] if not is_blank(cell)]
+    return bool(cells) and all(map(test, cells))
+
+
+def _basis(cell: Cell) -> Basis:
+    try:
+        return strict_basis(text_of(cell))
+    except ValueError:
+        return Basis()
+
+
+def _is_period(cell: Cell) -> bool:
+    return bool(_basis(cell).period)
+
+
+def _is_per_unit(cell: Cell) -> bool:
+    return _basis(split(cell)[1]).is_per_unit
+
+
+def _is_rate(cell: Cell) -> bool:
+    return _is_per_unit(cell) and _is_period(split(cell)[1])
+
+
+def _with_figures(table: TypedTable, *, but_limits: bool = False) -> list[int]:
+    """Return the unnamed columns that hold some figure other than 0."""
+    columns = [
+        index
+        for index in table.unnamed()
+        if table.cells(index).share(lambda cell: is_figure(split(cell)[0])) >= 0.5
+        and any(re.search("[1-9]", text_of(cell)) for cell in table.cells(index))
+        and not _is_numbering(table, index)
+    ]
+    has_limits = "From" in table or "To" in table or "Term" in table
+    return [index for index in columns if has_limits or not but_limits or cost_column(table.heading(index))]
+
+
+def _is_numbering(table: TypedTable, index: int) -> bool:
+    is_label = re.fullmatch(
+        r"(?i)(?:tier|band|level|step|no|nr|#|id|row|stufe)\W*(?:no|number)?\W*", table.heading(index)
+    )
+    return bool(is_label) or not table.heading(index)
+
+
+def adds_to_rent(heading: str) -> bool:
+    return bool(_ADDS_TO_RENT.search(heading)) and not re.search(r"(?i)\binc(?:l|luding)?\b|total", heading)
+
+
+def _heading_basis(table: TypedTable, index: int) -> Basis:
+    try:
+        return basis_of(table.heading(index))
+    except ValueError:
+        return Basis()
+
+
+def may_be_a_rate(table: TypedTable, index: int) -> bool:
+    """Tell whether a column holds figures that its heading or its cells give for a period."""
+    names_period = _heading_basis(table, index).period or _all(table, index, lambda cell: _is_period(split(cell)[1]))
+    is_plain = _all(table, index, lambda cell: is_figure(split(cell)[0]) and not text_of(cell).startswith("-"))
+    is_a_setting = _SETTINGS_LIKE.search(table.heading(index))
+    is_a_time = _TIME.search(table.heading(index)) or _all(table, index, lambda cell: _TIME.search(text_of(cell)))
+    return bool(names_period and is_plain and not is_a_setting and not is_a_time and index in _with_figures(table))
+
+
+def extra_rate_columns(table: TypedTable) -> dict[int, bool]:
+    """Return the further columns of rates for each unit of space, and whether the planner must say if each one
+    counts.
+    """
+    return {
+        index: not adds_to_rent(table.heading(index))
+        for index in _with_figures(table)
+        if (_heading_basis(table, index).is_per_unit or _all(table, index, _is_per_unit))
+        and (adds_to_rent(table.heading(index)) or may_be_a_rate(table, index))
+    }
+
+
+def warn_of_unused(table: TypedTable) -> None:
+    """Warn of every column that may hold a price or a term of the deal, and is not read."""
+    misspelt = warn_of_near_misses(table)
+    unread = [
+        column
+        for column in table.unnamed()
+        if column not in (*table.used, *misspelt) and not table.cells(column).blank().all()
+    ]
+    figures = [column for column in _with_figures(table) if column in unread]
+    if headings := [table.heading(column) for column in figures]:
+        table.warn(Message("figures-not-priced", columns=map(repr, headings), advice=_pricing_advice(table, headings)))
+    if terms := [
+        repr(table.heading(column)) for column in unread if column not in figures and _may_hold_terms(table, column)
+    ]:
+        known = ", ".join(column.name for column in table.kind.columns)
+        advice = None if table.kind is OFFERS else Message("terms-go-elsewhere")
+        table.warn(Message("column-not-understood", terms=terms, known=known, advice=advice))
+
+
+def _may_hold_terms(table: TypedTable, column: int) -> bool:
+    return not _DESCRIBES.search(table.heading(column)) and not table.has_figures(column)
+
+
+def _pricing_advice(table: TypedTable, headings: list[str]) -> Message:
+    if table.kind is OFFERS:
+        return Message("head-offer-price")
+    if any(map(adds_to_rent, headings)):
+        return Message("head-service-charge")
+    if any(map(_SETTINGS_LIKE.search, headings)):
+        return Message("handling-belongs-in-settings")
+    return Message("head-price-column", names=" or ".join(name for name in COSTS if table.kind.vocabulary.find(name)))
+
+
+def title_basis(table: TypedTable) -> Basis:
+    """Return the price basis from a title such as "Rates per month"."""
+    for title in table.titles:
+        if isinstance(title, str) and re.search(r"(?i)\bper\b|/|ly\b|annual", title) and len(title) < 80:
+            try:
+                basis = basis_of(title)
+            except ValueError:
+                continue
+            if basis.period:
+                return Basis(basis.period, basis.periods)
+    return Basis()

@@ -1,0 +1,175 @@
+"""The Offers table, read as it is quoted: what each offer is, when it can be had, and its prices."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from xlsizer.core.quotes import YEAR
+from xlsizer.issues import Issue
+from xlsizer.messages import Message
+from xlsizer.model.case import BUILD, FIXED, UNIT, Figure, OfferRow, OffersTable, Price, PriceRow
+from xlsizer.model.names import key
+from xlsizer.model.units import TERM
+from xlsizer.readers.cells import bad_cell_message, is_blank, is_error, text_of
+from xlsizer.readers.cells.numbers import number
+from xlsizer.readers.cells.quoted import area_unit, cost_column
+from xlsizer.readers.prices import columns
+from xlsizer.readers.prices.columns import PAID_ONCE
+from xlsizer.readers.prices.rates import prices
+from xlsizer.readers.prices.tables import months_in
+from xlsizer.readers.tables.columns import by_synonym, name_column
+from xlsizer.readers.tables.figures import figures, years
+from xlsizer.readers.tables.tidy import tidied
+from xlsizer.readers.tables.typed import TypedTable
+
+_FOR_GOOD = re.compile(r"(?i)for (?:good|ever)|forever|permanent|freehold|owned|none|n/?a|[-–—]")
+_YES, _NO = (
+    {"yes", "y", "true", "1", "x", "ja", "oui", "si", "sim"},
+    {"", "no", "n", "false", "0", "nein", "non", "nao"},
+)
+_LONGEST_TERM = 999
+_Value = TypeVar("_Value")
+
+
+def read_offers(table: TypedTable) -> tuple[TypedTable, OffersTable | None]:
+    """Read offers. Return the table without its blank rows and notes, and the offers if there are any."""
+    _name_columns(table)
+    costs = _cost_columns(table)
+    table = tidied(table, [*table.named.values(), *costs])
+    if not len(table):
+        return table, None
+    price_rows = _price_rows(table, costs)
+    spellings = {key(row.name): row.name for row in reversed(price_rows)}
+    sizes = _sizes(table, price_rows)
+    earliest, latest = years(table, "Earliest"), years(table, "Latest")
+    signed, off_site = _each(table, "Signed", _flag, False), _each(table, "Off site", _flag, False)
+    after, groups = table.texts("After"), table.texts("Group")
+    rows = [
+        OfferRow(
+            price_row,
+            *sizes[row],
+            earliest=earliest[row],
+            latest=latest[row],
+            is_signed=signed[row],
+            after=after[row] and spellings.get(key(after[row]), after[row]),
+            group=groups[row].casefold(),
+            is_off_site=off_site[row],
+        )
+        for row, price_row in enumerate(price_rows)
+    ]
+    columns.warn_of_unused(table)
+    return table, OffersTable(rows, table.place(-1, -1))
+
+
+def _price_rows(table: TypedTable, costs: dict[int, tuple[str, bool]]) -> list[PriceRow]:
+    quoted = [
+        [price._replace(is_doubtful=is_doubtful) for price in prices(table, column, role)]
+        for column, (role, is_doubtful) in costs.items()
+    ]
+    terms = _each(table, "Years", _term, 0)
+    rows = [
+        PriceRow(
+            [column[row] for column in quoted],
+            table.row_place(row),
+            name=name or f"Row {table.row_number(row)}",
+            term=terms[row],
+        )
+        for row, name in enumerate(table.texts("Name"))
+    ]
+    for row in rows:
+        table.reading.faults += _price_errors(row, has_planning_period="Planning period" in table.reading.settings)
+    return rows
+
+
+def _sizes(table: TypedTable, rows: list[PriceRow]) -> list[tuple[Figure | None, Figure | None]]:
+    """Read each offer's positions and area. An area may be typed under Positions, with its unit."""
+    sizes = []
+    names = [name for name in ("Positions", "Area") if name in table]
+    for row, (positions, area) in enumerate(zip(figures(table, "Positions"), figures(table, "Area"), strict=True)):
+        if positions and positions.area:
+            positions, area = None, positions
+        is_blank_row = all(table.cells(name).blank()[row] for name in names)
+        if is_blank_row or any(size and not size.value for size in (positions, area)):
+            table.fault(row, names[0] if names else -1, Message("offer-has-no-size", offer=rows[row].name))
+        sizes.append((positions, area))
+    return sizes
+
+
+def _name_columns(table: TypedTable) -> None:
+    """Name every column but those of costs."""
+    for name in (column.name for column in table.kind.columns if column.name not in ("Cost", "Up-front cost")):
+        name_column(table, name, [column for column in by_synonym(table, name) if not _is_cost(table, column)])
+    areas = [column for column in table.unnamed() if area_unit(table.heading(column)) and not _is_cost(table, column)]
+    name_column(table, "Area", areas)
+
+
+def _cost_columns(table: TypedTable) -> dict[int, tuple[str, bool]]:
+    """Return the columns of costs, each with its role, and whether the planner must say if it counts."""
+    costs = {}
+    for column in table.unnamed():
+        heading, declared = table.heading(column), table.kind.vocabulary.find(table.heading(column))
+        is_once = declared == "Up-front cost" or PAID_ONCE.search(heading) or cost_column(heading).startswith(BUILD)
+        if is_once or declared or cost_column(heading) or columns.adds_to_rent(heading):
+            costs[column] = BUILD if is_once else FIXED, False
+        elif columns.may_be_a_rate(table, column):
+            costs[column] = FIXED, True
+    return costs
+
+
+def _is_cost(table: TypedTable, index: int) -> bool:
+    heading = table.heading(index)
+    return bool(cost_column(heading) or columns.adds_to_rent(heading) or re.search(r"(?i)\bper\b|/ ?(?:sq|m)", heading))
+
+
+def _each(table: TypedTable, name: str, read: Callable[[TypedTable, str, int], _Value], blank: _Value) -> list[_Value]:
+    if name not in table:
+        return [blank] * len(table)
+    return [blank if is_blank(cell) else read(table, name, row) for row, cell in enumerate(table.use(name))]
+
+
+def _term(table: TypedTable, name: str, row: int) -> int:
+    """Return an offer's term in months, or 0 if it is permanent."""
+    cell = table.cells(name)[row]
+    if _FOR_GOOD.fullmatch(text_of(cell)):
+        return 0
+    months = months_in(table, name, row, YEAR)
+    if months / 12 in range(1, _LONGEST_TERM + 1):
+        return int(months)
+    advice = Message("type-whole-years")
+    if 0 < months < 12:
+        advice = Message("term-under-a-year", advice=advice)
+    elif 12 < months < 12 * _LONGEST_TERM:
+        advice = Message("round-to-whole-years", floor=math.floor(months / 12), ceil=math.ceil(months / 12))
+    table.fault(row, name, bad_cell_message(name, cell, advice))
+    return 12
+
+
+def _flag(table: TypedTable, name: str, row: int) -> bool:
+    cell = table.cells(name)[row]
+    spelling = f"{number(cell):g}" if isinstance(cell, float) else key(text_of(cell))
+    is_yes = spelling in (*_YES, key(name)) or text_of(cell) in ("✓", "✔")
+    if is_error(cell) or not (is_yes or spelling in _NO):
+        table.fault(row, name, bad_cell_message(name, cell, Message("type-yes-or-no")))
+    return is_yes
+
+
+def _price_errors(offer: PriceRow, *, has_planning_period: bool) -> Iterator[Issue]:
+    """Report the prices of an offer that could mean two things."""
+    given = [price for price in offer.prices if price.amount]
+    has_unit_rate = any(price.role == UNIT for price in given)
+    may_be_bought = not offer.term and all(price.role in (FIXED, UNIT) for price in given)
+    for price in given:
+        if price.basis.period == TERM and not offer.term:
+            yield Issue(Message("term-price-without-term", label=price.label, offer=offer.name), price.place)
+        elif not (price.basis.period or price.is_doubtful):
+            yield from _periodless_errors(
+                offer, price, has_unit_rate=has_unit_rate, may_be_once=may_be_bought and not has_planning_period
+            )
+
+
+def _periodless_errors(offer: PriceRow, price: Price, *, has_unit_rate: bool, may_be_once: bool) -> Iterator[Issue]:
+    if has_unit_rate and price.role == FIXED:
+        yield Issue(Message("price-per-unit-or-whole", label=price.label), price.place)
+    elif may_be_once:
+        yield Issue(Message("price-once-or-recurring", offer=offer.name, label=price.label), price.place)

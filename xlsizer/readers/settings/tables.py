@@ -1,0 +1,114 @@
+"""The Settings and Scenarios tables, as entries for the settings."""
+
+from collections.abc import Sequence
+
+from xlsizer.limits import MAX_SCENARIOS
+from xlsizer.messages import Message
+from xlsizer.model.fields import (
+    ALPHA0,
+    AREA,
+    NOTATION,
+    PLAN_TEMPLATE,
+    RACK,
+    SERVICE_LEVEL,
+    SIZING_TEMPLATE,
+    TEMPLATE,
+    VOCABULARY,
+)
+from xlsizer.model.names import key, keys
+from xlsizer.readers.cells import is_blank, text_of
+from xlsizer.readers.cells.numbers import mark_shown
+from xlsizer.readers.settings import unknown_setting
+from xlsizer.readers.settings.values import Entry
+from xlsizer.readers.tables.columns import name_columns
+from xlsizer.readers.tables.tidy import tidied
+from xlsizer.readers.tables.typed import TypedTable
+
+_UNMARKED_STARTER_TEXTS = {
+    "What it means",
+    "The highest chance you accept that stock exceeds your space. 100%, or a blank, leaves it to the prices.",
+}
+#: The rows of the plan starter of release 0.3, and of the starters of release 0.1.
+_UNMARKED_STARTER_ROWS = (
+    {
+        ALPHA0,
+        "Existing capacity",
+        "Usable share",
+        "Years",
+        "Growth",
+        "Wait and see",
+        "Currency",
+        "Life",
+        "Discount rate",
+    }
+    | {"Lead time", "Inflation", "Tax rate", AREA, "Area unit", "Handling in", "Handling out", "Stock turns"}
+    | {"Minimum charge", "Leased pricing"},
+    {ALPHA0, SERVICE_LEVEL, "Occupancy model", "Lease billing", "Tier pricing", "Current capacity", "Stock multiplier"}
+    | {"Space unit", "Currency", *RACK, "Handling time"},
+)
+
+
+def setting_entries(table: TypedTable) -> tuple[TypedTable, list[Entry]]:
+    name_columns(table)
+    if lacking := [name for name in ("Setting", "Value") if name not in table]:
+        table.stop(Message("settings-column-missing", column=lacking[0]))
+    table = tidied(table, table.named.values())
+    rows = enumerate(zip(table.use("Setting"), table.use("Value"), strict=True))
+    mark = mark_shown(table.cells("Value"))
+    return table, [Entry(*row, table.place(index, "Setting"), table.place(index, "Value"), mark) for index, row in rows]
+
+
+def with_template_defaults(table: TypedTable, entries: list[Entry], overrides: Sequence[Entry]) -> list[Entry]:
+    """Apply what the workbook's template says about its settings.
+
+    In the plan template a blank Max shortage probability means no limit, as the help beside it says. The starters of
+    release 0.1 came with Tier pricing filled in, so there that value is not the user's own choice.
+    """
+    names = [VOCABULARY.find(text_of(entry.label)) for entry in entries]
+    marks = (entry for entry in (*overrides, *entries) if VOCABULARY.find(text_of(entry.label)) == TEMPLATE)
+    template = next((key(text_of(entry.value)) for entry in marks), "")
+    if not template and _is_unmarked_starter(table, set(names)):
+        template = PLAN_TEMPLATE if "Wait and see" in names else SIZING_TEMPLATE
+        if "Leased pricing" not in names:
+            entries = [entry for entry in entries if entry[:2] != ("Tier pricing", "above-start")]
+    return _without_service_limit(entries) if template == PLAN_TEMPLATE else entries
+
+
+def _is_unmarked_starter(table: TypedTable, names: set[str | None]) -> bool:
+    """Recognise a starter of release 0.3 or earlier, which has no Template row.
+
+    Any one sign is enough, so that editing the others does not change the workbook's figures.
+    """
+    texts = {text_of(cell) for column in table.columns for cell in (table.heading(column), *table.cells(column))}
+    return not texts.isdisjoint(_UNMARKED_STARTER_TEXTS) or any(names >= rows for rows in _UNMARKED_STARTER_ROWS)
+
+
+def _without_service_limit(entries: list[Entry]) -> list[Entry]:
+    limits = [entry for entry in entries if VOCABULARY.find(text_of(entry.label)) in (ALPHA0, SERVICE_LEVEL)]
+    if not all(is_blank(entry.value) for entry in limits):
+        return entries
+    return [entry._replace(label=ALPHA0, value=1.0) if entry in limits[:1] else entry for entry in entries]
+
+
+def scenario_layers(table: TypedTable) -> tuple[TypedTable, list[tuple[str, list[Entry]]]]:
+    """Return each scenario's name and the settings that it changes."""
+    columns = []
+    for column in name_columns(table).unnamed():
+        heading = table.heading(column)
+        setting = VOCABULARY.find(heading)
+        if setting in NOTATION:
+            table.fault(-1, column, Message("setting-not-for-scenarios", setting=setting))
+        elif setting:
+            columns.append(column)
+        elif not keys(heading)[1].startswith(("note", "comment", "desc")):
+            table.fault(-1, column, unknown_setting(heading))
+    table = tidied(table, [table.index("Scenario"), *columns])
+    if len(table) > MAX_SCENARIOS:
+        table.stop(Message("too-many-scenarios", count=len(table), limit=MAX_SCENARIOS))
+
+    layers = []
+    for row, name in enumerate(table.texts("Scenario")):
+        given = [column for column in columns if not is_blank(table.use(column)[row])]
+        entries = [Entry(table.heading(c), table.cells(c)[row], table.place(-1, c), table.place(row, c)) for c in given]
+        layers.append((name or f"Row {table.row_number(row)}", entries))
+    return table, layers

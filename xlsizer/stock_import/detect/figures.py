@@ -1,0 +1,121 @@
+"""Columns of figures, and rows that are named like them: stock, flows, money, plans, pallet quantities."""
+
+from xlsizer.model.fields import MARKS
+from xlsizer.readers.cells.numbers import is_ambiguous, mark_shown
+from xlsizer.readers.cells.words import PALLETS, UNITS, Words, unit_of
+from xlsizer.readers.tables.extent import Columns
+from xlsizer.stock_import.detect.builder import LayoutBuilder
+from xlsizer.stock_import.layout import HI, PALLET_ID, PER_PALLET, TI
+from xlsizer.stock_import.read.table import LayoutReader
+
+STOCK, QUANTITY, STATUS, UNKNOWN = "stock", "a quantity", "a status of stock", "unknown"
+TOTAL, AVERAGE, OPENING, INFLOW, OUTFLOW, CHANGE = (
+    "a total",
+    "an average",
+    "opening stock",
+    "receipts",
+    "shipments",
+    "a change",
+)
+VALUE, PLANNED, OTHER_FIGURE = "money", "a plan or a capacity", "no stock"
+#: What can be stock, or a part of it.
+STOCK_LIKE = (STOCK, QUANTITY, STATUS, UNKNOWN)
+
+_BY_MEANING = {
+    "value": VALUE,
+    "planned": PLANNED,
+    "average": AVERAGE,
+    **dict.fromkeys(
+        ("ratio", "per", "size", "ti", "hi", "min", "max", "safety", "reorder_point", "lot_size"), OTHER_FIGURE
+    ),
+    **dict.fromkeys(("order_cost", "holding", "day"), OTHER_FIGURE),
+    "opening": OPENING,
+    "held_back": STATUS,
+    "reserved": STATUS,
+    "closing": STOCK,
+    "in": INFLOW,
+    "out": OUTFLOW,
+    "demand": OUTFLOW,
+    "document": OUTFLOW,
+    "movement": CHANGE,
+    "stock": STOCK,
+    "free": STOCK,
+    "actual": QUANTITY,
+    **dict.fromkeys(("quantity", "unit", *sorted(UNITS)), QUANTITY),
+    "total": TOTAL,
+}
+
+
+def figure_role(wording: Words) -> str:
+    meanings = set(wording.meanings)
+    if wording.say("stock", "closing") or (wording.say(*UNITS) and wording.unknown):
+        meanings -= {"in"}  # Stock in pallets; pallets in rack.
+    if wording.say("stock", *PALLETS) and wording.say("closing", "per") and wording.say("day", "month", "week"):
+        meanings -= {"day", "per"}
+    return next((role for meaning, role in _BY_MEANING.items() if meaning in meanings), UNKNOWN)
+
+
+def name_pallet_quantity(builder: LayoutBuilder, stock_unit: str | None = None) -> None:
+    """Find the units or cases per pallet, as the stock is counted; or else Ti and Hi."""
+    free = builder.free()
+    if stock_unit is None:
+        units = (unit_of(builder.heading(column)) for column in builder.columns if not builder.words(column).say("per"))
+        stock_unit = next(filter(None, units), "")
+    exact = [column for column in free if builder.synonym(column) == PER_PALLET]
+    candidates = list(dict.fromkeys([*exact, *(column for column in free if _is_per_pallet(builder, column))]))
+    fitting = [column for column in candidates if stock_unit and _counted_in(builder.words(column)) == stock_unit]
+    builder.name_one(PER_PALLET, fitting or exact or candidates)
+    if PER_PALLET not in builder.layout:
+        _name_ti_and_hi(builder, free)
+
+
+def _name_ti_and_hi(builder: LayoutBuilder, free: list[int]) -> None:
+    def is_headed(column: int, role: str) -> bool:
+        heading = builder.words(column)
+        return heading.say(role.lower()) and heading.only(role.lower(), *UNITS, "per", "quantity")
+
+    layers = {role: [column for column in free if is_headed(column, role)] for role in (TI, HI)}
+    if all(columns or role in builder.layout for role, columns in layers.items()):
+        for role in filter(builder.is_open, layers):
+            builder.name(role, layers[role][:1])
+
+
+def has_pallet_quantity(builder: LayoutBuilder) -> bool:
+    return PER_PALLET in builder.layout or TI in builder.layout
+
+
+def _counted_in(wording: Words) -> str:
+    """Return what a pallet quantity counts: "case" for Cases per pallet. Empty where it does not say."""
+    units = wording.meanings & UNITS - PALLETS
+    return min(units) if len(units) == 1 else ""
+
+
+def _is_per_pallet(builder: LayoutBuilder, column: int) -> bool:
+    wording = builder.words(column)
+    if not (wording.say("per") and wording.say(*PALLETS) and wording.only("per", "quantity", "unit", "item", *UNITS)):
+        return False
+    if wording.say("bulk") or wording.meanings <= {"per", *PALLETS}:
+        return False
+    # Under a clipped heading, a column with gaps is left to the user.
+    return wording.say("pallet") or bool((builder.values(column) > 0).all())
+
+
+def name_unit(builder: LayoutBuilder, columns: Columns) -> None:
+    """Take the unit from the headings of the columns that hold the stock."""
+    units = {"pallet" if builder.words(c).say(*PALLETS) else unit_of(builder.heading(c)) for c in columns}
+    if len(units) == 1 and columns != builder.layout.of(PALLET_ID):
+        builder.answer("Stock unit", units.pop())
+
+
+def settle_decimal_mark(builder: LayoutBuilder) -> None:
+    """Settle the table's decimal mark.
+
+    Reading looks at the named columns alone. Where only the others show the mark, the layout must say it.
+    """
+    layout = builder.layout
+    if not builder.mark or LayoutReader(builder.sheet, layout).usual_mark == builder.mark:
+        return
+    figures = list(map(builder.cells, layout.figures))
+    agree = all(mark_shown(cells.values) in ("", builder.mark) for cells in figures)
+    if agree and any(is_ambiguous(cell) for cells in figures for cell in cells.values):
+        builder.answer("Decimal mark", next(name for name, mark in MARKS.items() if mark == builder.mark))

@@ -1,0 +1,176 @@
+"""The row that heads a table of stock: where text gives way to figures, in any language."""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from xlsizer.model.schema import ITEMS, TableKind
+from xlsizer.model.settings import Settings
+from xlsizer.readers.cells import Cell, is_error
+from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Grid, Row
+from xlsizer.readers.cells.numbers import is_figure, number
+from xlsizer.readers.cells.stamps import YEARS, is_label, stamp
+from xlsizer.readers.cells.words import PALLETS, TIME_UNITS, Words, words
+from xlsizer.readers.tables.headings import declared_names
+from xlsizer.readers.tables.table import figure_and_unit
+
+#: How far the words bear the cells out: not at all; some are known; they name what the table needs.
+UNWORDED, WORDED, SURE = range(3)
+_STOCK_WORDS = ("stock", "quantity", "closing", "in", "out", "case", "each", *PALLETS)
+#: How many rows below show what a column holds; and how many rows of figures show that the table has begun.
+_BELOW, _BODY = 12, 3
+
+
+class Headings(NamedTuple):
+    position: int
+    wording: int
+
+
+def find_headings(kind: TableKind, grid: Grid, settings: Settings) -> Headings | None:
+    """Find the row that looks most like headings, and the first of equals. Return None if the figures have none."""
+    by_position = grid.first_rows(MAX_TITLE_ROWS + 1 + _BELOW)
+    positions, rows = list(by_position), list(by_position.values())
+    values = [_value_columns(cells) for cells in rows[: _BELOW + 2]]
+    widest = max(map(len, rows), default=1)
+    best, best_score, body_rows = None, 0.0, 0
+    for index, cells in enumerate(rows[: MAX_TITLE_ROWS + 1]):
+        values += map(_value_columns, rows[len(values) : len(values) + 1])
+        below = slice(index + 1, min(index + 1 + _BELOW, len(values)))
+        numeric = _mostly_values(cells, rows[below], values[below])
+        score, wording = _as_headings(kind, cells, numeric, declared_names(kind, cells, settings), min(grid.columns))
+        if score and (wording == SURE or body_rows < _BODY):
+            score += 3 * len(cells) / widest + 3 * any(values[below][:1])
+            if score > best_score:
+                best, best_score, body_rows = Headings(positions[index], wording), score, 0
+        elif values[index] and 2 * len(cells) > widest:
+            body_rows += 1
+        if (
+            best
+            and 2 * len(by_position[best.position]) > widest
+            and body_rows >= (1 if best.wording == SURE else _BODY)
+        ):
+            break
+    return best
+
+
+def _value_columns(cells: Row) -> set[int]:
+    return {column for column, cell in cells.items() if is_value(cell)}
+
+
+def _mostly_values(cells: Row, rows_below: list[Row], values_below: list[set[int]]) -> set[int]:
+    """Return the columns of a row under which most cells are figures or dates."""
+    return {
+        column
+        for column in cells
+        if 2 * sum(column in values for values in values_below) > sum(column in row for row in rows_below)
+    }
+
+
+def is_value(cell: Cell) -> bool:
+    """Tell whether the cell is a figure or a date."""
+    if not isinstance(cell, str):
+        return not isinstance(cell, bool)
+    return is_figure(cell) or is_error(cell) or _is_dated(cell) or bool(figure_and_unit(cell)[1])
+
+
+class _Candidate(NamedTuple):
+    """What there is to know of a row that may be the headings."""
+
+    #: The declared columns that it names, and the words of each of its texts.
+    names: set[str]
+    texts: list[Words]
+    has_periods: bool
+    has_date: bool
+    #: How many of its texts stand over figures or dates, and how many of its other cells are figures themselves.
+    texts_over_figures: int
+    figures: int
+
+
+def _candidate(kind: TableKind, cells: Row, numeric: set[int], names: set[str], edge: int) -> _Candidate:
+    across = [] if kind is ITEMS or {"Date", "Stock"} <= names else periods_across(cells, edge)
+    others = {column: cell for column, cell in cells.items() if column not in across and not is_error(cell)}
+    texts = {column: words(cell) for column, cell in others.items() if isinstance(cell, str) and not is_value(cell)}
+    has_date = "Date" in names or any(
+        text.say("date", *TIME_UNITS) for column, text in texts.items() if column in numeric or not text.unknown
+    )
+    return _Candidate(
+        names, list(texts.values()), bool(across), has_date, len(numeric & texts.keys()), len(others) - len(texts)
+    )
+
+
+def _as_headings(kind: TableKind, cells: Row, numeric: set[int], names: set[str], edge: int) -> tuple[float, int]:
+    """Return a row's score as headings, which is 0 if it cannot be them, and its wording.
+
+    `numeric` are the columns with figures or dates below, and `edge` is the sheet's first column.
+    """
+    row = _candidate(kind, cells, numeric, names, edge)
+    if row.figures and not _may_hold_figures(kind, row):
+        return 0, UNWORDED
+    wording = _item_list_wording(row) if kind is ITEMS else _history_wording(row)
+    if not row.texts_over_figures:
+        is_known = bool(names) or any(text.meanings and not text.unknown for text in row.texts)
+        if wording == UNWORDED or (not row.has_periods and (numeric or not is_known)):
+            return 0, wording
+    known = max(sum(bool(text.meanings) for text in row.texts), len(names))
+    return 1 + 2 * min(known, 3) + 4 * (wording == SURE) + 4 * row.has_periods + min(row.texts_over_figures, 2), wording
+
+
+def _may_hold_figures(kind: TableKind, row: _Candidate) -> bool:
+    """Figures head columns only as item codes beside a date, or as a stray among many words."""
+    is_named = not row.names.isdisjoint({"Date", *kind.telling})
+    return is_named or (row.has_date and not row.has_periods) or row.texts_over_figures > 2 * row.figures
+
+
+def _item_list_wording(row: _Candidate) -> int:
+    if not row.names.isdisjoint(ITEMS.telling) or any(map(_names_a_range, row.texts)):
+        return SURE
+    return WORDED if any(text.say("item") for text in row.texts) else UNWORDED
+
+
+def _history_wording(row: _Candidate) -> int:
+    has_stock = "Stock" in row.names or any(text.say(*_STOCK_WORDS) for text in row.texts)
+    if row.has_periods or "Date" in row.names or (row.has_date and (has_stock or row.texts_over_figures)):
+        return SURE
+    return WORDED if has_stock or any(text.say("item", "lot", "pallet_id", "code") for text in row.texts) else UNWORDED
+
+
+def _names_a_range(wording: Words) -> bool:
+    return wording.say("max", "lot_size", "demand", "ti") or (wording.say("per") and wording.say(*PALLETS))
+
+
+def _is_dated(text: str) -> bool:
+    """Tell a cell of data such as FY24 P01 from a heading such as Stock 2024 or P1."""
+    parts = stamp(text) if re.search(r"\d\d", text) else None
+    return parts is not None and bool(parts.year) and any((*parts[1:5], parts.number)) and not parts.rest
+
+
+def periods_across(cells: Row, edge: int) -> list[int]:
+    """Return the columns that this row heads with periods, if there are several."""
+    labelled = [column for column, cell in cells.items() if is_label(cell) or is_error(cell)]
+    if sum(is_label(cells[column]) for column in labelled) > 1:
+        return labelled
+    figures = {column: number(cell, ".") for column, cell in cells.items() if is_figure(cell)}
+    values = list(dict.fromkeys(figures.values()))
+    if len(values) < 2 or min(figures) == edge:
+        return []
+    texts = (cell for column, cell in cells.items() if column not in figures and isinstance(cell, str))
+    return list(figures) if _are_periods(values, beside_known_word=any(words(text).meanings for text in texts)) else []
+
+
+def _are_periods(values: list[float], *, beside_known_word: bool) -> bool:
+    """Tell whether numbers are successive years, a count from 1, or coded dates."""
+    steps = {later - earlier for earlier, later in pairwise(values)}
+    are_years = steps in ({1}, {-1}) and all(value in YEARS for value in values)
+    are_counted = beside_known_word and steps == {1} and values[0] == 1
+    are_coded = len({step > 0 for step in steps}) == 1 and all(_is_coded_date(value, steps) for value in values)
+    return are_years or are_counted or are_coded
+
+
+def _is_coded_date(value: float, steps: set[float]) -> bool:
+    """Tell whether a number is such as 202401 or 20240131, or one of Excel's day numbers in an even run."""
+    parts = stamp(value)
+    return (
+        parts is not None
+        and not parts.is_bare
+        and (value > 100_000 or max(steps) - min(steps) <= 3 < len(steps) + max(steps))
+    )

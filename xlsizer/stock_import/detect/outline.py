@@ -1,0 +1,231 @@
+"""Where the table stands on its sheet: its headings, its own rows and columns, and any blocks side by side."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from xlsizer.issues import Severity
+from xlsizer.messages import Message
+from xlsizer.model.names import key
+from xlsizer.readers.cells import is_blank, text_of
+from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Row
+from xlsizer.readers.cells.numbers import is_figure
+from xlsizer.readers.cells.stamps import is_label
+from xlsizer.readers.cells.words import TIME_UNITS
+from xlsizer.readers.tables.extent import ACROSS, BLOCKS, END, GROUPS, runs_of
+from xlsizer.readers.tables.tidy import footnotes_start
+from xlsizer.stock_import.detect import groups
+from xlsizer.stock_import.detect.builder import LayoutBuilder
+from xlsizer.stock_import.detect.headings import find_headings, is_value, periods_across
+from xlsizer.stock_import.detect.multirow_header import header_rows, period_columns
+from xlsizer.stock_import.layout import COUNT, DATE, ITEMS, MOVEMENTS
+
+
+def find_outline(builder: LayoutBuilder) -> None:
+    if "Heading rows" not in builder.stated:
+        _find_heading_rows(builder)
+    builder.layout = builder.stated.with_geometry(builder.layout, builder.sheet)
+    first = min(run[0] for run in (*builder.layout.heading_rows, *builder.layout.data_rows, (END, END)))
+    above = builder.sheet.filled_rows[builder.sheet.filled_rows < first][::-1][:MAX_TITLE_ROWS]
+    builder.titles = [cell for row in above.tolist() for cell in builder.sheet.row(row).values()]
+    _take_given(builder)
+    _find_periods_across(builder)
+    builder.columns = _own_columns(builder)
+    _tidy(builder)
+    if len(builder.frame):
+        if not builder.across and "Column blocks" not in builder.stated:
+            _find_blocks(builder)
+        groups.find_groups(builder)
+    extra = [column for column in (GROUPS, BLOCKS) if builder.frame.may_have(column)]
+    builder.columns = (
+        [column for column in builder.frame.columns if column in {*builder.columns, *extra}]
+        if extra
+        else builder.columns
+    )
+    _take_given(builder)
+    builder.find_mark()
+
+
+def _take_given(builder: LayoutBuilder) -> None:
+    given = builder.stated.roles(builder.layout.form, builder.frame)
+    if builder.layout.form == COUNT:
+        given[DATE] = ()
+    builder.given = set(given)
+    builder.change(
+        columns={role: columns for role, columns in given.items() if columns},
+        filters=builder.stated.filters(builder.frame),
+    )
+    if builder.layout.form == MOVEMENTS:
+        builder.change(directions=builder.stated.directions())
+
+
+def _find_heading_rows(builder: LayoutBuilder) -> None:
+    sheet, grid = builder.sheet, builder.sheet.grid
+    headings = find_headings(builder.kind, grid, builder.stated.settings)
+    data = builder.stated.rows("Data rows")
+    if headings is None or (data and grid.rows[headings.position] >= data[0][0]):
+        rows = grid.first_rows(MAX_TITLE_ROWS)
+        start = next((index for index, cells in rows.items() if any(map(is_value, cells.values()))), next(iter(rows)))
+        builder.change(data_rows=((grid.rows[start], END),))
+        return
+    row = grid.rows[headings.position]
+    across = _may_run_across(builder, row)
+    first = header_rows(sheet, row, may_run_across=across)
+    is_plain = first[0] == first[1] and not (across and periods_across(sheet.row(row), min(grid.columns)))
+    later = _later_headings(builder, first[1], is_across=across)
+    runs = [
+        first,
+        *((index, index) if is_plain else header_rows(sheet, index, may_run_across=across) for index in later),
+    ]
+    builder.change(heading_rows=tuple(dict.fromkeys(runs)), data_rows=((first[1] + 1, END),))
+    if later:
+        _find_block_titles(builder)
+    alike = [
+        index
+        for index, cells in grid.first_rows(MAX_TITLE_ROWS).items()
+        if index < headings.position and _is_like(cells, sheet.row(first[1] + 1))
+    ]
+    if len(alike) > 2:
+        builder.warn(
+            Message("figures-above-headings", row=first[0] + 1),
+            Severity.HIGH,
+        )
+
+
+def _is_like(above: Row, below: Row) -> bool:
+    """Tell whether a row above the headings has figures just where the first row under them has."""
+    shapes = [{column: is_figure(cell) for column, cell in cells.items()} for cells in (above, below)]
+    return shapes[0] == shapes[1] and any(shapes[0].values())
+
+
+def _may_run_across(builder: LayoutBuilder, row: int) -> bool:
+    """Tell whether periods may run across the columns.
+
+    Beside a column of dates, headings such as 2023 or May are items, not periods.
+    """
+    below = builder.sheet.row(row + 1)
+    dates = [c for c, cell in builder.sheet.row(row).items() if builder.kind.vocabulary.find(text_of(cell)) == DATE]
+    has_dates = any(is_label(below.get(column, "")) or is_figure(below.get(column, "")) for column in dates)
+    return builder.layout.form != ITEMS and not has_dates
+
+
+def _later_headings(builder: LayoutBuilder, row: int, *, is_across: bool) -> list[int]:
+    """Find the rows where the headings stand again, perhaps over other periods."""
+    sheet, cells = builder.sheet, builder.sheet.row(row)
+    edge = min(sheet.grid.columns)
+    periods = periods_across(cells, edge) if is_across else []
+    column = periods[0] if periods else max(cells, key=lambda column: len(set(sheet.column(column)[:200])) < 50)
+    is_dated = bool(periods) and is_label(cells[column])
+    alike = sheet.column(column).where(is_label if is_dated else lambda cell: cell == cells[column])
+    labels = {index: key(text_of(cell)) for index, cell in cells.items()}
+
+    def is_heading(index: int) -> bool:
+        if periods:
+            return bool(periods_across(sheet.row(index), edge))
+        return labels == {column: key(text_of(cell)) for column, cell in sheet.row(index).items()}
+
+    later = [index for index in sheet.rows[alike].tolist() if index > row and is_heading(index)]
+    return [index for index, following in pairwise([*later, -1]) if following != index + 1]
+
+
+def _find_block_titles(builder: LayoutBuilder) -> None:
+    """Find the titles of blocks.
+
+    A lone text just above each run of headings names its block, unless it only numbers the pages.
+    """
+    sheet, titles = builder.sheet, {}
+    for top, _ in builder.layout.heading_rows:
+        row = next((index for index in range(top - 1, top - 4, -1) if sheet.row(index)), None)
+        if row is not None and len(cells := sheet.row(row)) == 1:
+            titles[row] = re.sub(r"(?i)(page|seite)\W*\d+", "", text_of(next(iter(cells.values()))))
+    if (
+        len(titles) == len(builder.layout.heading_rows)
+        and len(set(titles.values())) > 1
+        and "Group rows" not in builder.stated
+    ):
+        builder.change(group_rows=runs_of(sorted(titles)))
+    else:
+        builder.leave_out_rows(
+            np.array([row for row in titles if row > builder.layout.heading_rows[0][0]], np.intp), "a title"
+        )
+
+
+def _find_periods_across(builder: LayoutBuilder) -> None:
+    layout = builder.layout
+    is_ruled_out = DATE in builder.given and ACROSS not in layout.of(DATE) and layout.form != COUNT
+    if is_ruled_out or not layout.heading_rows or not _may_run_across(builder, layout.heading_rows[0][1]):
+        return
+    bands = zip(layout.heading_rows[:200], builder.frame.bands, strict=False)
+    builder.across = sorted({column for run, band in bands for column in period_columns(builder.sheet, run, band)})
+    if layout.form == COUNT and "Stock" in builder.given:
+        builder.across = []
+
+
+def _own_columns(builder: LayoutBuilder) -> list[int]:
+    """Return the table's columns, without notes beside it: columns that are mostly blank, and have no heading or stand
+    apart.
+    """
+    frame, grid = builder.frame, builder.sheet.grid
+    columns = [column for column in frame.columns if column >= 0]
+    headed = {column for column in columns if frame.heading(column)} or set(columns)
+    width = (
+        max(grid.widths[row] for row in builder.layout.heading_rows[0])
+        if len(grid.widths) and headed != {*columns}
+        else END
+    )
+    filled = {column: int((~frame.cells(column).blank()).sum()) for column in columns}
+    most, first = max(filled.values()), min(headed)
+    apart = next(column for column in sorted(headed) if column + 1 not in headed)
+    named = {*builder.layout.named, *builder.across}
+
+    def is_own(column: int) -> bool:
+        if column in named or (frame.heading(column) and column <= apart):
+            return True
+        wording = builder.words(column)
+        is_known = (wording.meanings and not wording.unknown) or builder.synonym(column)
+        is_outer_label = first - 3 <= column < first and len(frame) and not is_blank(frame.cells(column)[0])
+        is_near = column in headed or (first - 3 <= column <= max(headed) + 1 and column < width)
+        return bool(is_known or is_outer_label or (is_near and 2 * filled[column] > most))
+
+    return list(filter(is_own, columns)) or columns[:1]
+
+
+def _tidy(builder: LayoutBuilder) -> None:
+    frame = builder.frame
+    counts = groups.filled_counts(builder)
+    rows = np.flatnonzero(counts)
+    ends = rows[-200:]
+    start = (
+        footnotes_start(
+            [frame.cells(column).take(ends) for column in builder.columns[:200]], counts[ends], frame.rows[ends]
+        )
+        if len(builder.columns) <= 200
+        else len(ends)
+    )
+    builder.leave_out_rows(frame.rows[counts == 0], "a note beside the table")
+    if builder.leave_out_rows(frame.rows[ends[start:]], "a note under the table"):
+        first = frame.rows[ends[start]] + 1
+        builder.warn(Message("footnote-left-out", row=first), Severity.LOW)
+
+
+def _find_blocks(builder: LayoutBuilder) -> None:
+    """Find blocks that stand side by side.
+
+    The table may repeat its columns, each block starting with its own dates or items.
+    """
+    columns, wordings = builder.columns, [builder.words(column) for column in builder.columns]
+    if not wordings[0].say("date", "item", *TIME_UNITS) or (wordings[0].say("item") and wordings[0].unknown):
+        return
+    width = next((index for index in range(2, len(wordings)) if wordings[index].meanings == wordings[0].meanings), 0)
+    if (
+        not width
+        or len(wordings) % width
+        or any(wording.meanings != wordings[index % width].meanings for index, wording in enumerate(wordings))
+    ):
+        return
+    if wordings[0].say("item") and key(builder.heading(columns[0])) != key(builder.heading(columns[width])):
+        return
+    builder.change(blocks=tuple(columns[::width]))
+    builder.columns = columns[:width]
+    builder.log.note(builder.sheet.name, Message("column-blocks", count=len(columns) // width))

@@ -1,0 +1,200 @@
+"""The evidence for and against each column of figures being the stock, from its cells and from its heading."""
+
+import re
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+
+from xlsizer.core.numerics import Floats
+from xlsizer.readers.cells import text_of
+from xlsizer.readers.cells.column import combinations_among
+from xlsizer.readers.cells.words import mentions_total
+from xlsizer.stock_import.detect import figures
+from xlsizer.stock_import.detect.builder import SAMPLE, LayoutBuilder
+from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role
+from xlsizer.stock_import.detect.measures import suspects_by_arithmetic
+from xlsizer.stock_import.evidence.arithmetic import FEW, PROOF, average_among, sums_among
+from xlsizer.stock_import.layout import DATE, ITEM
+
+_SUM, _CODE = "the sum of others", "a code"
+_ORDER = {figures.STOCK: 0, figures.QUANTITY: 2, figures.TOTAL: 3, figures.UNKNOWN: 4, figures.STATUS: 5}
+
+
+class ColumnRanking:
+    def __init__(self, builder: LayoutBuilder, candidates: list[int]) -> None:
+        self._draft = builder
+        #: What each candidate's heading says that it is.
+        self.roles = {column: figure_role(builder.words(column)) for column in candidates}
+
+    def figures(self, column: int) -> Floats:
+        return np.nan_to_num(self._draft.first_values(column))
+
+    @cached_property
+    def _times(self) -> Floats:
+        records = self._draft.records((next(iter(self.roles)),))
+        times = np.zeros(len(self._draft.frame))
+        times[records.rows] = records.times
+        return times
+
+    @property
+    def has_a_row_for_each_item(self) -> bool:
+        """Tell whether the table has one row for each item.
+
+        If so, its columns are different figures about an item, and not items themselves.
+        """
+        return ITEM in self._draft.layout or DATE not in self._draft.layout or not np.ptp(self._times)
+
+    def _block(self, columns: list[int]) -> Floats:
+        return np.array([self.figures(column) for column in columns])
+
+    def summaries(self) -> list[int]:
+        """Return the columns that are headed as, or shown to be, the total or the average of the others."""
+        columns = list(self.roles)
+        block = self._block(columns)
+        worded = [index for index, column in enumerate(columns) if self._is_worded_as_summary(column)]
+        plain = [index for index in range(len(columns)) if index not in worded]
+        summaries = {index for index in worded if plain and self._is_plainly_summary(block, index, plain)}
+        if self._draft.layout.answer("Subtotals") != "count":
+            summaries |= _sums_of_others(block, summaries, worded)
+        return [columns[index] for index in sorted(summaries)]
+
+    def _is_worded_as_summary(self, column: int) -> bool:
+        return mentions_total(self._draft.heading(column)) or self.roles[column] == figures.AVERAGE
+
+    def _is_plainly_summary(self, block: Floats, index: int, plain: list[int]) -> bool:
+        heading = self._draft.words(list(self.roles)[index])
+        if heading.say("total", "average") and not heading.unknown:
+            return True
+        return heading.say("average") and average_among(block, plain, index)
+
+    def doubts(self, columns: list[int]) -> dict[int, str]:
+        """Say why some of these columns cannot just be added to the others."""
+        block = self._block(columns)
+        order = np.argsort(self._times[:SAMPLE], kind="stable")
+        doubts = {columns[index]: why for index, why in suspects_by_arithmetic(block[:, order]).items()}
+        money = self._money() if len(columns) <= FEW else {}
+        doubts |= {
+            column: why for column, why in money.items() if column in columns and self.roles[column] == figures.UNKNOWN
+        }
+        may_count_dates = len(columns) > 1 and len(np.unique(self._times[:SAMPLE])) > 3
+        for index, column in enumerate(columns):
+            if self._is_headed_as_other(column, is_one_of_many=len(columns) > FEW):
+                doubts[column] = self.roles[column]
+            elif may_count_dates and _counts_dates(block[index][order]):
+                doubts[column] = "a count of the dates"
+        return doubts | ({columns[total.series]: _SUM for total in sums_among(block)} if len(columns) > 2 else {})
+
+    def _is_headed_as_other(self, column: int, *, is_one_of_many: bool) -> bool:
+        """Tell whether a column's heading says that it is something other than stock."""
+        role = self.roles[column]
+        is_an_items_name = role == figures.OTHER_FIGURE and self._draft.words(column).unknown and is_one_of_many
+        is_no_total = role == figures.TOTAL and not mentions_total(self._draft.heading(column))
+        return role not in STOCK_LIKE and not is_an_items_name and not is_no_total
+
+    @cached_property
+    def against(self) -> dict[int, str]:
+        """Return all that speaks against a column.
+
+        What only its cells show does not count against one headed as stock.
+        """
+        columns = list(self.roles)
+        shown = {column: why for column in columns[:200] if (why := self._not_a_quantity(column))} | self._money()
+        unworded = {column: why for column, why in shown.items() if self.roles[column] != figures.STOCK}
+        return unworded | self.doubts(columns)
+
+    def ranked(self) -> list[int]:
+        """Return the candidate columns, with the likeliest first."""
+        return sorted(self.roles, key=self._rank)
+
+    def _rank(self, column: int) -> tuple[float, ...]:
+        wording, role, why = self._draft.words(column), self.roles[column], self.against.get(column)
+        is_plainly_stock = role == figures.STOCK and not wording.unknown
+        # A sum of other columns is all the stock.
+        is_sum = why in (_SUM, figures.TOTAL) and role in _ORDER and column not in self._money()
+        is_doubted = why is not None and not is_sum and not is_plainly_stock
+        order = min(_ORDER.get(role, 6), 1 if is_sum else 6)
+        has_decimals = self._draft.cells(column).share(lambda cell: re.search(r"[.,]\d\d?$", text_of(cell))) > 0
+        is_qualified = wording.say("free") or (role == figures.STOCK and not is_plainly_stock)
+        mostly_zero = (self.figures(column) == 0).mean() > 0.7
+        return is_doubted, not wording.say("pallet"), order, is_qualified, mostly_zero, has_decimals
+
+    def codes(self) -> list[int]:
+        """Return the columns that name things by number."""
+        unknown = [column for column, role in self.roles.items() if role == figures.UNKNOWN][:FEW]
+        return [column for column in unknown if self._not_a_quantity(column) == _CODE]
+
+    def _not_a_quantity(self, column: int) -> str:
+        """Say what a column's cells show it to be, if that is not a quantity."""
+        values = self.figures(column)
+        if not values.any():
+            return "empty"
+        if len(values) < 4:
+            return ""
+        if set(np.unique(values).tolist()) <= {0, 1}:
+            return "a yes or no"
+        if not (values % 1).any() and (meaning := self._meaning_of_whole_numbers(column, values)):
+            return meaning
+        return "the same on every date" if self._is_fixed_for_each_item(column) else ""
+
+    def _meaning_of_whole_numbers(self, column: int, values: Floats) -> str:
+        lowest, highest, steps = values.min(), values.max(), np.diff(values)
+        if DATE not in self._draft.layout and (steps > 0).all() and np.median(steps) < 3:
+            return "a row number"
+        has_leading_zero = self._draft.cells(column).share(lambda cell: re.match(r"0\d", text_of(cell)))
+        is_one_length = lowest >= 10_000 and len(f"{lowest:.0f}") == len(f"{highest:.0f}")
+        if has_leading_zero or np.median(values) > 1e8 or (is_one_length and self.has_a_row_for_each_item):
+            return _CODE
+        return "a year" if lowest >= 1990 and highest <= 2100 else ""
+
+    def _is_fixed_for_each_item(self, column: int) -> bool:
+        builder = self._draft
+        if ITEM not in builder.layout or builder.layout.column(ITEM) < 0 or len(np.unique(self._times)) < 3:
+            return False
+        items = builder.frame.labels(builder.layout.column(ITEM))
+        pairs = combinations_among(len(builder.frame), items.codes, builder.cells(column).codes)
+        return pairs == len(items.names) and 2 * pairs < len(builder.frame)
+
+    def _money(self) -> dict[int, str]:
+        """Find the columns that hold money.
+
+        A product of two columns is a value, and the factor with cents, or else the larger, is a price.
+        """
+        reasons: dict[int, str] = {}
+        columns = {column: self.figures(column)[:200] for column in list(self.roles)[:FEW]}
+        for a, b, value in permutations(columns, 3):
+            held = columns[value] != 0
+            is_telling = len(np.unique(columns[a][held])) > 1 and len(np.unique(columns[b][held])) > 2
+            if is_telling and np.isclose(columns[a] * columns[b], columns[value], rtol=5e-3)[held].mean() > 0.9:
+                price = max(
+                    a,
+                    b,
+                    key=lambda c: (self.roles[c] == figures.VALUE, bool((columns[c] % 1).any()), columns[c].mean()),
+                )
+                reasons |= {value: figures.VALUE, price: "a price"}
+        has_whole = any(values.any() and not (values % 1).any() for values in columns.values())
+        for column, column_values in columns.items() if has_whole else ():
+            in_cents = (
+                np.allclose(column_values * 100, np.round(column_values * 100))
+                and (np.round(column_values * 100) % 10 != 0).mean() > 0.3
+            )
+            if in_cents and self.roles[column] == figures.UNKNOWN:
+                reasons.setdefault(column, "a price")
+        return reasons
+
+
+def _counts_dates(values: Floats) -> bool:
+    """Tell whether the figures only number the dates, or give their year."""
+    steps = np.diff(values)
+    is_year = values.min() >= 1990 and values.max() <= 2100 and set(steps.tolist()) <= {0, 1}
+    return is_year or bool(((steps == 1) | (values[1:] == 1)).all())
+
+
+def _sums_of_others(block: Floats, excluded: set[int], worded: list[int]) -> set[int]:
+    """Return the series that add up others. One that is `worded` as a total needs less evidence."""
+    rest = [index for index in range(len(block)) if index not in excluded]
+    return {
+        rest[total.series]
+        for total in sums_among(block[rest])
+        if total.evidence > PROOF or rest[total.series] in worded
+    }

@@ -1,0 +1,91 @@
+"""Which sheets hold stock, and of what kind. A file's name never decides that."""
+
+from typing import NoReturn
+
+from xlsizer.errors import InputError
+from xlsizer.issue_log import IssueLog
+from xlsizer.issues import Issue, Place, choice
+from xlsizer.messages import Message
+from xlsizer.model.schema import HISTORY, ITEMS, MOVEMENTS, TableKind
+from xlsizer.model.settings import Settings
+from xlsizer.phrasing import count
+from xlsizer.readers.cells import text_of
+from xlsizer.readers.cells.grid import Grid, Row
+from xlsizer.readers.cells.words import Words, words
+from xlsizer.readers.tables.headings import declared_names
+from xlsizer.stock_import.detect.headings import SURE, WORDED, find_headings
+
+
+def heading_score(kind: TableKind, grid: Grid, settings: Settings) -> int:
+    """Return how well the sheet's headings fit that kind of table, or -1 if it has none."""
+    headings = find_headings(kind, grid, settings)
+    return headings.wording if headings else -1
+
+
+def kind_by_headings(grid: Grid, settings: Settings) -> TableKind | None:
+    """Tell from its headings whether a table is Items, History or Movements. Return None if no word tells."""
+    history, as_items = find_headings(HISTORY, grid, settings), heading_score(ITEMS, grid, settings)
+    if history is None or history.wording < WORDED:
+        return ITEMS if as_items >= WORDED else None
+    cells = grid.row(history.position)
+    headings = [words(text_of(cell)) for cell in cells.values()]
+    has_stock, is_dated = any(map(_names_stock, headings)), history.wording == SURE
+    is_dated_stock = is_dated and (has_stock or "Stock" in declared_names(HISTORY, cells, settings))
+    if as_items == SURE and not is_dated_stock and (_has_range(cells, settings) or not has_stock):
+        return ITEMS
+    return MOVEMENTS if any(map(_names_movement, headings)) and is_dated and not has_stock else HISTORY
+
+
+def _names_stock(heading: Words) -> bool:
+    return heading.say("stock", "closing") and not heading.say("movement", "min", "max", "safety")
+
+
+def _names_movement(heading: Words) -> bool:
+    return heading.say("direction", "movement") or (heading.say("in", "out") and not heading.unknown)
+
+
+def _has_range(cells: Row, settings: Settings) -> bool:
+    is_worded = any(words(text_of(cell)).say("max", "lot_size", "demand") for cell in cells.values())
+    return is_worded or not declared_names(ITEMS, cells, settings).isdisjoint(ITEMS.telling)
+
+
+def chosen_sheets(kind: TableKind, book: str, grids: list[Grid], settings: Settings, log: IssueLog) -> list[Grid]:
+    """Choose the sheet to read, or several to stack."""
+    answers = [answer.casefold() for answer in settings.texts("Stock sheet")]
+    if len(grids) < 2:
+        return grids
+    if named := [grid for grid in grids if grid.name.casefold() in answers]:
+        return named
+    fits = [heading_score(kind, grid, settings) for grid in grids]
+    likely = [grid for grid, fit in zip(grids, fits, strict=True) if fit == max(fits)]
+    if "all" not in answers and len(likely) > 1:
+        _ask_which_sheet(kind, book, likely, settings, are_sure=max(fits) == SURE)
+    if others := [repr(grid.name) for grid, fit in zip(grids, fits, strict=True) if 0 <= fit < max(fits)]:
+        log.note(book, Message("sheets-not-read", sheets=others))
+    return likely
+
+
+def _ask_which_sheet(kind: TableKind, book: str, grids: list[Grid], settings: Settings, *, are_sure: bool) -> NoReturn:
+    choices = [choice(f"{grid.name} ({count(len(grid.rows), 'row')})", "Stock sheet", grid.name) for grid in grids]
+    stacked = choice(f"All {len(grids)}, one after the other", "Stock sheet", "all")
+    are_alike = are_sure and len({_headings(kind, grid, settings) for grid in grids}) == 1
+    choices.insert(0 if are_alike else len(choices), stacked)
+    raise InputError(Issue(Message("which-sheet"), Place(book), tuple(choices)))
+
+
+def _headings(kind: TableKind, grid: Grid, settings: Settings) -> frozenset[frozenset[str]]:
+    """Return what the headings mean, so that those of one year are like those of the next."""
+    headings = find_headings(kind, grid, settings)
+    return frozenset(
+        words(text_of(cell)).meanings for cell in (grid.row(headings.position).values() if headings else ())
+    )
+
+
+def heading_position(kind: TableKind, grid: Grid, settings: Settings) -> int | None:
+    """Return where the headings of a selected range stand, or None if it has none.
+
+    Headings in no known word count only if they are all text, and at the top.
+    """
+    headings = find_headings(kind, grid, settings)
+    is_plain = headings and not headings.position and len(grid.columns) > 1 and len(grid.row(0)) == len(grid.columns)
+    return headings.position if headings and (headings.wording >= WORDED or is_plain) else None

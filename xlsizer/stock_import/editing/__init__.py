@@ -1,0 +1,257 @@
+"""A planner's editing of how some exports are read. Each change is a setting, and no file is read twice."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from xlsizer.errors import InputError
+from xlsizer.issues import Issue
+from xlsizer.model.fields import BY_TABLE
+from xlsizer.model.settings import for_table
+from xlsizer.progress import Progress, no_progress
+from xlsizer.readers.cells import column_number
+from xlsizer.readers.formats import FileBook, open_book
+from xlsizer.readers.settings import name_and_table
+from xlsizer.stock_import.editing import changes
+from xlsizer.stock_import.editing.annotated import NOT_READ, AnnotatedSheet
+from xlsizer.stock_import.editing.fields import (
+    FORMS,
+    LABELS,
+    Field,
+    name_of,
+    picker,
+    question_field,
+    subject_of,
+    without_figures,
+)
+from xlsizer.stock_import.editing.memory import Memory
+from xlsizer.stock_import.exports import Finder
+from xlsizer.stock_import.importing import Imported, add_import_settings, as_table
+from xlsizer.stock_import.layout import MOVEMENTS, SITE
+from xlsizer.stock_import.preview import Preview, preview_files
+from xlsizer.stock_import.reader import DetectedTable
+
+__all__ = ["NOT_READ", "AnnotatedSheet", "Editor", "Field", "Memory", "View"]
+
+__all__ = ["NOT_READ", "Editor", "Field", "Marked", "View"]
+_MAX_SITES = 500
+
+
+class View(NamedTuple):
+    """All that there is to show."""
+
+    table: AnnotatedSheet | None
+    fields: list[Field]
+    #: Those that are about a column or some rows. The others stand in `fields`.
+    doubts: list[Field]
+    #: Empty where `faults` stand in the way.
+    sentence: str
+    levels: list[tuple[str, float]]
+    is_series: bool
+    faults: list[str]
+    warnings: list[str]
+    notes: list[str]
+
+
+class Editor:
+    def __init__(self, paths: Sequence[Path], memory: Memory, progress: Progress = no_progress) -> None:
+        self._paths, self._memory, self._progress = paths, memory, progress
+        self._files: list[FileBook] = []
+        self._finder = Finder()
+        #: What the planner has said, by its subject; and the doubts that they have answered, which stay in sight.
+        self._settings: dict[str, tuple[str, str]] = {}
+        self._answered: dict[str, Issue] = {}
+        self._look: Preview | None = None
+        self._table: AnnotatedSheet | None = None
+        self._shown, self._is_recalled = 0, False
+
+    def start(self) -> View:
+        self._files = [open_book(path, self._progress) for path in self._paths]
+        recalled = self._memory.recall(self._files)
+        self._settings, self._is_recalled = {subject_of(*pair): pair for pair in recalled}, bool(recalled)
+        view = self._read()
+        return view if view.sentence or not recalled else self.start_again()
+
+    def start_again(self) -> View:
+        self._files = self._files or [open_book(path, self._progress) for path in self._paths]
+        self._settings, self._answered, self._is_recalled = {}, {}, False
+        return self._read()
+
+    def set_role(self, column: int, role: str) -> View:
+        return self._change(changes.with_role(self._table, column, role) if self._table else {})
+
+    def set_headings(self, row: int, *, joins: bool) -> View:
+        return self._change(changes.with_headings(self._table, row, joins=joins) if self._table else {})
+
+    def toggle_row(self, row: int) -> View:
+        return self._change(changes.with_row_toggled(self._table, row) if self._table else {})
+
+    def set(self, field: Field, value: int | str) -> View:
+        """Set a field to one of its options, or to what was typed."""
+        if field.name == "File":
+            self._shown = int(value)
+            return self._view()
+        pairs = field.settings[value] if isinstance(value, int) else [(field.name, value)]
+        for doubt in self._look.doubts if self._look else ():
+            if name_of(doubt) == field.name and field.name not in ("Stock sheet", "Stock form"):
+                self._answered[field.name] = without_figures(doubt)
+        if field.name == "Stock form":
+            return self._change(changes.with_form(pairs[0][1]))
+        if field.name == "Stock sheet":
+            self._forget(lambda name, table: name in BY_TABLE and table in ("", self._scope), also="Site")
+            file = self._table.sheet.file if self._table and len(self._files) > 1 else ""
+            pairs = [(for_table(name, file), answer) for name, answer in pairs]
+        for name, given in pairs:
+            self._settings.pop(subject_of(for_table(name, self._scope), given), None)
+            self._say(name, given)
+        return self._read()
+
+    def confirm(self) -> Imported:
+        """Accept the stock as it was last shown. Its layouts are remembered."""
+        assert self._look is not None
+        assert self._look.stock is not None
+        table = as_table(self._look.stock, self._look.warnings, self._look.settings)
+        self._memory.keep(self._look)
+        return add_import_settings(table, self._paths, self._look.stating())
+
+    @property
+    def _scope(self) -> str:
+        """Return the name of the table in sight, where there are others."""
+        return self._look.names[self._shown] if self._look and len(self._look.names) > 1 else ""
+
+    def _say(self, name: str, value: str) -> None:
+        self._settings.pop(subject_of(name, value), None)
+        if value:
+            self._settings[subject_of(name, value)] = name, value
+
+    def _forget(self, is_stale: Callable[[str | None, str], bool], also: str = "") -> None:
+        stale = [key for key, (label, _) in self._settings.items() if label == also or is_stale(*name_and_table(label))]
+        self._settings = {key: pair for key, pair in self._settings.items() if key not in stale}
+        self._answered = {name: doubt for name, doubt in self._answered.items() if name in self._settings}
+
+    def _change(self, wanted: changes.Changes) -> View:
+        """Change a setting of the table in sight."""
+        scope = self._scope
+        self._forget(lambda name, table: name in wanted and table == scope)
+        for name, value in wanted.items():
+            self._say(for_table(name, scope), value or "")
+        return self._read()
+
+    def _read(self) -> View:
+        self._progress("Working out the stock", 0.0)
+        pairs = list(self._settings.values())
+        try:
+            self._look = preview_files(self._files, pairs, self._finder)
+        except InputError as error:  # What was typed is no figure.
+            assert self._look is not None
+            self._look = self._look._replace(stock=None, faults=error.faults, settings=pairs)
+        return self._view()
+
+    def _view(self) -> View:
+        preview = self._look
+        assert preview is not None
+        self._shown = min(self._shown, max(len(preview.tables) - 1, 0))
+        if preview.tables:
+            self._table = _marked(preview, preview.tables[self._shown])
+        questions = self._question_fields(preview)
+        fields = [
+            _with_question(field, questions.get(field.name))
+            for field in self._fields(preview, "Opening stock" in questions)
+        ]
+        stock = preview.stock
+        return View(
+            table=self._table,
+            fields=fields,
+            doubts=[question for name, question in questions.items() if name not in {field.name for field in fields}],
+            sentence=stock.sentence if stock else "",
+            levels=stock.by_date() if stock else [],
+            is_series=bool(stock and stock.history),
+            faults=[_plain(error.placed, preview) for error in preview.faults],
+            warnings=[_plain(issue.placed, preview) for issue in preview.warnings],
+            notes=["It is read as you read the last export with these headings."] * self._is_recalled,
+        )
+
+    def _question_fields(self, preview: Preview) -> dict[str, Field]:
+        """Return a field for each open question and each answered one, by its subject."""
+        questions = [
+            *self._answered.values(),
+            *preview.doubts,
+            *(error for error in preview.faults if error.open_setting),
+        ]
+        with_place = len(preview.tables) > 1
+        return {
+            name_of(question): question_field(question, preview.settings, with_place=with_place)
+            for question in questions
+        }
+
+    def _fields(self, preview: Preview, asks_for_opening: bool) -> list[Field]:
+        given = dict(preview.settings)
+        names = (
+            [table.export.sheet.file for table in preview.tables]
+            if len(self._files) == len(preview.names)
+            else preview.names
+        )
+        fields = [Field("File", LABELS["File"], options=tuple(names or [self._files[0].name]), picked=self._shown)]
+        if preview.tables:
+            fields += self._sheet_picker(preview)
+            fields.append(picker("Stock form", FORMS, preview.tables[self._shown].guess.layout.form))
+        fields += _site_picker(preview)
+        has_movements = asks_for_opening or any(table.guess.layout.form == MOVEMENTS for table in preview.tables)
+        typed = ["Opening stock"] * has_movements + ["Units per pallet"]
+        return fields + [Field(name, LABELS[name], text=given.get(name, "")) for name in typed]
+
+    def _sheet_picker(self, preview: Preview) -> Iterator[Field]:
+        sheet = preview.tables[self._shown].export.sheet
+        sheets = next(file.sheet_names for file in self._files if file.name == sheet.file)
+        if len(sheets) > 1:
+            is_stacked = sum(table.export.sheet.file == sheet.file for table in preview.tables) > 1
+            options = {name: name for name in sheets} | {"all": "All that hold stock"}
+            yield picker("Stock sheet", options, "all" if is_stacked else sheet.name)
+
+
+def _columns_of(doubt: Issue, roles: dict[int, str]) -> list[int]:
+    """Return the columns that a question is about: those with the role that it asks for, or else that of its cell."""
+    role = name_of(doubt).removesuffix(" column")
+    letters = doubt.cell.rstrip("0123456789")
+    is_placed = letters and (letters != "A" or name_of(doubt).startswith(("Stock rows", "Date order")))
+    return [column for column, column_role in roles.items() if column_role == role] or (
+        [column_number(letters)] if is_placed else []
+    )
+
+
+def _plain(text: str, current: Preview) -> str:
+    """Remove the table's name from a message. With one table in sight, its name need not start each line."""
+    for start in (
+        f"{detected.export.sheet.name}{mark} "
+        for detected in current.tables[: len(current.tables) == 1]
+        for mark in ":,"
+    ):
+        text = text.removeprefix(start)
+    return text[:1].upper() + text[1:]
+
+
+def _site_picker(preview: Preview) -> Iterator[Field]:
+    given = dict(preview.settings)
+    names = (name for table in preview.tables if SITE in table.guess.layout for name in table.table.site_names())
+    sites = list(dict.fromkeys(filter(None, names)))
+    if len(sites) > 1 or "Site" in given:
+        options = {"all": "All of them, pooled"} | {name: name for name in sites[:_MAX_SITES]}
+        yield picker("Site", options, given.get("Site", ""))
+
+
+def _marked(preview: Preview, table: DetectedTable) -> AnnotatedSheet:
+    """Mark a table's layout on its sheet, with the columns that are in question."""
+    questions = [
+        question
+        for question in preview.doubts
+        if question.sheet == table.export.sheet.name and name_of(question) not in LABELS
+    ]
+    columns = {column for question in questions for column in _columns_of(question, table.guess.layout.roles)}
+    return AnnotatedSheet(table, dict(preview.settings).get("Site", ""), columns)
+
+
+def _with_question(field: Field, question: Field | None) -> Field:
+    """Let a question about a field take its place. The form keeps its own choices, and only shows the question."""
+    if question is None:
+        return field
+    return field._replace(doubt=question.doubt) if field.name == "Stock form" else question

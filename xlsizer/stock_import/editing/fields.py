@@ -1,0 +1,79 @@
+"""What a planner may pick or type beside the grid, and the doubts, each with the answer that is in force."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from xlsizer.issues import Issue
+from xlsizer.model.settings import Pairs
+
+#: How each setting that has a field of its own is labelled. A doubt about one stands beside that field.
+LABELS = {
+    "File": "File",
+    "Stock sheet": "Sheet",
+    "Stock form": "The rows are",
+    "Site": "Site",
+    "Opening stock": "Opening stock",
+    "Units per pallet": "Units per pallet",
+}
+FORMS = {
+    "levels": "Stock on several dates",
+    "count": "One count",
+    "movements": "Movements in and out",
+    "items": "A list of items",
+}
+
+
+class Field(NamedTuple):
+    #: Its setting, and for one that has a value for each of several subjects, the subject.
+    name: str
+    label: str = ""
+    doubt: str = ""
+    #: To pick from, each with the settings that it gives. With none, it is a field to type in.
+    options: tuple[str, ...] = ()
+    settings: tuple[Pairs, ...] = ()
+    picked: int = 0
+    text: str = ""
+
+
+def subject_of(name: str, value: str) -> str:
+    """Return what a setting is about. A later answer about the same subject replaces an earlier one."""
+    plain = name.partition(" [")[0]
+    if plain == "Direction":
+        return f"{name}: {value.rpartition(':')[0]}"
+    return f"{name}: {value.partition(':')[0]}" if plain == "Stock rows" else name
+
+
+def name_of(doubt: Issue) -> str:
+    return doubt.open_setting or subject_of(*doubt.choices[0].settings[0])
+
+
+def without_figures(doubt: Issue) -> Issue:
+    """Return a choice's label without its figures, which later changes would outdate."""
+    plain = (
+        option._replace(label=re.sub(r" \([-\d.,]+(?: to [-\d.,]+)?\)$", "", option.label)) for option in doubt.choices
+    )
+    return doubt._replace(choices=tuple(plain))
+
+
+def question_field(doubt: Issue, in_force: Pairs, *, with_place: bool) -> Field:
+    settings = tuple(choice.settings for choice in doubt.choices)
+    picked = next((index for index, pairs in enumerate(settings) if {*pairs} <= {*in_force}), 0)
+    text = (
+        f"{doubt.sheet}: {doubt.message}"
+        if with_place and doubt.sheet
+        else doubt.message[:1].upper() + doubt.message[1:]
+    )
+    name = name_of(doubt)
+    if doubt.open_setting:
+        return Field(name, LABELS.get(name, name), text, text=dict(in_force).get(name, ""))
+    return Field(name, LABELS.get(name, ""), text, tuple(choice.label for choice in doubt.choices), settings, picked)
+
+
+def picker(name: str, options: Mapping[str, str], value: str) -> Field:
+    """Return a field that offers a list. `options` are labels by their value."""
+    values = [option.casefold() for option in options]
+    picked = values.index(value.casefold()) if value.casefold() in values else 0
+    return Field(
+        name, LABELS[name], "", tuple(options.values()), tuple(((name, option),) for option in options), picked
+    )

@@ -1,0 +1,133 @@
+"""All that there is to know about how one table of stock is read, as plain data and as settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from xlsizer.readers.tables.extent import (
+    ACROSS,
+    Columns,
+    Extent,
+    Rows,
+    columns_text,
+    rows_text,
+)
+
+LEVELS, MOVEMENTS, COUNT, ITEMS = "levels", "movements", "count", "items"
+
+DATE, STOCK, ITEM, SITE, CLASS, UNIT, LABEL = "Date", "Stock", "Item", "Site", "Class", "Unit", "Label"
+PALLET_ID, PER_PALLET, TI, HI = "Pallet ID", "Units per pallet", "Ti", "Hi"
+QUANTITY, DIRECTION, IN, OUT = "Quantity", "Direction", "In", "Out"
+MIN, MAX, LOT_SIZE, DEMAND, SAFETY = "Min", "Max", "Order quantity", "Demand", "Safety stock"
+ORDER_COST, HOLDING_COST, COST_RATIO, ITEM_COST = "Order cost", "Holding cost", "Cost ratio", "Item cost"
+#: The roles whose cells name things.
+NAMING = (ITEM, SITE, CLASS, UNIT, PALLET_ID, DIRECTION, LABEL)
+#: Those of which one gives an item's stock range, the most direct first.
+RANGES = (MAX, LOT_SIZE, DEMAND)
+_OF_ANY_FORM = (ITEM, SITE, UNIT, LABEL, PER_PALLET, TI, HI)
+ROLES = {
+    LEVELS: (DATE, STOCK, CLASS, PALLET_ID, *_OF_ANY_FORM),
+    COUNT: (DATE, STOCK, CLASS, PALLET_ID, *_OF_ANY_FORM),
+    MOVEMENTS: (DATE, QUANTITY, IN, OUT, DIRECTION, *_OF_ANY_FORM),
+    ITEMS: (*RANGES, MIN, SAFETY, ORDER_COST, HOLDING_COST, COST_RATIO, ITEM_COST, CLASS, *_OF_ANY_FORM),
+}
+#: The roles that several columns may share.
+SHARED = (DATE, STOCK, QUANTITY, IN, OUT, LABEL)
+
+#: The subject of a direction that holds for a whole table.
+ALL_ROWS = "all rows"
+#: Between several filters, or several directions, in one setting.
+AND = " | "
+
+
+class Filter(NamedTuple):
+    column: int
+    #: Such as "Actual", "A + B", "not Total", "not blank" or "all".
+    wanted: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    form: str = LEVELS
+    heading_rows: Rows = ()
+    data_rows: Rows = ()
+    group_rows: Rows = ()
+    fill_down: Columns = ()
+    #: The first column of each block, where the table's columns stand again to the right.
+    blocks: Columns = ()
+    #: By role.
+    columns: Mapping[str, Columns] = field(default_factory=dict)
+    filters: tuple[Filter, ...] = ()
+    #: What each Date column holds, such as "year" or "fiscal month". Empty where the cells themselves say.
+    date_parts: tuple[str, ...] = ()
+    #: Which way each label of the Direction column goes, or ALL_ROWS.
+    directions: Mapping[str, str] = field(default_factory=dict)
+    #: The other settings about this table, by name.
+    answers: Mapping[str, str] = field(default_factory=dict)
+
+    def __contains__(self, role: str) -> bool:
+        return bool(self.columns.get(role))
+
+    def of(self, role: str) -> Columns:
+        return self.columns.get(role, ())
+
+    def column(self, role: str) -> int:
+        return self.columns[role][0]
+
+    def answer(self, name: str) -> str:
+        return self.answers.get(name, "")
+
+    @property
+    def extent(self) -> Extent:
+        return Extent(
+            self.heading_rows,
+            self.data_rows,
+            self.group_rows,
+            self.fill_down,
+            self.blocks,
+            is_export=self.form != ITEMS,
+        )
+
+    @property
+    def roles(self) -> dict[int, str]:
+        """Return each column's role."""
+        return {column: role for role in reversed(ROLES[self.form]) for column in self.of(role)}
+
+    @property
+    def named(self) -> list[int]:
+        """Return the columns that have a role."""
+        return list(dict.fromkeys(column for columns in self.columns.values() for column in columns))
+
+    @property
+    def figures(self) -> list[int]:
+        """Return the columns that hold quantities or costs."""
+        return [column for role, members in self.columns.items() if role not in (DATE, *NAMING) for column in members]
+
+    @property
+    def is_across(self) -> bool:
+        return ACROSS in self.of(DATE)
+
+    @property
+    def range_role(self) -> str:
+        """Return the role of the columns that give an item's range, or "" for an item master."""
+        return next((role for role in RANGES if role in self), "")
+
+    def settings(self) -> dict[str, str]:
+        """Return the settings that state this layout."""
+        columns = {f"{role} column": columns_text(self.of(role)) for role in ROLES[self.form] if role in self}
+        always = {
+            "Layout": "stated",
+            "Stock form": self.form,
+            "Heading rows": rows_text(self.heading_rows),
+            "Data rows": rows_text(self.data_rows),
+            **({"Date column": "none"} if self.form == COUNT else {}),
+        }
+        optional = {
+            "Group rows": self.group_rows and rows_text(self.group_rows),
+            "Fill down": self.fill_down and columns_text(self.fill_down),
+            "Column blocks": self.blocks and columns_text(self.blocks),
+            "Date parts": " + ".join(self.date_parts),
+            "Stock rows": AND.join(f"{columns_text([column])}: {wanted}" for column, wanted in self.filters),
+            "Direction": AND.join(f"{label}: {way}" for label, way in self.directions.items()),
+        }
+        return always | columns | {name: str(value) for name, value in optional.items() if value} | dict(self.answers)
