@@ -42,7 +42,7 @@ def test_a_written_back_report_is_replaced_and_its_names_keep_their_cells(tmp_pa
 
 
 def differences(old, new, path=""):
-    """Yield each key of the old JSON that the new one lacks, and each figure that has changed. Texts may be reworded."""
+    """Yield each key of the old JSON that the new one lacks, and each figure that has changed. Texts may change."""
     if isinstance(old, dict):
         for key, value in old.items():
             yield from differences(value, new[key], f"{path}.{key}") if key in new else [f"{path}.{key} is missing"]

@@ -59,7 +59,7 @@ class Actions:
                 if not (more := _answer(error.faults[0])):
                     return "Cancelled. Nothing was written."
                 answers = [*(old for old in answers if old[0] != error.faults[0].open_setting), *more]
-        parts = [result.recommendation, f"The report is {report}.{show(report)}"]
+        parts = [result.advice, f"The report is {report}.{show(report)}"]
         parts += [f"Warning: {warning}" for warning in result.result.issues]
         if answers:
             kept = "; ".join(f"{name} = {value}" for name, value in answers)

@@ -11,7 +11,7 @@ from openpyxl.worksheet.table import TableColumn
 from openpyxl.worksheet.worksheet import Worksheet
 
 from xlsizer.model.settings import Pairs
-from xlsizer.output import require_suffix, write_new
+from xlsizer.output import require_suffix, temporary_files, write_new
 from xlsizer.readers.cells import column_letters
 from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet
@@ -50,7 +50,8 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
     if stock.record:
         _note_origin(add_sheet(book, RECORD, (30, 110)), stock.record)
     saved = BytesIO()
-    book.save(saved)
+    with temporary_files():
+        book.save(saved)
     return saved.getvalue()
 
 

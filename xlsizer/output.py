@@ -3,8 +3,8 @@
 import os
 import secrets
 import shutil
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -96,3 +96,15 @@ def _lock_of(path: Path) -> Path | None:
     """
     locks = (path.with_name(f"~${path.name}"), path.with_name(f".~lock.{path.name}#"))
     return next((lock for lock in locks if os.path.exists(lock)), None)
+
+
+@contextmanager
+def temporary_files() -> Iterator[None]:
+    """Explain a failure of the temporary files that openpyxl writes while it builds a workbook."""
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(
+            f"The workbook cannot be built, as no temporary file can be written ({error.strerror}). "
+            "Free some disk space, and try again."
+        ) from None

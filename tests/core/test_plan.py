@@ -72,7 +72,10 @@ def test_an_extension(tmp_path, capsys):
         name[8:]: report["Summary"][where.value.split("!")[1].replace("$", "")].value
         for name, where in report.defined_names.items()
     }
-    assert named["recommendation"] == report["Plan"]["A3"].value == got["recommendation"]
+    # These prices are the starter's, so a warning stands above the advice.
+    above, advice = (report["Plan"][cell].value for cell in ("A3", "A4"))
+    assert ("example figures" in above, advice) == (True, got["recommendation"])
+    assert named["recommendation"] == f"{above}\n{advice}"
     assert named["owned_capacity"] == got["owned_capacity"] == 4000
     assert named["alpha"] == pytest.approx(years[0]["alpha"]) == 0.75
     assert named["total_cost"] == pytest.approx(years[0]["leased_cost"])
@@ -245,7 +248,7 @@ def test_a_plan_starter_takes_an_export_of_items(tmp_path, capsys):
     write_starter(tmp_path / "plan.xlsx", "--plan", "--from", str(tmp_path / "skus.csv"))
     got = run_json(capsys, "run", tmp_path / "plan.xlsx")
     assert got["occupancy_model"] == "normal"
-    assert "example prices" in got["warnings"][0]
+    assert "example figures" in got["warnings"][0]
     assert any("No Growth is set" in warning for warning in got["warnings"])
 
 
@@ -265,6 +268,7 @@ def test_the_starters_building_and_handling_are_not_taken_for_the_users_in_silen
     assert run_json(capsys, "run", tmp_path / "plan.xlsx")["warnings"] == []
     stock = sheets_saved(tmp_path / "stock.xlsx", {"Stock history": month_ends([9 * level for level in STOCK])})
     got = run_json(capsys, "run", tmp_path / "plan.xlsx", "--history", stock, "--set", "Stock turns=9")
-    assert "Owned tiers, Leased tiers and Contracts still hold" in got["warnings"][0]
-    assert "but Existing capacity and Usable share on Settings are the starter's" in got["warnings"][1]
+    assert "Owned tiers, row 2; Leased tiers, rows 2 and 3; Contracts, rows 2 and 3" in got["warnings"][0]
+    assert "on Settings, Existing capacity, Usable share" in got["warnings"][0]
+    assert "Stock turns" not in got["warnings"][0]
     assert "The site limit binds" in got["reason"]

@@ -68,7 +68,7 @@ def checked(tmp_path, excel):
     load, opened_in_its_place.__doc__ = check.Checklist.load, check.Checklist.load.__doc__
     with (
         patch.object(check, "own_excel", the_model),
-        patch.object(install, "faults", lambda machine: []),
+        patch.object(install, "installation_problems", lambda machine: []),
         patch.multiple(check.Checklist, enter_formula=through_the_wrapper, load=opened_in_its_place),
     ):
         return check.check(machine)

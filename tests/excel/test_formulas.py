@@ -15,6 +15,8 @@ from xlsizer import forecast, jobs, solve
 from xlsizer.excel import cache
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.excel.launch import SERVE
+from xlsizer.messages import text
+from xlsizer.report.plan_advice import plan_recommendation
 
 TIERS = ("Owned tiers!A1:D6", "Leased tiers!A1:D6")
 STARTER = ("Items!A1:C101", *TIERS, None, "Settings!A1:C80")
@@ -53,14 +55,16 @@ def test_formulas_equal_the_headless_run(tmp_path, history):
 
     solved = excel.formula("RAN_SOLVE", *arguments)
     assert dict(solved)["Own (S)"] == result.owned_capacity
-    assert f"Why this size {result.reason}" in " ".join(str(cell) for row in solved for cell in row if cell)
+    assert f"Why this size {result.explanation}" in " ".join(str(cell) for row in solved for cell in row if cell)
     *parts, total = (cost for _, cost in excel.formula("RAN_COST_BREAKDOWN", *arguments)[1:])
     assert (sum(parts), total) == (pytest.approx(total), result.total_cost)
     curve = excel.formula("RAN_COST_CURVE", *arguments)[1:]
     assert min(row[5] for row in curve if row[6] == "yes") == result.total_cost
     compared = blanks_as_none(excel.formula("RAN_COMPARE", *arguments)[1:])
-    assert [(row[0], row[1], row[3]) for row in compared] == [(p.name, p.capacity, p.cost) for p in study.policies]
-    assert blanks_as_none(excel.formula("RAN_SENSITIVITY", *arguments)[1:]) == blanks_as_none(study.what_if.moves)
+    assert [(row[0], row[1], row[3]) for row in compared] == [(str(p.name), p.capacity, p.cost) for p in study.policies]
+    assert blanks_as_none(excel.formula("RAN_SENSITIVITY", *arguments)[1:]) == blanks_as_none(
+        [move._replace(note=text(move.note)) for move in study.what_if.moves]
+    )
 
 
 @with_xlwings_on_windows
@@ -83,7 +87,7 @@ def test_the_plan_and_the_forecast_equal_the_headless_run(tmp_path):
     arguments = (history, "Owned tiers!Owned_tiers", "Leased tiers!Leased_tiers", None, settings, "Contracts!Contracts")
     arguments += ("Outlook!Outlook", "Offers!Offers")
     headings, *rows = excel.formula("RAN_PLAN", *arguments)
-    assert " ".join(row[-1] for row in rows[12:]) == study.plan.recommendation
+    assert " ".join(row[-1] for row in rows[12:]) == plan_recommendation(study.plan)
     years = study.plan.years
     assert [row[headings.index("Owned positions")] for row in rows[:10]] == [year.capacity for year in years]
     assert {row[0]: row[-1] for row in rows}["Present cost"] == study.plan.present_cost

@@ -297,7 +297,7 @@ def test_a_rent_that_is_given_twice_is_asked_about(more, repeated, tmp_path):
 @pytest.mark.parametrize(
     ("heading", "cell"),
     [("Rent-free", "6 months"), ("Rent free (months)", 6), ("Break", "3 years"), ("Notice in weeks", 8),
-     ("Deposit", 20_000), ("Dilapidations", "tenant pays")],
+     ("Rent review", 3), ("Dilapidations", "tenant pays")],
 )  # fmt: skip
 def test_a_term_of_a_lease_is_no_rate(heading, cell, tmp_path):
     rows = [["Name", "Positions", "Cost (per year)", "Years", heading], ["A", 100, 9000, 5, cell]]
@@ -346,14 +346,14 @@ def test_a_split_year_is_refused_in_a_plan_of_calendar_years(tmp_path):
      ("Stock (average pallets)", None), ("Stock (budget, 000s)", None)],
 )  # fmt: skip
 def test_a_word_in_an_outlooks_heading_is_understood_or_pointed_out(heading, word, tmp_path):
-    warnings = read(book(tmp_path, Outlook=[["Year", heading], [2027, 5]])).warnings
-    assert [warning.split("'")[1] for warning in warnings] == ([word] if word else [])
+    path = book(tmp_path, Outlook=[["Year", heading], [2027, 5]])
+    assert f"'{word}' is not understood" in refusal(path).message if word else read(path).warnings == []
 
 
 def test_a_change_in_percent_is_not_taken_for_pallets(tmp_path):
-    assert "under Growth" in refusal(book(tmp_path, Outlook=[["Year", "Change (%)"], [2027, 8]])).message
+    assert "under Growth" in refusal(book(tmp_path, Outlook=[["Year", "Change"], [2027, "8%"]])).message
 
 
 def test_a_lead_time_past_the_plans_end_draws_a_warning(tmp_path):
-    (warning,) = read(book(tmp_path, {"Lead_time": 18})).warnings
-    assert "type 18 months" in warning
+    unusual, past_the_end = read(book(tmp_path, {"Lead_time": 18})).warnings
+    assert "mean 18 months" in unusual and "type 18 months" in past_the_end

@@ -211,7 +211,9 @@ def test_bands_as_typed(rows, ends, book):
         ("Unit cost", "150 p.a.", 150),
         ("Unit cost", "12 per 4 weeks", 156),
         ("Unit cost", "6 per fortnight", 156),
-        ("Unit cost", "2.50 per pallet per week or part thereof", 130),
+        ("Unit cost", "2.50 per pallet per week or part thereof", 2.5 * (52 + 8)),
+        ("Unit cost (per month or part)", 14, 14 * (12 + 8)),
+        ("Unit cost", "$14/pallet/month, split month", 14 * (12 + 0.75 * 8)),
         ("Monthly rate", 14, 168),
         ("Weekly rate per pallet", 2.5, 130),
         ("£/pallet/week", 2.5, 130),
@@ -223,7 +225,7 @@ def test_bands_as_typed(rows, ends, book):
     ],
 )
 def test_rates_as_typed(heading, cell, yearly, book):
-    given = {"Area_per_position_(sq_ft)": 15}
+    given = {"Area_per_position_(sq_ft)": 15, "Stock_turns": 8}
     assert read(book(leased=[["From", heading], [0, cell]], **given)).leased.cost(1) == pytest.approx(yearly)
 
 
@@ -314,9 +316,7 @@ def test_what_is_missing_is_asked_for_and_the_answer_settles_it(given, setting, 
     [
         ({"owned": [["From", "Unit cost"], [0, 150]], "leased": BARE}, "fivefold"),
         ({"owned": BARE}, "No period is named for Unit cost in Owned tiers, so it is taken as per month"),
-        ({"leased": [[*MONTHLY[0], "Insurance"], [0, 18, 0.4]]}, "'Insurance' are not in the cost"),
-        ({"leased": [[*MONTHLY[0], "Handling in"], [0, 18, "$6/pallet"]]}, "only if they are in Settings"),
-        ({"leased": [[*MONTHLY[0], "Build cost"], [0, 18, 900]]}, "'Build cost' are not in the cost"),
+        ({"leased": [[*MONTHLY[0], "Insurance"], [0, 18, 0.4]]}, "'Insurance' are not used"),
         ({"leased": [["From", "Rate"], [0, "2/tonne/month"]]}, "quoted by the tonne"),
         ({"leased": [["From", "Unit cost (per m³ per month)"], [0, 7]]}, "quoted by the weight or volume"),
         ({"owned": [["Rate"], ["USD 150/year"]], "leased": [["€/pallet/month"], [14]]}, "quoted in $ and €"),
@@ -329,6 +329,12 @@ def test_what_is_missing_is_asked_for_and_the_answer_settles_it(given, setting, 
 )
 def test_warnings(given, warning, book, capsys):
     assert warning in " ".join(run_json(capsys, "run", book(**given))["warnings"])
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Handling in", "$6/pallet"), ("Build cost", 900)])
+def test_money_that_leased_tiers_cannot_price_is_a_question(heading, cell, book, capsys):
+    (fault,) = run_json(capsys, "run", book(leased=[[*MONTHLY[0], heading], [0, 18, cell]]), status=1)["faults"]
+    assert (fault["code"], len(fault["choices"])) == ("money-column-unused", 1)
 
 
 def test_plain_quotes_draw_no_warning(book, capsys):
@@ -401,7 +407,7 @@ def test_python_takes_the_same_quotes(book, capsys):
         **{name.lower(): value for name, value in given.items()},
     )
     assert (found.owned_capacity, found.total_cost) == (got["owned_capacity"], got["total_cost"])
-    with pytest.raises(InputError, match="names no period.*In Python, pass"):
+    with pytest.raises(InputError, match=r"names no period.*In Python, pass"):
         solve(None, [(0, None, 0, 18, 45_000, 310)], [(0, None, 0, 18)], history=STOCK, life=20)
     with pytest.raises(TypeError, match="exisiting"):
         solve(None, [(0, None, 0, 18)], [(0, None, 0, 18)], history=STOCK, exisiting=20)

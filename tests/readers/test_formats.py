@@ -145,10 +145,10 @@ def test_files_that_hold_no_workbook(clean, content, words):
 @pytest.mark.parametrize(
     ("limit", "value"),
     [
-        ("inputs.formats.MAX_FILE_BYTES", 100),
+        ("readers.formats.MAX_FILE_BYTES", 100),
         ("office_zip.MAX_UNPACKED_BYTES", 100),
-        ("inputs.cells.grid.MAX_ROWS", 4),
-        ("inputs.cells.grid.MAX_CELLS", 10),
+        ("readers.cells.grid.MAX_ROWS", 4),
+        ("readers.cells.grid.MAX_CELLS", 10),
     ],
 )
 def test_limits(clean, monkeypatch, limit, value):

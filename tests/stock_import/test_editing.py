@@ -1,5 +1,6 @@
 """What the import window's changes do, without the window. Lines end in |."""
 
+import json
 from unittest.mock import patch
 
 import pytest
@@ -12,6 +13,7 @@ from xlsizer.stock_import.editing.memory import Memory
 
 
 def editor(tmp_path, *texts):
+    tmp_path.mkdir(exist_ok=True)
     paths = [written(tmp_path, text, f"{number}.csv") for number, text in enumerate(texts)]
     return Editor(paths, Memory(tmp_path / "layouts.json"))
 
@@ -85,3 +87,38 @@ def test_a_spoilt_memory_only_means_a_new_guess(tmp_path, kept):
     edit = editor(tmp_path, "SKU,Stock|A,5")
     assert stock(edit.start()) == [5]
     assert edit.confirm().rows == 1
+
+
+def confirmed_then_opened(tmp_path, first, second, *typed):
+    edit = editor(tmp_path, first)
+    view = edit.start()
+    for name, value in typed:
+        view = edit.set(next(field for field in (*view.fields, *view.doubts) if field.name == name), value)
+    edit.confirm()
+    return editor(tmp_path, second).start()
+
+
+def test_a_remembered_layout_does_not_read_movements_as_levels(tmp_path):
+    levels = "Date,Item,Quantity|2023-01-31,A,20|2023-01-31,B,30|2023-02-28,A,25|2023-02-28,B,35"
+    moves = "Date,Item,Quantity|" + "|".join(
+        f"2024-01-{day:02},{'AB'[day % 2]},{(500, -120, -90)[day % 3]}" for day in range(3, 28)
+    )
+    assert confirmed_then_opened(tmp_path, levels, moves).sentence == editor(tmp_path / "new", moves).start().sentence
+
+
+def test_a_remembered_pallet_quantity_does_not_divide_pallets(tmp_path):
+    cases, pallets = (f"Date,Qty,UoM|2023-01-31,4000,{unit}|2023-02-28,8000,{unit}" for unit in ("cases", "pallets"))
+    assert stock(confirmed_then_opened(tmp_path, cases, cases, ("Units per pallet", "40"))) == [100, 200]
+    assert stock(editor(tmp_path, pallets).start()) == [4000, 8000]
+
+
+def test_a_setting_that_is_not_known_is_dropped_from_a_remembered_layout(tmp_path):
+    cases = "Date,Qty,UoM|2023-01-31,4000,cases|2023-02-28,8000,cases"
+    confirmed_then_opened(tmp_path, cases, cases, ("Units per pallet", "40"))
+    kept = json.loads((tmp_path / "layouts.json").read_text())
+    for entry in kept.values():
+        entry["table"]["Colour column"] = "column A"
+        del entry["evidence"]  # As release 0.3 wrote it.
+    (tmp_path / "layouts.json").write_text(json.dumps(kept))
+    assert stock(editor(tmp_path, cases).start()) == [100, 200]
+    assert stock(editor(tmp_path, cases.replace("cases", "pallets")).start()) == [4000, 8000]

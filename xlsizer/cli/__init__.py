@@ -23,7 +23,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _configure_streams()
     options = _parse(arguments)
     try:
-        return options.command(options) or 0
+        status = options.command(options) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # The reader of a pipe, such as head, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except XlsizerError as error:
         print(with_options(error) if isinstance(error, InputError) else error, file=sys.stderr)
         if getattr(options, "json", False):

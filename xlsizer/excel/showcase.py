@@ -7,6 +7,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.office_zip import MAIN, Package
+from xlsizer.output import temporary_files
 from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet
 from xlsizer.writeback.parts import Parts
@@ -54,7 +55,8 @@ def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
                 cell.number_format = "#,##0.000"
         row += 3 + formula.rows
     saved = BytesIO()
-    book.save(saved)
+    with temporary_files():
+        book.save(saved)
     return _made_dynamic(Package(saved.getvalue()), sheet.path.lstrip("/"))
 
 

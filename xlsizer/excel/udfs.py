@@ -13,6 +13,7 @@ from xlsizer.excel.formulas import CATEGORY, FORMULAS, Formula
 from xlsizer.excel.job import Job, Place
 from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.excel.marshalling import BAD_INPUT, BUSY, NOT_FEASIBLE
+from xlsizer.messages import Message
 from xlsizer.report.page import plain
 from xlsizer.report.tables import Table
 
@@ -25,7 +26,8 @@ FIRST_WAIT, _LATER_WAIT = 10.0, 0.1
 def _spilled(table: Table) -> list[list[object]]:
     """Fit a table's texts into cells. A long text in the last column runs on in the rows below; any other is cut."""
     rows: list[list[object]] = [list(table.columns)]
-    for row in table.rows:
+    for values in table.rows:
+        row = [str(value) if isinstance(value, Message) else value for value in values]
         rows.append([plain(cell)[:_LONGEST_IN_ARRAY] if isinstance(cell, str) else cell for cell in row])
         if isinstance(row[-1], str) and len(row[-1]) > _LONGEST_IN_ARRAY:
             rows[-1][-1], *more = textwrap.wrap(plain(row[-1]), _LONGEST_IN_ARRAY) or [""]

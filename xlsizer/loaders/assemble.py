@@ -29,6 +29,7 @@ from xlsizer.readers.settings.values import Entry
 from xlsizer.readers.tables.columns import name_columns
 from xlsizer.readers.tables.tidy import tidied
 from xlsizer.readers.tables.typed import TypedTable
+from xlsizer.readers.tables.unused import warn_of_titles
 from xlsizer.stock_import import Export, StockReader, check_column_references
 
 
@@ -69,8 +70,13 @@ class _CaseReader:
         if log.faults:
             return case
         log.warnings[:0] = example_warnings(
-            case, items_are_example=stock_reader.items_are_example, history_is_example=stock_reader.history_is_example
+            case,
+            log.template,
+            items_are_example=stock_reader.items_are_example,
+            history_is_example=stock_reader.history_is_example,
         )
+        for table in filter(len, self._read_tables):
+            warn_of_titles(table)
         sources = [*stock_reader.sources(), *(table.source() for table in self._read_tables if len(table))]
         variants = [(name, self._variant(stock_reader, case, variant)) for name, variant in scenarios]
         return replace(case, sources=sources, scenarios=variants)

@@ -1,22 +1,41 @@
 """Warnings about a starter's examples that are still in use beside the user's own figures."""
 
-from xlsizer.issues import Issue, Severity, warning
+from string import ascii_uppercase
+
+from xlsizer.issues import Issue, Place, Severity, warning
 from xlsizer.messages import Message
 from xlsizer.model.case import Case, uses_history
-from xlsizer.readers.examples import example_settings, is_example_prices
+from xlsizer.model.fields import EXAMPLES, PLAN_TEMPLATE
+from xlsizer.phrasing import all_of
+from xlsizer.readers.examples import example_rows, example_settings
 
 
-def example_warnings(case: Case, *, items_are_example: bool, history_is_example: bool) -> list[Issue]:
-    """Warn if the answer is for example stock beside the user's own, or for their stock at example prices."""
-    stock, messages = case.stock, []
+def example_warnings(case: Case, template: str, *, items_are_example: bool, history_is_example: bool) -> list[Issue]:
+    """Warn if the answer is for example stock beside the user's own, or for their stock with example figures."""
+    stock = case.stock
     if history_is_example if uses_history(case.settings, has_history=bool(stock.history)) else items_are_example:
-        if stock.items and stock.history and not (items_are_example and history_is_example):
-            messages.append(Message("answer-is-for-example-stock"))
-    else:
-        if tables := [
-            kind.name for kind, table in case.price_tables().items() if table.rows and is_example_prices(table)
-        ]:
-            messages.append(Message("example-prices", tables=tables))
-        if settings := example_settings(case.settings):
-            messages.append(Message("example-settings", names=settings))
-    return [warning(message, severity=Severity.HIGH) for message in messages]
+        is_mixed = stock.items and stock.history and not (items_are_example and history_is_example)
+        return [warning(Message("answer-is-for-example-stock"), severity=Severity.HIGH)] if is_mixed else []
+    left = _rows_by_sheet(example_rows(case))
+    if template == PLAN_TEMPLATE and (
+        names := [name for name in example_settings(case.settings) if _counts(name, case)]
+    ):
+        left.append(f"on Settings, {all_of(names)}")
+    if not left or EXAMPLES in case.settings:
+        return []
+    message = Message("examples-in-use", places="; ".join(left))
+    return [warning(message, severity=Severity.HIGH)]
+
+
+def _rows_by_sheet(places: list[Place]) -> list[str]:
+    rows: dict[str, list[str]] = {}
+    for place in places:
+        rows.setdefault(place.sheet, []).append(place.cell.lstrip(ascii_uppercase))
+    return [f"{sheet}, {'row' if len(numbers) == 1 else 'rows'} {all_of(numbers)}" for sheet, numbers in rows.items()]
+
+
+def _counts(setting: str, case: Case) -> bool:
+    """Tell whether a setting can change this case's answer."""
+    if setting == "Leased pricing":
+        return bool(case.leased and len(case.leased.rows) > 1)
+    return setting != "Lead time" or "Years" in case.settings

@@ -19,6 +19,7 @@ from xlsizer.model.case import Case, Stock
 from xlsizer.model.conversions import conversions
 from xlsizer.model.fields import ALPHA0, YES
 from xlsizer.model.horizon import plan_inputs, years_of
+from xlsizer.model.plausibility import implausible_figures
 from xlsizer.model.price_warnings import price_warnings
 from xlsizer.model.prices import PriceConverter
 from xlsizer.model.summary import Conversion, InputSummary, ValidatedInput
@@ -80,7 +81,7 @@ def _convert(case: Case, *, is_scenario: bool) -> _Converted:
     quotes = _quotes(case, terms, log, is_plan=bool(years))
     log.raise_errors()
 
-    log.warnings += setting_warnings(settings, model, is_plan=bool(years))
+    log.warnings += [*implausible_figures(case), *setting_warnings(settings, model, is_plan=bool(years))]
     building = terms.building()
     problem = Problem(
         items=stock.items,

@@ -34,6 +34,8 @@ class Setting(Name):
     counts: str = ""
     #: Whether it acts on cells or sheets, and so is no keyword of the Python functions.
     is_for_cells: bool = False
+    #: A value outside this range is accepted, with a warning.
+    plausible: tuple[float, float] | None = None
 
     @property
     def keyword(self) -> str:
@@ -92,6 +94,14 @@ FIRST_YEAR, IGNORED, PRICE_FACTOR = "First year", "Ignore table", "Price factor"
 TEMPLATE, SIZING_TEMPLATE, PLAN_TEMPLATE = "Template", "sizing", "plan"
 RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
 HANDLING = ("Handling in", "Handling out", "Shuttle cost", "Own handling")
+#: The settings that are amounts of money, and those that are factors which may be typed as percentages.
+MONEY = ("Minimum charge", *HANDLING, "Order cost", "Holding cost")
+FACTORS = ("Stock multiplier", "Holding cost", PRICE_FACTOR)
+EXAMPLES = "Examples"
+#: Plausible ranges that several fields share: a yearly change in stock and in prices, and a building's years.
+GROWTH_RANGE, INFLATION_RANGE, LIFE_RANGE = (-0.4, 0.4), (-0.05, 0.2), (2.0, 100.0)
+#: Plausible ranges for a lease: its term in years, and the floor area in m² that one position takes.
+TERM_RANGE, AREA_RANGE = (0.0, 35.0), (0.1, 6.0)
 #: In the order of the starters' Settings sheet, with the few that most people need first.
 GROUPS = {
     "What most people need": (
@@ -110,13 +120,21 @@ GROUPS = {
             "Space that is there and paid for. Owned tiers then price what is added.",
             0.0,
         ),
-        Setting("Usable share", "", SHARE, "The share of owned positions that you can fill in practice.", 1.0),
+        Setting(
+            "Usable share",
+            "",
+            SHARE,
+            "The share of owned positions that you can fill in practice.",
+            1.0,
+            plausible=(0.4, 1),
+        ),
         Setting("Years", "", WHOLE, "Plan this many years ahead. Blank: find one size.", counts=YEAR),
         Setting(
             "Growth",
             "",
             SIGNED_RATE,
             "Of stock, a year, in a forecast or a plan. Blank: the forecast's own, or none.",
+            plausible=GROWTH_RANGE,
             per=YEAR,
         ),
         _one_of(
@@ -128,14 +146,17 @@ GROUPS = {
         Setting("Currency", "", TEXT, "A label only.", ""),
     ),
     "Building": (
-        Setting("Life", "", POSITIVE, "The years over which a build cost is spread.", counts=YEAR),
-        Setting("Discount rate", "", RATE, "Your cost of capital, a year.", 0.0, per=YEAR),
+        Setting(
+            "Life", "", POSITIVE, "The years over which a build cost is spread.", counts=YEAR, plausible=LIFE_RANGE
+        ),
+        Setting("Discount rate", "", RATE, "Your cost of capital, a year.", 0.0, per=YEAR, plausible=(0, 0.3)),
         Setting(
             "Lead time",
             "",
             NOT_NEGATIVE,
             "In a plan: the years from ordering a building to opening it. Or type 18 months.",
             0.0,
+            plausible=(0, 5),
             counts=YEAR,
         ),
         Setting("Build step", "", POSITIVE, "In a plan: extensions come in multiples of this."),
@@ -146,17 +167,45 @@ GROUPS = {
         Setting("Current capacity", "", NOT_NEGATIVE, "A size to price beside the optimum, as if it were built anew."),
     ),
     "Prices through time": (
-        Setting("Inflation", "", SIGNED_RATE, "In a plan: how fast costs rise, a year.", 0.0, per=YEAR),
         Setting(
-            "Rent growth", "", SIGNED_RATE, "How fast rents, handling and shuttling rise. Blank: Inflation.", per=YEAR
+            "Inflation",
+            "",
+            SIGNED_RATE,
+            "In a plan: how fast costs rise, a year.",
+            0.0,
+            per=YEAR,
+            plausible=INFLATION_RANGE,
         ),
-        Setting("Build cost growth", "", SIGNED_RATE, "How fast one-off costs rise. Blank: Inflation.", per=YEAR),
-        Setting("Tax rate", "", PROBABILITY, "In a plan: the tax on profit, which every cost lowers.", 0.0),
+        Setting(
+            "Rent growth",
+            "",
+            SIGNED_RATE,
+            "How fast rents, handling and shuttling rise. Blank: Inflation.",
+            per=YEAR,
+            plausible=INFLATION_RANGE,
+        ),
+        Setting(
+            "Build cost growth",
+            "",
+            SIGNED_RATE,
+            "How fast one-off costs rise. Blank: Inflation.",
+            per=YEAR,
+            plausible=INFLATION_RANGE,
+        ),
+        Setting(
+            "Tax rate",
+            "",
+            PROBABILITY,
+            "In a plan: the tax on profit, which every cost lowers.",
+            0.0,
+            plausible=(0, 0.6),
+        ),
         Setting(
             "Depreciation years",
             "",
             POSITIVE,
             "The years over which tax relieves a building. Blank: Life.",
+            plausible=(1, 100),
             counts=YEAR,
         ),
         Setting(FIRST_YEAR, "", POSITIVE, "The calendar year in which a plan starts, where the stock has no dates."),
@@ -169,7 +218,14 @@ GROUPS = {
         Setting(HANDLING[1], "", NOT_NEGATIVE, "What it charges to send one out.", 0.0),
         Setting(HANDLING[2], "", NOT_NEGATIVE, "What it costs to truck one pallet there and back.", 0.0),
         Setting(HANDLING[3], "", NOT_NEGATIVE, "What you save by not handling that pallet yourself.", 0.0),
-        Setting("Stock turns", "", POSITIVE, "How often a year the stock in leased space is replaced.", per=YEAR),
+        Setting(
+            "Stock turns",
+            "",
+            POSITIVE,
+            "How often a year the stock in leased space is replaced.",
+            per=YEAR,
+            plausible=(0.3, 120),
+        ),
         _one_of(
             "Part periods",
             "How spot space is billed for part of a period: by the day, in full, at half for late receipts, or from "
@@ -304,6 +360,7 @@ ANSWERS = (
     _answer("Overlapping periods", "For dates that several files or sheets cover.", "add", "last", "first"),
     _answer("Repeated items", "For an item in several rows: add its demand, or keep them apart.", "add", "separate"),
     _answer("Holding cost basis", "Whether Holding cost is an amount, or a share of unit cost.", "amount", "share"),
+    _answer(EXAMPLES, "checked says that the starter's figures which you have kept are right for you.", "checked"),
     _answer(IGNORED, "A table that is not to be read: Outlook or Offers."),
     Setting(
         PRICE_FACTOR,

@@ -12,6 +12,7 @@ from xlsizer.issues import Issue
 from xlsizer.model.case import BUILD, BUILD_PER_UNIT, UNIT, OfferRow, OffersTable, Price
 from xlsizer.model.conversions import as_quoted, steps_between
 from xlsizer.model.outlook import plan_year
+from xlsizer.model.plausibility import implausible_offer
 from xlsizer.model.prices import PriceConverter
 from xlsizer.model.schema import OFFERS
 from xlsizer.model.summary import Conversion
@@ -31,6 +32,8 @@ def offers_of(
         raise InputError(
             *(Issue(message, table.rows[index].price_row.place.of(column)) for index, column, message in errors)
         )
+    for offer, row in zip(offers, table.rows, strict=True):
+        log.warnings += implausible_offer(offer, row, terms.space_unit)
     for message in rules.offer_warnings(offers, has_shuttle=quotes.shuttle > 0):
         log.warn(table.place.sheet, message)
     return offers, conversions

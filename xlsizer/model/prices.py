@@ -1,4 +1,4 @@
-"""The cards and the settings as Quotes for the core, with a question wherever they could be misread."""
+"""The tables of prices and the settings as Quotes for the core, with a question wherever they could be misread."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from xlsizer.model.case import BUILD, BUILD_PER_UNIT, FIXED, UNIT, Case, Price, 
 from xlsizer.model.fields import AREA, HANDLING
 from xlsizer.model.price_factors import factors_of
 from xlsizer.model.schema import CONTRACTS, LEASED, OFFERS, OWNED, TableKind
-from xlsizer.model.units import IN_SQUARE_METRES, TERM
+from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES, TERM
 from xlsizer.phrasing import amount, count
 
 PRICING_SETTINGS = {OWNED: "Owned pricing", LEASED: "Leased pricing"}
@@ -26,7 +26,7 @@ PRICING_SETTINGS = {OWNED: "Owned pricing", LEASED: "Leased pricing"}
 class PriceConverter:
     """A converter of quoted prices to one period and one unit.
 
-    `quotes` raises InputError with a question; warnings go to `reading`.
+    `quotes` raises InputError with a question; warnings go to the log.
     """
 
     def __init__(self, case: Case, log: IssueLog) -> None:
@@ -158,7 +158,7 @@ class PriceConverter:
         areas = {price.basis.area for _, _, price in self.prices(UNIT, BUILD_PER_UNIT)}
         if "Area unit" not in self.settings and len({*areas, *(card.area for card in self.cards.values())} - {""}) > 1:
             size = amount(self.settings.number(AREA))
-            units = tuple(choice(f"{size} {unit}", "Area unit", unit) for unit in IN_SQUARE_METRES)
+            units = tuple(choice(f"{size} {unit}", "Area unit", unit) for unit in (SQUARE_FEET, SQUARE_METRES))
             _ask(Message("area-unit-needed"), self.settings.place(AREA), units)
         given = self.settings.text("Area unit") or area
         return self.settings.number(AREA) * IN_SQUARE_METRES[given] / IN_SQUARE_METRES[area]
@@ -173,7 +173,8 @@ class PriceConverter:
         if period == TERM:
             figure, period = figure / line.term, MONTH
             steps.append(f"÷ {count(line.term, MONTH)}")
-        if kind is LEASED and price.role == UNIT and (rule := self.settings.text("Part periods")) != PRO_RATA:
+        rule = basis.part_periods or self.settings.text("Part periods")
+        if kind is LEASED and price.role == UNIT and rule != PRO_RATA:
             turns = self._turns(Message("part-periods-need-turns"), "Part periods")
             factor = quotes.PART_PERIODS[rule](turns * basis.periods / PER_YEAR[period or planning_period])
             more[f"× {factor:.4g} for {rule} periods"] = factor

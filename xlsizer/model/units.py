@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-SQUARE_FEET, SQUARE_METRES = "sq ft", "m²"
-IN_SQUARE_METRES = {SQUARE_FEET: 0.09290304, SQUARE_METRES: 1.0}
+#: The Korean pyeong is the same as the Japanese tsubo.
+SQUARE_FEET, SQUARE_METRES, PYEONG = "sq ft", "m²", "평"
+IN_SQUARE_METRES = {SQUARE_FEET: 0.09290304, SQUARE_METRES: 1.0, PYEONG: 400 / 121}
 
 #: A contract's whole run of months, as a period.
 TERM = "term"
@@ -26,6 +27,8 @@ class Basis(NamedTuple):
     unknown_units: tuple[str, ...] = ()
     #: What the figure counts in: 0.01 for cents, 1,000 for thousands.
     scale: float = 1.0
+    #: How a part of a period is billed, if the price says so: a key of `PART_PERIODS`.
+    part_periods: str = ""
 
 
 class SpaceUnit(NamedTuple):

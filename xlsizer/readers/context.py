@@ -12,6 +12,8 @@ class ReadContext(IssueLog):
     settings: Settings = field(default_factory=Settings)
     #: The columns that the user named, and some table has.
     headings_found: set[str] = field(default_factory=set)
+    #: The starter that the workbook began as, if any.
+    template: str = ""
 
     @property
     def decimal_mark(self) -> str:

@@ -1,12 +1,14 @@
 """Telling the starters' examples from the user's own figures."""
 
 import math
+from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
 
 from xlsizer.core import examples, paper
-from xlsizer.model.case import OffersTable, OutlookTable, PriceTable
+from xlsizer.issues import Place
+from xlsizer.model.case import Case, OffersTable, OutlookTable, PriceRow, PriceTable
 from xlsizer.model.settings import Settings
 from xlsizer.readers.cells.grid import Grid
 
@@ -47,10 +49,42 @@ def without_example_limit(table: PriceTable) -> PriceTable:
     return table
 
 
+def example_rows(case: Case) -> list[Place]:
+    """Return the place of each row that still has the figures of a row of the starters."""
+    tiers = (*paper.OWNED, *paper.LEASED, *examples.BUILDER, *examples.SPOT)
+    named = [(name, *prices) for name, *prices, _ in examples.CONTRACTS]
+    named += [(name, cost, up_front) for name, _, cost, up_front, _ in examples.OFFERS]
+    rows = [row for table in case.price_tables().values() for row in table.rows]
+    places = [row.place.start for row in rows if any(_is_left_from(row, tier) for tier in tiers)]
+    places += [row.place.start for row in rows if (row.name, *_amounts(row)) in [tuple(filter(None, n)) for n in named]]
+    changes = [row[:2] for row in examples.OUTLOOK]
+    for row in case.outlook.rows if case.outlook else ():
+        if row.year and row.change and (row.year.number, row.change.value) in changes:
+            places.append(row.place)
+    return places
+
+
+def _amounts(row: PriceRow) -> tuple[float, ...]:
+    return tuple(price.amount for price in row.prices if price.amount)
+
+
+def _is_left_from(row: PriceRow, tier: Sequence[float | None]) -> bool:
+    """Tell whether a tier has an example's limits and prices, or its build costs."""
+    start, end, *prices = tier
+    amounts = tuple(filter(None, prices))
+    if row.name or row.start != start:
+        return False
+    keeps_build_costs = len(amounts) == 3 and _amounts(row)[-2:] == amounts[-2:]
+    return keeps_build_costs or (
+        _amounts(row) == amounts and (row.end == (end or math.inf) or (row.start > 0 and len(amounts) > 1))
+    )
+
+
 def example_settings(settings: Settings) -> list[str]:
-    """Return the names of the settings that still have the plan starter's values."""
-    names: list[str] = []
-    for group in (examples.BUILDING, examples.HANDLING):
-        if all(settings.optional(name) == value for name, value in group.items()):
-            names += group
-    return names
+    """Return the settings whose cells still hold the plan starter's values."""
+    return [
+        name
+        for name, value in examples.SETTINGS.items()
+        if settings.place(name).cell
+        and (settings.text(name) if isinstance(value, str) else settings.number(name)) == value
+    ]

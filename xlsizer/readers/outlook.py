@@ -1,25 +1,18 @@
 """The Outlook table: the planner's own volumes, by year or by month."""
 
-import re
-
 from xlsizer.core.horizon import FIRST_CALENDAR_YEAR
+from xlsizer.errors import ParseError
 from xlsizer.issues import Place, Severity, choice
 from xlsizer.messages import Message
 from xlsizer.model.case import Figure, OutlookRow, OutlookTable, TypedYear
 from xlsizer.model.fields import DAY_FIRST, MONTH_FIRST
 from xlsizer.readers.cells import Cell, bad_cell_message, is_blank
-from xlsizer.readers.cells.quoted import heading_basis
+from xlsizer.readers.cells.grammars import parse_stamp
 from xlsizer.readers.cells.stamps import EITHER, Stamp, stamp
-from xlsizer.readers.tables.columns import warn_of_near_misses
-from xlsizer.readers.tables.figures import figures, year_of, years
+from xlsizer.readers.tables.figures import figures, shares, year_of, years
+from xlsizer.readers.tables.qualifiers import DURATION, column_qualifier
 from xlsizer.readers.tables.typed import TypedTable
-
-_FIGURES = {
-    "Stock": "the mean stock of each period",
-    "Growth": "each year's growth over the year before",
-    "Change": "stock that is gained or lost from then on",
-}
-_HARMLESS = re.compile(r"mean|average|avg|expected|forecast|budget|plan|planned|net|yoy|on|hand|[%+]")
+from xlsizer.readers.tables.unused import report_unused_columns
 
 
 def outlook_table(table: TypedTable) -> OutlookTable | None:
@@ -33,50 +26,12 @@ def outlook_table(table: TypedTable) -> OutlookTable | None:
         return None
     if not len(table):
         return None
-    given = list(zip(figures(table, "Stock"), _growths(table), figures(table, "Change"), strict=True))
+    given = list(zip(figures(table, "Stock"), shares(table, "Growth"), figures(table, "Change"), strict=True))
     typed = years(table, "Year")
+    column_qualifier(table, "Date", DURATION)
     rows = [_row(table, row, typed[row], *given[row]) for row in range(len(table)) if any(given[row])]
-    warn_of_near_misses(table)
-    _check_headings(table)
-    if others:
-        table.warn(Message("outlook-figures-unused", columns=map(repr, others)))
+    report_unused_columns(table)
     return OutlookTable(rows, table.place(-1, -1)) if rows else None
-
-
-def _check_headings(table: TypedTable) -> None:
-    """Refuse a heading such as Stock (peak), since the outlook's stock is a mean."""
-    for name in (name for name in _FIGURES if name in table):
-        try:
-            words = heading_basis(table.heading(name)).rest
-        except ValueError:
-            continue
-        if unknown := [word for word in words if not _HARMLESS.fullmatch(word)]:
-            table.warn(
-                Message(
-                    "outlook-heading-unknown",
-                    word=unknown[0],
-                    heading=table.heading(name),
-                    meaning=_FIGURES[name],
-                    name=name,
-                ),
-                Severity.HIGH,
-            )
-
-
-def _growths(table: TypedTable) -> list[Figure | None]:
-    rates = figures(table, "Growth")
-    plain = [figure.value for figure in rates if figure and not figure.is_percent]
-    in_percent = "Growth" in table and "%" in table.heading("Growth") and any(abs(value) >= 1 for value in plain)
-    for row, figure in enumerate(rates):
-        if figure and in_percent and not figure.is_percent:
-            rates[row] = figure = figure._replace(value=figure.value / 100, is_percent=True)
-        if figure and abs(figure.value) >= 1 and not (figure.is_percent and figure.value > -1):
-            table.fault(row, "Growth", bad_cell_message("Growth", table.cells("Growth")[row], Message("type-a-growth")))
-    return rates
-
-
-def _is_a_share(table: TypedTable, name: str, figure: Figure) -> bool:
-    return figure.is_percent or "%" in table.heading(name) or (name == "Change" and 0 < abs(figure.value) < 1)
 
 
 def _order_shown(table: TypedTable) -> str:
@@ -92,9 +47,8 @@ def _row(
     growth: Figure | None,
     change: Figure | None,
 ) -> OutlookRow:
-    for name, figure in (("Stock", stock), ("Change", change)):
-        if figure and _is_a_share(table, name, figure):
-            table.fault(row, name, Message("outlook-share-as-stock", name=name))
+    if change and 0 < abs(change.value) < 1:
+        table.fault(row, "Change", Message("outlook-share-as-stock", name="Change"))
     if stock and stock.value < 0:
         table.fault(row, "Stock", Message("outlook-negative-stock"))
     year, month, place = _when(table, row, year)
@@ -118,7 +72,10 @@ def _when(table: TypedTable, row: int, year: TypedYear | None) -> tuple[TypedYea
 
 def _month(table: TypedTable, row: int, cell: Cell, year: int | None) -> int:
     """Read a month, counted from January 1970. A month's name or number may have its `year` beside it."""
-    parts = _in_date_order(table, row, stamp(cell) or Stamp())
+    try:
+        parts = _in_date_order(table, row, parse_stamp(cell, Message("type-a-month")))
+    except ParseError:
+        parts = Stamp()
     if (number := int(parts.number or 0)) and not parts.is_date:
         if not parts.month:
             parts = parts._replace(month=number)

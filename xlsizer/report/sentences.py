@@ -2,7 +2,7 @@
 
 import calendar
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from xlsizer.core.analysis.prospect import Prospect
 from xlsizer.core.analysis.study import PlanStudy, Study
@@ -110,3 +110,9 @@ def warning_lines(warnings: Sequence[Issue]) -> str:
     if len(warnings) > _MAX_WARNINGS:
         lines.append(f"And {count(len(warnings) - _MAX_WARNINGS, 'more warning')}, listed with the inputs.")
     return "\n".join(lines) or "No warnings."
+
+
+def example_warning(issues: Iterable[Issue]) -> str:
+    """Return the warning that the answer rests on a starter's examples, which goes above the advice. It may be ""."""
+    codes = ("examples-in-use", "answer-is-for-example-stock")
+    return " ".join(f"Warning: {issue}" for issue in issues if issue.code in codes)

@@ -21,14 +21,19 @@ _KEYS = (
 
 def summary(results: Findings) -> str:
     study, account = results
-    log = [results.reason]
+    remarks = [results.reason]
     if study.prospect and study.problem.model == FORECAST:
-        log.append(assumptions(study.prospect))
-    log += [f"Warning: {warning}" for warning in study.result.issues]
-    log += [f"Note: {note}" for note in account.notes]
+        remarks.append(assumptions(study.prospect))
+    remarks += [f"Warning: {warning}" for warning in study.result.issues]
+    remarks += [f"Note: {note}" for note in account.notes]
     lines = _years(study.plan) if isinstance(study, PlanStudy) else _figures(study.result)
     return "\n\n".join(
-        [_wrapped(results.recommendation), plain(account.stock), "\n".join(lines), "\n".join(map(_wrapped, log))]
+        [
+            *map(_wrapped, results.advice.split("\n")),
+            plain(account.stock),
+            "\n".join(lines),
+            "\n".join(map(_wrapped, remarks)),
+        ]
     )
 
 

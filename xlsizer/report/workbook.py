@@ -12,6 +12,7 @@ from openpyxl.workbook.defined_name import DefinedName
 
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.paper import whole_study
+from xlsizer.output import temporary_files
 from xlsizer.report import ownership
 from xlsizer.report.findings import Findings
 from xlsizer.report.live import sheet as live
@@ -70,7 +71,8 @@ class ReportBuilder:
         self.book.active = 0
         self.book.worksheets[0].sheet_view.tabSelected = True
         buffer = BytesIO()
-        self.book.save(buffer)
+        with temporary_files():
+            self.book.save(buffer)
         return with_stored_values(buffer.getvalue(), self.book, self.calculated)
 
 

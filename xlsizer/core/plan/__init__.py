@@ -17,8 +17,8 @@ from xlsizer.core.plan.years import Month, Step, Taken, Year, accepted_offers, s
 from xlsizer.core.problem import Problem
 from xlsizer.core.quotes import PER_YEAR
 from xlsizer.core.result import Sizing, result_at
-from xlsizer.errors import InfeasibleError
-from xlsizer.issues import Issue, most_severe_first
+from xlsizer.errors import InfeasibleError, InputError
+from xlsizer.issues import Issue, Severity, most_severe_first, warning
 from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress, within_stage
 
@@ -103,7 +103,11 @@ def best_plan(planner: Planner, input_warnings: Sequence[Issue] = (), progress: 
         cost_of_waiting=cost - planner.present_cost(fixed),
     )
     order = waiting.todays_order(planner, schedule)
-    trigger = waiting.trigger(planner, progress) if waited and not (order.size or order.opens) else None
+    trigger, input_warnings = None, list(input_warnings)
+    try:
+        trigger = waiting.trigger(planner, progress) if waited and not (order.size or order.opens) else None
+    except InputError:
+        input_warnings.append(warning(Message("no-trigger"), severity=Severity.LOW))
     risk = first_step_risk(planner, schedule)
     issues = most_severe_first(
         [

@@ -32,6 +32,8 @@ _BARE = {mark: re.compile(rf"-?\d{{1,14}}(?:[{mark}]\d+)?", re.A) for mark in (P
 _ENOUGH_VOTES = 2_000
 #: How an accounting format shows zero.
 _DASH = re.compile(r"\s*[$£€]?\s*[-–—]\s*[$£€]?\s*")
+#: In 138.000,- and 138'000.– the dash stands for the cents, and is no minus.
+_NO_CENTS = re.compile(r"(?<=\d)([.,]) ?[-–—]{1,2}$")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 _SURELY_A_POINT = re.compile(r"\.\d{0,2}$|\.\d{4}|\d{4}\.|^-?0?\.|\..*[eE]", re.M)
 
@@ -40,7 +42,7 @@ def readings(text: str) -> dict[str, float]:
     """Return what the text means under each decimal mark that can read it."""
     text = unicodedata.normalize("NFKC", trimmed(text)).replace("−", "-").replace("’", "'").lstrip("'")
     is_dollars_or_pounds = "$" in text or "£" in text
-    text, sign, exponent = _without_signs(CURRENCY.sub("", text, count=1).strip())
+    text, sign, exponent = _without_signs(_NO_CENTS.sub(r"\g<1>00", CURRENCY.sub("", text, count=1).strip()))
     values = {}
     for mark, notation in _NOTATIONS.items():
         if notation.fullmatch(text):
@@ -58,6 +60,8 @@ def _without_signs(text: str) -> tuple[str, int, int]:
         sign, text = -1, text[1:-1].strip()
     if text.endswith("%"):
         exponent, text = -2, text[:-1].strip()
+    elif text.endswith("%-"):
+        sign, exponent, text = -1, -2, text[:-2].strip()
     if text.startswith(("-", "+")):
         sign, text = -1 if text[0] == "-" else sign, text[1:].strip()
     elif text.endswith("-"):

@@ -4,7 +4,7 @@ import re
 
 from xlsizer.errors import ParseError
 from xlsizer.messages import Message
-from xlsizer.model.units import SQUARE_FEET, SQUARE_METRES, TERM, Basis, SpaceUnit
+from xlsizer.model.units import PYEONG, SQUARE_FEET, SQUARE_METRES, TERM, Basis, SpaceUnit
 from xlsizer.readers.cells import Cell, trimmed
 from xlsizer.readers.cells.numbers import CURRENCY, is_figure
 from xlsizer.readers.cells.words import EVERY, UNITS, folded, unit_of, words
@@ -12,6 +12,7 @@ from xlsizer.readers.cells.words import EVERY, UNITS, folded, unit_of, words
 _AREAS = {
     SQUARE_FEET: re.compile(r"\bsq(?:uare)?[. -]*(?:ft|feet|foot)\b\.?|\bft\^?2\b|\bp?[rugn]?sf\b"),
     SQUARE_METRES: re.compile(r"\bsq(?:uare)?[. -]*m(?:et(?:er|re)s?)?\b\.?|\bm\^?2\b|\bqm\b|\bpsm\b|平方米|平米"),
+    PYEONG: re.compile(r"평(?![균방일가])|坪|\btsubo\b|\bpyeong\b"),
 }
 _SHORTHANDS = {
     r"\bpp?pw\b": "per pallet per week",
@@ -22,7 +23,7 @@ _SHORTHANDS = {
     r"\bp[/.] ?a\b\.?": "per year",
     r"\b(?:an?|each|every) (?=[^\W\d]|\d)": "per ",
     r"\bfortnight(?:ly)?\b": "per 2 weeks",
-    r"\b(?:(?:or )?part(?: thereof)?|calendar|ex(?:cl)?\.? vat|\+ ?vat)\b": " ",
+    r"\b(?:calendar|ex(?:cl)?\.? vat|\+ ?vat)\b": " ",
     r"\bjahren?\b|\bans\b|\banos\b|\byrs\b": "years",
     r"\bmonaten?\b|\bmeses\b|\bmths\b|\bmos\b": "months",
     r"\bwks\b": "weeks",
@@ -33,7 +34,11 @@ _SHORTHANDS = {
     r"(?<=per )hundred\b": "100",
 }
 _TERM = re.compile(r"\b(?:per|for the|whole|entire|full) (?:whole )?term\b|/ ?term\b|\bin all\b")
-_UNCLEAR = re.compile(r"\b(?:half|semi|bi)[- ]?(?:week|month|year|annual)|\bhour|\bworking day|\bsq\w*[. ]*y|[평坪]")
+_UNCLEAR = re.compile(r"\b(?:half|semi|bi)[- ]?(?:week|month|year|annual)|\bhour|\bworking day|\bsq\w*[. ]*y")
+_OR_PART = re.compile(r"(?i)([^\W\d]+)[ ,(]*\bor (?:any )?part(?: thereof| of an? \w+| \1)?\b")
+_SPLIT_MONTH = re.compile(r"(?i)\bsplit[- ]month(?:ly)?\b")
+#: Words, and each sign but those that only separate or bracket words.
+_TOKEN = re.compile(r"[^\W_]+|(?<![^\W_])[-–—]|[-–—](?![^\W_])|[^\w\s/()\[\]（）,.:*'’\-–—]")
 _PER = r"(?:\bper\b|/|\bpro\b|\bje\b|\bpar\b|\bpor\b)"
 _SEVERAL = re.compile(rf"{_PER} ?(\d+(?:[,. ']\d{{3}})*)[ -]?([^\W\d_]+)|\b(\d+)[ -]?(weekly|monthly)")
 #: Words for a size of money, or of any figure.
@@ -49,15 +54,19 @@ SCALED = re.compile(
 _MILLIONS = re.compile(r"(?<=[$£€]) ?[mM]\b(?![²³^])|\b[mM] ?(?=[$£€])")
 #: Words of a heading that leave its figures as they are.
 _HARMLESS = re.compile(
-    r"20\d\d|in|quoted?|quotes|estimated?|approx|ex|excl|vat|tax|before|list|paid|each|total|up|front|upfront|time|"
+    r"[-–—&]|20\d\d|in|quoted?|quotes|estimated?|approx|ex|excl|vat|tax|before|list|paid|each|total|up|front|upfront|time|"
     r"dollars?|euros?|pounds?|sterling|amount|rentable|usable|nia|gia"
 )
 #: These stand for an area and for a position, so that the words around them keep their places.
 _AREA, _PLACE = "xarea", "xplace"
-_FIGURE_FIRST = re.compile(r"([^\d/]{0,6}\d(?:[\d.,'’ \xa0]*\d)? ?%?)(.+)", re.S)
+_FIGURE_FIRST = re.compile(r"([^\d/]{0,6}\d(?:[\d.,'’ \xa0]*\d)?(?:[.,][-–—]{1,2})? ?%?)(.+)", re.S)
 _SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "PLN": "zł", "THB": "฿", "KRW": "₩", "원": "₩"}
 _SIGNS |= dict.fromkeys(("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "BRL"), "$")
 _SIGNS |= dict.fromkeys(("JPY", "CNY", "RMB"), "¥") | dict.fromkeys(("SEK", "NOK", "DKK", "kr."), "kr")
+_INCOME = re.compile(
+    r"\b(?:allowances?|contributions?|grants?|proceeds|sub-?let\w*|sub-?lease|incentives?|rebates?|income|subsid\w+|"
+    r"\w*zuschuss)\b"
+)
 _TYPE_A_PRICE = Message("type-a-price")
 _PERIOD_WORDS = {*EVERY, *EVERY.values()}
 
@@ -101,6 +110,7 @@ def space_unit_of(text: str) -> SpaceUnit:
 def basis_of(text: str) -> Basis:
     """Read what a figure is for. Raise a ParseError if the period is unclear."""
     area = area_unit(text)
+    text, part_periods = _without_part_periods(text)
     text, is_term = _TERM.subn(" ", _spelt_out(text))
     text, periods, units = _without_multiples(text)
     text, scale = _without_scale(text)
@@ -111,7 +121,17 @@ def basis_of(text: str) -> Basis:
     unit = unit_of(text)
     rest, unknown_units = _unknown_words(text, has_unit=bool(area or unit))
     is_per_unit = bool(area or unit or unknown_units or _PLACE in text)
-    return Basis(named[0] if named else "", periods, units, area, unit, is_per_unit, rest, unknown_units, scale)
+    period = named[0] if named else ""
+    return Basis(period, periods, units, area, unit, is_per_unit, rest, unknown_units, scale, part_periods)
+
+
+def _without_part_periods(text: str) -> tuple[str, str]:
+    """Take out "or part thereof" or "split month", and return the billing rule that it means."""
+    text, is_split = _SPLIT_MONTH.subn(" ", text)
+    # "Per pallet or part" is about part pallets, which the stock has rounded up already or not at all.
+    nouns = [match[1] for match in _OR_PART.finditer(text)]
+    is_whole = any(words(_spelt_out(noun)).say(*_PERIOD_WORDS) for noun in nouns)
+    return _OR_PART.sub(r"\1 ", text), "split" if is_split else "whole" if is_whole else ""
 
 
 def _spelt_out(text: str) -> str:
@@ -145,7 +165,7 @@ def _without_scale(text: str) -> tuple[str, float]:
 def _unknown_words(text: str, *, has_unit: bool) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the words that are not understood, and apart from them those that stand where a unit would."""
     known = ("per", "filler", *_PERIOD_WORDS, *UNITS)
-    tokens = re.findall(r"[^\W_]+|[%+×~<>=^]", text)
+    tokens = _TOKEN.findall(text)
     rest = [word for word in tokens if word not in (_AREA, _PLACE) and not words(word).only(*known)]
     units = () if has_unit else tuple(word for word in re.findall(rf"{_PER} ?(\w+)", text) if word in rest)
     return tuple(word for word in rest if word not in units), units
@@ -211,3 +231,8 @@ def _cost_role(kinds: list[str], *, is_per_unit: bool, is_flat: bool) -> str:
     if "fixed" in kinds and not (is_per_unit and is_flat):
         return "Fixed cost"
     return "Unit cost" if is_per_unit or "unit" in kinds else "Cost"
+
+
+def is_income(name: str) -> bool:
+    """Tell whether a column or a line is named like money that comes in."""
+    return bool(_INCOME.search(folded(name)))

@@ -38,7 +38,10 @@ def encoding_named(name: str) -> str:
     """Return Python's name for an encoding. Raises LookupError."""
     bare = re.sub(r"(?i)^(?:windows|win|ansi|code ?page)\W*(?=\d)", "cp", name.strip())
     codec = codecs.lookup({"ansi": "cp1252"}.get(bare.casefold(), bare)).name
-    b"text".decode(codec, "replace")  # Some codecs, such as hex, are not for text.
+    try:
+        b"text\xff".decode(codec, "replace")
+    except UnicodeError:  # Some codecs, such as idna, are not for files. Those such as hex raise LookupError.
+        raise LookupError(name) from None
     return UTF8 if codec == "utf-8" else codec
 
 

@@ -13,18 +13,14 @@ from xlsizer.readers.cells import Cell, is_blank, text_of
 from xlsizer.readers.cells.months import months_of
 from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.quoted import basis_of, cost_column, split, strict_basis
-from xlsizer.readers.tables.columns import by_synonym, name_by_settings, name_column, warn_of_near_misses
+from xlsizer.readers.tables.columns import by_synonym, name_by_settings, name_column
 from xlsizer.readers.tables.typed import TypedTable
+from xlsizer.readers.tables.unused import report_unused_columns
 
 PAID_ONCE = re.compile(r"(?i)\bone[- ]?(?:off|time)|\bonce\b|capex|capital|up[- ]?front|einmalig|fit[- ]?out")
 _ADDS_TO_RENT = re.compile(
     r"(?i)service charges?|\bnnn\b|triple net|\bcam\b|\bopex\b|\btmi\b|outgoings|insurance|business rates|"
     r"property tax|utilities|nebenkosten|charges locatives"
-)
-#: Headings of columns that only describe their rows.
-_DESCRIBES = re.compile(
-    r"(?i)note|comment|remark|descr|name|label|tier|band|level|stufe|source|supplier|provider|landlord|vendor|"
-    r"address|contact|ref|why|reason|currency|^$"
 )
 #: A length of time, as in "6 months" or "Notice (months)", where a rate would say "per month".
 _TIME = re.compile(r"(?i)^\d+ ?(?:year|month|week)s?$|^[^/]*?(?<!per)(?<!\d)[ (\[](?:in )?(?:year|month|week)s\W*$")
@@ -165,27 +161,10 @@ def extra_rate_columns(table: TypedTable) -> dict[int, bool]:
     }
 
 
-def warn_of_unused(table: TypedTable) -> None:
-    """Warn of every column that may hold a price or a term of the deal, and is not read."""
-    misspelt = warn_of_near_misses(table)
-    unread = [
-        column
-        for column in table.unnamed()
-        if column not in (*table.used, *misspelt) and not table.cells(column).blank().all()
-    ]
-    figures = [column for column in _with_figures(table) if column in unread]
-    if headings := [table.heading(column) for column in figures]:
-        table.warn(Message("figures-not-priced", columns=map(repr, headings), advice=_pricing_advice(table, headings)))
-    if terms := [
-        repr(table.heading(column)) for column in unread if column not in figures and _may_hold_terms(table, column)
-    ]:
-        known = ", ".join(column.name for column in table.kind.columns)
-        advice = None if table.kind is OFFERS else Message("terms-go-elsewhere")
-        table.warn(Message("column-not-understood", terms=terms, known=known, advice=advice))
-
-
-def _may_hold_terms(table: TypedTable, column: int) -> bool:
-    return not _DESCRIBES.search(table.heading(column)) and not table.has_figures(column)
+def report_unused_prices(table: TypedTable) -> None:
+    """Report every column that may hold a price or a term of the deal, and is not read."""
+    headings = [table.heading(column) for column in _with_figures(table) if column not in table.used]
+    report_unused_columns(table, _pricing_advice(table, headings), has_prices=True)
 
 
 def _pricing_advice(table: TypedTable, headings: list[str]) -> Message:

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+from collections.abc import Iterator
 
 from xlsizer.core.quotes import YEAR
 from xlsizer.issues import Issue
@@ -11,25 +10,20 @@ from xlsizer.messages import Message
 from xlsizer.model.case import BUILD, FIXED, UNIT, Figure, OfferRow, OffersTable, Price, PriceRow
 from xlsizer.model.names import key
 from xlsizer.model.units import TERM
-from xlsizer.readers.cells import bad_cell_message, is_blank, is_error, text_of
-from xlsizer.readers.cells.numbers import number
+from xlsizer.readers.cells import bad_cell_message, is_blank, text_of
+from xlsizer.readers.cells.grammars import parse_flag, parse_name
 from xlsizer.readers.cells.quoted import area_unit, cost_column
 from xlsizer.readers.prices import columns
 from xlsizer.readers.prices.columns import PAID_ONCE
 from xlsizer.readers.prices.rates import prices
-from xlsizer.readers.prices.tables import months_in
 from xlsizer.readers.tables.columns import by_synonym, name_column
-from xlsizer.readers.tables.figures import figures, years
+from xlsizer.readers.tables.figures import figures, months_in, parsed, years
+from xlsizer.readers.tables.qualifiers import PLAIN, column_qualifier
 from xlsizer.readers.tables.tidy import tidied
 from xlsizer.readers.tables.typed import TypedTable
 
 _FOR_GOOD = re.compile(r"(?i)for (?:good|ever)|forever|permanent|freehold|owned|none|n/?a|[-–—]")
-_YES, _NO = (
-    {"yes", "y", "true", "1", "x", "ja", "oui", "si", "sim"},
-    {"", "no", "n", "false", "0", "nein", "non", "nao"},
-)
 _LONGEST_TERM = 999
-_Value = TypeVar("_Value")
 
 
 def read_offers(table: TypedTable) -> tuple[TypedTable, OffersTable | None]:
@@ -43,8 +37,8 @@ def read_offers(table: TypedTable) -> tuple[TypedTable, OffersTable | None]:
     spellings = {key(row.name): row.name for row in reversed(price_rows)}
     sizes = _sizes(table, price_rows)
     earliest, latest = years(table, "Earliest"), years(table, "Latest")
-    signed, off_site = _each(table, "Signed", _flag, False), _each(table, "Off site", _flag, False)
-    after, groups = table.texts("After"), table.texts("Group")
+    signed, off_site = _flags(table, "Signed"), _flags(table, "Off site")
+    after, groups = parsed(table, "After", parse_name, ""), parsed(table, "Group", parse_name, "")
     rows = [
         OfferRow(
             price_row,
@@ -58,7 +52,7 @@ def read_offers(table: TypedTable) -> tuple[TypedTable, OffersTable | None]:
         )
         for row, price_row in enumerate(price_rows)
     ]
-    columns.warn_of_unused(table)
+    columns.report_unused_prices(table)
     return table, OffersTable(rows, table.place(-1, -1))
 
 
@@ -67,7 +61,7 @@ def _price_rows(table: TypedTable, costs: dict[int, tuple[str, bool]]) -> list[P
         [price._replace(is_doubtful=is_doubtful) for price in prices(table, column, role)]
         for column, (role, is_doubtful) in costs.items()
     ]
-    terms = _each(table, "Years", _term, 0)
+    terms = [_term(table, "Years", row) if "Years" in table else 0 for row in range(len(table))]
     rows = [
         PriceRow(
             [column[row] for column in quoted],
@@ -99,7 +93,8 @@ def _sizes(table: TypedTable, rows: list[PriceRow]) -> list[tuple[Figure | None,
 def _name_columns(table: TypedTable) -> None:
     """Name every column but those of costs."""
     for name in (column.name for column in table.kind.columns if column.name not in ("Cost", "Up-front cost")):
-        name_column(table, name, [column for column in by_synonym(table, name) if not _is_cost(table, column)])
+        candidates = [column for column in by_synonym(table, name) if name == "Per" or not _is_cost(table, column)]
+        name_column(table, name, candidates)
     areas = [column for column in table.unnamed() if area_unit(table.heading(column)) and not _is_cost(table, column)]
     name_column(table, "Area", areas)
 
@@ -122,16 +117,15 @@ def _is_cost(table: TypedTable, index: int) -> bool:
     return bool(cost_column(heading) or columns.adds_to_rent(heading) or re.search(r"(?i)\bper\b|/ ?(?:sq|m)", heading))
 
 
-def _each(table: TypedTable, name: str, read: Callable[[TypedTable, str, int], _Value], blank: _Value) -> list[_Value]:
-    if name not in table:
-        return [blank] * len(table)
-    return [blank if is_blank(cell) else read(table, name, row) for row, cell in enumerate(table.use(name))]
+def _flags(table: TypedTable, name: str) -> list[bool]:
+    column_qualifier(table, name, PLAIN)
+    return parsed(table, name, lambda cell: parse_flag(cell, name), False)
 
 
 def _term(table: TypedTable, name: str, row: int) -> int:
     """Return an offer's term in months, or 0 if it is permanent."""
-    cell = table.cells(name)[row]
-    if _FOR_GOOD.fullmatch(text_of(cell)):
+    cell = table.use(name)[row]
+    if is_blank(cell) or _FOR_GOOD.fullmatch(text_of(cell)):
         return 0
     months = months_in(table, name, row, YEAR)
     if months / 12 in range(1, _LONGEST_TERM + 1):
@@ -143,15 +137,6 @@ def _term(table: TypedTable, name: str, row: int) -> int:
         advice = Message("round-to-whole-years", floor=math.floor(months / 12), ceil=math.ceil(months / 12))
     table.fault(row, name, bad_cell_message(name, cell, advice))
     return 12
-
-
-def _flag(table: TypedTable, name: str, row: int) -> bool:
-    cell = table.cells(name)[row]
-    spelling = f"{number(cell):g}" if isinstance(cell, float) else key(text_of(cell))
-    is_yes = spelling in (*_YES, key(name)) or text_of(cell) in ("✓", "✔")
-    if is_error(cell) or not (is_yes or spelling in _NO):
-        table.fault(row, name, bad_cell_message(name, cell, Message("type-yes-or-no")))
-    return is_yes
 
 
 def _price_errors(offer: PriceRow, *, has_planning_period: bool) -> Iterator[Issue]:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from xlsizer.errors import ParseError
-from xlsizer.issues import Issue
+from xlsizer.issues import Issue, Severity
 from xlsizer.messages import Message
 from xlsizer.model.case import BUILD, BUILD_PER_UNIT, FIXED, UNIT, Price
 from xlsizer.model.schema import OFFERS
@@ -14,7 +14,7 @@ from xlsizer.model.units import TERM, Basis
 from xlsizer.readers.cells import bad_cell_message, is_blank, text_of
 from xlsizer.readers.cells.errors import bad_number, errors_at
 from xlsizer.readers.cells.numbers import numbers
-from xlsizer.readers.cells.quoted import currency_of, heading_basis, price_basis, split_price, strict_basis
+from xlsizer.readers.cells.quoted import currency_of, heading_basis, is_income, price_basis, split_price, strict_basis
 from xlsizer.readers.prices.columns import PAID_ONCE, title_basis
 from xlsizer.readers.tables.typed import TypedTable
 
@@ -33,6 +33,8 @@ def prices(table: TypedTable, column: str | int, role: str = "", *, may_be_blank
     figures, texts = zip(*(split_price(cell, is_lump=role in _PER_UNIT) for cell in cells), strict=True)
     amounts = numbers(figures, table.reading.decimal_mark, table.mark).tolist()
     heading = _heading_basis(table, column, role)
+    if is_income(label) and any(amount > 0 for amount in amounts):
+        table.warn(Message("income-typed-as-cost", label=label), Severity.HIGH)
     quoted, errors = [], {}
     for row, figure in enumerate(figures):
         price = Price(role, label, amounts[row], place=table.place(row, column))
@@ -118,4 +120,7 @@ def _agreed(sources: dict[str, Basis]) -> Basis:
         iter(units.values()), ("", "", max(source.units for source in sources.values()), ())
     )
     rest = tuple(dict.fromkeys(word for basis in sources.values() for word in basis.rest))
-    return Basis(period, several, many, area, unit, False, rest, unknown, next(iter(scales.values()), 1.0))
+    part_periods = max(basis.part_periods for basis in sources.values())
+    return Basis(
+        period, several, many, area, unit, False, rest, unknown, next(iter(scales.values()), 1.0), part_periods
+    )

@@ -5,17 +5,16 @@ import math
 import numpy as np
 
 from xlsizer.core.horizon import ALL_MONTHS
-from xlsizer.core.quotes import MONTH, PER_YEAR
+from xlsizer.core.quotes import MONTH
 from xlsizer.messages import Message
 from xlsizer.model.case import BUILD, BUILD_PER_UNIT, COSTS, FIXED, UNIT, Price, PriceRow, PriceTable
 from xlsizer.model.validation import CONTRACT_ADVICE
-from xlsizer.readers.cells import bad_cell_message, text_of
+from xlsizer.readers.cells import bad_cell_message
 from xlsizer.readers.cells.months import months_of
-from xlsizer.readers.cells.numbers import number
-from xlsizer.readers.cells.quoted import basis_of, split, strict_basis
 from xlsizer.readers.prices import columns
 from xlsizer.readers.prices.rates import prices
 from xlsizer.readers.prices.tier_bounds import TierBounds, area_unit_of_bounds, name_bound_columns, read_tier_bounds
+from xlsizer.readers.tables.figures import months_in
 from xlsizer.readers.tables.tidy import tidied
 from xlsizer.readers.tables.typed import TypedTable
 
@@ -39,7 +38,7 @@ def read_tiers(table: TypedTable) -> tuple[TypedTable, PriceTable]:
     ]
     if is_built:
         _check_lump_sums(table, [band.row for band in limits], rows)
-    columns.warn_of_unused(table)
+    columns.report_unused_prices(table)
     return table, PriceTable(rows, table.place(-1, -1), area_unit_of_bounds(table))
 
 
@@ -117,21 +116,8 @@ def read_contracts(table: TypedTable) -> tuple[TypedTable, PriceTable]:
         )
         for row, (name, months) in enumerate(zip(table.texts("Name"), _months(table), strict=True))
     ]
-    columns.warn_of_unused(table)
+    columns.report_unused_prices(table)
     return table, PriceTable(rows, table.place(-1, -1))
-
-
-def months_in(table: TypedTable, name: str, row: int, usual: str) -> float:
-    """Return a length of time, which is in the `usual` period unless its cell or heading names one.
-
-    NaN for what is none.
-    """
-    figure, text = split(table.use(name)[row])
-    try:
-        period = strict_basis(text).period or basis_of(text_of(table.heading(name))).period or usual
-        return number(figure, table.mark) * PER_YEAR[MONTH] / PER_YEAR[period]
-    except (ValueError, KeyError):
-        return math.nan
 
 
 def _term(table: TypedTable, row: int, named_months: int) -> int:

@@ -13,7 +13,8 @@ from xlsizer.readers.cells import Cell, bad_cell_message, is_blank, is_error, te
 from xlsizer.readers.cells.errors import bad_number
 from xlsizer.readers.cells.numbers import COMMA, POINT, is_ambiguous, is_figure, mark_shown, number
 from xlsizer.readers.cells.quoted import SCALED, area_unit, cost_column
-from xlsizer.readers.cells.words import UNITS, words
+from xlsizer.readers.cells.words import UNITS, folded, words
+from xlsizer.readers.tables.qualifiers import SPACE, column_qualifier
 from xlsizer.readers.tables.typed import TypedTable
 
 _FIGURE = r"(\d(?:[\d.,'’ ]*\d)?)"
@@ -32,6 +33,10 @@ _FORMS = {
     "start, upward": rf"{_FIGURE} ?(?:to|[-–—~])? ?{_NO_LIMIT}",
     "next": rf"next {_FIGURE}",
 }
+_BY_AGE = re.compile(
+    r"\b(?:age|aged|ageing|aging|dwell|stay|duration|lagerdauer|duree)\b|"
+    r"(?<!per )(?<!/)\b(?:days?|weeks|months|tage|wochen|jours|dias)\b(?!.*\b(?:pallets|average|end)\b)"
+)
 #: Tiers typed 0-300, 301-800 step by one; those typed 300.01 by a cent.
 _STEPS = (1, 0.1, 0.01, 0.001)
 
@@ -160,6 +165,7 @@ def read_tier_bounds(table: TypedTable) -> list[TierBounds]:
     for name in names:
         if SCALED.search(table.heading(name)):
             table.stop(Message("tier-limits-scaled", heading=table.heading(name), name=name), (), name)
+        _check_counts_space(table, name)
     rows = _typed_limits(table)
     mark = _mark(table, rows)
     if errors := list(_limit_errors(table, rows, mark)):
@@ -261,3 +267,12 @@ def _joined(rows: list[_Limits], mark: str) -> list[TierBounds]:
             end -= 1
         tiers.append(TierBounds(row, start, end))
     return tiers
+
+
+def _check_counts_space(table: TypedTable, name: str) -> None:
+    """Refuse bands of anything but space, such as the days that a pallet has been stored."""
+    heading = table.heading(name)
+    if _BY_AGE.search(folded(heading)):
+        table.stop(Message("bands-by-age", heading=heading), (), name)
+    if re.search(r"[(\[]", heading) and not re.search(r"(?i)\bper\b|/", heading):
+        column_qualifier(table, name, SPACE)

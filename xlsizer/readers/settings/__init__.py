@@ -29,13 +29,13 @@ def overlaid(settings: Settings, entries: Sequence[Entry], log: IssueLog, later:
         elif not _is_corrected(name, table, [*entries[position + 1 :], *later]):
             mark = MARKS.get(settings.with_layer(layer).text("Decimal mark"), "")
             with log.collecting():
-                _add_to_layer(layer, name, table, entry, mark)
+                _add_to_layer(layer, name, table, entry, mark, log)
     return settings.with_layer(layer)
 
 
-def _add_to_layer(layer: _Layer, name: str, table: str, entry: Entry, mark: str) -> None:
+def _add_to_layer(layer: _Layer, name: str, table: str, entry: Entry, mark: str, log: IssueLog) -> None:
     try:
-        value = value_of(BY_NAME[name], entry, mark)
+        value = value_of(BY_NAME[name], entry, mark, log)
     except ParseError as error:
         raise InputError(
             Issue(bad_cell_message(name, entry.value, error.advice), entry.value_place, error.choices)
@@ -43,7 +43,7 @@ def _add_to_layer(layer: _Layer, name: str, table: str, entry: Entry, mark: str)
     if name == SERVICE_LEVEL:
         name, value = ALPHA0, round(1 - float(value), 15)
     if name == AREA and (unit := area_unit(f"{text_of(entry.label)} {text_of(entry.value)}")):
-        layer.setdefault("Area unit", [SettingValue(unit, entry.value_place)])
+        _add_to_layer(layer, "Area unit", "", entry._replace(value=unit), mark, log)
     earlier = next((given for given in layer.get(name, ()) if given.table == table), None)
     layer[name] = [SettingValue(value, entry.value_place, table), *layer.get(name, ())]
     if earlier and earlier.value != value and BY_NAME[name].kind != LIST:

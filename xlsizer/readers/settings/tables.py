@@ -23,6 +23,7 @@ from xlsizer.readers.settings.values import Entry
 from xlsizer.readers.tables.columns import name_columns
 from xlsizer.readers.tables.tidy import tidied
 from xlsizer.readers.tables.typed import TypedTable
+from xlsizer.readers.tables.unused import report_unused_columns
 
 _UNMARKED_STARTER_TEXTS = {
     "What it means",
@@ -55,6 +56,7 @@ def setting_entries(table: TypedTable) -> tuple[TypedTable, list[Entry]]:
     table = tidied(table, table.named.values())
     rows = enumerate(zip(table.use("Setting"), table.use("Value"), strict=True))
     mark = mark_shown(table.cells("Value"))
+    report_unused_columns(table)
     return table, [Entry(*row, table.place(index, "Setting"), table.place(index, "Value"), mark) for index, row in rows]
 
 
@@ -71,6 +73,7 @@ def with_template_defaults(table: TypedTable, entries: list[Entry], overrides: S
         template = PLAN_TEMPLATE if "Wait and see" in names else SIZING_TEMPLATE
         if "Leased pricing" not in names:
             entries = [entry for entry in entries if entry[:2] != ("Tier pricing", "above-start")]
+    table.reading.template = template
     return _without_service_limit(entries) if template == PLAN_TEMPLATE else entries
 
 

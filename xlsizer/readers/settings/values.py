@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from xlsizer.core.quotes import PER_YEAR
 from xlsizer.errors import ParseError
+from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Place, choice
 from xlsizer.messages import Message
 from xlsizer.model import fields
@@ -13,9 +14,11 @@ from xlsizer.model.fields import MARKS, NO, YES, Setting
 from xlsizer.model.names import key
 from xlsizer.model.units import Basis
 from xlsizer.readers.cells import Cell, is_error, numbers, text_of
-from xlsizer.readers.cells.quoted import area_unit, basis_of, split, strict_basis
+from xlsizer.readers.cells.grammars import parse_flag, share_under_percent_heading
+from xlsizer.readers.cells.quoted import area_unit, currency_of, split, strict_basis
 
-_SPELLINGS = {"true": YES, "1": YES, "y": YES, "on": YES, "false": NO, "0": NO, "n": NO, "off": NO}
+#: Words that may follow a setting's value or name, and change nothing.
+_WITHOUT_EFFECT = re.compile(r"(?i)\b(?:turns|times|x|α0|alpha0?|ξ|wacc|cpi|rpi|optional|s|sec|seconds|m/s)\b|%")
 
 
 class Entry(NamedTuple):
@@ -29,31 +32,55 @@ class Entry(NamedTuple):
     mark: str = ""
 
 
-def value_of(setting: Setting, entry: Entry, stated_mark: str) -> float | str:
-    """Parse the value of a setting. Raises ValueError with what to do."""
+def value_of(setting: Setting, entry: Entry, stated_mark: str, log: IssueLog) -> float | str:
+    """Parse the value of a setting, or raise a ParseError that says what to do."""
     if is_error(entry.value):
         raise ParseError
     if setting.kind in (fields.TEXT, fields.LIST):
         return text_of(entry.value)
     if setting.kind == fields.CHOICE:
-        return _option(setting, text_of(entry.value))
+        return _option(setting, entry.value)
     figure, text = split(entry.value)
     value = numbers.number(figure, (stated_mark or entry.mark) if numbers.is_ambiguous(figure) else "")
     if math.isnan(value):
         raise ParseError(numbers.number_advice(figure))
-    is_percent = "%" in text_of(figure)
     if setting.name == "Stock multiplier":
         _check_multiplier(value, text_of(entry.value))
-    if "%" in text_of(entry.label) and not is_percent and setting.kind in fields.PERCENTS:
-        is_percent = abs(value) > 1 or (abs(value) == 1 and setting.kind in fields.RATES)
-        value /= 100 if is_percent else 1
-    value = _in_its_own_period(setting, value, text, text_of(entry.label))
+    is_percent = "%" in text_of(figure)
+    # The brackets of an answer name a table or a word, and no unit.
+    label = "" if setting.name in fields.BY_TABLE else text_of(entry.label)
+    _check_signs(setting, f"{label} {text_of(entry.value)}")
+    if "%" in label and not is_percent:
+        value, is_percent = _under_percent_label(setting, entry, value, log), True
+    value = _in_its_own_period(setting, value, text, label)
     setting.check(value, is_percent=is_percent)
     return value
 
 
-def _option(setting: Setting, text: str) -> str:
-    spellings = {key(text), _SPELLINGS.get(key(text), ""), key(area_unit(text))}
+def _check_signs(setting: Setting, text: str) -> None:
+    """Refuse a percent sign on what is no share, and a currency on what is no money."""
+    takes_percent = setting.kind in fields.PERCENTS or setting.name in fields.FACTORS
+    if ("%" in text and not takes_percent) or (currency_of(text) and setting.name not in fields.MONEY):
+        raise ParseError(Message("type-a-plain-number"))
+
+
+def _under_percent_label(setting: Setting, entry: Entry, value: float, log: IssueLog) -> float:
+    if value == 1 and setting.kind not in fields.RATES:
+        return value
+    share = share_under_percent_heading(value, setting.plausible)
+    if 0 < abs(value) < 1:
+        message = Message(
+            "bare-share-under-percent", typed=text_of(entry.value), name=text_of(entry.label), value=share
+        )
+        log.warn(entry.value_place.sheet, message)
+    return share
+
+
+def _option(setting: Setting, cell: Cell) -> str:
+    text = text_of(cell)
+    if setting.choices == (YES, NO):
+        return YES if parse_flag(cell) else NO
+    spellings = {key(text), key(area_unit(text))}
     if setting.name == "Planning period":
         spellings.add(strict_basis(text).period if key(text).isalpha() and not _is_unclear(text) else "")
     for option in setting.choices:
@@ -84,18 +111,26 @@ def _in_its_own_period(setting: Setting, value: float, text: str, label: str) ->
     """Convert a value that names its own period, such as a Lead time of "18 months" or a "Minimum charge (per
     week)".
     """
-    basis = strict_basis(re.sub(r"(?i)\b(?:turns|times|x)\b", "", text))
-    if not basis.period and (setting.per or setting.counts):
-        basis = basis_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", label)))._replace(area=basis.area)
+    in_label = "" if setting.name in fields.RACK else " ".join(re.findall(r"[(\[](.*?)[)\]]", label))
+    bases = [strict_basis(_WITHOUT_EFFECT.sub(" ", part), Message("type-a-plain-number")) for part in (text, in_label)]
+    for basis in bases:
+        _check_units(setting, basis)
+    return next((_converted(setting, value, basis) for basis in bases if basis.period), value)
+
+
+def _check_units(setting: Setting, basis: Basis) -> None:
     if basis.area and setting.name != fields.AREA:
         raise ParseError(Message("give-in-stock-units"))
+    takes_period = basis.period in PER_YEAR and (setting.per or setting.counts)
+    has_other_unit = basis.unit not in ("", "pallet", "each") and not setting.is_for_cells
     if (
         basis.units > 1
         or basis.scale != 1
-        or (basis.period and (basis.period not in PER_YEAR or not (setting.per or setting.counts)))
+        or basis.part_periods
+        or has_other_unit
+        or (basis.period and not takes_period)
     ):
         raise ParseError(Message("type-a-plain-number"))
-    return _converted(setting, value, basis) if basis.period else value
 
 
 def _converted(setting: Setting, value: float, basis: Basis) -> float:

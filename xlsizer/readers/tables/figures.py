@@ -2,62 +2,107 @@
 
 import math
 import re
+from collections.abc import Callable
+from typing import TypeVar
 
 from xlsizer.core.horizon import FIRST_CALENDAR_YEAR
+from xlsizer.core.quotes import MONTH, YEAR
 from xlsizer.errors import ParseError
 from xlsizer.issues import Place
 from xlsizer.messages import Message
 from xlsizer.model.case import Figure, TypedYear
+from xlsizer.model.fields import GROWTH_RANGE
+from xlsizer.model.schema import OUTLOOK
 from xlsizer.model.units import Basis
 from xlsizer.readers.cells import Cell, bad_cell_message, is_blank, text_of
 from xlsizer.readers.cells.errors import bad_number
+from xlsizer.readers.cells.grammars import check_quantity, parse_duration, share_under_percent_heading
 from xlsizer.readers.cells.numbers import is_ambiguous, numbers, readings
-from xlsizer.readers.cells.quoted import basis_of, split_price, strict_basis
+from xlsizer.readers.cells.quoted import split_price, strict_basis
+from xlsizer.readers.tables.qualifiers import DURATION, SHARE, SPACE, YEAR_NUMBER, column_qualifier
 from xlsizer.readers.tables.typed import TypedTable
 
 _YEAR = re.compile(r"(?i)(?:plan )?(year|yr|y|jahr|fy|cy)?\.? ?(\d{1,4})[efp]?")
 _TWO_YEARS = re.compile(r"(?i)(?:fy ?)?(20[2-9]\d) ?[/–-] ?(?:20)?(\d\d)")
 _LAST_YEAR, _MAX_PLAN_YEARS = 2200, 100
+_Value = TypeVar("_Value")
 
 
-def figures(table: TypedTable, name: str) -> list[Figure | None]:
-    """Read a column of amounts. A blank is None, and so is a cell that is reported as an error."""
+def parsed(table: TypedTable, name: str, parse: Callable[[Cell], _Value], blank: _Value) -> list[_Value]:
+    """Parse each cell of a column. `blank` stands for an empty cell, and for one that is reported as an error."""
+    values = [blank] * len(table)
+    for row, cell in enumerate(table.use(name) if name in table else ()):
+        try:
+            values[row] = blank if is_blank(cell) else parse(cell)
+        except ParseError as error:
+            table.fault(row, name, bad_cell_message(name, cell, error.advice))
+    return values
+
+
+def figures(table: TypedTable, name: str, figure_type: str = SPACE) -> list[Figure | None]:
+    """Read a column of amounts of space, or of shares. A blank is None, and so is a cell that is in error."""
     if name not in table:
         return [None] * len(table)
-    cells = table.use(name)
-    typed, texts = zip(*(split_price(cell, is_lump=False) for cell in cells), strict=True)
+    heading = column_qualifier(table, name, figure_type)
+    typed = [split_price(cell, is_lump=False)[0] for cell in table.use(name)]
     values = numbers(typed, table.reading.decimal_mark, table.mark).tolist()
     return [
-        None if is_blank(typed[row]) else _figure(table, name, row, value, typed[row], texts[row])
+        None if is_blank(typed[row]) else _figure(table, name, row, value, heading, is_share=figure_type == SHARE)
         for row, value in enumerate(values)
     ]
 
 
-def _figure(table: TypedTable, name: str, row: int, value: float, figure: Cell, text: str) -> Figure | None:
+def _figure(table: TypedTable, name: str, row: int, value: float, heading: Basis, *, is_share: bool) -> Figure | None:
     cell, place = table.cells(name)[row], table.place(row, name)
-    try:
-        heading = basis_of(table.heading(name))
-    except ParseError:
-        heading = Basis()
+    figure, text = split_price(cell, is_lump=False)
     try:
         basis = strict_basis(text, Message("type-a-plain-number"))
+        check_quantity(cell, basis, per=YEAR if is_share else "", is_share=is_share)
     except ParseError as error:
-        table.fault(row, name, bad_cell_message(name, cell, error.advice))
+        is_misplaced_share = "%" in text_of(cell) and not is_share and table.kind is OUTLOOK
+        message = bad_cell_message(name, cell, error.advice)
+        table.fault(row, name, Message("outlook-share-as-stock", name=name) if is_misplaced_share else message)
         return None
-    if math.isnan(value) and is_ambiguous(figure) and name != "Growth" and basis.scale == heading.scale == 1:
+    if math.isnan(value) and is_ambiguous(figure) and not is_share and basis.scale == heading.scale == 1:
         value = max(readings(text_of(figure)).values(), key=abs)  # Space is never given to three decimals.
     if math.isnan(value):
         table.reading.faults.append(bad_number(name, cell, place, figure))
         return None
-    scale = basis.scale if basis.scale != 1 else heading.scale
-    return Figure(
-        value * scale,
-        basis.area or heading.area,
-        basis.unit or heading.unit,
-        "%" in text_of(figure),
-        place,
-        text_of(cell),
+    return _with_units(
+        Figure(value, is_percent="%" in text_of(figure), place=place, typed=text_of(cell)), basis, heading
     )
+
+
+def _with_units(figure: Figure, cell: Basis, heading: Basis) -> Figure:
+    """Give a figure the units of its own cell or, where that names none, those of its heading."""
+    units = cell if cell.is_per_unit else heading
+    scale = cell.scale if cell.scale != 1 else heading.scale
+    return figure._replace(value=figure.value * scale, area=units.area, unit=units.unit)
+
+
+def shares(table: TypedTable, name: str) -> list[Figure | None]:
+    """Read a column of growth rates or other shares, which may be bare percentages under a heading with a %."""
+    rates = figures(table, name, SHARE)
+    is_in_percent = name in table and "%" in table.heading(name)
+    are_points = any(abs(rate.value) >= 1 for rate in rates if rate and not rate.is_percent)
+    for row, rate in enumerate(rates):
+        if rate and rate.value and is_in_percent and not rate.is_percent:
+            value = rate.value / 100 if are_points else share_under_percent_heading(rate.value, GROWTH_RANGE)
+            rates[row] = rate = rate._replace(value=value, is_percent=True)
+            if not are_points:
+                table.warn(Message("bare-share-under-percent", typed=rate.typed, name=table.heading(name), value=value))
+        if rate and abs(rate.value) >= 1 and not (rate.is_percent and rate.value > -1):
+            table.fault(row, name, bad_cell_message(name, table.cells(name)[row], Message("type-a-growth")))
+    return rates
+
+
+def months_in(table: TypedTable, name: str, row: int, usual: str) -> float:
+    """Return a duration in months, or NaN. It is in the `usual` period unless its cell or its heading names one."""
+    period = column_qualifier(table, name, DURATION).period or usual
+    try:
+        return parse_duration(table.use(name)[row], period, table.mark).in_periods(MONTH)
+    except ParseError:
+        return math.nan
 
 
 def year_of(cell: Cell, place: Place) -> TypedYear | None:
@@ -78,6 +123,7 @@ def years(table: TypedTable, name: str) -> list[TypedYear | None]:
     """Return a column's years, with None for a blank and for a cell that is in error."""
     if name not in table:
         return [None] * len(table)
+    column_qualifier(table, name, YEAR_NUMBER)
     typed = [year_of(cell, table.place(row, name)) for row, cell in enumerate(table.use(name))]
     for row, cell in enumerate(table.cells(name)):
         if typed[row] is None and not is_blank(cell):

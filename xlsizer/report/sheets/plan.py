@@ -9,13 +9,15 @@ from xlsizer.report.page import Page
 from xlsizer.report.plan_advice import chance, plan_money, plan_recommendation
 from xlsizer.report.plan_chart import plan_chart
 from xlsizer.report.plan_steps import option_steps
-from xlsizer.report.sentences import area, assumptions, warning_lines
+from xlsizer.report.sentences import area, assumptions, example_warning, warning_lines
 from xlsizer.report.sheets import plan_details
 from xlsizer.report.tables import Table, Value
 
 
 def write(page: Page, study: PlanStudy, stock_read: str) -> None:
     plan = study.plan
+    if examples := example_warning(plan.issues):
+        page.paragraph(examples, styles.WARNING)
     page.paragraph(plan_recommendation(plan), styles.ANSWER)
     if plan.decision.chosen:
         page.gap()

@@ -1,5 +1,6 @@
 """Which of a table's columns of figures are the stock. Each of the others is accounted for."""
 
+import math
 from typing import NoReturn
 
 import numpy as np
@@ -222,10 +223,11 @@ def _warn_of_columns_beside_periods(builder: LayoutBuilder, columns: list[int]) 
     ]
     if sums:
         builder.warn(Message("total-columns-left-out", columns=map(builder.title, sums)), Severity.LOW)
+    first_period = min(builder.layout.of(STOCK), default=math.inf)
     others = [
-        c
-        for c in columns
-        if c not in sums and figure_role(builder.words(c)) in STOCK_LIKE and c > builder.layout.column(STOCK)
+        column
+        for column in columns
+        if column not in sums and figure_role(builder.words(column)) in STOCK_LIKE and column > first_period
     ]
     if others and STOCK not in builder.given:
         builder.warn(Message("undated-columns-left-out", columns=(repr(builder.title(column)) for column in others)))

@@ -61,21 +61,28 @@ class Editor:
         #: What the planner has said, by its subject; and the doubts that they have answered, which stay in sight.
         self._settings: dict[str, tuple[str, str]] = {}
         self._answered: dict[str, Issue] = {}
-        self._look: Preview | None = None
+        self._preview: Preview | None = None
+        #: How the files are read with no settings at all.
+        self._unaided: Preview | None = None
         self._table: AnnotatedSheet | None = None
         self._shown, self._is_recalled = 0, False
 
     def start(self) -> View:
         self._files = [open_book(path, self._progress) for path in self._paths]
-        recalled = self._memory.recall(self._files)
-        self._settings, self._is_recalled = {subject_of(*pair): pair for pair in recalled}, bool(recalled)
+        unaided_view = self.start_again()
+        assert self._unaided is not None
+        if not (recalled := self._memory.recall(self._files, self._unaided)):
+            return unaided_view
+        self._settings, self._is_recalled = {subject_of(*pair): pair for pair in recalled}, True
         view = self._read()
-        return view if view.sentence or not recalled else self.start_again()
+        return view if view.sentence else self.start_again()
 
     def start_again(self) -> View:
         self._files = self._files or [open_book(path, self._progress) for path in self._paths]
         self._settings, self._answered, self._is_recalled = {}, {}, False
-        return self._read()
+        view = self._read()
+        self._unaided = self._preview
+        return view
 
     def set_role(self, column: int, role: str) -> View:
         return self._change(changes.with_role(self._table, column, role) if self._table else {})
@@ -92,7 +99,7 @@ class Editor:
             self._shown = int(value)
             return self._view()
         pairs = field.settings[value] if isinstance(value, int) else [(field.name, value)]
-        for doubt in self._look.doubts if self._look else ():
+        for doubt in self._preview.doubts if self._preview else ():
             if name_of(doubt) == field.name and field.name not in ("Stock sheet", "Stock form"):
                 self._answered[field.name] = without_figures(doubt)
         if field.name == "Stock form":
@@ -108,16 +115,16 @@ class Editor:
 
     def confirm(self) -> Imported:
         """Accept the stock as it was last shown. Its layouts are remembered."""
-        assert self._look is not None
-        assert self._look.stock is not None
-        table = as_table(self._look.stock, self._look.warnings, self._look.settings)
-        self._memory.keep(self._look)
-        return add_import_settings(table, self._paths, self._look.stating())
+        assert self._preview is not None
+        assert self._preview.stock is not None
+        table = as_table(self._preview.stock, self._preview.warnings, self._preview.settings)
+        self._memory.keep(self._preview, self._unaided or self._preview)
+        return add_import_settings(table, self._paths, self._preview.stating())
 
     @property
     def _scope(self) -> str:
         """Return the name of the table in sight, where there are others."""
-        return self._look.names[self._shown] if self._look and len(self._look.names) > 1 else ""
+        return self._preview.names[self._shown] if self._preview and len(self._preview.names) > 1 else ""
 
     def _say(self, name: str, value: str) -> None:
         self._settings.pop(subject_of(name, value), None)
@@ -141,14 +148,14 @@ class Editor:
         self._progress("Working out the stock", 0.0)
         pairs = list(self._settings.values())
         try:
-            self._look = preview_files(self._files, pairs, self._finder)
+            self._preview = preview_files(self._files, pairs, self._finder)
         except InputError as error:  # What was typed is no figure.
-            assert self._look is not None
-            self._look = self._look._replace(stock=None, faults=error.faults, settings=pairs)
+            assert self._preview is not None
+            self._preview = self._preview._replace(stock=None, faults=error.faults, settings=pairs)
         return self._view()
 
     def _view(self) -> View:
-        preview = self._look
+        preview = self._preview
         assert preview is not None
         self._shown = min(self._shown, max(len(preview.tables) - 1, 0))
         if preview.tables:

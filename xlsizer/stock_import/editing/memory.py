@@ -19,6 +19,7 @@ from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Book, Row
 from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.stamps import is_label
+from xlsizer.readers.settings import name_and_table
 from xlsizer.readers.tables.extent import among, columns_text, rows_text
 from xlsizer.stock_import.layout import AND, DATE, ROLES, STOCK, Filter
 from xlsizer.stock_import.preview import Preview
@@ -51,14 +52,16 @@ class Memory:
                 return kept
         return {}
 
-    def recall(self, files: Sequence[Book]) -> Pairs:
-        kept, pairs = self._kept(), []
+    def recall(self, files: Sequence[Book], unaided: Preview) -> Pairs:
+        """Return the remembered settings, but none that contradict what the files show with no settings at all."""
+        pairs: list[tuple[str, str]] = []
+        kept = {mark: entry for mark, entry in self._kept().items() if _fits(entry, _evidence(unaided))}
         for file in files if kept else ():
             with suppress(KeyError, TypeError, ValueError, AttributeError):
                 pairs += _recalled(file, kept, file.name if len(files) > 1 else "")
-        return pairs
+        return [(name, str(value)) for name, value in pairs if name_and_table(name)[0]]
 
-    def keep(self, confirmed: Preview) -> None:
+    def keep(self, confirmed: Preview, unaided: Preview) -> None:
         kept = self._kept()
         lasting = {name: value for name, value in confirmed.settings if name in _LASTING}
         for detected in confirmed.tables:
@@ -71,9 +74,27 @@ class Memory:
                     "depth": depth,
                     "table": _lasting_layout(detected, confirmed.settings),
                     "all": lasting,
+                    "evidence": _evidence(unaided),
                 }
         with suppress(OutputError):
             write_whole(self._path, json.dumps(dict(list(kept.items())[-_MAX_KEPT:]), indent=1).encode())
+
+
+def _evidence(unaided: Preview) -> dict[str, Any]:
+    """Return what the cells themselves say that the rows are, and what they are counted in."""
+    forms = {detected.guess.layout.settings().get("Stock form", "") for detected in unaided.tables}
+    return {"forms": sorted(forms), "unit": unaided.stock.unit if unaided.stock else ""}
+
+
+def _fits(entry: Any, evidence: dict[str, Any]) -> bool:
+    """Tell whether a layout was confirmed for a file that showed the same. Those of release 0.3 do not record that."""
+    if not isinstance(entry, dict) or not all(isinstance(entry.get(part), dict) for part in ("table", "all")):
+        return False
+    if "evidence" in entry:
+        return bool(entry["evidence"] == evidence)
+    divides_pallets = "Units per pallet" in entry["all"] and evidence["unit"] == "pallets"
+    form = entry["table"].get("Stock form")
+    return not divides_pallets and (form is None or form in evidence["forms"] or not evidence["forms"])
 
 
 def _fingerprint(headings: Row) -> str:
