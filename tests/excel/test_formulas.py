@@ -113,8 +113,8 @@ def test_the_example_sheet_works_and_leaves_room_to_spill(tmp_path, kind, in_wor
     excel, _ = starter(tmp_path, **kind, formulas=True)
     sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["Formulas"]
     texts = [cell.value.text for cell in sheet["A"] if cell.data_type == "f"]
-    for formula, text in zip(FORMULAS, texts, strict=True):
-        inside = text.removeprefix(f"={formula.name}(")[:-1]
+    for formula, typed in zip(FORMULAS, texts, strict=True):
+        inside = typed.removeprefix(f"={formula.name}(")[:-1]
         pieces = re.split(r",(?![^({]*[)}])", inside)
         answer = excel.formula(formula.name, *(excel.app.Evaluate(piece) if piece else None for piece in pieces))
         assert "#" not in repr(answer)

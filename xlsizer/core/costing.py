@@ -99,7 +99,7 @@ class Costing:
         return 2 * max(self.top, self.owned.tiers[-1].start) + 2
 
     def useful_end(self) -> float:
-        """Return the capacity past which owned space alone costs more than all of some whole capacity that is allowed."""
+        """Return the capacity past which owned space alone costs more than some allowed whole capacity in all."""
         end, trials = self.search_end(), [math.ceil(self.floor)]
         if self.owned.breaks and self.owned.breaks[-1] >= self.floor:
             trials.append(math.floor(self.owned.breaks[-1]))

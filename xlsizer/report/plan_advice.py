@@ -43,7 +43,8 @@ def _what_to_do(plan: Plan) -> list[str]:
     if plan.trigger:
         parts.append(_when(plan, plan.trigger))
     elif decision.has_waited and decision.chosen and not decision.today and not decision.adds_space_today:
-        parts.append("No likely stock calls for an order next year either.")
+        was_looked_for = all(issue.code != "no-trigger" for issue in plan.issues)
+        parts.append("No likely stock calls for an order next year either." if was_looked_for else "")
     if offers := [f"{offer.name} {lasting(plan.problem, offer, opens)}" for offer, opens in later if offer.name]:
         parts.append(f"Later, the plan would take {all_of(offers)}.")
     return parts
