@@ -18,7 +18,7 @@ from xlsizer.core.plan.planner import Planner, Schedule
 from xlsizer.core.plan.risk import Risk, first_step_alone, risk_of
 from xlsizer.core.plan.stock import by_year
 from xlsizer.core.problem import FORECAST, Building, Problem
-from xlsizer.core.quotes import MONTH, YEAR, QuotedTier, Quotes, Rate
+from xlsizer.core.rate_card import MONTH, YEAR, QuotedTier, Rate, RateCard
 
 KNOWN_MONTHS, YEARS = 36, 10
 _EXISTING, _MAX_ADDED = 4000, 12_000
@@ -37,16 +37,16 @@ class Replay(NamedTuple):
 
 def _problem(history: Floats, added: float) -> Problem:
     owned = [QuotedTier(0, _MAX_ADDED - added, Rate(0), Rate(18, YEAR), 450_000, 310)]
-    quotes = Quotes(owned, [QuotedTier(0, math.inf, Rate(0), Rate(14, MONTH))], period=YEAR, handling=48)
+    card = RateCard(owned, [QuotedTier(0, math.inf, Rate(0), Rate(14, MONTH))], period=YEAR, handling=48)
     return Problem(
         None,
-        quotes.owned_tariff(),
-        quotes.leased_tariff(),
+        card.owned_tariff(),
+        card.leased_tariff(),
         alpha0=1,
         model=FORECAST,
         history=monthly_history(history),
         building=Building(_EXISTING + added, 0.85),
-        horizon=quotes.horizon(YEARS, 1, Money(0.09, life=20, depreciation=20), 100),
+        horizon=card.horizon(YEARS, 1, Money(0.09, life=20, depreciation=20), 100),
     )
 
 

@@ -118,7 +118,11 @@ def libreoffice(files, kind, folder):
 
 def sheets_saved(path, sheets):
     """Exactly these sheets."""
-    return saved(path, **{"Items": None} | {name.replace(" ", "_"): rows for name, rows in sheets.items()})
+    return saved(
+        path,
+        **{name.replace(" ", "_"): None for name in TABLES}
+        | {name.replace(" ", "_"): rows for name, rows in sheets.items()},
+    )
 
 
 def month_ends(stock, year=2024):

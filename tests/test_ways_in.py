@@ -6,7 +6,7 @@ import pytest
 from books import TIER_HEADINGS, month_ends, saved
 
 import xlsizer
-from xlsizer.core.plan import make_plan
+from xlsizer.core.planning import make_plan
 from xlsizer.core.result import size
 from xlsizer.excel import cache
 from xlsizer.loaders.workbook import read_workbook

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from xlsizer.messages import Message
@@ -32,6 +33,17 @@ class Place(NamedTuple):
 
 
 NOWHERE = Place()
+
+
+class RowPlace(NamedTuple):
+    """Where a row stands, and where each of its cells does."""
+
+    start: Place = NOWHERE
+    cells: Mapping[str, Place] = MappingProxyType({})
+
+    def of(self, *columns: str) -> Place:
+        """Return the place of the first of these columns that the row has, or else of the row."""
+        return next((self.cells[column] for column in columns if column in self.cells), self.start)
 
 
 class Choice(NamedTuple):

@@ -13,6 +13,16 @@ MAX_FORECAST_MONTHS = 600
 MAX_CONTRACTS = 20
 #: Offers in all, those that are not signed, and those of them that follow no other.
 MAX_OFFERS, MAX_OPEN_OFFERS, MAX_FREE_OFFERS = 30, 10, 8
+#: In the Quotes table: quotes in all, those that are not signed, lines, zones, the sizes that "up to" gives one quote,
+#: and the years of any length of time.
+MAX_QUOTES, MAX_UNSIGNED_QUOTES, MAX_QUOTE_LINES, MAX_ZONES, MAX_QUOTE_SIZES, MAX_QUOTE_YEARS = (
+    40,
+    15,
+    2_000,
+    8,
+    200,
+    150,
+)
 MAX_OUTLOOK_ROWS = 1_000
 #: In a plan: the sizes that a Build step gives, and a year's stock levels times the leased tiers.
 MAX_SIZES = 100_000

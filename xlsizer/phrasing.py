@@ -1,7 +1,9 @@
 """Numbers and lists as they read in a sentence."""
 
+import calendar
 import math
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 
 def amount(value: float) -> str:
@@ -70,7 +72,19 @@ def roughly(value: float, digits: int = 3) -> float:
 
 def round_money(value: float, currency: str = "") -> str:
     """Format money to three figures, since no forecast is good to more."""
-    return f"{amount(roughly(value))} {currency}".rstrip()
+    return with_currency(roughly(value), currency)
+
+
+def with_currency(value: float, currency: str = "") -> str:
+    """Format an amount of money, such as −£683,000 or 12,500 EUR. A sign goes before it, and a code after."""
+    minus, figure = "−" if value < 0 else "", amount(abs(value))
+    is_sign = len(currency) == 1 and not currency.isalpha()
+    return f"{minus}{currency}{figure}" if is_sign else f"{minus}{figure} {currency}".rstrip()
+
+
+def long_date(day: date) -> str:
+    """Format a date, such as 1 April 2027."""
+    return f"{day.day} {calendar.month_name[day.month]} {day.year}"
 
 
 def each(period: str) -> str:

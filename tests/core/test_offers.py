@@ -10,9 +10,9 @@ import pytest
 from books import ROOT, read, sheets_saved
 
 import xlsizer
-from xlsizer.core.plan import make_plan
 from xlsizer.core.plan.options import options
 from xlsizer.core.plan.planner import Planner
+from xlsizer.core.planning import make_plan
 
 CASES = json.loads((ROOT / "tests/cases/offers.json").read_text("utf-8"))
 STOCK = np.array([3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900])

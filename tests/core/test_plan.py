@@ -14,10 +14,10 @@ import xlsizer
 from xlsizer import InfeasibleError, InputError
 from xlsizer.api.results import public_plan
 from xlsizer.cli import main
-from xlsizer.core.plan import make_plan
 from xlsizer.core.plan.planner import Planner
 from xlsizer.core.plan.sensitivity import sensitivity_of
 from xlsizer.core.plan.stock import SLICES
+from xlsizer.core.planning import make_plan
 
 CASES = [case for case in json.loads((ROOT / "tests/cases/plan.json").read_text()) if "capacities" in case["expected"]]
 STOCK = [3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900]

@@ -7,8 +7,9 @@ from xlsizer.report.blank import add_sheet, styled_workbook
 
 _WIDTHS = {
     ownership.SUMMARY: (44, 14, 22, 2, 48, 48),
-    ownership.PLAN: (9.5, *[10] * 9, 11, 11),
+    ownership.PLAN: (9.5, *[10] * 9, 12, 13),
     ownership.CASH: (7, 20, *[14] * 9),
+    ownership.LEDGER: (12, 7, 10, 11, *[13] * 7),
     ownership.LIVE: (36, 15, 12, *[12] * 4, 20, *[13] * 4),
     ownership.FORECAST: (24, *[18] * 6),
     ownership.COMPARISON: (42, *[14] * 6, 50),

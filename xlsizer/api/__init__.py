@@ -1,6 +1,7 @@
 """xlsizer for Python programs: plain rows in, and a Result, a Plan or a forecast out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -12,7 +13,7 @@ from xlsizer.api.arguments import DictRows, Rows
 from xlsizer.api.results import Plan, Result, public_plan, public_result
 from xlsizer.core.forecast import forecast_of, monthly_history
 from xlsizer.core.numerics import LARGEST, Floats
-from xlsizer.core.plan import make_plan
+from xlsizer.core.planning import make_plan
 from xlsizer.core.problem import DEFAULT_ALPHA0, FORECAST, History
 from xlsizer.core.result import size
 from xlsizer.core.tariff import ABOVE_START
@@ -30,7 +31,7 @@ class _DefaultAlpha0(float):
 
 
 _DEFAULT_ALPHA0 = _DefaultAlpha0(DEFAULT_ALPHA0)
-_Setting = float | str | bool | None
+_Setting = float | str | bool | date | None
 
 
 def solve(
@@ -81,53 +82,66 @@ def solve(
 
 
 def plan(
-    items: ArrayLike | None,
-    owned: Rows | None,
-    leased: Rows,
+    items: ArrayLike | None = None,
+    owned: Rows | None = None,
+    leased: Rows | None = None,
     alpha0: float = _DEFAULT_ALPHA0,
     *,
-    years: int = 1,
-    history: ArrayLike | None = None,
+    years: int | None = None,
+    history: ArrayLike | Mapping[str, ArrayLike] | None = None,
     dates: Sequence[date] | None = None,
     contracts: Rows = (),
     outlook: DictRows = (),
     offers: DictRows = (),
+    quotes: DictRows = (),
     owned_period: str | None = None,
     leased_period: str | None = None,
     **settings: _Setting,
 ) -> Plan:
-    """Find each year's capacity, offers and contract, for the least present cost. Other arguments are those of `solve`.
+    """Find the plan with the least present cost, from quotes or from tiers. Other arguments are those of `solve`.
 
     Args:
+        quotes: The rows of a Quotes table, as dicts with quote, line, value, per, when, increase, zone and note. With
+            them, leave out `owned`, `leased`, `contracts` and `offers`.
         owned: May be None if there are offers.
         leased: A row may end with its months, such as "Oct-Dec". So may a row of `contracts`.
-        years: How far to plan, up to 30.
-        history: One total for each month, from a January; or with `dates`, one for each of those.
+        years: How far to plan, up to 30. By default it is 1 with tiers, and follows from the terms of quotes.
+        history: One total for each month, from a January; or with `dates`, one for each of those. For stock in zones,
+            a dict of such totals by zone.
         contracts: Rows of (name, fixed cost, unit cost, term in months), for the period of the leased tiers.
-        outlook: Dicts with a year or a date, and any of stock, growth and change.
+        outlook: Dicts with a year or a date, any of stock, growth, change and change_percent, and perhaps a zone.
         offers: Dicts with name, positions, cost (for a year), up_front_cost, years, earliest, latest, signed, after,
             group and off_site.
         settings: A plan also uses lead_time, build_step, first_year, inflation, rent_growth, build_cost_growth,
-            tax_rate, depreciation_years and wait_and_see.
+            tax_rate, depreciation_years and wait_and_see; and with quotes, plan_start and payment_timing.
     """
     stock_history = None
-    if history is not None:
+    if isinstance(history, Mapping):
+        stock_history = arguments.zoned_history(history, dates)
+    elif history is not None:
         totals = arguments.totals_of(history)
         stock_history = monthly_history(totals) if dates is None else arguments.dated_history(totals, dates)
-    rate_period = arguments.period("leased_period", leased_period)
+    rate_period, owned_period = (
+        arguments.period("leased_period", leased_period),
+        arguments.period("owned_period", owned_period),
+    )
+    quotes = list(quotes or ())
     case = _case(
         alpha0,
-        settings | {"years": arguments.whole("years", years, 1, MAX_YEARS)},
+        settings
+        | {"years": (None if quotes else 1) if years is None else arguments.whole("years", years, 1, MAX_YEARS)},
         Stock(None if items is None else arguments.items_of(items), stock_history, has_real_years=dates is not None),
-        owned=None
-        if owned is None
-        else arguments.tiers_of("owned", owned, arguments.period("owned_period", owned_period)),
-        leased=arguments.tiers_of("leased", leased, rate_period, has_seasons=True),
+        owned=None if owned is None or _is_unused(owned, quotes) else arguments.tiers_of("owned", owned, owned_period),
+        leased=None
+        if _is_unused(leased, quotes)
+        else arguments.tiers_of("leased", () if leased is None else leased, rate_period, has_seasons=True),
         contracts=arguments.contracts_of(contracts, rate_period),
         outlook=arguments.outlook_of(outlook),
         offers=arguments.offers_of(offers),
     )
-    if not (case.owned or case.offers):
+    case = replace(case, quotes=arguments.quotes_of(quotes, case.settings, case.log))
+    case = replace(case, has_unread_prices=bool(case.log.faults))
+    if not (case.owned or case.offers or case.quotes):
         raise InputError(Message("plan-needs-space"))
     problem, summary = _to_problem(case)
     return public_plan(make_plan(problem, summary.warnings))
@@ -143,6 +157,10 @@ def forecast(history: ArrayLike, months: int = 12, growth: float | None = None) 
     rate = arguments.settings_of({"growth": growth}).optional("Growth")
     fitted = forecast_of(monthly_history(arguments.totals_of(history)), rate)
     return fitted.levels(arguments.whole("months", months, 1, MAX_FORECAST_MONTHS))
+
+
+def _is_unused(tiers: Rows | None, quotes: Sequence[object]) -> bool:
+    return bool(quotes) and (tiers is None or (isinstance(tiers, Sized) and not len(tiers)))
 
 
 def _case(alpha0: float, keywords: Mapping[str, _Setting], stock: Stock, **tables: Any) -> Case:

@@ -4,20 +4,22 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlsizer.core.forecast import monthly_history
 from xlsizer.core.horizon import ALL_MONTHS, month_number
 from xlsizer.core.numerics import LARGEST, Floats
-from xlsizer.core.problem import History, Items
-from xlsizer.core.quotes import PER_YEAR, YEAR
+from xlsizer.core.problem import History, Items, Labels, Ledger
+from xlsizer.core.rate_card import PER_YEAR, YEAR
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Place
+from xlsizer.issues import Issue, Place, RowPlace
 from xlsizer.messages import Message
-from xlsizer.model import fields
+from xlsizer.model import fields, schema
 from xlsizer.model.case import (
     BUILD,
     COSTS,
@@ -31,19 +33,25 @@ from xlsizer.model.case import (
     Price,
     PriceRow,
     PriceTable,
-    RowPlace,
     TypedYear,
 )
+from xlsizer.model.quotes.table import QuotesTable
 from xlsizer.model.settings import Settings
 from xlsizer.model.units import Basis
+from xlsizer.readers.cells import column_number
+from xlsizer.readers.cells.grid import grid_of_rows
 from xlsizer.readers.cells.months import months_of
+from xlsizer.readers.context import ReadContext
+from xlsizer.readers.quotes import read_quotes
 from xlsizer.readers.settings import overlaid
 from xlsizer.readers.settings.values import Entry
+from xlsizer.readers.tables import plain_table
 
 Rows = Iterable[Sequence[Any]]
 DictRows = Iterable[Mapping[str, Any]]
 _KEYWORDS = {setting.keyword: setting for setting in fields.SETTINGS if not setting.is_for_cells}
-_OUTLOOK_KEYS = ("year", "date", "stock", "growth", "change")
+_OUTLOOK_KEYS = ("year", "date", "stock", "growth", "change", "change_percent", "zone")
+_QUOTE_KEYS = tuple(column.name.lower() for column in schema.QUOTES.columns)
 _OFFER_KEYS = (
     "name",
     "positions",
@@ -107,6 +115,8 @@ def _as_cell(setting: fields.Setting, value: object) -> object:
         return _flag(setting.keyword, value)
     if setting.kind in (fields.CHOICE, fields.TEXT):
         return str(value)
+    if setting.kind == fields.CALENDAR_MONTH:
+        return value
     figure = number(setting.keyword, value, -LARGEST)
     # In a cell, a rate of 1 is refused because it may mean 1%. In a program it cannot.
     return "100%" if figure == 1 and setting.kind in fields.RATES else figure
@@ -232,7 +242,10 @@ def contracts_of(rows: Rows, rate_period: str) -> PriceTable:
 def _dicts(name: str, rows: DictRows, known_keys: Sequence[str]) -> list[dict[str, Any]]:
     """Return rows with their keys in Python's spelling, and without the values that are None."""
     try:
-        dicts = [{re.sub(r"\W+", "_", key.lower()): value for key, value in row.items()} for row in rows]
+        dicts = [
+            {re.sub(r"\W+", "_", key.lower().replace("%", "percent")): value for key, value in row.items()}
+            for row in rows
+        ]
     except (TypeError, AttributeError):
         raise InputError(Message("rows-malformed", name=name, keys=", ".join(known_keys))) from None
     if unknown := sorted({key for row in dicts for key in row} - set(known_keys)):
@@ -257,10 +270,43 @@ def _outlook_row(name: str, row: Mapping[str, Any]) -> OutlookRow:
 
     figures = figure("stock", 0, LARGEST), figure("growth", -0.99, 10), figure("change", -LARGEST, LARGEST)
     if "date" not in row:
-        return OutlookRow(_year(f"The year of {name}", row.get("year"), Place(name)), None, *figures, Place(name))
-    if not isinstance(row["date"], date):
+        year, month = _year(f"The year of {name}", row.get("year"), Place(name)), None
+    elif isinstance(row["date"], date):
+        year, month = None, month_number(row["date"])
+    else:
         _refuse(f"The date of {name}", row["date"], "a date")
-    return OutlookRow(None, month_number(row["date"]), *figures, Place(name))
+    change = figure("change_percent", -100, 1000)
+    share = change and change._replace(value=change.value / 100)
+    return OutlookRow(year, month, *figures, Place(name), share, str(row.get("zone", "")))
+
+
+def quotes_of(rows: DictRows, settings: Settings, log: IssueLog) -> QuotesTable | None:
+    """Read the rows of a Quotes table, exactly as a workbook's are read. Its errors go to the log."""
+    if not (dicts := _dicts("quotes", rows, _QUOTE_KEYS)):
+        return None
+    cells = [[_cell(row.get(key, "")) for key in _QUOTE_KEYS] for row in dicts]
+    reading = ReadContext(settings=settings)
+    headings = [column.name for column in schema.QUOTES.columns]
+    table = read_quotes(plain_table(schema.QUOTES, grid_of_rows("quotes", [headings, *cells]), reading))
+    log.add(reading)
+    return table
+
+
+def _cell(value: object) -> object:
+    """Return a value as a cell would hold it. NaN, which pandas gives for an empty cell, is a blank."""
+    plain = value.item() if isinstance(value, np.generic) else value
+    return "" if plain != plain else plain if isinstance(plain, (str, int, float, date, Decimal)) else str(plain)
+
+
+def zoned_history(zones: Mapping[str, ArrayLike], dates: Sequence[date] | None) -> History:
+    """Return one history from the totals of each zone."""
+    totals = [totals_of(values) for values in zones.values()]
+    if len({len(values) for values in totals}) != 1:
+        raise InputError(Message("history-malformed"))
+    stock = np.array(totals)
+    history = monthly_history(stock.sum(axis=0)) if dates is None else dated_history(stock.sum(axis=0), dates)
+    zone_of_row, date_of_row = np.indices(stock.shape).reshape(2, -1)
+    return history._replace(ledger=Ledger(date_of_row, stock.ravel(), zones=Labels(zone_of_row, list(map(str, zones)))))
 
 
 def offers_of(rows: DictRows) -> OffersTable | None:
@@ -297,6 +343,8 @@ def _offer_row(index: int, row: Mapping[str, Any]) -> OfferRow:
 
 def as_keyword_error(issue: Issue) -> Issue:
     """Turn a question into an error that names the keyword which answers it, since a program cannot be asked."""
+    if issue.sheet == "quotes" and (cell := re.fullmatch(r"([A-H])(\d+)", issue.cell)) and cell[2] != "1":
+        issue = issue._replace(place=Place(f"quotes[{int(cell[2]) - 2}][{_QUOTE_KEYS[column_number(cell[1])]!r}]"))
     setting = fields.BY_NAME.get(issue.open_setting or (issue.choices[0].settings[0][0] if issue.choices else ""))
     if setting is None or setting.keyword not in _KEYWORDS:
         return issue

@@ -26,6 +26,16 @@ def month_number(day: date) -> int:
     return 12 * (day.year - 1970) + day.month - 1
 
 
+def nearest_month(day: date) -> int:
+    """Return the month, counted from January 1970, whose first day is nearest to a date."""
+    return month_number(day) + (day.day - 1 > calendar.monthrange(day.year, day.month)[1] / 2)
+
+
+def first_day(month: int) -> date:
+    """Return the first day of a month that is counted from January 1970."""
+    return date(1970 + month // 12, month % 12 + 1, 1)
+
+
 def season_name(months: frozenset[int]) -> str:
     """Return the name of a run of months, such as Oct-Dec."""
     names = []
@@ -43,6 +53,8 @@ class Calendar(NamedTuple):
     #: Whether its months are known by name, and its years by number.
     has_months: bool = False
     has_years: bool = False
+    #: The months between the end of the history and its first month.
+    gap: int = 0
 
     def year_of(self, typed: int) -> int:
         """Return the plan year of a calendar year.

@@ -21,6 +21,9 @@ class Expected(NamedTuple):
     stock: float | None = None
     growth: float | None = None
     change: float | None = None
+    #: The share by which the stock changes from then on.
+    change_share: float | None = None
+    zone: str = ""
 
 
 class Outlook(NamedTuple):
@@ -41,11 +44,31 @@ class Outlook(NamedTuple):
         ]
         return self._replace(rows=rows)
 
+    def of_zone(self, zone: str, share: float) -> "Outlook":
+        """Return the rows for one zone, with its share of the rows that name no zone."""
+        shared = self.scaled(share).rows
+        rows = [
+            row if row.zone else part for row, part in zip(self.rows, shared, strict=True) if row.zone in ("", zone)
+        ]
+        return self._replace(rows=rows)
+
     def adjustment(self, means: Floats, year_before: float) -> tuple[Floats, Floats]:
         """Return, for each month of whole years, the factor for its levels and the amount then added to them.
 
         `means` are the months' as the occupancy model gives them, and `year_before` that of the stock's last year.
         """
+        factors, lifts = self._to_figures(means, year_before)
+        for row in self.rows:
+            if row.change_share and row.start >= 0:
+                factors[row.start :] *= 1 + row.change_share
+                lifts[row.start :] *= 1 + row.change_share
+        for row in self.rows:
+            if row.change and row.start >= 0:
+                lifts[row.start :] += row.change
+        return factors * (1 + self.tilt) ** (np.arange(1, len(means) + 1) / 12), lifts
+
+    def _to_figures(self, means: Floats, year_before: float) -> tuple[Floats, Floats]:
+        """Return the factors and the lifts that bring the mean stock to the outlook's Stock and Growth."""
         factors, lifts = np.ones(len(means)), np.zeros(len(means))
         by_month, by_year = self._stock(1, len(means)), self._stock(12, len(means))
         growths = {row.start: row.growth for row in self.rows if row.growth is not None}
@@ -70,10 +93,7 @@ class Outlook(NamedTuple):
                 if not np.isnan(by_month[month]):
                     bring(slice(month, month + 1), by_month[month])
             year_before = float((means[year] * factors[year] + lifts[year]).mean())
-        for row in self.rows:
-            if row.change and row.start >= 0:
-                lifts[row.start :] += row.change
-        return factors * (1 + self.tilt) ** (np.arange(1, len(means) + 1) / 12), lifts
+        return factors, lifts
 
     def _stock(self, period: int, months: int) -> Floats:
         """Return the outlook's stock by starting month: its figure, a straight line between two figures, or NaN."""
@@ -87,7 +107,7 @@ class Outlook(NamedTuple):
 def outlook_errors(rows: Sequence[Expected]) -> list[tuple[int, str, Message]]:
     """Find rows that cannot all hold, and return each one's index, column and correction."""
     errors: list[tuple[int, str, Message]] = []
-    covered: set[int] = set()
+    covered: set[tuple[str, int]] = set()
     for index, row in enumerate(rows):
         column = "Stock" if row.growth is None else "Growth"
         if row.stock is not None and row.growth is not None:
@@ -95,7 +115,7 @@ def outlook_errors(rows: Sequence[Expected]) -> list[tuple[int, str, Message]]:
         elif row.growth is not None and row.months == 1:
             errors.append((index, column, Message("outlook-growth-for-month")))
         elif row.stock is not None or row.growth is not None:
-            months = range(row.start, row.start + row.months)
+            months = [(row.zone, month) for month in range(row.start, row.start + row.months)]
             if not covered.isdisjoint(months):
                 errors.append((index, column, Message("outlook-period-repeated")))
             covered.update(months)

@@ -9,6 +9,7 @@ import numpy as np
 from xlsizer.core.horizon import Horizon
 from xlsizer.core.numerics import Floats, Indices, totals_by
 from xlsizer.core.outlook import Outlook
+from xlsizer.core.quotes.terms import QuoteSet
 from xlsizer.core.tariff import Tariff
 
 NORMAL, EXACT, HISTORY, FORECAST = MODELS = ("normal", "exact", "history", "forecast")
@@ -52,6 +53,7 @@ class Ledger(NamedTuple):
     stock: Floats
     items: Labels | None = None
     classes: Labels | None = None
+    zones: Labels | None = None
 
     def by_date(self, groups: Indices) -> tuple[Indices, Floats]:
         """Return each group's stock on each date for which it has rows, as (group, stock)."""
@@ -145,6 +147,10 @@ class Problem:
     growth: float | None = None
     horizon: Horizon | None = None
     outlook: Outlook | None = None
+    #: With quotes, the tariffs are not used, and the horizon gives only the calendar and the rates.
+    quotes: QuoteSet | None = None
+    #: The history of each of the quotes' zones, if they have any.
+    zone_histories: Sequence[History] = ()
 
     @property
     def capacity_unit(self) -> str:

@@ -17,7 +17,7 @@ from xlsizer.readers.cells import is_blank
 from xlsizer.readers.cells.numbers import numbers
 from xlsizer.report import styles, tables
 from xlsizer.report.plan_advice import plan_recommendation
-from xlsizer.report.plan_steps import lasting
+from xlsizer.report.plan_steps import instruction, lasting
 from xlsizer.report.sentences import recommendation
 from xlsizer.report.tables import Table, Value
 
@@ -28,15 +28,16 @@ _NOT_FOR_PLANS = "This is for one size, and Years is set. Clear Years, or use RA
 def solved(answer: Callable[[Solution], object]) -> Callable[..., object]:
     def function(
         items: Packed,
-        owned: Packed,
-        leased: Packed,
+        owned: Packed = None,
+        leased: Packed = None,
         alpha0: Packed = None,
         settings: Packed = None,
         contracts: Packed = None,
         outlook: Packed = None,
         offers: Packed = None,
+        quotes: Packed = None,
     ) -> object:
-        return answer(solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers))
+        return answer(solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers, quotes))
 
     return function
 
@@ -58,16 +59,17 @@ def for_one_size(answer: Callable[[Solution], Table]) -> Callable[..., object]:
 
 def check(
     items: Packed,
-    owned: Packed,
-    leased: Packed,
+    owned: Packed = None,
+    leased: Packed = None,
     alpha0: Packed = None,
     settings: Packed = None,
     contracts: Packed = None,
     outlook: Packed = None,
     offers: Packed = None,
+    quotes: Packed = None,
 ) -> str:
     try:
-        _ = solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers).result
+        _ = solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers, quotes).result
     except XlsizerError as error:
         return str(error)
     return "OK"
@@ -91,7 +93,11 @@ def plan(solved_case: Solution) -> Table | str:
     table, made = tables.plan_years(solved_case.plan), solved_case.plan
     log: list[tuple[str, Value]] = [("Present cost", made.present_cost), ("Never building", made.never_build_cost)]
     log += [("Recommendation", plan_recommendation(made)), *(("Warning", str(warning)) for warning in made.issues)]
-    log += [("Offer", f"{o.name} {lasting(made.problem, o, opens)}") for o, opens in made.schedule.opens.items()]
+    offers = (action for action in (*made.decision.signed, *made.decision.steps) if action.name)
+    if made.problem.quotes:
+        log += [("Step", instruction(made.problem, action)) for action in offers]
+    else:
+        log += [("Offer", f"{action.name} {lasting(made.problem, action)}") for action in offers]
     between = [None] * (len(table.columns) - 2)
     return Table(table.columns, [*table.rows, *((label, *between, value) for label, value in log)])
 

@@ -6,8 +6,9 @@ from functools import cached_property
 from hashlib import sha1
 
 from xlsizer.core.costing import Costing
-from xlsizer.core.plan import Plan, make_plan
+from xlsizer.core.plan import Plan
 from xlsizer.core.plan.stock import stock_by_year
+from xlsizer.core.planning import make_plan
 from xlsizer.core.result import Sizing, size
 from xlsizer.errors import XlsizerError
 from xlsizer.excel.marshalling import Packed, selection
@@ -20,7 +21,7 @@ from xlsizer.model.summary import ValidatedInput
 MAX_KEPT = 32
 #: Stands for the tiers in a formula that takes none.
 UNPRICED = "unpriced"
-_FOR_PLANS = (schema.CONTRACTS, schema.OUTLOOK, schema.OFFERS)
+_FOR_PLANS = (schema.CONTRACTS, schema.OUTLOOK, schema.OFFERS, schema.QUOTES)
 
 
 class Solution:
@@ -78,17 +79,16 @@ def _fingerprint(arguments: tuple[Packed, ...]) -> bytes:
 def read_arguments(
     items: Packed, owned: Packed, leased: Packed, alpha0: Packed, settings: Packed, *more: Packed
 ) -> Case:
-    stock, prices = selection("items", items), {}
-    if owned is not UNPRICED:
-        prices = {schema.OWNED: selection("owned", owned), schema.LEASED: selection("leased", leased)}
-    for kind, packed in zip(_FOR_PLANS, more, strict=True):
-        if packed is not None:
-            prices[kind] = selection(kind.name.lower(), packed)
+    stock, prices, priced = selection("items", items), {}, owned is not UNPRICED
+    for kind, packed in zip((schema.OWNED, schema.LEASED, *_FOR_PLANS), (owned, leased, *more), strict=True):
+        if priced and packed is not None:
+            prices[kind] = selection(kind.name.lower().removesuffix(" tiers"), packed)
     return read_selections(
         stock,
         prices,
         None if alpha0 is None else selection("alpha0", alpha0),
         None if settings is None else selection("settings", settings),
+        priced=priced,
     )
 
 

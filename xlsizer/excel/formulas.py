@@ -22,6 +22,7 @@ ARGUMENTS = {
     "contracts": "Optional. Space that a plan may reserve. Without headings: Name, Fixed cost, Unit cost, Term.",
     "outlook": "Optional. Your own volumes for a plan, with their headings: Year or Date, and Stock, Growth or Change.",
     "offers": "Optional. Leases and quotes of a set size, with their headings. Then owned may be an empty cell.",
+    "quotes": "Optional. The Quotes table, with its headings. Then leave owned and leased empty.",
     "history": "A stock history of 13 months or more, with its headings. Without headings: Date, Stock.",
     "months": "Optional. How many months to forecast. Else 12.",
     "growth": "Optional. A yearly rate, in place of the estimated one.",

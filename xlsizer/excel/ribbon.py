@@ -8,7 +8,7 @@ from tempfile import mkdtemp
 from typing import Any
 from unicodedata import normalize
 
-from xlsizer.core.plan import make_plan
+from xlsizer.core.planning import make_plan
 from xlsizer.core.result import size
 from xlsizer.errors import InputError, XlsizerError
 from xlsizer.excel.answer_cells import write_settings
@@ -35,6 +35,7 @@ from xlsizer.readers.formats import open_book
 from xlsizer.report.findings import findings_of
 from xlsizer.report.ownership import Destination, earlier_sheets
 from xlsizer.report.page import plain
+from xlsizer.report.quote_sentences import read_back
 from xlsizer.report.workbook import report
 from xlsizer.stock_import import Imported, add_import_settings, import_files
 from xlsizer.templates import template
@@ -191,9 +192,20 @@ def _check(job: Job) -> str:
         problem, account = given
         tables = ", ".join(f"{source.table} ({counted(source.rows, 'row')})" for source in account.sources)
         with account.told_if_infeasible():
-            answer = (make_plan if problem.horizon else size)(problem, account.warnings)
+            answer = (
+                make_plan(problem, account.warnings, job.progress)
+                if problem.horizon
+                else size(problem, account.warnings)
+            )
         warnings = (f"Warning: {warning}" for warning in answer.issues)
-        return "\n".join([f"The inputs can be sized. Read: {tables}.", account.stock, *warnings])
+        return "\n".join(
+            [
+                f"The inputs can be sized. Read: {tables}.",
+                account.stock,
+                *warnings,
+                *(read_back(problem) if problem.quotes else ()),
+            ]
+        )
 
     return _with_input(job, work)
 

@@ -44,6 +44,8 @@ def swap_in(book: Any, report: Report, prepare: Preparation = lambda undo: [], t
             # Undone last, when the old sheets have their names back.
             entered_again = undo.enter_context(ExitStack())
             old = [*prepare(undo), *_replace(book, source, report, undo)]
+            for title, cell, formula in report.formulas:
+                book.sheets[title].range(cell).formula = formula
             point_again(book, pointers, report, undo, entered_again)
             undo.pop_all()
         return [sheet.name for sheet in old if not _succeeds(sheet.delete)]

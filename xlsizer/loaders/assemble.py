@@ -15,6 +15,7 @@ from xlsizer.model import schema
 from xlsizer.model.case import Case, OffersTable, OutlookTable, PriceTable, Stock, uses_history
 from xlsizer.model.fields import COLUMN_SETTINGS, IGNORED
 from xlsizer.model.names import key
+from xlsizer.model.quotes.table import QuotesTable
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Settings
 from xlsizer.readers.cells.quoted import space_unit_of
@@ -23,6 +24,7 @@ from xlsizer.readers.examples import is_example_offers, is_example_outlook, is_e
 from xlsizer.readers.outlook import outlook_table
 from xlsizer.readers.prices.offers import read_offers
 from xlsizer.readers.prices.tables import read_contracts, read_tiers
+from xlsizer.readers.quotes import read_quotes
 from xlsizer.readers.settings import overlaid
 from xlsizer.readers.settings.tables import scenario_layers, setting_entries, with_template_defaults
 from xlsizer.readers.settings.values import Entry
@@ -152,13 +154,15 @@ class _CaseReader:
     def _with_prices(self, case: Case) -> Case:
         log = self._reading
         earlier_errors = len(log.faults)
-        case = replace(case, outlook=self._outlook(case), offers=self._offers(case))
+        case = replace(case, outlook=self._outlook(case), offers=self._offers(case), quotes=self._quotes())
         case = replace(
             case,
-            owned=self._price_table(schema.OWNED, case, is_needed=not case.offers),
-            leased=self._price_table(schema.LEASED, case, is_needed=True),
+            owned=self._price_table(schema.OWNED, case, is_needed=not (case.offers or case.quotes)),
+            leased=self._price_table(schema.LEASED, case, is_needed=not case.quotes),
             contracts=self._price_table(schema.CONTRACTS, case, is_needed=False),
         )
+        if case.quotes and not case.quotes.quotes and case.leased and case.leased.rows:
+            case = replace(case, quotes=None)
         if log.faults[earlier_errors:]:
             return replace(case, has_unread_prices=True)
         log.faults[:0] = _missing_price_columns(log)
@@ -177,6 +181,15 @@ class _CaseReader:
                 ):
                     return outlook
         return None
+
+    def _quotes(self) -> QuotesTable | None:
+        """Read the Quotes table. If it cannot be read, an empty one stands for it, so that no tiers are asked for."""
+        with self._reading.collecting():
+            if (table := self._optional(schema.QUOTES)) is None:
+                return None
+            self._read_tables.append(table)
+            return read_quotes(table)
+        return QuotesTable(())
 
     def _offers(self, case: Case) -> OffersTable | None:
         with self._reading.collecting():

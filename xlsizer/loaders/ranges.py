@@ -31,6 +31,8 @@ _TIERS = {3: ("From", "Fixed cost", "Unit cost"), 4: ("From", "To", "Fixed cost"
 _BARE = {schema.ITEMS: {1: ("Max",), 2: ("Min", "Max")}, schema.OWNED: _TIERS, schema.LEASED: _TIERS}
 _BARE[schema.CONTRACTS] = {3: ("Name", "Unit cost", "Term"), 4: ("Name", "Fixed cost", "Unit cost", "Term")}
 
+_OPTIONAL = (schema.OUTLOOK, schema.OFFERS, schema.QUOTES)
+
 
 class Selection(NamedTuple):
     """One argument. `headings` is the heading row of the Excel table that it lies in, if it leaves that out."""
@@ -40,15 +42,20 @@ class Selection(NamedTuple):
 
 
 def read_selections(
-    stock: Selection, prices: Mapping[TableKind, Selection], alpha0: Selection | None, settings: Selection | None
+    stock: Selection,
+    prices: Mapping[TableKind, Selection],
+    alpha0: Selection | None,
+    settings: Selection | None,
+    *,
+    priced: bool = True,
 ) -> Case:
-    """Return the case that a formula's ranges give. `prices` is empty for a formula that needs none."""
+    """Return the case that a formula's ranges give. `priced` is False for a formula that needs no prices."""
     reading = ReadContext()
     selections = {**prices, schema.SETTINGS: settings}
 
     def typed(kind: TableKind) -> TypedTable | None:
         selection = selections.get(kind)
-        is_spare = kind in (schema.OUTLOOK, schema.OFFERS) or (kind is schema.OWNED and schema.OFFERS in prices)
+        is_spare = kind in _OPTIONAL or schema.QUOTES in prices or (kind is schema.OWNED and schema.OFFERS in prices)
         return None if not selection or (is_spare and _is_empty(selection)) else _table(kind, selection, reading)
 
     def exports(kind: TableKind) -> list[Export]:
@@ -59,11 +66,13 @@ def read_selections(
     def absent(kind: TableKind) -> Issue:
         if kind is schema.OWNED:
             return Issue(Message("owned-range-empty"))
+        if kind is schema.LEASED:
+            return Issue(Message("leased-range-missing"))
         held = stock_kind(stock, reading.settings).name
         return Issue(Message("range-holds-other-stock", needed=kind.name, held=held))
 
     overrides = _alpha0_entry(alpha0.grid, reading) if alpha0 else []
-    return assemble(Tables(typed, exports, absent), overrides, reading, priced=bool(prices))
+    return assemble(Tables(typed, exports, absent), overrides, reading, priced=priced)
 
 
 def _is_empty(selection: Selection) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from xlsizer.issues import Issue, Place, Severity
 from xlsizer.loaders.assemble import Tables, assemble
@@ -53,7 +54,7 @@ def read_workbook(
     case = assemble(tables, overrides, reading)
     if case.outlook is None and not case.log.faults and (sheets := _own_forecasts(book, case.sources)):
         case.log.warn("", Message("forecast-sheet-not-read", sheet=sheets[0]), Severity.LOW)
-    return case
+    return replace(case, workbook=re.sub(r"(?i)\.(?:xl\w+|ods)$", "", book.name))
 
 
 def _own_forecasts(book: Book, sources: Sequence[Source]) -> list[str]:

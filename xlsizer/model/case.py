@@ -1,16 +1,16 @@
 """The inputs as the user gave them: typed and placed, but not yet checked against each other or converted."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import NamedTuple
 
 from xlsizer.core.horizon import ALL_MONTHS, FIRST_CALENDAR_YEAR
 from xlsizer.core.problem import FROM_HISTORY, History, Items
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import NOWHERE, Place
+from xlsizer.issues import NOWHERE, Place, RowPlace
 from xlsizer.model import schema
+from xlsizer.model.quotes.table import QuotesTable
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Settings
 from xlsizer.model.summary import Source
@@ -55,17 +55,6 @@ class TypedYear(NamedTuple):
     #: Whether it runs on into the next year, as 2027/28 does.
     is_split: bool = False
     place: Place = NOWHERE
-
-
-class RowPlace(NamedTuple):
-    """Where a row stands, and where each of its cells does."""
-
-    start: Place = NOWHERE
-    cells: Mapping[str, Place] = MappingProxyType({})
-
-    def of(self, *columns: str) -> Place:
-        """Return the place of the first of these columns that the row has, or else of the row."""
-        return next((self.cells[column] for column in columns if column in self.cells), self.start)
 
 
 class PriceRow(NamedTuple):
@@ -117,6 +106,8 @@ class OutlookRow(NamedTuple):
     growth: Figure | None
     change: Figure | None
     place: Place
+    change_share: Figure | None = None
+    zone: str = ""
 
     def month_on_calendar(self) -> int | None:
         """Return its first month, or None if it is for a year that is counted from the plan's start."""
@@ -184,6 +175,7 @@ class Case:
     contracts: PriceTable | None = None
     offers: OffersTable | None = None
     outlook: OutlookTable | None = None
+    quotes: QuotesTable | None = None
     space_unit: SpaceUnit = field(default_factory=SpaceUnit)
     #: Each scenario's name, with the same inputs under its own settings.
     scenarios: Sequence[tuple[str, "Case"]] = ()
@@ -193,6 +185,7 @@ class Case:
     log: IssueLog = field(default_factory=IssueLog)
     #: Whether some of those errors are in the prices, so that the prices cannot be converted.
     has_unread_prices: bool = False
+    workbook: str = ""
 
     def price_tables(self) -> dict[TableKind, PriceTable]:
         """Return each table of prices that is present, by its kind."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from xlsizer.core.horizon import ALL_MONTHS, season_name
-from xlsizer.core.quotes import MONTH, PER_YEAR, YEAR, Quotes, Rate
+from xlsizer.core.rate_card import MONTH, PER_YEAR, YEAR, Rate, RateCard
 from xlsizer.model.case import BUILD, BUILD_PER_UNIT, UNIT, Price, PriceRow
 from xlsizer.model.fields import HANDLING
 from xlsizer.model.prices import PriceConverter
@@ -14,16 +14,16 @@ from xlsizer.model.units import TERM
 from xlsizer.phrasing import amount, count, percent
 
 
-def conversions(terms: PriceConverter, quotes: Quotes) -> list[Conversion]:
+def conversions(terms: PriceConverter, card: RateCard) -> list[Conversion]:
     """Return how prices were converted, which is empty where every price is used as it was typed."""
     rows = [
-        _price(terms, quotes, kind, price, line)
+        _price(terms, card, kind, price, line)
         for kind in PRICE_TABLES
         for line in terms.lines(kind)
         for price in line.prices
         if price.amount
     ]
-    rows += _from_settings(terms, quotes)
+    rows += _from_settings(terms, card)
     return rows if any(conversion.how for conversion in rows) else []
 
 
@@ -50,35 +50,35 @@ def as_quoted(price: Price, rate: Rate) -> str:
     return f"{price.amount:,.10g}{unit}{when}"
 
 
-def _price(terms: PriceConverter, quotes: Quotes, kind: TableKind, price: Price, line: PriceRow) -> Conversion:
-    (rate, steps), period = terms.rate(kind, price, line, quotes.period), MONTH if kind is CONTRACTS else quotes.period
+def _price(terms: PriceConverter, card: RateCard, kind: TableKind, price: Price, line: PriceRow) -> Conversion:
+    (rate, steps), period = terms.rate(kind, price, line, card.period), MONTH if kind is CONTRACTS else card.period
     quoted = as_quoted(price, rate)
     if price.role in (BUILD, BUILD_PER_UNIT):
         life, interest = terms.settings.number("Life"), terms.settings.number("Discount rate")
-        steps.append(f"× {quotes.annuity:.6f}, the annuity for {amount(life)} years at {percent(interest)}")
-        rate = Rate(rate.amount * quotes.annuity, YEAR)
-    steps += steps_between(rate.period or quotes.period, period)
+        steps.append(f"× {card.annuity:.6f}, the annuity for {amount(life)} years at {percent(interest)}")
+        rate = Rate(rate.amount * card.annuity, YEAR)
+    steps += steps_between(rate.period or card.period, period)
     band = f"{amount(line.start)} to {amount(line.end)}" if line.end < math.inf else f"above {amount(line.start)}"
     label = f"{price.label}, {line.name or band}" if len(terms.lines(kind)) > 1 or line.name else price.label
     label += f", {season_name(line.months)}" if line.months != ALL_MONTHS else ""
-    return Conversion(kind.name, label, quoted, quotes.per(period, rate), period, " ".join(steps))
+    return Conversion(kind.name, label, quoted, card.per(period, rate), period, " ".join(steps))
 
 
-def _from_settings(terms: PriceConverter, quotes: Quotes) -> Iterator[Conversion]:
-    period = quotes.period
-    if quotes.minimum:
-        became, how = quotes.per(period, Rate(quotes.minimum, MONTH)), " ".join(steps_between(MONTH, period))
+def _from_settings(terms: PriceConverter, card: RateCard) -> Iterator[Conversion]:
+    period = card.period
+    if card.minimum:
+        became, how = card.per(period, Rate(card.minimum, MONTH)), " ".join(steps_between(MONTH, period))
         yield Conversion(
             LEASED.name,
             "Minimum charge",
-            f"{amount(quotes.minimum)} per month",
+            f"{amount(card.minimum)} per month",
             became,
             period,
             how or "The least bill",
         )
-    if quotes.handling:
+    if card.handling:
         into, out, shuttle, own_handling = (amount(terms.settings.number(name)) for name in HANDLING)
         steps = [f"× {amount(terms.settings.number('Stock turns'))} turns a year", *steps_between(YEAR, period)]
         quoted = f"{into} in + {out} out + {shuttle} shuttle − {own_handling} own"
-        became = quotes.per(period, Rate(quotes.handling, YEAR))
+        became = card.per(period, Rate(card.handling, YEAR))
         yield Conversion(LEASED.name, "Handling, added to Unit cost", quoted, became, period, " ".join(steps))

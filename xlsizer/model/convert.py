@@ -10,7 +10,7 @@ import numpy as np
 
 from xlsizer.core import history_checks
 from xlsizer.core.problem import AS_USED, FORECAST, FROM_HISTORY, HISTORY, History, Problem, default_billing
-from xlsizer.core.quotes import YEAR, QuotedTier, Quotes, Rate
+from xlsizer.core.rate_card import YEAR, QuotedTier, Rate, RateCard
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, most_severe_first, warning
 from xlsizer.messages import Message
@@ -18,12 +18,22 @@ from xlsizer.model import schema
 from xlsizer.model.case import Case, Stock
 from xlsizer.model.conversions import conversions
 from xlsizer.model.fields import ALPHA0, YES
-from xlsizer.model.horizon import plan_inputs, years_of
+from xlsizer.model.horizon import horizon_for_quotes, plan_inputs, years_of
+from xlsizer.model.outlook import outlook_of
 from xlsizer.model.plausibility import implausible_figures
 from xlsizer.model.price_warnings import price_warnings
 from xlsizer.model.prices import PriceConverter
+from xlsizer.model.quotes.plan import check_quotes, quoted_plan
+from xlsizer.model.quotes.table import QuotesTable
+from xlsizer.model.quotes.zones import outlook_zone_errors
 from xlsizer.model.summary import Conversion, InputSummary, ValidatedInput
-from xlsizer.model.validation import check_price_tables, occupancy_model, rack_of, setting_warnings
+from xlsizer.model.validation import (
+    check_price_tables,
+    occupancy_model,
+    rack_of,
+    setting_warnings,
+    settings_only_for_quotes,
+)
 
 _FREE = [QuotedTier(0.0, math.inf, Rate(0.0), Rate(0.0))]
 
@@ -61,6 +71,9 @@ def to_problem(case: Case) -> ValidatedInput:
         sources=sorted(case.sources, key=lambda source: table_order.index(source.table)),
         settings=case.settings.listed(),
         conversions=main.conversions,
+        typed_quotes=case.quotes.quotes if case.quotes else (),
+        site=case.settings.text("Site"),
+        workbook=case.workbook,
         wants_live=case.settings.text("Live") == YES,
     )
     return ValidatedInput(replace(main.problem, scenarios=scenarios), summary)
@@ -70,23 +83,26 @@ def _convert(case: Case, *, is_scenario: bool) -> _Converted:
     log, settings = IssueLog(), case.settings
     log.add(case.log)
     terms = PriceConverter(case, log)
-    check_price_tables(case, log)
     years = 1
-    with log.collecting():
-        years = years_of(case, terms)
+    if case.quotes:
+        check_quotes(case, case.quotes, log)
+    else:
+        check_price_tables(case, log)
+        with log.collecting():
+            years = years_of(case, terms)
     from_outlook = _stock_from_outlook(case, terms)
     stock = from_outlook or case.stock
     model = HISTORY if from_outlook else occupancy_model(case, log, is_plan=bool(years), is_scenario=is_scenario)
     rack = rack_of(settings, log)
-    quotes = _quotes(case, terms, log, is_plan=bool(years))
+    card = _rate_card(case, terms, log, is_plan=bool(years))
     log.raise_errors()
 
     log.warnings += [*implausible_figures(case), *setting_warnings(settings, model, is_plan=bool(years))]
     building = terms.building()
     problem = Problem(
         items=stock.items,
-        owned=quotes.owned_tariff(building.existing),
-        leased=quotes.leased_tariff(),
+        owned=card.owned_tariff(building.existing),
+        leased=card.leased_tariff(),
         alpha0=settings.number(ALPHA0),
         model=model,
         billing=AS_USED if years else settings.text("Lease billing") or default_billing(model),
@@ -96,27 +112,54 @@ def _convert(case: Case, *, is_scenario: bool) -> _Converted:
         currency=settings.text("Currency"),
         rack=rack,
         building=building,
-        period=quotes.period,
+        period=card.period,
         alpha0_is_default=ALPHA0 not in settings,
         growth=settings.optional("Growth"),
     )
-    converted = conversions(terms, quotes) if case.leased else []
-    if years:
-        plan = plan_inputs(case, terms, quotes, log, years=years, model=model, outlook_is_alone=bool(from_outlook))
+    converted = conversions(terms, card) if case.leased and not case.quotes else []
+    if case.quotes:
+        problem, converted = _with_quotes(problem, case, case.quotes, terms, log, outlook_is_alone=bool(from_outlook))
+    elif years:
+        plan = plan_inputs(case, terms, card, log, years=years, model=model, outlook_is_alone=bool(from_outlook))
         problem = replace(problem, horizon=plan.horizon, outlook=plan.outlook)
         converted += plan.conversions
+    if not case.quotes:
+        log.warnings += settings_only_for_quotes(settings)
+        log.faults += outlook_zone_errors(case.outlook, ())
+        log.raise_errors()
     log.warnings += _date_warnings(stock, problem)
     return _Converted(problem, stock, converted, log)
 
 
-def _quotes(case: Case, terms: PriceConverter, log: IssueLog, *, is_plan: bool) -> Quotes:
+def _with_quotes(
+    problem: Problem, case: Case, table: QuotesTable, terms: PriceConverter, log: IssueLog, *, outlook_is_alone: bool
+) -> tuple[Problem, list[Conversion]]:
+    settings = case.settings
+    quotes, zone_histories = quoted_plan(case, table, problem.history if problem.model in FROM_HISTORY else None, log)
+    outlook, converted = (
+        outlook_of(case.outlook, quotes.calendar, terms, log, quotes.zones) if case.outlook else (None, [])
+    )
+    problem = replace(
+        problem,
+        quotes=quotes,
+        zone_histories=zone_histories,
+        horizon=horizon_for_quotes(quotes, settings, RateCard(_FREE, _FREE, period=YEAR)),
+        outlook=outlook and outlook._replace(is_alone=outlook_is_alone),
+        alpha0=problem.alpha0 if ALPHA0 in settings else 1.0,
+        currency=problem.currency or table.currency,
+        period=settings.text("Planning period") or YEAR,
+    )
+    return problem, converted
+
+
+def _rate_card(case: Case, terms: PriceConverter, log: IssueLog, *, is_plan: bool) -> RateCard:
     """Convert the prices, unless an error is outstanding: a setting that was refused would be asked for again."""
-    if case.leased and not case.has_unread_prices and all(issue.is_question for issue in log.faults):
+    if case.leased and not (case.quotes or case.has_unread_prices) and all(issue.is_question for issue in log.faults):
         with log.collecting():
-            quotes = terms.quotes(is_plan=is_plan)
-            log.warnings += map(warning, price_warnings(terms, quotes, is_plan=is_plan))
-            return quotes
-    return Quotes(_FREE, _FREE, period=YEAR)
+            card = terms.rate_card(is_plan=is_plan)
+            log.warnings += map(warning, price_warnings(terms, card, is_plan=is_plan))
+            return card
+    return RateCard(_FREE, _FREE, period=YEAR)
 
 
 def _stock_from_outlook(case: Case, terms: PriceConverter) -> Stock | None:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from xlsizer.core.problem import BILLINGS, DEFAULT_ALPHA0, MODELS
-from xlsizer.core.quotes import MONTH, PART_PERIODS, PER_YEAR, PRICINGS, PRO_RATA, YEAR
+from xlsizer.core.quotes.terms import Timing
+from xlsizer.core.rate_card import MONTH, PART_PERIODS, PER_YEAR, PRICINGS, PRO_RATA, YEAR
 from xlsizer.errors import ParseError
 from xlsizer.limits import MAX_YEARS
 from xlsizer.messages import Message
@@ -14,6 +15,8 @@ from xlsizer.model.units import IN_SQUARE_METRES
 PROBABILITY, POSITIVE, NOT_NEGATIVE, CHOICE, TEXT = "0 to 1", "above 0", "0 or more", "choice", "text"
 SHARE, WHOLE, RATE, SIGNED_RATE = "above 0, up to 1", "a whole number", "0% or more", "above -100%"
 PERCENTS = (PROBABILITY, SHARE, RATE, SIGNED_RATE)
+#: A month, which is held as text such as 2027-04.
+CALENDAR_MONTH = "a month"
 #: Text that may be given several times. All its values count, the latest first.
 LIST = "list"
 RATES = (RATE, SIGNED_RATE)
@@ -91,6 +94,7 @@ def _answer(name: str, meaning: str, *choices: str) -> Setting:
 
 ALPHA0, SERVICE_LEVEL, AREA = "Max shortage probability", "Service level", "Area per position"
 FIRST_YEAR, IGNORED, PRICE_FACTOR = "First year", "Ignore table", "Price factor"
+PLAN_START, PAYMENT_TIMING = "Plan start", "Payment timing"
 TEMPLATE, SIZING_TEMPLATE, PLAN_TEMPLATE = "Template", "sizing", "plan"
 RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
 HANDLING = ("Handling in", "Handling out", "Shuttle cost", "Own handling")
@@ -209,6 +213,15 @@ GROUPS = {
             counts=YEAR,
         ),
         Setting(FIRST_YEAR, "", POSITIVE, "The calendar year in which a plan starts, where the stock has no dates."),
+        Setting(
+            PLAN_START, "", CALENDAR_MONTH, "With Quotes: the plan's first month. Blank: the month after the history."
+        ),
+        _one_of(
+            PAYMENT_TIMING,
+            "With Quotes: when recurring charges are paid. Textbooks use the start or the end of each year.",
+            tuple(timing.value for timing in Timing),
+            Timing.MONTHLY.value,
+        ),
     ),
     "Leasing": (
         Setting(
@@ -361,7 +374,7 @@ ANSWERS = (
     _answer("Repeated items", "For an item in several rows: add its demand, or keep them apart.", "add", "separate"),
     _answer("Holding cost basis", "Whether Holding cost is an amount, or a share of unit cost.", "amount", "share"),
     _answer(EXAMPLES, "checked says that the starter's figures which you have kept are right for you.", "checked"),
-    _answer(IGNORED, "A table that is not to be read: Outlook or Offers."),
+    _answer(IGNORED, "A table that is not to be read: Outlook, Offers or Quotes."),
     Setting(
         PRICE_FACTOR,
         "",

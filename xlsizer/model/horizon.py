@@ -7,7 +7,8 @@ from typing import NamedTuple
 from xlsizer.core.horizon import FIRST_CALENDAR_YEAR, Calendar, Horizon, Money
 from xlsizer.core.outlook import Outlook
 from xlsizer.core.problem import FROM_HISTORY
-from xlsizer.core.quotes import Quotes
+from xlsizer.core.quotes.terms import QuoteSet
+from xlsizer.core.rate_card import RateCard
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, Severity, choice
@@ -42,7 +43,7 @@ def years_of(case: Case, terms: PriceConverter) -> int:
 
 
 def plan_inputs(
-    case: Case, terms: PriceConverter, quotes: Quotes, log: IssueLog, *, years: int, model: str, outlook_is_alone: bool
+    case: Case, terms: PriceConverter, card: RateCard, log: IssueLog, *, years: int, model: str, outlook_is_alone: bool
 ) -> PlanInputs:
     """Convert all that only a plan uses. `outlook_is_alone` says that there is no stock but the outlook's."""
     settings = case.settings
@@ -50,10 +51,10 @@ def plan_inputs(
     lead_time = _lead_time(settings, years, log)
     outlook, outlook_conversions = outlook_of(case.outlook, calendar, terms, log) if case.outlook else (None, [])
     offers, offer_conversions = (
-        offers_of(case.offers, calendar, lead_time, terms, quotes, log) if case.offers else ([], [])
+        offers_of(case.offers, calendar, lead_time, terms, card, log) if case.offers else ([], [])
     )
     waits = settings.text("Wait and see") == YES
-    horizon = quotes.horizon(
+    horizon = card.horizon(
         years, lead_time, _money(settings), settings.optional("Build step"), offers, calendar, waits=waits
     )
     return PlanInputs(
@@ -118,3 +119,9 @@ def _ask_for_first_year(case: Case) -> None:
             choice(f"It starts in January {year}", FIRST_YEAR, str(year)) for year in (this_year + 1, this_year)
         )
         raise InputError(Issue(Message("first-year-needed"), places[0], choices, FIRST_YEAR))
+
+
+def horizon_for_quotes(quotes: QuoteSet, settings: Settings, free_space: RateCard) -> Horizon:
+    """Return the length, the calendar and the rates of a plan from quotes."""
+    waits = settings.text("Wait and see") == YES
+    return free_space.horizon(quotes.months // 12, 0, _money(settings), None, [], quotes.calendar, waits=waits)

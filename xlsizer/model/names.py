@@ -19,6 +19,11 @@ def keys(name: str) -> tuple[str, str]:
     return key(name), key(re.sub(r"[(\[{（].*?[)\]}）]", "", name, flags=re.S))
 
 
+def _key_with_percent(name: str) -> str:
+    """Return a key that tells Change % from Change."""
+    return key(name.replace("%", "percent"))
+
+
 @dataclass(frozen=True)
 class Name:
     """A name that users spell in their own way: `synonyms` lists other spellings, separated by commas."""
@@ -34,11 +39,11 @@ class Vocabulary:
     """A set of declared names, which finds the one that a user's spelling means."""
 
     def __init__(self, names: Iterable[Name]) -> None:
-        self._names = {key(spelling): name.name for name in names for spelling in name.spellings()}
+        self._names = {_key_with_percent(spelling): name.name for name in names for spelling in name.spellings()}
 
     def find(self, text: str) -> str | None:
         whole, without_units = keys(text)
-        return self._names.get(whole) or self._names.get(without_units)
+        return self._names.get(_key_with_percent(text)) or self._names.get(whole) or self._names.get(without_units)
 
     def nearest(self, text: str, cutoff: float = 0.8) -> str | None:
         """Return the declared name that a misspelling is closest to."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from xlsizer.core import offers as rules
 from xlsizer.core.horizon import Calendar, Offer
-from xlsizer.core.quotes import YEAR, Quotes
+from xlsizer.core.rate_card import YEAR, RateCard
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue
@@ -23,33 +23,33 @@ _ONCE = BUILD, BUILD_PER_UNIT
 
 
 def offers_of(
-    table: OffersTable, calendar: Calendar, lead_time: int, terms: PriceConverter, quotes: Quotes, log: IssueLog
+    table: OffersTable, calendar: Calendar, lead_time: int, terms: PriceConverter, card: RateCard, log: IssueLog
 ) -> tuple[list[Offer], list[Conversion]]:
     """Convert and check the offers, and record what each of their figures became."""
     conversions: list[Conversion] = []
-    offers = [_offer(row, calendar, terms, quotes, conversions) for row in table.rows]
+    offers = [_offer(row, calendar, terms, card, conversions) for row in table.rows]
     if errors := rules.offer_errors(offers, lead_time, terms.building().existing):
         raise InputError(
             *(Issue(message, table.rows[index].price_row.place.of(column)) for index, column, message in errors)
         )
     for offer, row in zip(offers, table.rows, strict=True):
         log.warnings += implausible_offer(offer, row, terms.space_unit)
-    for message in rules.offer_warnings(offers, has_shuttle=quotes.shuttle > 0):
+    for message in rules.offer_warnings(offers, has_shuttle=card.shuttle > 0):
         log.warn(table.place.sheet, message)
     return offers, conversions
 
 
 def _offer(
-    quoted: OfferRow, calendar: Calendar, terms: PriceConverter, quotes: Quotes, conversions: list[Conversion]
+    quoted: OfferRow, calendar: Calendar, terms: PriceConverter, card: RateCard, conversions: list[Conversion]
 ) -> Offer:
     line, positions = quoted.price_row, _positions(quoted, terms, conversions)
 
     def total(prices: list[Price]) -> float:
         counted: list[float] = []
         for price in prices:
-            conversion = _for_the_whole(price, quoted, positions, terms, quotes)
+            conversion = _for_the_whole(price, quoted, positions, terms, card)
             if not price.is_doubtful and _repeats(conversion.became, counted):
-                conversion = _for_the_whole(price._replace(is_doubtful=True), quoted, positions, terms, quotes)
+                conversion = _for_the_whole(price._replace(is_doubtful=True), quoted, positions, terms, card)
             counted.append(conversion.became)
             conversions.append(conversion)
         return sum(counted, 0.0)
@@ -73,13 +73,13 @@ def _offer(
 
 
 def _for_the_whole(
-    price: Price, quoted: OfferRow, positions: float, terms: PriceConverter, quotes: Quotes
+    price: Price, quoted: OfferRow, positions: float, terms: PriceConverter, card: RateCard
 ) -> Conversion:
     """Return what one of its prices comes to for all its space: once, or for a year."""
-    rate, steps = terms.figure(OFFERS, price, quoted.price_row, quotes.period)
+    rate, steps = terms.figure(OFFERS, price, quoted.price_row, card.period)
     is_once = price.role in _ONCE
-    became = rate.amount if is_once else quotes.per(YEAR, rate)
-    steps += [] if is_once else steps_between(rate.period or quotes.period, YEAR)
+    became = rate.amount if is_once else card.per(YEAR, rate)
+    steps += [] if is_once else steps_between(rate.period or card.period, YEAR)
     if price.role in (UNIT, BUILD_PER_UNIT):
         units = _units(quoted, price, positions, terms)
         steps.append(f"× {amount(units)} {price.basis.area or 'positions'}")

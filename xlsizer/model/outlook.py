@@ -1,5 +1,7 @@
 """The planner's outlook, converted to the plan's own months and to units of space."""
 
+from collections.abc import Sequence
+
 from xlsizer.core import outlook as rules
 from xlsizer.core.horizon import Calendar, month_name
 from xlsizer.core.outlook import Expected, Outlook
@@ -9,6 +11,7 @@ from xlsizer.issues import Issue, Severity
 from xlsizer.limits import MAX_OUTLOOK_ROWS
 from xlsizer.messages import Message
 from xlsizer.model.case import Figure, OutlookRow, OutlookTable, TypedYear
+from xlsizer.model.names import key
 from xlsizer.model.prices import PriceConverter
 from xlsizer.model.schema import OUTLOOK
 from xlsizer.model.summary import Conversion
@@ -27,7 +30,7 @@ def plan_year(year: TypedYear, calendar: Calendar) -> int:
 
 
 def outlook_of(
-    table: OutlookTable, calendar: Calendar, terms: PriceConverter, log: IssueLog
+    table: OutlookTable, calendar: Calendar, terms: PriceConverter, log: IssueLog, zones: Sequence[str] = ()
 ) -> tuple[Outlook, list[Conversion]]:
     """Convert an outlook, and record what each of its figures became."""
     if len(table.rows) > MAX_OUTLOOK_ROWS:
@@ -38,15 +41,34 @@ def outlook_of(
     for row in table.rows:
         start, months, when = _period(row, calendar)
         values: dict[str, float] = {}
-        for name, figure in (("Stock", row.stock), ("Growth", row.growth), ("Change", row.change)):
+        given = {"Stock": row.stock, "Growth": row.growth, "Change": row.change, "Change %": row.change_share}
+        for name, figure in given.items():
             if figure:
                 values[name], how = _value(name, figure, terms, log)
                 period = "year" if months == 12 else "month"
                 conversions.append(Conversion(OUTLOOK.name, f"{name}, {when}", figure.typed, values[name], period, how))
-        rows.append(Expected(start, months, values.get("Stock"), values.get("Growth"), values.get("Change")))
+        rows.append(
+            Expected(
+                start,
+                months,
+                stock=values.get("Stock"),
+                growth=values.get("Growth"),
+                change=values.get("Change"),
+                change_share=values.get("Change %"),
+                zone=next((zone for zone in zones if key(zone) == key(row.zone)), ""),
+            )
+        )
     if errors := rules.outlook_errors(rows):
         raise InputError(*(Issue(message, table.rows[index].place) for index, _, message in errors))
-    return Outlook(rows), conversions
+    return Outlook([part for row in rows for part in _from_plan_start(row, calendar)]), conversions
+
+
+def _from_plan_start(row: Expected, calendar: Calendar) -> list[Expected]:
+    """Move a change that falls after the history, but before the plan, to the plan's first month."""
+    if not -calendar.gap <= row.start < 0 or not (row.change or row.change_share):
+        return [row]
+    change = row._replace(start=0, stock=None, growth=None)
+    return [change] if row.stock is None else [row._replace(change=None, change_share=None), change]
 
 
 def _period(row: OutlookRow, calendar: Calendar) -> tuple[int, int, str]:
@@ -64,6 +86,8 @@ def _value(name: str, figure: Figure, terms: PriceConverter, log: IssueLog) -> t
         log.warn(figure.place.sheet, message, Severity.HIGH)
     if name == "Growth":
         return figure.value, f"{percent(figure.value)} over the year before"
+    if name == "Change %":
+        return figure.value, f"From then on, the stock × {1 + figure.value:g}"
     area, multiplier = terms.per_position(figure.area, figure.place), terms.settings.number("Stock multiplier")
     steps = ["The mean" if name == "Stock" else "From then on"]
     if area != 1:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from xlsizer.core.quotes import YEAR, Quotes, Rate
+from xlsizer.core.rate_card import YEAR, Rate, RateCard
 from xlsizer.messages import Message
 from xlsizer.model.case import BUILD_PER_UNIT, COSTS, FIXED, UNIT
 from xlsizer.model.prices import PriceConverter
@@ -12,14 +12,14 @@ from xlsizer.model.prices import PriceConverter
 SUSPECT_RATIO = 5
 
 
-def price_warnings(terms: PriceConverter, converted: Quotes, *, is_plan: bool) -> Iterator[Message]:
+def price_warnings(terms: PriceConverter, converted: RateCard, *, is_plan: bool) -> Iterator[Message]:
     yield from _about_periods(terms, converted)
     yield from _about_units(terms)
     if converted.annuity and "Discount rate" not in terms.settings and not is_plan:
         yield Message("no-discount-rate")
 
 
-def _about_periods(terms: PriceConverter, converted: Quotes) -> Iterator[Message]:
+def _about_periods(terms: PriceConverter, converted: RateCard) -> Iterator[Message]:
     unnamed = terms.unnamed()
     is_any_named = any(price.basis.period for _, _, price in terms.prices(FIXED, UNIT))
     if unnamed and is_any_named and "Planning period" not in terms.settings:

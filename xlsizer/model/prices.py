@@ -1,13 +1,23 @@
-"""The tables of prices and the settings as Quotes for the core, with a question wherever they could be misread."""
+"""The tables of prices and the settings as a RateCard for the core, with a question wherever they could be misread."""
 
 import math
 from collections.abc import Iterator
 from typing import NoReturn
 
-from xlsizer.core import quotes
+from xlsizer.core import rate_card
 from xlsizer.core.horizon import ALL_MONTHS, annuity
 from xlsizer.core.problem import Building
-from xlsizer.core.quotes import GRADUATED, MONTH, PER_YEAR, PRO_RATA, YEAR, QuotedContract, QuotedTier, Quotes, Rate
+from xlsizer.core.rate_card import (
+    GRADUATED,
+    MONTH,
+    PER_YEAR,
+    PRO_RATA,
+    YEAR,
+    QuotedContract,
+    QuotedTier,
+    Rate,
+    RateCard,
+)
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
@@ -26,7 +36,7 @@ PRICING_SETTINGS = {OWNED: "Owned pricing", LEASED: "Leased pricing"}
 class PriceConverter:
     """A converter of quoted prices to one period and one unit.
 
-    `quotes` raises InputError with a question; warnings go to the log.
+    `rate_card` raises InputError with a question; warnings go to the log.
     """
 
     def __init__(self, case: Case, log: IssueLog) -> None:
@@ -58,7 +68,7 @@ class PriceConverter:
             settings.number("Existing capacity"), settings.number("Usable share"), settings.optional(AREA), unit
         )
 
-    def quotes(self, *, is_plan: bool) -> Quotes:
+    def rate_card(self, *, is_plan: bool) -> RateCard:
         settings = self.settings
         built = self._spread_over_life()
         if built and "Life" not in settings:
@@ -66,9 +76,9 @@ class PriceConverter:
             _ask(Message("life-needed"), built.place, lives, "Life")
         handling = self.handling()
         period = self._period(needs_a_year=bool(built or handling or is_plan))
-        owned, leased = self._tiers(OWNED, period) or list(quotes.NO_EXTENSION), self._tiers(LEASED, period)
+        owned, leased = self._tiers(OWNED, period) or list(rate_card.NO_EXTENSION), self._tiers(LEASED, period)
         shuttle = settings.number("Shuttle cost") if self.lines(OFFERS) else 0.0
-        return Quotes(
+        return RateCard(
             owned,
             leased,
             self._pricing(OWNED, owned),
@@ -122,7 +132,7 @@ class PriceConverter:
 
     def _period(self, *, needs_a_year: bool) -> str:
         periods = [MONTH if p.basis.period == TERM else p.basis.period for _, _, p in self.prices(FIXED, UNIT)]
-        period = quotes.planning_period(self.settings.text("Planning period"), periods, needs_a_year=needs_a_year)
+        period = rate_card.planning_period(self.settings.text("Planning period"), periods, needs_a_year=needs_a_year)
         by_period = self.settings.number("Minimum charge") or self.settings.text("Part periods") != PRO_RATA
         if period or not (needs_a_year or by_period):
             return period
@@ -176,7 +186,7 @@ class PriceConverter:
         rule = basis.part_periods or self.settings.text("Part periods")
         if kind is LEASED and price.role == UNIT and rule != PRO_RATA:
             turns = self._turns(Message("part-periods-need-turns"), "Part periods")
-            factor = quotes.PART_PERIODS[rule](turns * basis.periods / PER_YEAR[period or planning_period])
+            factor = rate_card.PART_PERIODS[rule](turns * basis.periods / PER_YEAR[period or planning_period])
             more[f"× {factor:.4g} for {rule} periods"] = factor
         return Rate(figure * math.prod(more.values()), period), [*steps, *more]
 
@@ -217,10 +227,10 @@ class PriceConverter:
     def _pricing(self, kind: TableKind, tiers: list[QuotedTier]) -> str:
         setting = PRICING_SETTINGS[kind]
         pricing = self.settings.text(setting) or self.settings.text("Tier pricing")
-        index = quotes.restarting_tier(tiers)
+        index = rate_card.restarting_tier(tiers)
         if pricing != ABOVE_START or index is None:
             return pricing
-        finding = quotes.restart_issue(kind.name, tiers, index)
+        finding = rate_card.restart_issue(kind.name, tiers, index)
         if setting in self.settings or "Tier pricing" in self.settings:
             self._log.warn("", Message("volume-bands-taken-literally", finding=finding, setting=setting))
             return pricing
@@ -246,7 +256,7 @@ def _as_quoted(tiers: list[QuotedTier], pricing: str, space: float) -> float:
     for tier in tiers:
         fixed, unit = (tier.build, tier.build_per_unit) if is_built else (tier.fixed.amount, tier.unit.amount)
         plain.append(QuotedTier(tier.start, tier.end, Rate(fixed), Rate(unit)))
-    return Quotes(plain, plain, pricing).owned_tariff().cost(space)
+    return RateCard(plain, plain, pricing).owned_tariff().cost(space)
 
 
 def _ask(message: Message, place: Place, choices: tuple[Choice, ...], open_setting: str = "") -> NoReturn:

@@ -23,6 +23,7 @@ ITEM = Name(
     "Product ID, Material, Material number, Part, Part number, Article, 품목",
 )
 CLASS = Name("Class", "ABC, ABC class, Storage class")
+ZONE = Name("Zone", "Temperature zone, Storage zone, Temp zone")
 SITE = Name("Site", "Warehouse, Plant, Depot, Facility, 창고")
 DATE = Name("Date", "Snapshot date, Stock date, As of, As of date, Month end, Timestamp, 날짜, 일자")
 UNITS_PER_PALLET = Name("Units per pallet", "Units/pallet, Qty per pallet, Pallet quantity, Pallet qty")
@@ -103,8 +104,25 @@ OUTLOOK = TableKind(
         Name("Stock", "Mean stock, Average stock, Avg stock, Pallets, Average pallets, Expected stock"),
         Name("Growth", "Growth rate, Stock growth"),
         Name("Change", "Step change, Step"),
+        Name("Change %", "% change, Step change %, Change in %"),
+        ZONE,
     ),
-    ("Stock", "Growth", "Change"),
+    ("Stock", "Growth", "Change", "Change %"),
+)
+QUOTES = TableKind(
+    "Quotes",
+    "",
+    (
+        Name("Quote", "Quote name, Deal"),
+        Name("Line", "Line item"),
+        Name("Value", "Amount"),
+        Name("Per", "Unit"),
+        Name("When"),
+        Name("Increase", "Escalation, Uplift"),
+        ZONE,
+        Name("Note", "Notes, Comment, Comments"),
+    ),
+    ("Line",),
 )
 PRICE_TABLES = (OWNED, LEASED, CONTRACTS)
 SETTINGS = TableKind("Settings", "Setting", (Name("Setting", "Name, Parameter"), Name("Value")), ("Value",))
@@ -121,6 +139,7 @@ HISTORY = TableKind(
         ITEM,
         SITE,
         CLASS,
+        ZONE,
         UNITS_PER_PALLET,
     ),
     ("Date",),
@@ -132,7 +151,7 @@ MOVEMENTS = TableKind(
     ("Date",),
 )
 SCENARIOS = TableKind("Scenarios", "", (Name("Scenario", "Name, Scenario name, Case"),), ("Scenario",))
-TABLES = (ITEMS, OWNED, LEASED, CONTRACTS, OFFERS, OUTLOOK, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
+TABLES = (ITEMS, QUOTES, OWNED, LEASED, CONTRACTS, OFFERS, OUTLOOK, SETTINGS, HISTORY, MOVEMENTS, SCENARIOS)
 #: These come as raw exports, in any layout.
 STOCK_TABLES = (ITEMS, HISTORY, MOVEMENTS)
 #: Columns of stock that are known by their cells or by a setting, and by no heading of their own.

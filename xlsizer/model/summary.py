@@ -7,6 +7,7 @@ from typing import NamedTuple
 from xlsizer.core.problem import Problem
 from xlsizer.errors import InfeasibleError
 from xlsizer.issues import Issue
+from xlsizer.model.quotes.table import TypedQuote
 
 
 class Source(NamedTuple):
@@ -42,6 +43,11 @@ class InputSummary(NamedTuple):
     conversions: Sequence[Conversion] = ()
     #: Whether the report is to have a Live sheet.
     wants_live: bool = False
+    #: The quotes as they were typed, and the site that was chosen.
+    typed_quotes: Sequence[TypedQuote] = ()
+    site: str = ""
+    #: The workbook's name without its suffix, which stands for the site if none is chosen.
+    workbook: str = ""
 
     @contextmanager
     def told_if_infeasible(self) -> Iterator[None]:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from xlsizer.core.rate_card import PER_YEAR
+
 #: The Korean pyeong is the same as the Japanese tsubo.
 SQUARE_FEET, SQUARE_METRES, PYEONG = "sq ft", "m²", "평"
 IN_SQUARE_METRES = {SQUARE_FEET: 0.09290304, SQUARE_METRES: 1.0, PYEONG: 400 / 121}
@@ -36,3 +38,11 @@ class SpaceUnit(NamedTuple):
 
     area: str = ""
     unit: str = "pallet"
+
+
+class Duration(NamedTuple):
+    amount: float
+    period: str
+
+    def in_periods(self, period: str) -> float:
+        return self.amount * PER_YEAR[period] / PER_YEAR[self.period]

@@ -6,13 +6,13 @@ from xlsizer.core import tariff
 from xlsizer.core.forecast import why_no_forecast
 from xlsizer.core.horizon import Contract
 from xlsizer.core.problem import AS_USED, FORECAST, HISTORY, NORMAL, Rack
-from xlsizer.core.quotes import season_errors
+from xlsizer.core.rate_card import season_errors
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, Severity, choice, warning
 from xlsizer.limits import MAX_CONTRACTS
 from xlsizer.messages import Message
 from xlsizer.model.case import UNIT, Case, PriceRow, PriceTable, uses_history
-from xlsizer.model.fields import RACK, YES
+from xlsizer.model.fields import PAYMENT_TIMING, PLAN_START, RACK, YES
 from xlsizer.model.settings import Settings
 
 CONTRACT_ADVICE = Message("contract-or-offer")
@@ -110,3 +110,10 @@ def rack_of(settings: Settings, log: IssueLog) -> Rack | None:
         missing = ", ".join(name for name in RACK if name not in given)
         log.faults.append(Issue(Message("rack-incomplete", missing=missing), settings.place(given[0])))
     return None
+
+
+def settings_only_for_quotes(settings: Settings) -> Iterator[Issue]:
+    """Warn of the settings that have no effect without a Quotes table."""
+    for name in (PLAN_START, PAYMENT_TIMING):
+        if name in settings:
+            yield warning(Message("setting-only-for-quotes", name=name))

@@ -10,7 +10,7 @@ from xlsizer.readers.cells import Cell, bad_cell_message, is_blank
 from xlsizer.readers.cells.grammars import parse_stamp
 from xlsizer.readers.cells.stamps import EITHER, Stamp, stamp
 from xlsizer.readers.tables.figures import figures, shares, year_of, years
-from xlsizer.readers.tables.qualifiers import DURATION, column_qualifier
+from xlsizer.readers.tables.qualifiers import DURATION, SHARE, column_qualifier
 from xlsizer.readers.tables.typed import TypedTable
 from xlsizer.readers.tables.unused import report_unused_columns
 
@@ -27,11 +27,29 @@ def outlook_table(table: TypedTable) -> OutlookTable | None:
     if not len(table):
         return None
     given = list(zip(figures(table, "Stock"), shares(table, "Growth"), figures(table, "Change"), strict=True))
-    typed = years(table, "Year")
+    typed, change_shares, zones = years(table, "Year"), _change_shares(table), table.texts("Zone")
     column_qualifier(table, "Date", DURATION)
-    rows = [_row(table, row, typed[row], *given[row]) for row in range(len(table)) if any(given[row])]
+    rows = [
+        _row(table, row, typed[row], *given[row])._replace(change_share=change_shares[row], zone=zones[row])
+        for row in range(len(table))
+        if any(given[row]) or change_shares[row]
+    ]
     report_unused_columns(table)
     return OutlookTable(rows, table.place(-1, -1)) if rows else None
+
+
+def _change_shares(table: TypedTable) -> list[Figure | None]:
+    """Read Change %, in which a bare -30 and the -0.3 of a cell that shows -30% mean the same."""
+    changes = figures(table, "Change %", SHARE)
+    are_points = any(abs(change.value) >= 2 for change in changes if change and not change.is_percent)
+    for row, change in enumerate(changes):
+        if change and not change.is_percent:
+            changes[row] = change = change._replace(value=change.value / 100 if are_points else change.value)
+            if abs(change.value) >= 1 and not are_points:
+                table.warn(Message("bare-share-under-percent", typed=change.typed, name="Change %", value=change.value))
+        if change and change.value < -1:
+            table.fault(row, "Change %", Message("change-below-all"))
+    return changes
 
 
 def _order_shown(table: TypedTable) -> str:

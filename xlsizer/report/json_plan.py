@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from xlsizer.core.analysis.study import PlanStudy
+from xlsizer.core.plan import ScheduleRow
+from xlsizer.core.plan.actions import OfferLeft, Option, Switch
 from xlsizer.core.plan.cash import CashYear
 from xlsizer.core.plan.end_of_horizon import EndOfHorizon
-from xlsizer.core.plan.options import OfferLeft, Option
 from xlsizer.core.plan.sensitivity import Growth, Timing
 from xlsizer.core.plan.waiting import Trigger
 from xlsizer.core.plan.years import Step, Taken, Year
@@ -42,6 +43,34 @@ def plan_json(study: PlanStudy) -> dict[str, Any]:
         "timing": [_timing(timing) for timing in study.firmness.timing],
         "other_growth": [_other_growth(problem, case) for case in study.firmness.other_growth],
         "scenarios": [scenario_json(scenario) for scenario in study.scenarios],
+        "schedule": [_schedule_row(row) for row in plan.schedule],
+        "capex": plan.capex,
+        "commitment": plan.commitment,
+        "saving_without_residual": plan.saving_without_residual,
+        "payback_months": plan.payback_months,
+        "whole_plan_chance_of_loss": plan.risk.chance_of_loss if plan.risk else None,
+        "whole_plan_saving_range": plan.risk.saving_range if plan.risk else None,
+        "switch": study.options.switch and _switch(problem, study.options.switch),
+    }
+
+
+def _schedule_row(row: ScheduleRow) -> dict[str, Any]:
+    return {
+        "quote": row.quote,
+        "start": row.start,
+        "months": row.months,
+        "positions": row.positions,
+        "decide_by": row.decide_by,
+    }
+
+
+def _switch(problem: Problem, switch: Switch) -> dict[str, Any]:
+    return {
+        "next_best": option_steps(problem, switch.rival),
+        "growth": switch.growth,
+        "quote": switch.quote,
+        "line": switch.line,
+        "price_factor": switch.price_factor,
     }
 
 
@@ -111,8 +140,8 @@ def _option(problem: Problem, option: Option) -> dict[str, Any]:
         "present_cost": option.present_cost,
         "saving": option.saving,
         "extra_cost": option.extra_cost,
-        "chance_of_loss": option.chance_of_loss,
-        "saving_range": option.saving_range,
+        "chance_of_loss": option.risk.chance_of_loss if option.risk else None,
+        "saving_range": option.risk.saving_range if option.risk else None,
     }
 
 
@@ -133,11 +162,11 @@ def _timing(timing: Timing) -> dict[str, Any]:
 def _other_growth(problem: Problem, case: Growth) -> dict[str, Any]:
     return {
         "growth": case.growth,
-        "first_step": first_step(problem, case.commitments),
+        "first_step": first_step(problem, case.actions),
         "steps": _steps(case.steps),
         "present_cost": case.present_cost,
         "regret": case.regret,
         "first_step_regret": case.first_step_regret,
         "note": text(case.note),
-        "all_steps": all_steps(problem, case.commitments) or first_step(problem, case.commitments),
+        "all_steps": all_steps(problem, case.actions) or first_step(problem, case.actions),
     }

@@ -12,10 +12,11 @@ from typing import NamedTuple
 from xlsizer.readers.cells.grid import Book
 from xlsizer.templates import MADE_BY
 
-SUMMARY, PLAN, CASH, LIVE, FORECAST, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = REPORT_SHEETS = (
+REPORT_SHEETS = (
     "Summary",
     "Plan",
     "Cash flow",
+    "Ledger",
     "Live",
     "Forecast",
     "Comparison",
@@ -25,6 +26,9 @@ SUMMARY, PLAN, CASH, LIVE, FORECAST, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PRO
     "Proof",
     "Regions",
     "Inputs",
+)
+SUMMARY, PLAN, CASH, LEDGER, LIVE, FORECAST, COMPARISON, WHAT_IF, STOCK, DELIVERIES, PROOF, REGIONS, INPUTS = (
+    REPORT_SHEETS
 )
 PAPER, DEMAND, BATCH = "Paper", "Demand curves", "Batch"
 NAME_PREFIX = "xlsizer_"

@@ -88,9 +88,11 @@ class Page:
     def __init__(self, sheet: Worksheet, title: str) -> None:
         self.sheet = sheet
         self._widths = [float(column.width) for _, column in sorted(sheet.column_dimensions.items())]
-        self.columns = len(self._widths)
+        self.columns = self._printed_columns = len(self._widths)
         self._heights: dict[int, float] = {}
         self._printed: int | None = None
+        #: The value of each formula that `formula` has written, by its row and column.
+        self.calculated: dict[tuple[int, int], float] = {}
         self.put(1, 1, title, styles.TITLE)
         self.put(MARK_ROW, 1, mark(sheet.title), styles.SMALL, self.columns)
         #: The next free row.
@@ -139,18 +141,28 @@ class Page:
         self.put(self.row, 1, text, style, self.columns)
         self.row += 1
 
-    def gap(self) -> None:
+    @property
+    def height(self) -> float:
+        """Return the height of all the rows so far, in points."""
+        return sum(self._heights.get(row, ROW_HEIGHT) for row in range(1, self.row))
+
+    def gap(self, *, new_page: bool = False) -> None:
         self._heights[self.row] = 8
+        if new_page:
+            self.sheet.row_breaks.append(Break(self.row))
         self.row += 1
 
     def heading(self, text: str, explanation: str = "", *, new_page: bool = False) -> None:
-        self.gap()
-        if new_page:
-            self.sheet.row_breaks.append(Break(self.row - 1))
+        self.gap(new_page=new_page)
         self.put(self.row, 1, text, styles.HEADING)
         self.row += 1
         if explanation:
             self.paragraph(explanation)
+
+    def formula(self, row: int, column: int, formula: str) -> None:
+        """Write a formula in place of the figure that stands in a cell, and keep that figure as its stored value."""
+        cell = self.sheet.cell(row, column)
+        self.calculated[row, column], cell.value = float(cell.value), formula  # type: ignore[arg-type]
 
     def table(self, table: Table, spans: Mapping[str, int] | None = None, *, repeats: bool = True) -> range:
         """Write a table, and return the rows that its body takes.
@@ -174,9 +186,10 @@ class Page:
         self.row = first + len(table.rows)
         return range(first, self.row)
 
-    def widen(self, columns: int, width: float) -> None:
-        """Make room for this many columns. Those that are added lie beyond what is printed."""
+    def widen(self, columns: int, width: float, *, is_printed: bool = False) -> None:
+        """Make room for this many columns. Unless `is_printed`, those that are added lie beyond what is printed."""
         self._widths += [width] * (columns - len(self._widths))
+        self._printed_columns = len(self._widths) if is_printed else self._printed_columns
 
     def reserve(self, rows: int) -> range:
         """Reserve room for a chart."""
@@ -218,4 +231,4 @@ class Page:
                 self.sheet.row_dimensions[row].height = min(round(height), _TALLEST_ROW)
         for column, width in enumerate(self._widths):
             self.sheet.column_dimensions[column_letters(column)].width = width
-        self.sheet.print_area = f"A1:{column_letters(self.columns - 1)}{self._printed or self.row - 1}"
+        self.sheet.print_area = f"A1:{column_letters(self._printed_columns - 1)}{self._printed or self.row - 1}"

@@ -1,35 +1,35 @@
-"""The sentences that head a plan's report: what to do, what it saves, and how sure that is."""
+"""A plan's advice in words. Every sentence is made from the plan's one Decision, and all money is rounded alike."""
+
+from typing import NamedTuple
 
 from xlsizer.core.analysis.scenarios import Scenario
-from xlsizer.core.horizon import Offer
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.planner import Commitment
+from xlsizer.core.plan.actions import Action
 from xlsizer.core.plan.risk import TAIL
 from xlsizer.core.plan.waiting import Trigger
-from xlsizer.messages import text
-from xlsizer.phrasing import all_of, count, roughly, round_money, sentence_case
-from xlsizer.report.plan_steps import lasting, space
+from xlsizer.messages import Message, text
+from xlsizer.phrasing import all_of, count, roughly, sentence_case, with_currency
+from xlsizer.report.plan_steps import CARRY_ON, all_steps, deadline, instruction, lasting, space, subject
 
-_NOT_YET = "Order nothing yet"
-
-
-def plan_recommendation(plan: Plan) -> str:
-    """Word the advice of a plan. It never orders what a warning forbids."""
-    signed = (
-        f"{offer.name} is signed, and runs {lasting(plan.problem, offer, opens)}."
-        for offer, opens in plan.decision.signed
-    )
-    return " ".join(filter(None, [*_what_to_do(plan), _what_it_saves(plan), _how_sure(plan), *signed]))
+LIKELY_RANGE = f"Likely range ({1 - 2 * TAIL:.0%})"
 
 
-def scenario_advice(scenario: Scenario) -> str:
-    """Return a scenario's advice if it is a plan, or else the reason for its size."""
-    return plan_recommendation(scenario.plan) if scenario.plan else text(scenario.note)
+class Advice(NamedTuple):
+    #: The action and its deadline, in one sentence.
+    headline: str
+    #: What else to do this year, and what to expect after it.
+    follow_up: list[str]
+
+
+def rounded(plan: Plan, value: float) -> float:
+    """Round money to the one unit that the whole page uses, so that its differences add up."""
+    cost_digits, saving_digits = (len(f"{abs(figure):.0f}") for figure in (plan.never_build_cost, plan.saving))
+    zeros = min(cost_digits - 4, saving_digits - 2) if round(plan.saving) else cost_digits - 4
+    return round(value, -max(zeros, 0)) + 0.0
 
 
 def plan_money(plan: Plan, value: float) -> str:
-    """Give an amount in the plan's currency, to three significant figures."""
-    return round_money(value, plan.problem.currency)
+    return with_currency(rounded(plan, value), plan.problem.currency)
 
 
 def chance(share: float) -> str:
@@ -37,103 +37,124 @@ def chance(share: float) -> str:
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
-def _what_to_do(plan: Plan) -> list[str]:
-    decision = plan.decision
-    parts, later = _action(plan)
-    if plan.trigger:
-        parts.append(_when(plan, plan.trigger))
-    elif decision.has_waited and decision.chosen and not decision.today and not decision.adds_space_today:
-        was_looked_for = all(issue.code != "no-trigger" for issue in plan.issues)
-        parts.append("No likely stock calls for an order next year either." if was_looked_for else "")
-    if offers := [f"{offer.name} {lasting(plan.problem, offer, opens)}" for offer, opens in later if offer.name]:
-        parts.append(f"Later, the plan would take {all_of(offers)}.")
-    return parts
+def likely_range(plan: Plan, ends: tuple[float, float]) -> str:
+    return " to ".join(f"{'+' if rounded(plan, end) > 0 else ''}{plan_money(plan, end)}" for end in ends)
 
 
-def _action(plan: Plan) -> tuple[list[str], list[Commitment]]:
-    """Return the sentences on what to do now, and the commitments that they leave unmentioned."""
-    decision = plan.decision
-    later = [piece for piece in decision.firm if piece not in decision.today]
-    if decision.today:
-        return [_now(plan, *piece) for piece in decision.today], later
-    if decision.is_too_close:
-        return [f"{_NOT_YET}: it is too close to call."], decision.chosen
-    if plan.trigger or (decision.chosen and (decision.has_waited or not later)):
-        return [f"{_NOT_YET}."], later
-    if later:
-        return ["Build nothing now.", _next(plan, *later[0])], later[1:]
-    return _do_nothing(plan), []
+def advice_of(plan: Plan) -> Advice:
+    problem, decision = plan.problem, plan.decision
+    instructions = [instruction(problem, action) for action in decision.now]
+    follow_up = [*instructions[1:], _objection(plan), _when(plan, plan.trigger) if plan.trigger else "", *_later(plan)]
+    return Advice(instructions[0] if instructions else _carry_on(plan), list(filter(None, follow_up)))
 
 
-def _do_nothing(plan: Plan) -> list[str]:
-    years, offers = plan.horizon.years, plan.decision.offers_available
-    parts = [f"Build nothing in the next {count(years, 'year') if years > 1 else 'year'}."]
-    if offers:
-        parts.append("Leave the offers." if offers > 1 else "Leave the offer.")
-    return parts
+def _carry_on(plan: Plan) -> str:
+    decision, calendar = plan.decision, plan.horizon.calendar
+    is_waiting = decision.has_waited or (decision.objection and decision.objection.code == "cheaper-to-wait")
+    if is_waiting:
+        return f"{CARRY_ON}, and review the plan in {calendar.start_name(1)}."
+    if deadlines := [action.deadline for action in decision.later if not action.is_short_term]:
+        return f"{CARRY_ON}: nothing needs deciding before {calendar.month_in_full(min(deadlines))}."
+    return f"{CARRY_ON}: add no space in the next {count(len(plan.years), 'year').removeprefix('1 ')}."
 
 
-def _now(plan: Plan, offer: Offer, opens: int) -> str:
-    size = space(plan.problem, abs(offer.positions))
-    if offer.name:
-        change = size if offer.positions > 0 else f"{size} fewer"
-        return f"{'Sign' if offer.term else 'Order'} {offer.name} now: {change}, {lasting(plan.problem, offer, opens)}."
-    return f"Order {size} now, to open in {plan.horizon.calendar.start_name(opens)}." if opens else f"Build {size} now."
-
-
-def _next(plan: Plan, offer: Offer, opens: int) -> str:
-    calendar, lead_time = plan.horizon.calendar, plan.horizon.lead_time_of(offer)
-    ordering = f", which means ordering in {calendar.start_name(max(opens - lead_time, 0))}" if lead_time else ""
-    if offer.name:
-        return f"Take {offer.name} {lasting(plan.problem, offer, opens)}{ordering}."
-    return f"Open {space(plan.problem, offer.positions)} in {calendar.start_name(opens)}{ordering}."
+def _objection(plan: Plan) -> str:
+    if (objection := plan.decision.objection) is None:
+        return ""
+    steps, reason = (
+        all_steps(plan.problem, plan.decision.declined),
+        Message(objection.code, amount=plan_money(plan, objection.amount)),
+    )
+    how = " Set Wait and see to yes for a plan that allows for that." if objection.code == "cheaper-to-wait" else ""
+    return f"The cheapest fixed plan would {steps[:1].lower()}{steps[1:]}. That is not advised: {reason}.{how}"
 
 
 def _when(plan: Plan, trigger: Trigger) -> str:
-    calendar = plan.horizon.calendar
-    steps = [f"order about {space(plan.problem, roughly(trigger.size, 2))}"] if trigger.size else []
-    action = f"{all_of([*steps, *(f'sign {name}' for name in trigger.offers)])} in {calendar.start_name(1)}"
+    """Word the trigger as an expectation if the stock is already over it, and otherwise as a condition."""
+    calendar, size = plan.horizon.calendar, f"about {space(plan.problem, roughly(trigger.size, 2))}"
+    if plan.problem.quotes:
+        action = f"take {all_of(trigger.offers)} ({size}) in {calendar.year_name(1)}"
+    else:
+        steps = [f"order {size}"] if trigger.size else []
+        action = f"{all_of([*steps, *(f'sign {name}' for name in trigger.offers)])} in {calendar.start_name(1)}"
     if not trigger.mean_stock:
         return f"Expect to {action}, at any likely stock."
-    return (
-        f"{sentence_case(action)} if {calendar.year_name(0)}'s stock averages over "
-        f"{roughly(trigger.mean_stock):,.0f}; it is {trigger.stock_now:,.0f} now."
+    level, now = f"{roughly(trigger.mean_stock):,.0f}", f"The last 12 months averaged {trigger.stock_now:,.0f}."
+    if min(trigger.mean_stock, roughly(trigger.mean_stock)) <= trigger.stock_now:
+        return f"Expect to {action}, unless stock averages under {level} in {calendar.year_name(0)}. {now}"
+    return f"{sentence_case(action)} only if stock averages over {level} in {calendar.year_name(0)}. {now}"
+
+
+def awaits_trigger(plan: Plan, action: Action) -> bool:
+    """Tell whether the trigger, and not today's forecast, says what to do about an action of next year."""
+    was_tested = plan.trigger is not None or plan.decision.has_sought_trigger
+    return was_tested and action.positions > 0 and 12 <= action.deadline < 24 and not action.is_short_term
+
+
+def _later(plan: Plan) -> list[str]:
+    problem, decision = plan.problem, plan.decision
+    later = [action for action in decision.later if not action.is_short_term]
+    if later and not awaits_trigger(plan, later[0]):
+        first = later[0]
+        return [f"On today's forecast, the next step is to {subject(problem, first)} {deadline(problem, first)}."]
+    if later and plan.trigger is None:
+        return ["No likely stock calls for more space next year either."]
+    return []
+
+
+def has_figures(plan: Plan) -> bool:
+    """Tell whether the plan differs from carrying on."""
+    return bool(plan.decision.steps) and bool(plan.commitment or plan.saving)
+
+
+def figures_subject(plan: Plan) -> str:
+    """Say what the saving, its range and the chance of a loss all describe."""
+    decision = plan.decision
+    if decision.declined:
+        return "The cheapest fixed plan, which is not advised"
+    if not decision.later:
+        return "This advice"
+    return "The whole plan, with its later steps" if decision.now else "The plan's later steps, on today's forecast"
+
+
+def first_step_remark(plan: Plan) -> str:
+    """Say how the first step would fare with none of the later ones."""
+    if plan.first_step_saving is None or plan.decision.declined or not has_figures(plan):
+        return ""
+    risk = "" if plan.chance_of_loss is None else f", and its chance of a loss is {chance(plan.chance_of_loss)}"
+    reliance = (
+        " It pays only together with the later steps."
+        if rounded(plan, plan.first_step_saving) < 0 < plan.saving
+        else ""
     )
+    return f"With no later step, the first has an NPV of {plan_money(plan, plan.first_step_saving)}{risk}.{reliance}"
 
 
 def _what_it_saves(plan: Plan) -> str:
-    decision, saving = plan.decision, plan_money(plan, abs(plan.saving))
-    if not decision.chosen:
-        return f"Leasing has a present cost of {plan_money(plan, plan.present_cost)}."
-    nothing = "doing nothing" if plan.horizon.offers else "never building"
-    if decision.is_too_close:
-        gain = f"save only {saving}" if plan.saving > 0 else "save nothing"
-        return f"The best plan would {gain} against {nothing}, on an outlay of {plan_money(plan, plan.outlay)}."
-    if not decision.firm:
-        offer, opens = decision.chosen[0]
-        return (
-            f"Opening {space(plan.problem, offer.positions)} in {plan.horizon.calendar.start_name(opens)} would save "
-            f"{saving}, but only because the plan ends when it does."
-        )
+    if not has_figures(plan):
+        return f"The present cost is {plan_money(plan, plan.present_cost)}."
+    name, saving = figures_subject(plan), plan_money(plan, abs(plan.saving))
+    name += "," if "," in name else ""
+    verb = "save" if name.startswith("The plan's") else "saves"
+    sentence = f"{name} {verb} {saving} against carrying on (NPV)."
     if plan.saving < 0:
-        return f"That costs {saving} more than {nothing}, which would miss the service level."
-    if decision.today or not decision.has_waited:
-        subject = "That" if len(decision.chosen) <= max(len(decision.today), 1) else "With its later steps, the plan"
-        return f"{subject} saves {saving} against {nothing}."
-    return f"On today's forecast, the plan saves {saving} against {nothing}."
+        why = ", which would miss the service level" if plan.problem.alpha0 < 1 else " on today's forecast"
+        sentence = f"{name} {verb.replace('save', 'cost')} {saving} more than carrying on{why}."
+    if plan.risk:
+        sentence += f" {LIKELY_RANGE}: {likely_range(plan, plan.risk.saving_range)}. Chance of a loss: {chance(plan.risk.chance_of_loss)}."
+    return sentence
 
 
-def _how_sure(plan: Plan) -> str:
-    if plan.saving_range is None or plan.chance_of_loss is None:
-        return ""
-    low, high = plan.saving_range
-    worst, best = plan_money(plan, abs(low)), plan_money(plan, abs(high))
-    if low >= 0:
-        between = f"a saving of {worst} to {best}"
-    else:
-        between = f"a loss of {worst} to a saving of {best}" if high > 0 else f"a loss of {best} to {worst}"
-    subject = "its first step alone" if len(plan.decision.chosen) > 1 else "it"
-    return (
-        f"In {10 - 20 * TAIL:.0f} outcomes of 10, {subject} gives {between}. "
-        f"The chance of a loss is {chance(plan.chance_of_loss)}."
-    )
+def signed_offers(plan: Plan) -> list[str]:
+    return [f"{action.name} is signed, and runs {lasting(plan.problem, action)}." for action in plan.decision.signed]
+
+
+def plan_recommendation(plan: Plan) -> str:
+    """Give the advice and what it is worth as one paragraph."""
+    headline, follow_up = advice_of(plan)
+    return " ".join([headline, *follow_up, _what_it_saves(plan), *signed_offers(plan)])
+
+
+def scenario_advice(scenario: Scenario) -> str:
+    """Return a scenario's advice if it is a plan, or else the reason for its size."""
+    return plan_recommendation(scenario.plan) if scenario.plan else text(scenario.note)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 
+import numpy as np
 from openpyxl.chart._chart import ChartBase
 
-from xlsizer.core.horizon import Offer
 from xlsizer.core.plan import Plan
 from xlsizer.core.plan.years import HIGH, Month
 from xlsizer.phrasing import percent, sentence_case
@@ -17,7 +17,7 @@ from xlsizer.report.page import Page
 def plan_chart(page: Page, plan: Plan) -> ChartBase:
     """Write the chart's data below the page, and return the chart."""
     months = plan.months
-    offers = dict(_band(plan, offer, opens) for offer, opens in plan.schedule.opens.items())
+    offers = {name: list(held) for name, held in plan.spaces.items()}
     bands, lines = _space_bands(months, offers), _stock_lines(months)
     columns = [*(band for _, band in bands.values()), *lines.values()]
     data = page.chart_data(("When", *bands, *lines), list(zip(_labels(plan), *columns, strict=True)))
@@ -31,12 +31,22 @@ def plan_chart(page: Page, plan: Plan) -> ChartBase:
 
 def _space_bands(months: Sequence[Month], offers: Mapping[str, list[float]]) -> dict[str, tuple[str, list[float]]]:
     """Return the colour and the monthly height of each kind of space, from the bottom up."""
-    owned = [month.held - sum(max(band[index], 0) for band in offers.values()) for index, month in enumerate(months)]
-    bands = {"Owned space": (styles.PALE_BLUE, owned)}
-    bands |= {name: (colour, band) for (name, band), colour in zip(offers.items(), cycle(styles.OFFERS))}
+    owned = [month.held - sum(band[index] for band in offers.values()) for index, month in enumerate(months)]
+    bands = {"Owned space": (styles.PALE_BLUE, owned)} if max(owned) > 1e-6 else {}
+    colours = cycle(styles.OFFERS if bands else (styles.PALE_BLUE, *styles.OFFERS))
+    bands |= {name: (colour, band) for (name, band), colour in zip(offers.items(), colours, strict=False)}
     if any(month.reserved for month in months):
         bands["Reserved by contract"] = styles.PALE_AMBER, [month.reserved for month in months]
     bands["Spot space, on average"] = styles.AMBER, [month.spot_space for month in months]
+    return _less_space_given_up(bands)
+
+
+def _less_space_given_up(bands: dict[str, tuple[str, list[float]]]) -> dict[str, tuple[str, list[float]]]:
+    """Take the space that is given up, which hangs under the axis, off the lowest bands."""
+    given_up = -np.sum([np.minimum(heights, 0) for _, heights in bands.values()], axis=0)
+    for name, (colour, heights) in bands.items():
+        taken = np.minimum(np.maximum(heights, 0), given_up)
+        bands[name], given_up = (colour, (heights - taken).tolist()), given_up - taken
     return bands
 
 
@@ -53,11 +63,3 @@ def _labels(plan: Plan) -> list[str]:
     if len(plan.years) > 1:
         return ["" if month % 12 else sentence_case(calendar.year_name(month // 12)) for month in months]
     return [sentence_case(calendar.month_in_full(month, short=True)) for month in months]
-
-
-def _band(plan: Plan, offer: Offer, opens: int) -> tuple[str, list[float]]:
-    """Return one band of the chart. Space that is given up hangs under the axis."""
-    years, calendar = len(plan.years), plan.horizon.calendar
-    lasts, held = range(years)[offer.years_from(opens, years)], offer.positions * plan.problem.building.usable
-    until = f"to {calendar.end_name(opens + offer.term - 1)}" if offer.term else "for good"
-    return f"{offer.name}, {until}", [held * (month // 12 in lasts) for month in range(12 * years)]

@@ -12,6 +12,7 @@ from xlsizer.core.result import Sizing
 from xlsizer.issues import Issue
 from xlsizer.phrasing import amount, count, each, money, percent
 
+EXAMPLE_CODES = ("examples-in-use", "answer-is-for-example-stock")
 _MAX_WARNINGS = 6
 _MODELS = {
     NORMAL: "Stock follows the paper's normal curve, with independent items.",
@@ -76,7 +77,11 @@ def beside_forecast(study: Study | PlanStudy) -> str:
 
 def assumptions(prospect: Prospect) -> str:
     """Return the forecast's assumptions, in two sentences."""
-    origin = "as Growth says" if prospect.growth_is_given else "a damped estimate, since trends seldom last"
+    origin = (
+        "as Growth says"
+        if prospect.growth_is_given
+        else "an assumption, which is kept near a usual 1.5% because trends seldom last"
+    )
     if (historical := prospect.history_growth) is not None:
         origin += f"; the history itself {'rose' if historical >= 0 else 'fell'} by {percent(abs(historical))} a year"
     growth = f"{'grows' if prospect.growth >= 0 else 'falls'} by {percent(abs(prospect.growth))} a year ({origin})"
@@ -114,5 +119,5 @@ def warning_lines(warnings: Sequence[Issue]) -> str:
 
 def example_warning(issues: Iterable[Issue]) -> str:
     """Return the warning that the answer rests on a starter's examples, which goes above the advice. It may be ""."""
-    codes = ("examples-in-use", "answer-is-for-example-stock")
-    return " ".join(f"Warning: {issue}" for issue in issues if issue.code in codes)
+
+    return " ".join(f"Warning: {issue}" for issue in issues if issue.code in EXAMPLE_CODES)

@@ -12,6 +12,8 @@ from openpyxl.workbook.defined_name import DefinedName
 
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.paper import whole_study
+from xlsizer.core.plan import Plan
+from xlsizer.model.summary import InputSummary
 from xlsizer.output import temporary_files
 from xlsizer.report import ownership
 from xlsizer.report.findings import Findings
@@ -26,6 +28,8 @@ from xlsizer.report.sheets import (
     comparison,
     forecast,
     inputs,
+    ledger,
+    ledger_cash,
     paper,
     plan,
     plan_details,
@@ -44,6 +48,8 @@ class Report(NamedTuple):
     sheets: list[str]
     #: What each defined name refers to.
     names: dict[str, str]
+    #: The sheet, the cell and the text of each formula that is to be entered once the sheets have been copied.
+    formulas: Sequence[tuple[str, str, str]] = ()
 
 
 class ReportBuilder:
@@ -56,6 +62,19 @@ class ReportBuilder:
         #: By the sheet's title.
         self.calculated: dict[str, Calculated] = {}
 
+    def withhold_links(self) -> list[tuple[str, str, str]]:
+        """Put its value in place of each formula that refers to another sheet, and return those formulas.
+
+        Excel would turn such a formula into a link to this file when its sheet is copied alone.
+        """
+        links = []
+        for page in self._pages:
+            for (row, column), value in page.calculated.items():
+                if "!" in (formula := str((cell := page.sheet.cell(row, column)).value)):
+                    links.append((page.sheet.title, cell.coordinate, formula))
+                    cell.value = value
+        return links
+
     def page(self, role: str, title: str) -> Page:
         sheet = self.book[role]
         sheet.title = self._destination.title(role)
@@ -66,6 +85,7 @@ class ReportBuilder:
         """Return the report without the template's sheets that were not used."""
         for page in self._pages:
             page.finish()
+            self.calculated.setdefault(page.sheet.title, page.calculated)
         for sheet in set(self.book.worksheets) - {page.sheet for page in self._pages}:
             self.book.remove(sheet)
         self.book.active = 0
@@ -88,8 +108,8 @@ def _sheets(results: Findings) -> _Sheets:
         sheets[ownership.FORECAST] = "The stock to come", partial(forecast.write, study=study)
     if isinstance(study, PlanStudy):
         sheets[ownership.PLAN] = (
-            "What to build, what to lease, and when",
-            partial(plan.write, study=study, stock_read=results.account.stock),
+            "Warehouse plan: what to do, and by when",
+            partial(plan.write, study=study, account=results.account),
         )
         if study.scenarios:
             sheets[ownership.WHAT_IF] = "What if?", partial(plan_details.write_scenarios, study=study)
@@ -115,14 +135,13 @@ def report(results: Findings, destination: Destination = _ALONE, *, with_names: 
     builder, sheets = ReportBuilder(destination), _sheets(results)
     first = builder.page(ownership.SUMMARY, summary.TITLE)
     names = _names(first, summary.write(first, results))
-    for role in ownership.REPORT_SHEETS[1:]:
+    written = _cash_sheets(builder, results.study.plan, results.account) if isinstance(results.study, PlanStudy) else []
+    for role in (role for role in ownership.REPORT_SHEETS[1:] if role not in written):
         if role == ownership.LIVE and results.account.wants_live and not why_no_live_sheet(results.study.problem):
             page = builder.page(role, live.TITLE)
             builder.calculated[page.sheet.title] = live.write(page, results.result)
             names |= _names(page, live.NAMED_CELLS)
-        elif role == ownership.CASH and isinstance(results.study, PlanStudy):
-            page = builder.page(role, cash.TITLE)
-            builder.calculated[page.sheet.title] = cash.write(page, results.study.plan)
+
         elif role in sheets:
             title, write = sheets[role]
             write(builder.page(role, title))
@@ -133,11 +152,22 @@ def report(results: Findings, destination: Destination = _ALONE, *, with_names: 
                 live.write_emptied(page)
                 names |= _names(page, live.NAMED_CELLS)
     if isinstance(results.study, PlanStudy):
-        builder.book.move_sheet(first.sheet, 2)  # A plan's report opens on the board's page.
+        builder.book.move_sheet(first.sheet, 1 + len(written))  # A plan's report opens on the board's page.
     if with_names:
         for name, reference in names.items():
             builder.book.defined_names[name] = DefinedName(name, attr_text=reference)
-    return Report(builder.finished(), builder.book.sheetnames, names)
+    links = [] if with_names else builder.withhold_links()
+    return Report(builder.finished(), builder.book.sheetnames, names, links)
+
+
+def _cash_sheets(builder: ReportBuilder, made: Plan, account: InputSummary) -> list[str]:
+    """Write a plan's cash flow, and with quotes its ledger. Return the roles of those sheets."""
+    page = builder.page(ownership.CASH, cash.TITLE)
+    if not made.problem.quotes:
+        cash.write(page, made)
+        return [ownership.CASH]
+    ledger_cash.write(page, made, ledger.write(builder.page(ownership.LEDGER, ledger.TITLE), made, account))
+    return [ownership.CASH, ownership.LEDGER]
 
 
 def _names(page: Page, cells: Mapping[str, str]) -> dict[str, str]:

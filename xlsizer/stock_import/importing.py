@@ -1,12 +1,12 @@
 """Raw exports as one clean table, to stand in a workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from xlsizer.core.numerics import totals_by
-from xlsizer.core.problem import History, Items
+from xlsizer.core.numerics import Indices, totals_by
+from xlsizer.core.problem import History, Items, Labels, Ledger
 from xlsizer.errors import InputError
 from xlsizer.issues import Issue, most_severe_first, warning
 from xlsizer.messages import Message
@@ -95,14 +95,21 @@ def _history(stock: Stock, history: History, warnings: list[Issue]) -> Imported:
     )
     totals = totals._replace(has_times=bool((history.times % 1).any()))
     ledger = history.ledger
-    if ledger is None or ledger.items is None:
+    if ledger is None or not (ledger.items or ledger.zones):
         return totals
-    labels = {name: given for name, given in (("Item", ledger.items), ("Class", ledger.classes)) if given}
-    row = combined(len(ledger.date), ledger.date, *(label.codes for label in labels.values()))
-    firsts = first_rows(row, int(row.max()) + 1)
+    named = {"Item": ledger.items, "Class": ledger.items and ledger.classes, "Zone": ledger.zones}
+    labels = {name: given for name, given in named.items() if given}
+    row, firsts = _distinct_rows(ledger, labels)
     if len(firsts) > MAX_ROWS_BY_ITEM:
         warnings.append(warning(Message("history-summed-to-dates", count=len(firsts), limit=MAX_ROWS_BY_ITEM)))
-        return totals
+        labels = {"Zone": ledger.zones} if ledger.zones else {}
+        row, firsts = _distinct_rows(ledger, labels)
     columns: dict[str, list[Any]] = {"Date": [dates[date] for date in ledger.date[firsts].tolist()]}
     columns |= {name: [named.names[code] for code in named.codes[firsts].tolist()] for name, named in labels.items()}
     return totals._replace(columns=columns | {heading: totals_by(row, ledger.stock).tolist()})
+
+
+def _distinct_rows(ledger: Ledger, labels: Mapping[str, Labels]) -> tuple[Indices, Indices]:
+    """Return the row of the sheet that each record goes into, and the first record of each such row."""
+    row = combined(len(ledger.date), ledger.date, *(label.codes for label in labels.values()))
+    return row, first_rows(row, int(row.max()) + 1)

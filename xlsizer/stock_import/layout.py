@@ -16,18 +16,19 @@ from xlsizer.readers.tables.extent import (
 LEVELS, MOVEMENTS, COUNT, ITEMS = "levels", "movements", "count", "items"
 
 DATE, STOCK, ITEM, SITE, CLASS, UNIT, LABEL = "Date", "Stock", "Item", "Site", "Class", "Unit", "Label"
+ZONE = "Zone"
 PALLET_ID, PER_PALLET, TI, HI = "Pallet ID", "Units per pallet", "Ti", "Hi"
 QUANTITY, DIRECTION, IN, OUT = "Quantity", "Direction", "In", "Out"
 MIN, MAX, LOT_SIZE, DEMAND, SAFETY = "Min", "Max", "Order quantity", "Demand", "Safety stock"
 ORDER_COST, HOLDING_COST, COST_RATIO, ITEM_COST = "Order cost", "Holding cost", "Cost ratio", "Item cost"
 #: The roles whose cells name things.
-NAMING = (ITEM, SITE, CLASS, UNIT, PALLET_ID, DIRECTION, LABEL)
+NAMING = (ITEM, SITE, CLASS, ZONE, UNIT, PALLET_ID, DIRECTION, LABEL)
 #: Those of which one gives an item's stock range, the most direct first.
 RANGES = (MAX, LOT_SIZE, DEMAND)
 _OF_ANY_FORM = (ITEM, SITE, UNIT, LABEL, PER_PALLET, TI, HI)
 ROLES = {
-    LEVELS: (DATE, STOCK, CLASS, PALLET_ID, *_OF_ANY_FORM),
-    COUNT: (DATE, STOCK, CLASS, PALLET_ID, *_OF_ANY_FORM),
+    LEVELS: (DATE, STOCK, CLASS, ZONE, PALLET_ID, *_OF_ANY_FORM),
+    COUNT: (DATE, STOCK, CLASS, ZONE, PALLET_ID, *_OF_ANY_FORM),
     MOVEMENTS: (DATE, QUANTITY, IN, OUT, DIRECTION, *_OF_ANY_FORM),
     ITEMS: (*RANGES, MIN, SAFETY, ORDER_COST, HOLDING_COST, COST_RATIO, ITEM_COST, CLASS, *_OF_ANY_FORM),
 }

@@ -9,7 +9,7 @@ import numpy as np
 from xlsizer.core.costing import Costing, Point
 from xlsizer.core.forecast import forecast_of, why_no_forecast
 from xlsizer.core.occupancy import Observed
-from xlsizer.core.plan.stock import stock_by_year
+from xlsizer.core.plan.stock import months_to_plan, stock_by_year
 from xlsizer.core.problem import FORECAST, FROM_HISTORY, HISTORY, History, Problem
 from xlsizer.core.search import survey
 
@@ -63,7 +63,8 @@ def months_ahead(problem: Problem, months: int) -> list[Ahead]:
     levels = np.array([month.stock for year in stock for month in year.months][:months])
     percentiles = np.percentile(levels, PERCENTILES, axis=1, method="hazen").T.tolist()
     rows = zip(levels.mean(axis=1).tolist(), percentiles, strict=True)
-    return [Ahead(month, *row) for month, row in enumerate(rows, int(problem.history.months()[-1]) + 1)]
+    first = int(problem.history.months()[-1]) + 1 + months_to_plan(problem)
+    return [Ahead(month, *row) for month, row in enumerate(rows, first)]
 
 
 def prospect(problem: Problem) -> Prospect | None:
@@ -96,7 +97,9 @@ def _is_one_size_fair(problem: Problem) -> bool:
 
     One size is priced without offers and without seasons.
     """
-    return not problem.horizon or not (problem.horizon.offers or len(set(map(id, problem.horizon.spot))) > 1)
+    return not problem.horizon or not (
+        problem.quotes or problem.horizon.offers or len(set(map(id, problem.horizon.spot))) > 1
+    )
 
 
 def _best(problem: Problem) -> Point | None:

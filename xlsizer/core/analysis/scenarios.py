@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from xlsizer.core.plan import Plan, make_plan
+from xlsizer.core.plan import Plan
+from xlsizer.core.planning import make_plan
 from xlsizer.core.problem import Problem
 from xlsizer.core.result import Sizing, size
 from xlsizer.errors import InfeasibleError
 from xlsizer.messages import Message
-from xlsizer.progress import Progress, no_progress
+from xlsizer.progress import Progress, no_progress, within_stage
 
 
 class Scenario(NamedTuple):
@@ -38,7 +39,14 @@ def scenarios(problem: Problem, progress: Progress = no_progress) -> list[Scenar
     for done, (name, variant) in enumerate(problem.scenarios):
         progress(f"Scenario {done + 1} of {len(problem.scenarios)}", done / len(problem.scenarios))
         try:
-            rows.append(scenario(name, make_plan(variant) if variant.horizon else size(variant)))
+            rows.append(
+                scenario(
+                    name,
+                    make_plan(variant, (), within_stage(progress, f"Scenario {done + 1}"))
+                    if variant.horizon
+                    else size(variant),
+                )
+            )
         except InfeasibleError as error:
             rows.append(Scenario(name, note=error.reason))
     return rows

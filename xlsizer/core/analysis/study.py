@@ -14,10 +14,13 @@ from xlsizer.core.analysis.what_if import WhatIf, what_if
 from xlsizer.core.costing import Costing
 from xlsizer.core.occupancy import items_occupancy
 from xlsizer.core.plan import Plan, best_plan
-from xlsizer.core.plan.options import Options, options
+from xlsizer.core.plan.actions import Options
+from xlsizer.core.plan.options import options
 from xlsizer.core.plan.planner import Planner
 from xlsizer.core.plan.sensitivity import Sensitivity, sensitivity_of
 from xlsizer.core.problem import EXACT, NORMAL, Problem
+from xlsizer.core.quotes import options as quote_options
+from xlsizer.core.quotes.plan import plan_of, solve_quotes
 from xlsizer.core.result import Region, Sizing, regions, size
 from xlsizer.issues import Issue
 from xlsizer.progress import Progress, no_progress, within_stage
@@ -84,9 +87,13 @@ def study(problem: Problem, input_warnings: Sequence[Issue] = (), progress: Prog
 
 def plan_study(problem: Problem, input_warnings: Sequence[Issue] = (), progress: Progress = no_progress) -> PlanStudy:
     """Find the best plan, its alternatives, and how far it depends on timing and growth."""
-    planner = Planner(problem, progress=progress)
-    plan = best_plan(planner, input_warnings, progress)
-    sensitivity = sensitivity_of(planner, plan, within_stage(progress, "Testing the first step"))
-    return PlanStudy(
-        problem, plan, options(planner, plan, progress), sensitivity, scenarios(problem, progress), prospect(problem)
-    )
+    if problem.quotes:
+        solved = solve_quotes(problem, progress)
+        plan = plan_of(solved, input_warnings)
+        alternatives, sensitivity = quote_options.options_of(solved, plan), quote_options.sensitivity_of(solved, plan)
+    else:
+        planner = Planner(problem, progress=progress)
+        plan = best_plan(planner, input_warnings, progress)
+        sensitivity = sensitivity_of(planner, plan, within_stage(progress, "Testing the first step"))
+        alternatives = options(planner, plan, progress)
+    return PlanStudy(problem, plan, alternatives, sensitivity, scenarios(problem, progress), prospect(problem))

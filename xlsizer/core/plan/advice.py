@@ -4,17 +4,16 @@ import math
 from collections.abc import Iterator, Sequence
 
 from xlsizer.core import outlook
-from xlsizer.core.plan import waiting
-from xlsizer.core.plan.decision import Decision
+from xlsizer.core.occupancy import Occupancy
+from xlsizer.core.plan.actions import Action, Decision, Verb
 from xlsizer.core.plan.planner import Planner, Schedule
-from xlsizer.core.plan.stock import has_seasons, last_years_mean
+from xlsizer.core.plan.stock import growth_of, has_seasons, last_years_mean
 from xlsizer.core.plan.years import Month, Step, Year, steps_of
-from xlsizer.core.problem import FORECAST, HISTORY
+from xlsizer.core.problem import FORECAST, HISTORY, Problem
 from xlsizer.core.result_warnings import normality_warnings, stock_warnings
 from xlsizer.issues import Issue, Severity, warning
 from xlsizer.messages import Cost, Message, sentences
-from xlsizer.phrasing import rounded_space
-from xlsizer.progress import Progress
+from xlsizer.phrasing import all_of, rounded_space
 
 
 def _cost(planner: Planner, value: float) -> Cost:
@@ -30,33 +29,47 @@ def _openings(planner: Planner, steps: Sequence[Step]) -> list[Message]:
 
 
 def reason(
-    planner: Planner, schedule: Schedule, decision: Decision, first: Year, service_cost: float
+    planner: Planner, schedule: Schedule, decision: Decision, first: Year, service_cost: float, cost_of_waiting: float
 ) -> Message | None:
-    """Explain why the plan is the best, what it counts on later, and how to lease in its first year."""
-    horizon, cost = planner.horizon, planner.present_cost(schedule)
-    if decision.cost_of_waiting > 1e-9 * abs(cost):
-        optimality = Message(
-            "plan-best-with-waiting",
-            years=horizon.years,
-            cost=_cost(planner, cost),
-            difference=_cost(planner, decision.cost_of_waiting),
-        )
-    else:
-        optimality = Message("plan-is-cheapest", years=horizon.years, cost=_cost(planner, cost))
-    service = Message("plan-service-cost", cost=_cost(planner, service_cost))
+    """Explain why the plan is the best, what it counts on later, and how to lease in its first year.
+
+    `cost_of_waiting` is what the plan costs over the best one that ignores what a year will teach.
+    """
+    horizon = planner.horizon
     return sentences(
-        optimality,
+        optimality(planner.problem, horizon.years, planner.present_cost(schedule), cost_of_waiting),
         *_later_steps(planner, schedule, decision),
         _first_year_leasing(planner, first),
-        service if service_cost else None,
+        Message("plan-service-cost", cost=_cost(planner, service_cost)) if service_cost else None,
     )
+
+
+def optimality(problem: Problem, years: int, cost: float, cost_of_waiting: float) -> Message:
+    shown, difference = (Cost(value, problem.currency, is_rounded=True) for value in (cost, cost_of_waiting))
+    if cost_of_waiting > 1e-9 * abs(cost):
+        return Message("plan-best-with-waiting", years=years, cost=shown, difference=difference)
+    return Message("plan-is-cheapest", years=years, cost=shown)
+
+
+def trend_warning(problem: Problem, trend: float, instead: Sequence[Action]) -> Issue:
+    """Warn that this year's advice would be another if the history's own trend went on."""
+    names = dict.fromkeys(
+        f"giving notice on {action.name}" if action.verb is Verb.GIVE_NOTICE else action.name or "an extension"
+        for action in instead
+    )
+    message = Message(
+        "trend-reverses-advice",
+        assumed=growth_of(problem),
+        trend=trend,
+        instead=all_of(list(names)) or "to carry on as you are",
+    )
+    return warning(message, severity=Severity.HIGH)
 
 
 def _later_steps(planner: Planner, schedule: Schedule, decision: Decision) -> Iterator[Message]:
     """Name the extensions that the headline does not, and say if the site limit binds."""
     horizon, steps = planner.horizon, steps_of(schedule.path, planner.horizon.lead_time)
-    in_headline = decision.today or ([] if decision.has_waited else decision.firm[:1])
-    headline_years = [opens + 1 for offer, opens in in_headline if not offer.name]
+    headline_years = [action.start // 12 + 1 for action in decision.now if not action.name]
     if later := [step for step in steps if step.opens not in headline_years]:
         yield Message("plan-counts-on", openings=_openings(planner, later))
     if steps and schedule.path[-1] + planner.step > horizon.outlay.limit:
@@ -103,16 +116,6 @@ def explain_infeasible(planner: Planner) -> Message:
     )
 
 
-def lead_time_warnings(planner: Planner, schedule: Schedule, decision: Decision, progress: Progress) -> Iterator[Issue]:
-    """Warn if a plan that was made without waiting orders something that had better wait a year."""
-    if planner.horizon.waits or not decision.today or not waiting.can_learn(planner.problem):
-        return
-    gain = waiting.gain_from_waiting(planner, waiting.todays_order(planner, schedule), progress)
-    if gain > 1e-9 * abs(planner.present_cost(schedule)):
-        message = Message("waiting-is-cheaper", gain=_cost(planner, gain))
-        yield warning(message, severity=Severity.HIGH)
-
-
 def warnings(
     planner: Planner,
     years: Sequence[Year],
@@ -122,9 +125,7 @@ def warnings(
 ) -> Iterator[Issue]:
     """Warn of the assumptions and limits that the plan rests on."""
     problem, horizon = planner.problem, planner.horizon
-    yield from _about_stock(planner, years[0].capacity)
-    if not horizon.money.discount_rate and horizon.years > 1:
-        yield warning(Message("zero-discount-rate"))
+    yield from assumption_warnings(problem, planner.stock[0].overall, years[0].capacity)
     if service_cost and problem.alpha0_is_default:
         yield warning(Message("default-service-level", alpha0=problem.alpha0, extra=_cost(planner, service_cost)))
     yield from _overflow_warnings(planner, years, months)
@@ -135,8 +136,15 @@ def warnings(
         yield warning(Message("extension-owed-to-horizon", openings=_openings(planner, owed_to_horizon)))
 
 
-def _about_stock(planner: Planner, capacity: float) -> Iterator[Issue]:
-    problem, years, first = planner.problem, planner.horizon.years, planner.stock[0].overall
+def assumption_warnings(problem: Problem, first_year: Occupancy, capacity: float) -> Iterator[Issue]:
+    """Warn of the stock and the discount rate, which any plan rests on."""
+    assert problem.horizon is not None
+    yield from _about_stock(problem, problem.horizon.years, first_year, capacity)
+    if not problem.horizon.money.discount_rate and problem.horizon.years > 1:
+        yield warning(Message("zero-discount-rate"))
+
+
+def _about_stock(problem: Problem, years: int, first: Occupancy, capacity: float) -> Iterator[Issue]:
     if problem.outlook:
         yield from outlook.outlook_warnings(problem.outlook, years, last_years_mean(problem))
         if problem.outlook.is_alone:

@@ -11,7 +11,10 @@ _LOWEST_RETURN, _HIGHEST_RETURN = -0.99, 100.0
 
 
 class Cash(NamedTuple):
-    """What is paid at the end of each year, after tax. Year 0 is today, and what comes in is negative."""
+    """What is paid in each period, after tax. Period 0 is today, and what comes in is negative.
+
+    The periods are the ends of years with tiers, and the starts of months with quotes.
+    """
 
     #: One-off costs, in the year before each opening.
     outlay: Floats
@@ -30,7 +33,8 @@ class Cash(NamedTuple):
 
 
 class CashYear(NamedTuple):
-    year: int
+    #: The years from the plan's start. With quotes there is a row for each month, so it has fractions.
+    year: float
     plan: float
     do_nothing: float
 
@@ -69,6 +73,13 @@ def payback(savings: Floats) -> int | None:
     """Return the years from today until the savings have made up for what was paid, and stay so."""
     behind = np.flatnonzero(savings.cumsum() < -1e-9 * abs(savings).max())
     return int(behind[-1]) + 1 if len(behind) and behind[-1] + 1 < len(savings) else None
+
+
+def payback_months(savings: Floats, months_in_period: int) -> int | None:
+    """Return the months from the first net payment until the savings have made up for it, and stay so."""
+    behind = np.flatnonzero(savings.cumsum() < -1e-9 * abs(savings).max())
+    paid_back = payback(savings)
+    return None if paid_back is None else months_in_period * (paid_back - int(behind[0]))
 
 
 def commitment(planner: Planner, schedule: Schedule) -> float:

@@ -1,68 +1,111 @@
-"""What a plan advises, as plain data. The report words all of its advice from this record."""
+"""Which parts of the cheapest yearly schedule are advised, as actions."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date
 
-from xlsizer.core.horizon import Offer
+from xlsizer.core.horizon import Offer, first_day
+from xlsizer.core.plan.actions import Action, Decision, Objection, Verb
 from xlsizer.core.plan.cash import commitment
 from xlsizer.core.plan.planner import Commitment, Planner, Schedule
-from xlsizer.core.plan.waiting import todays_order
+from xlsizer.core.plan.waiting import Order, todays_order
 from xlsizer.core.plan.years import Step
 
 #: A saving under this share of the outlay is too close to call.
 CLOSE_CALL = 0.02
 
 
-class Decision(NamedTuple):
-    """The commitments of a plan, sorted by how firmly they are advised."""
+def _day(planner: Planner, month: int) -> date | None:
+    calendar = planner.horizon.calendar
+    return first_day(calendar.first + month) if calendar.has_years else None
 
-    #: The extensions and unsigned offers that the plan takes, in the order in which they open.
-    chosen: list[Commitment]
-    #: The same, without the extensions that pay only because the plan ends.
-    firm: list[Commitment]
-    #: What the advice is to order or sign now.
-    today: list[Commitment]
-    #: The offers that were signed before the plan was made.
-    signed: list[Commitment]
-    #: How many unsigned offers could have been taken.
-    offers_available: int
-    is_too_close: bool
-    #: Whether the plan is advised. If not, the advice is to do nothing, though the plan is cheaper.
-    is_advised: bool
-    #: Whether today's order was chosen over several futures, and whether that order adds any space.
-    has_waited: bool
-    adds_space_today: bool
-    #: What the plan costs over the best plan that ignores what a year will teach.
-    cost_of_waiting: float
+
+def actions_of(planner: Planner, commitments: Iterable[Commitment]) -> list[Action]:
+    money, actions = planner.horizon.money._replace(tax_rate=0.0), []
+    for offer, opens in commitments:
+        deadline = 12 * max(opens - planner.horizon.lead_time_of(offer), 0)
+        rent = float(money.running(offer, opens, opens + offer.term).clip(0).sum()) if offer.term else 0.0
+        actions.append(
+            Action(
+                verb=Verb.SIGN if offer.term else Verb.CLOSE if offer.positions < 0 else Verb.ORDER,
+                name=offer.name,
+                positions=offer.positions,
+                start=12 * opens,
+                end=12 * (opens + offer.term) if offer.term else math.inf,
+                deadline=deadline,
+                decide_by=_day(planner, deadline),
+                capex=money.outlay(offer, opens),
+                commitment=money.outlay(offer, opens) + rent,
+            )
+        )
+    return actions
+
+
+def order_actions(planner: Planner, order: Order) -> list[Action]:
+    horizon = planner.horizon
+    extension = [Commitment(horizon.extension(order.size), horizon.lead_time)] if order.size else []
+    return actions_of(planner, [*extension, *(Commitment(*pair) for pair in order.opens.items())])
+
+
+def _first_contract(planner: Planner, schedule: Schedule) -> list[Action]:
+    """Return the contract of the plan's first year, if it has one."""
+    lease = planner.lease(schedule, 0)
+    if lease.contract is None:
+        return []
+    contract, start = lease.contract, min(lease.months)
+    cost = contract.term * (contract.fixed + contract.unit * lease.reserved)
+    end = max(lease.months) + 1
+    return [Action(Verb.RESERVE, contract.name, lease.reserved, start, end, start, _day(planner, start), 0.0, cost)]
+
+
+def due_today(planner: Planner, schedule: Schedule, order: Order) -> list[Commitment]:
+    """Return the parts of a schedule that belong to an order."""
+
+    def is_due(offer: Offer, opens: int) -> bool:
+        return offer in order.opens or (not offer.name and order.size > 0 and opens == planner.horizon.lead_time)
+
+    return [piece for piece in planner.chosen(schedule) if is_due(*piece)]
 
 
 def decide(
-    planner: Planner, schedule: Schedule, owed_to_horizon: Sequence[Step], *, has_waited: bool, cost_of_waiting: float
+    planner: Planner,
+    schedule: Schedule,
+    owed_to_horizon: Sequence[Step],
+    *,
+    has_waited: bool,
+    held_back: tuple[Order, float] | None,
 ) -> Decision:
-    """Work out which parts of the cheapest schedule are to be advised."""
-    chosen, order = planner.chosen(schedule), todays_order(planner, schedule)
+    """Work out which parts of the cheapest schedule are to be advised.
+
+    `held_back` is a smaller order that is cheaper once waiting is allowed for, with what it saves.
+    """
+    chosen = planner.chosen(schedule)
+    today = due_today(planner, schedule, todays_order(planner, schedule))
     doubtful_years = [step.opens - 1 for step in owed_to_horizon]
-    firm = [piece for piece in chosen if piece.offer.name or piece.opens not in doubtful_years]
-    is_too_close = _is_too_close(planner, schedule)
-
-    def is_due_today(offer: Offer, opens: int) -> bool:
-        return offer in order.opens or (not offer.name and opens == planner.horizon.lead_time)
-
+    declined = [piece for piece in chosen if not piece.offer.name and piece.opens in doubtful_years]
+    objection = Objection("only-for-horizon") if declined else None
+    if is_too_close(planner, schedule):
+        saving = planner.present_cost(planner.doing_nothing()) - planner.present_cost(schedule)
+        declined, objection = chosen, Objection("too-close-to-call", max(saving, 0.0))
+    elif held_back:
+        declined = [piece for piece in chosen if piece not in due_today(planner, schedule, held_back[0])]
+        objection = Objection("cheaper-to-wait", held_back[1])
+    advised = [piece for piece in chosen if piece not in declined]
+    now = [piece for piece in advised if piece in today]
+    as_advised = planner.doing_nothing() if any(piece in today for piece in declined) else schedule
+    contract = _first_contract(planner, as_advised) if as_advised is schedule or not now else []
     return Decision(
-        chosen=chosen,
-        firm=firm,
-        today=[] if is_too_close else [piece for piece in firm if is_due_today(*piece)],
-        signed=[Commitment(offer, opens) for offer, opens in planner.signed.items()],
-        offers_available=len(planner.offer_states.offers),
-        is_too_close=is_too_close,
-        is_advised=not is_too_close and bool(firm or not owed_to_horizon),
+        now=[*actions_of(planner, now), *contract],
+        later=actions_of(planner, (piece for piece in advised if piece not in today)),
+        declined=actions_of(planner, declined),
+        objection=objection,
+        signed=actions_of(planner, (Commitment(*pair) for pair in planner.signed.items())),
         has_waited=has_waited,
-        adds_space_today=order.adds_space,
-        cost_of_waiting=cost_of_waiting,
+        steps=actions_of(planner, chosen),
     )
 
 
-def _is_too_close(planner: Planner, schedule: Schedule) -> bool:
+def is_too_close(planner: Planner, schedule: Schedule) -> bool:
     """Tell whether the saving is negligible beside the outlay, and the service level does not force the plan."""
     nothing = planner.doing_nothing()
     if planner.problem.alpha0 < 1 and planner.misses(nothing):

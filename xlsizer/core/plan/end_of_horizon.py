@@ -4,7 +4,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from xlsizer.core.plan.planner import Commitment, Planner, Schedule, step_like
+from xlsizer.core.plan.actions import Action
+from xlsizer.core.plan.decision import actions_of
+from xlsizer.core.plan.planner import Planner, Schedule, step_like
 from xlsizer.core.plan.years import Step, steps_of
 from xlsizer.progress import Progress, no_progress
 
@@ -12,7 +14,7 @@ from xlsizer.progress import Progress, no_progress
 class EndOfHorizon(NamedTuple):
     years: int
     #: What the longer plan takes, or None if no plan of that length meets the requirements.
-    commitments: list[Commitment] | None
+    actions: list[Action] | None
     steps: list[Step]
     #: This plan's extensions that the longer one does without.
     owed_to_horizon: list[Step]
@@ -27,4 +29,6 @@ def end_of_horizon_check(planner: Planner, schedule: Schedule, progress: Progres
     steps = steps_of(best.path, horizon.lead_time)
     instead = [offer for offer, opens in best.opens.items() if opens < horizon.years and offer not in schedule.opens]
     kept = sum(step.opens <= horizon.years for step in steps) + sum(offer.positions > 0 for offer in instead)
-    return EndOfHorizon(years, other.chosen(best), steps, steps_of(schedule.path, horizon.lead_time)[kept:])
+    return EndOfHorizon(
+        years, actions_of(other, other.chosen(best)), steps, steps_of(schedule.path, horizon.lead_time)[kept:]
+    )

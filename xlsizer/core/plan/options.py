@@ -1,67 +1,160 @@
 """The ways to go, side by side: each is the best plan of its kind."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
-from xlsizer.core.horizon import Offer
+from xlsizer.core.horizon import Horizon, Offer
 from xlsizer.core.offers import opening_window
-from xlsizer.core.plan import Plan
+from xlsizer.core.plan import Plan, waiting
+from xlsizer.core.plan.actions import Action, OfferLeft, Option, Options, Switch
 from xlsizer.core.plan.cash import commitment
-from xlsizer.core.plan.planner import Commitment, Constraints, Planner, Schedule
+from xlsizer.core.plan.decision import actions_of, order_actions
+from xlsizer.core.plan.planner import Constraints, Planner, Schedule, step_like
 from xlsizer.core.plan.risk import first_step_risk
+from xlsizer.core.plan.stock import bands_of
+from xlsizer.core.plan.switching import against_advice, deciding_quote, next_best, switching_growth, switching_price
+from xlsizer.core.plan.waiting import Order
+from xlsizer.core.problem import Problem
+from xlsizer.core.tariff import Tariff
+from xlsizer.errors import InputError
 from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress
-
-
-class Option(NamedTuple):
-    """The best plan of one kind. Its figures are None if there is no such plan."""
-
-    name: Message
-    #: What it orders and signs.
-    commitments: Sequence[Commitment] = ()
-    #: Why there is no such plan.
-    obstacle: Message | None = None
-    #: The years, counted from 0, in which it misses the service level.
-    missed_years: Sequence[int] = ()
-    outlay: float | None = None
-    present_cost: float | None = None
-    #: What it saves against doing nothing, and what it costs over the plan.
-    saving: float | None = None
-    extra_cost: float | None = None
-    #: The risk of its first step alone, where the plan rests on a forecast.
-    chance_of_loss: float | None = None
-    saving_range: tuple[float, float] | None = None
-
-
-class OfferLeft(NamedTuple):
-    """The best plan that takes it: when it would open, and what that would cost over the plan."""
-
-    name: str
-    opens: int | None
-    extra_cost: float | None
-
-
-class Options(NamedTuple):
-    options: list[Option]
-    offers_left: list[OfferLeft]
 
 
 def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> Options:
     """Find the best plan that does nothing, that only leases, that only builds, and that takes each offer."""
     offers = [offer for offer in planner.horizon.offers if not offer.is_signed]
-    rows = [_option(planner, plan, name, schedule) for name, schedule in _plain_strategies(planner, offers)]
+    tried = list(_plain_strategies(planner, offers))
+    rows = [_option(planner, plan, name, schedule) for name, schedule in tried]
     left = []
     for done, offer in enumerate(offers):
         progress(f"Trying offer {done + 1} of {len(offers)}", done / len(offers))
-        schedule = plan.schedule if offer in plan.schedule.opens else _taking(planner, offer)
+        schedule = plan.by_year if offer in plan.by_year.opens else _taking(planner, offer)
         name = Message("option-with-offer", offer=offer.name)
         unavailable = Option(name, obstacle=Message("offer-unavailable"))
         rows.append(_option(planner, plan, name, schedule) if schedule else unavailable)
-        if offer not in plan.schedule.opens:
+        tried.append((name, schedule))
+        if offer not in plan.by_year.opens:
             left.append(OfferLeft(offer.name, schedule and schedule.opens[offer] + 1, rows[-1].extra_cost))
-    name = Message("option-plan") if plan.decision.is_advised else Message("option-not-advised")
-    return Options([*rows, _option(planner, plan, name, plan.schedule)], left)
+    name = Message("option-not-advised") if plan.decision.declined else Message("option-plan")
+    rows.append(_option(planner, plan, name, plan.by_year))
+    progress("Comparing the options", 1.0)
+    is_held_back = plan.decision.objection is not None and plan.decision.objection.code == "cheaper-to-wait"
+    if plan.decision.has_waited or is_held_back:
+        return Options(rows, left, *_over_futures(planner, plan, () if is_held_back else [None, *offers]))
+    schedules = [*(schedule for _, schedule in tried), plan.by_year]
+    return Options(rows, left, *_on_the_forecast(planner, plan, list(zip(rows, schedules, strict=True))))
+
+
+def _on_the_forecast(
+    planner: Planner, plan: Plan, tried: list[tuple[Option, Schedule | None]]
+) -> tuple[list[Option], Switch | None]:
+    """Compare whole schedules, with one row for each that is distinct."""
+    advised = [action for action in plan.decision.steps if action not in plan.decision.declined]
+    built = [
+        sum(a.positions for a in advised if not a.name and a.start <= 12 * year) for year in range(len(plan.years))
+    ]
+    opens = {offer: year for offer, year in plan.by_year.opens.items() if offer.is_signed or advised}
+    schedule = Schedule(built, opens) if plan.decision.declined else plan.by_year
+    advice = _option(planner, plan, Message("option-plan"), schedule)._replace(is_advice=True)
+    distinct = {tuple(advice.actions): (advice, schedule)}
+    for option, other in tried:
+        if other:
+            distinct.setdefault(tuple(option.actions), (option, other))
+    compared = against_advice([option for option, _ in distinct.values()])
+    if (rival := next_best(compared)) is None:
+        return compared, None
+    theirs = distinct[tuple(rival.actions)][1]
+
+    def margin(problem: Problem) -> float:
+        other = Planner(problem, step_like(planner.step))
+        return other.present_cost(_repriced(theirs, other.horizon)) - other.present_cost(
+            _repriced(schedule, other.horizon)
+        )
+
+    return compared, _switch(planner, advice, rival, margin)
+
+
+def _over_futures(planner: Planner, plan: Plan, kinds: Sequence[Offer | None]) -> tuple[list[Option], Switch | None]:
+    """Compare this year's orders by their mean cost. Each of `kinds` is an offer to take, or None for an extension."""
+    futures, searches = waiting.futures_of(planner)
+    planned, names = (
+        waiting.todays_order(planner, plan.by_year),
+        {a.name for a in plan.decision.now if a in plan.decision.steps},
+    )
+    advised = Order(
+        planned.size * ("" in names), {offer: year for offer, year in planned.opens.items() if offer.name in names}
+    )
+    found = [futures.best(searches, [order]) for order in (advised, planned, Order(0, {}))]
+    found += [futures.best_with(searches, kind, float(planner.added[-1])) for kind in kinds]
+    distinct: dict[tuple[Action, ...], tuple[Option, Order]] = {}
+    for result in filter(None, found):
+        actions = order_actions(planner, result[0])
+        name = Message("option-this-year") if actions else Message("option-decide-nothing")
+        option = Option(
+            name,
+            actions,
+            outlay=sum(action.commitment for action in actions),
+            present_cost=result[1] + _signed_cost(planner),
+            is_advice=result is found[0],
+            is_open_ended=True,
+        )
+        distinct.setdefault(tuple(actions), (option, result[0]))
+    compared = against_advice([option for option, _ in distinct.values()])
+    if (rival := next_best(compared)) is None:
+        return compared, None
+
+    def margin(problem: Problem) -> float:
+        assert problem.horizon is not None
+        other = waiting.coarse_futures(problem, bands_of(problem, problem.horizon.years), planner.step)
+        searches, costs = other.searches(), []
+        for order in (distinct[tuple(rival.actions)][1], advised):
+            best = other.best(
+                searches, [order._replace(opens=_repriced(Schedule((), order.opens), problem.horizon).opens)]
+            )
+            costs.append(best[1] if best else math.inf)
+        return costs[0] - costs[1]
+
+    return compared, _switch(planner, next(option for option in compared if option.is_advice), rival, margin)
+
+
+def _signed_cost(planner: Planner) -> float:
+    return float(planner.discounts @ planner.charges(planner.doing_nothing()))
+
+
+def _repriced(schedule: Schedule, horizon: Horizon) -> Schedule:
+    by_name = {offer.name: offer for offer in horizon.offers}
+    return schedule._replace(opens={by_name[offer.name]: opens for offer, opens in schedule.opens.items()})
+
+
+def _with_price(horizon: Horizon, name: str, factor: float) -> Horizon:
+    """Scale all the costs of the offer with this name, or for no name those of an extension."""
+    if name:
+        scaled = [
+            o._replace(cost=o.cost * factor, up_front=o.up_front * factor) if o.name == name else o
+            for o in horizon.offers
+        ]
+        return horizon._replace(offers=scaled)
+    outlay, running = (
+        Tariff(
+            [tier._replace(fixed=tier.fixed * factor, unit=tier.unit * factor) for tier in tariff.tiers], tariff.pricing
+        )
+        for tariff in (horizon.outlay, horizon.running)
+    )
+    return horizon._replace(outlay=outlay, running=running)
+
+
+def _switch(planner: Planner, advice: Option, rival: Option, margin: Callable[[Problem], float]) -> Switch | None:
+    problem, name, known = planner.problem, deciding_quote(advice, rival), rival.extra_cost or 0.0
+    try:
+        growth = switching_growth(problem, margin, known)
+        factor = switching_price(
+            lambda factor: margin(replace(problem, horizon=_with_price(planner.horizon, name, factor))), known
+        )
+    except InputError:  # With other figures, the search may pass its limits.
+        return None
+    return Switch(rival, growth, name, "", factor)
 
 
 def _plain_strategies(planner: Planner, offers: Sequence[Offer]) -> Iterator[tuple[Message, Schedule | None]]:
@@ -86,12 +179,11 @@ def _option(planner: Planner, plan: Plan, name: Message, schedule: Schedule | No
     cost, risk = planner.present_cost(schedule), first_step_risk(planner, schedule)
     return Option(
         name=name,
-        commitments=planner.chosen(schedule),
+        actions=actions_of(planner, planner.chosen(schedule)),
         missed_years=planner.misses(schedule) if planner.problem.alpha0 < 1 else (),
         outlay=commitment(planner, schedule),
         present_cost=cost,
         saving=plan.never_build_cost - cost,
         extra_cost=cost - plan.present_cost,
-        chance_of_loss=risk.chance_of_loss if risk else None,
-        saving_range=risk.saving_range if risk else None,
+        risk=risk,
     )

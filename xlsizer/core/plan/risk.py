@@ -6,6 +6,7 @@ import numpy as np
 
 from xlsizer.core.forecast import Bands
 from xlsizer.core.numerics import Floats
+from xlsizer.core.plan.actions import Risk
 from xlsizer.core.plan.planner import Planner, Schedule
 from xlsizer.core.plan.stock import bands_of
 from xlsizer.core.problem import FORECAST
@@ -15,12 +16,7 @@ PATHS = 2_000
 TAIL = 0.1
 
 
-class Risk(NamedTuple):
-    chance_of_loss: float
-    saving_range: tuple[float, float]
-
-
-class _Paths(NamedTuple):
+class Paths(NamedTuple):
     """A row for each month, and a column for each path."""
 
     stock: Floats
@@ -28,14 +24,15 @@ class _Paths(NamedTuple):
     walk: Floats
 
 
-def _paths(bands: Bands) -> _Paths:
+def simulated_paths(bands: Bands, passing_share: float = 1.0) -> Paths:
+    """Draw the same paths on every call. `passing_share` is the share of the first month's variance that does not last."""
     variances = bands.spreads**2
-    lasting = np.maximum.accumulate((variances - variances[0]).clip(0))
+    lasting = np.maximum.accumulate((variances - passing_share * variances[0]).clip(0))
     # Unlike the newer generators', this one's stream is fixed for good.
     steps, noise = np.random.RandomState(2004).standard_normal((2, len(variances), PATHS))
     walk = (np.sqrt(np.diff(lasting, prepend=0.0))[:, None] * steps).cumsum(axis=0)
     passing = np.sqrt((variances - lasting).clip(0))[:, None] * noise
-    return _Paths((bands.centres[:, None] + walk + passing).clip(0), walk)
+    return Paths((bands.centres[:, None] + walk + passing).clip(0), walk)
 
 
 def first_step_alone(planner: Planner, schedule: Schedule) -> Schedule | None:
@@ -50,7 +47,7 @@ def first_step_alone(planner: Planner, schedule: Schedule) -> Schedule | None:
     return Schedule([min(added, built) for added in schedule.path], planner.signed | opens)
 
 
-def _present_costs(planner: Planner, schedule: Schedule, paths: _Paths) -> Floats:
+def _present_costs(planner: Planner, schedule: Schedule, paths: Paths) -> Floats:
     """Return the present cost in each simulated future.
 
     A contract is made anew each year, so its amount follows the stock that has been seen by then.
@@ -70,11 +67,14 @@ def _present_costs(planner: Planner, schedule: Schedule, paths: _Paths) -> Float
     return costs
 
 
-def risk_of(planner: Planner, step: Schedule) -> Risk:
-    paths = _paths(bands_of(planner.problem, planner.horizon.years))
-    savings = _present_costs(planner, planner.doing_nothing(), paths) - _present_costs(planner, step, paths)
+def risk_from(savings: Floats) -> Risk:
     low, high = np.quantile(savings, [TAIL, 1 - TAIL]).tolist()
     return Risk(float((savings < 0).mean()), (low, high))
+
+
+def risk_of(planner: Planner, step: Schedule) -> Risk:
+    paths = simulated_paths(bands_of(planner.problem, planner.horizon.years))
+    return risk_from(_present_costs(planner, planner.doing_nothing(), paths) - _present_costs(planner, step, paths))
 
 
 def first_step_risk(planner: Planner, schedule: Schedule) -> Risk | None:

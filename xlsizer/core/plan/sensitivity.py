@@ -1,21 +1,20 @@
 """How firm a plan's first extension is: against its timing, and against the growth."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from typing import NamedTuple
 
-from xlsizer.core.forecast import forecast_of
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.planner import Commitment, Constraints, Planner, Schedule, step_like
+from xlsizer.core.plan.actions import Action
+from xlsizer.core.plan.decision import actions_of
+from xlsizer.core.plan.planner import Constraints, Planner, Schedule, step_like
 from xlsizer.core.plan.risk import first_step_alone
+from xlsizer.core.plan.switching import NEAR, historical_growth, with_growth
 from xlsizer.core.plan.years import Step, steps_of
-from xlsizer.core.problem import FORECAST, Problem
 from xlsizer.messages import Message, sentences
 from xlsizer.progress import Progress, no_progress
 
 #: Growth is moved by half of itself, within these bounds.
 _LEAST_MOVE, _MAX_MOVE = 0.02, 0.05
-#: The history's own growth is tried unless it is this near to one that is.
-_NEAR = 0.005
 
 
 class Timing(NamedTuple):
@@ -33,7 +32,7 @@ class Growth(NamedTuple):
 
     growth: float
     #: What that plan takes, or None if no plan meets the requirements.
-    commitments: list[Commitment] | None
+    actions: list[Action] | None
     steps: list[Step]
     present_cost: float | None
     #: Of following every step; and of taking only the first, then planning anew.
@@ -49,21 +48,20 @@ class Sensitivity(NamedTuple):
 
 def sensitivity_of(planner: Planner, plan: Plan, progress: Progress = no_progress) -> Sensitivity:
     """Plan again with the first extension a year earlier and later, and under slower and faster growth."""
-    move = min(max(abs(plan.growth) / 2, _LEAST_MOVE), _MAX_MOVE)
-    rates = [max(plan.growth - move, (plan.growth - 1) / 2), plan.growth + move]
-    cases = [_growth(planner, plan, growth, progress) for growth in rates]
-    historical = _own_growth(plan.problem)
-    if historical is not None and all(abs(historical - rate) > _NEAR for rate in (*rates, plan.growth)):
-        case = _growth(planner, plan, historical, progress)
-        cases.append(case._replace(note=sentences(Message("historical-growth"), case.note)))
+    cases = growth_cases(plan, lambda growth: _growth(planner, plan, growth, progress))
     return Sensitivity([_timing(planner, plan, shift) for shift in (-1, 1) if plan.steps], cases)
 
 
-def _own_growth(problem: Problem) -> float | None:
-    if problem.model != FORECAST or problem.history is None or (problem.outlook and problem.outlook.has_figures):
-        return None
-    historical = forecast_of(problem.history).own_growth
-    return None if historical is None else min(max(historical, -0.5), 0.5)
+def growth_cases(plan: Plan, planned_at: Callable[[float], Growth]) -> list[Growth]:
+    """Plan under slower growth, faster growth, and the history's own."""
+    move = min(max(abs(plan.growth) / 2, _LEAST_MOVE), _MAX_MOVE)
+    rates = [max(plan.growth - move, (plan.growth - 1) / 2), plan.growth + move]
+    cases = list(map(planned_at, rates))
+    historical = historical_growth(plan.problem)
+    if historical is not None and all(abs(historical - rate) > NEAR for rate in (*rates, plan.growth)):
+        case = planned_at(historical)
+        cases.append(case._replace(note=sentences(Message("historical-growth"), case.note)))
+    return cases
 
 
 def _only(size: float, opens: int, years: int) -> Constraints:
@@ -95,17 +93,6 @@ def _timing(planner: Planner, plan: Plan, shift: int) -> Timing:
     return Timing(shift, opens, cost, cost - plan.present_cost, sentences(*notes))
 
 
-def _growing(plan: Plan, growth: float) -> Problem:
-    """Return the problem with another growth rate.
-
-    An outlook's figures would overrule another growth, so they are tilted by the difference.
-    """
-    problem = plan.problem
-    if problem.outlook and problem.outlook.has_figures:
-        return replace(problem, outlook=problem.outlook._replace(tilt=(1 + growth) / (1 + plan.growth) - 1))
-    return replace(problem, growth=growth)
-
-
 def _starting_like(planner: Planner, step: Schedule) -> Constraints:
     offers = {offer.name: [opens] for offer, opens in step.opens.items()}
     extensions = steps_of(step.path, 0)
@@ -114,19 +101,19 @@ def _starting_like(planner: Planner, step: Schedule) -> Constraints:
 
 
 def _growth(base: Planner, plan: Plan, growth: float, progress: Progress) -> Growth:
-    planner = Planner(_growing(plan, growth), step_like(plan.build_step), progress, reach=plan.path[-1])
-    best, years = planner.best(), _missed(planner, plan.schedule)
+    planner = Planner(with_growth(plan.problem, growth), step_like(plan.build_step), progress, reach=plan.path[-1])
+    best, years = planner.best(), _missed(planner, plan.by_year)
     note = Message("plan-misses-service", years=years) if years else None
     if best is None:
         return Growth(growth, None, [], None, None, None, note)
-    cost, step = planner.present_cost(best), first_step_alone(base, plan.schedule)
+    cost, step = planner.present_cost(best), first_step_alone(base, plan.by_year)
     first_only = planner.best(_starting_like(planner, step)) if step else None
     return Growth(
         growth=growth,
-        commitments=planner.chosen(best),
+        actions=actions_of(planner, planner.chosen(best)),
         steps=steps_of(best.path, planner.horizon.lead_time),
         present_cost=cost,
-        regret=planner.present_cost(plan.schedule) - cost,
+        regret=planner.present_cost(plan.by_year) - cost,
         first_step_regret=planner.present_cost(first_only) - cost if first_only else None,
         note=note,
     )

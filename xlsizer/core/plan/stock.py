@@ -1,5 +1,6 @@
 """The stock of each month of a plan, as levels with their chances."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,8 @@ def stock_by_year(problem: Problem, years: int) -> list[YearStock]:
 def bands_of(problem: Problem, years: int) -> Bands:
     """Return the forecast bands of a plan that rests on the forecast, with any outlook."""
     assert problem.history is not None
-    bands = forecast_of(problem.history, problem.growth).bands(12 * years)
+    gap = months_to_plan(problem)
+    bands = Bands(*(part[gap:] for part in forecast_of(problem.history, problem.growth).bands(gap + 12 * years)))
     if problem.outlook is None:
         return bands
     factors, lifts = _adjustment(problem, _modelled(problem, years))
@@ -84,7 +86,22 @@ def by_year(levels: Floats) -> list[YearStock]:
     return [_observed(list(year)) for year in np.split(levels, len(levels) // 12)]
 
 
+def months_to_plan(problem: Problem) -> int:
+    """Return how many months pass between the end of the history and the start of the plan."""
+    return problem.horizon.calendar.gap if problem.horizon else 0
+
+
 def _modelled(problem: Problem, years: int) -> list[YearStock]:
+    """Return the stock of the plan's years, before any outlook."""
+    gap = months_to_plan(problem)
+    following = _after_history(problem, years + math.ceil(gap / 12))
+    if not gap:
+        return following
+    months = [month for year in following for month in year.months][gap:]
+    return [_with_overall(months[12 * year : 12 * year + 12]) for year in range(years)]
+
+
+def _after_history(problem: Problem, years: int) -> list[YearStock]:
     factors = [(1 + (problem.growth or 0.0)) ** year for year in range(years)]
     if problem.model == FORECAST:
         assert problem.history is not None

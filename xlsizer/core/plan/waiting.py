@@ -5,16 +5,17 @@ then on, and all share today's decision.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from xlsizer.core.forecast import Bands, forecast_of
 from xlsizer.core.horizon import Offer
-from xlsizer.core.numerics import Floats
+from xlsizer.core.numerics import Floats, Mask
 from xlsizer.core.offers import offers_next_year
 from xlsizer.core.plan.planner import Constraints, Planner, Schedule, Stepping, step_like
 from xlsizer.core.plan.search import First, Search, best_first
@@ -22,9 +23,11 @@ from xlsizer.core.plan.stock import bands_of, by_year, last_years_mean
 from xlsizer.core.problem import FORECAST, Problem
 from xlsizer.progress import Progress, no_progress
 
-_SCORES = np.array([NormalDist().inv_cdf((value + 0.5) / 9) for value in range(9)])
+SCORES = np.array([NormalDist().inv_cdf((value + 0.5) / 9) for value in range(9)])
 #: A trigger is looked for between these many standard deviations of the shift, by halving, on this many sizes.
 _LOWEST, _HIGHEST, _HALVINGS, _TRIGGER_SIZES = -3.0, 3.0, 7, 150
+
+_Order = TypeVar("_Order")
 
 
 class Order(NamedTuple):
@@ -52,6 +55,13 @@ class Trigger(NamedTuple):
 def lasting_spread(bands: Bands) -> float:
     """Return the standard deviation of the shift that a year reveals."""
     return math.sqrt(max(bands.spreads[11] ** 2 - bands.spreads[0] ** 2, 0.0))
+
+
+def split_by_learning(bands: Bands) -> tuple[Floats, Bands]:
+    """Return the nine shifts that the first year may reveal, and the bands that are left around each after it."""
+    lasting = lasting_spread(bands)
+    narrowed = np.append(bands.spreads[:12], np.sqrt((bands.spreads[12:] ** 2 - lasting**2).clip(0)))
+    return lasting * SCORES / SCORES.std(), Bands(bands.centres, narrowed)
 
 
 def can_learn(problem: Problem) -> bool:
@@ -85,10 +95,8 @@ class Futures:
     """The nine futures of a forecast."""
 
     def __init__(self, problem: Problem, bands: Bands, stepping: Stepping, headroom: float = 0.0) -> None:
-        lasting = lasting_spread(bands)
-        self._shifts = lasting * _SCORES / _SCORES.std()
-        narrowed = np.append(bands.spreads[:12], np.sqrt((bands.spreads[12:] ** 2 - lasting**2).clip(0)))
-        stock = by_year(Bands(bands.centres, narrowed).levels())
+        self._shifts, narrowed = split_by_learning(bands)
+        stock = by_year(narrowed.levels())
         self._planner = Planner(problem, stepping, stock=stock, headroom=headroom + self._shifts[-1])
         self._served_unseen = np.array([year.overall.quantile(problem.alpha0) for year in by_year(bands.levels())])
 
@@ -128,30 +136,53 @@ class Futures:
         for order in among:
             rows = [self._planner.offer_states.named(opens) == order.opens for opens in searches[0].today.opens]
             allowed[rows, abs(self._planner.added - order.size).argmin()] = True
-        optimum = best_first(searches, allowed)
+        return self._best(searches, allowed)
+
+    def best_with(self, searches: Sequence[Search], offer: Offer | None, most: float) -> tuple[Order, float] | None:
+        """Return the best first order that takes an offer, or for None an extension. It adds no more than `most`."""
+        planner = self._planner
+        sizes = (planner.added <= most) & (planner.added > (-1 if offer else 0))
+        rows = [offer is None or offer in planner.offer_states.named(opens) for opens in searches[0].today.opens]
+        return self._best(searches, np.outer(rows, sizes)[:, : searches[0].lower.shape[1]])
+
+    def _best(self, searches: Sequence[Search], allowed: Mask) -> tuple[Order, float] | None:
+        optimum = best_first(searches, allowed) if allowed.any() else None
         return optimum and (self._order(searches[0], optimum[0]), optimum[1])
 
 
-def futures_of(planner: Planner) -> Futures:
-    return Futures(planner.problem, bands_of(planner.problem, planner.horizon.years), step_like(planner.step))
+_FUTURES: WeakKeyDictionary[Planner, tuple[Futures, list[Search]]] = WeakKeyDictionary()
+
+
+def futures_of(planner: Planner, progress: Progress = no_progress) -> tuple[Futures, list[Search]]:
+    """Return a planner's futures with their searches, which are kept for as long as the planner is."""
+    if planner not in _FUTURES:
+        futures = Futures(planner.problem, bands_of(planner.problem, planner.horizon.years), step_like(planner.step))
+        _FUTURES[planner] = futures, futures.searches(progress=progress)
+    return _FUTURES[planner]
+
+
+def coarse_futures(problem: Problem, bands: Bands, step: float, headroom: float = 0.0) -> Futures:
+    """Return futures with few sizes, for the analyses that need many of them."""
+    return Futures(problem, bands, lambda span, most: step_like(step)(span, min(most, _TRIGGER_SIZES)), headroom)
 
 
 def with_waiting(planner: Planner, progress: Progress = no_progress) -> Schedule | None:
     """Return the best fixed plan that starts with the order that is best over the futures."""
-    futures = futures_of(planner)
-    if (optimum := futures.best(futures.searches(progress=progress))) is None:
+    futures, searches = futures_of(planner, progress)
+    if (optimum := futures.best(searches)) is None:
         return None
     return planner.best(
         constraints_of(planner, optimum[0]._replace(size=min(optimum[0].size, float(planner.added[-1]))))
     )
 
 
-def gain_from_waiting(planner: Planner, order: Order, progress: Progress = no_progress) -> float:
-    """Return what it saves on average to hold back this order, or the extension in it, for a year."""
-    futures = futures_of(planner)
-    searches = futures.searches(progress=progress)
+def holding_back(planner: Planner, order: Order, progress: Progress = no_progress) -> tuple[Order, float] | None:
+    """Return what is left of an order if it pays to hold it, or its extension, back for a year; and what that saves."""
+    futures, searches = futures_of(planner, progress)
     now, held_back = futures.best(searches, [order]), futures.best(searches, [Order(0, {}), order._replace(size=0)])
-    return now[1] - held_back[1] if now and held_back else 0.0
+    if now and held_back and now[1] - held_back[1] > 1e-9 * abs(now[1]):
+        return held_back[0], now[1] - held_back[1]
+    return None
 
 
 def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | None:
@@ -164,32 +195,39 @@ def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | Non
     bands = bands_of(problem, planner.horizon.years + 1)
     lasting, shares = lasting_spread(bands), forecast_of(problem.history, problem.growth).spreads(months + 12)
     next_year = Bands(bands.centres[12:], bands.spreads[12:] * shares[:months] / shares[12:])
-    futures = Futures(
-        replace(problem, horizon=offers_next_year(planner.horizon)),
-        next_year,
-        lambda span, most: step_like(planner.step)(span, min(most, _TRIGGER_SIZES)),
-        headroom=_HIGHEST * lasting,
-    )
+    a_year_on = replace(problem, horizon=offers_next_year(planner.horizon))
+    futures = coarse_futures(a_year_on, next_year, planner.step, _HIGHEST * lasting)
 
     def order_at(score: float) -> Order | None:
         optimum = futures.best(futures.searches(score * lasting))
         return optimum[0] if optimum and optimum[0].adds_space else None
 
+    if (threshold := lowest_score(order_at, progress)) is None:
+        return None
+    score, order = threshold
+    stock = max(float(bands.centres[:12].mean()) + score * lasting, 0.0)
+    return Trigger(stock, last_years_mean(problem), order.size, [offer.name for offer in order.opens])
+
+
+def lowest_score(
+    order_at: Callable[[float], _Order | None], progress: Progress, halvings: int = _HALVINGS
+) -> tuple[float, _Order] | None:
+    """Return the lowest shift of the stock, in standard deviations, that calls for an order; and that order.
+
+    The shift is minus infinity if any likely stock calls for it. The result is None if none does.
+    """
     low, high = _LOWEST, _HIGHEST
     # Past the site's limit no order meets the service level, so the middle is tried as well.
-    if (order := order_at(0.0)) is not None:
-        high = 0.0
-    elif (order := order_at(high)) is not None:
-        low = 0.0
+    if (at_forecast := order_at(0.0)) is not None:
+        high, order = 0.0, at_forecast
+    elif (at_highest := order_at(high)) is not None:
+        low, order = 0.0, at_highest
     else:
         return None
-    for done in range(_HALVINGS):
-        progress("Finding the stock that calls for an order", done / _HALVINGS)
+    for done in range(halvings):
+        progress("Finding the stock that calls for an order", done / halvings)
         if (middle_order := order_at(middle := (low + high) / 2)) is None:
             low = middle
         else:
             high, order = middle, middle_order
-    if low == _LOWEST:
-        order = order_at(0.0) or order
-    stock = 0.0 if low == _LOWEST else max(float(bands.centres[:12].mean()) + high * lasting, 0.0)
-    return Trigger(stock, last_years_mean(problem), order.size, [offer.name for offer in order.opens])
+    return (-math.inf, at_forecast or order) if low == _LOWEST else (high, order)

@@ -84,6 +84,18 @@ def accepted_offers(schedule: Schedule) -> list[Taken]:
     ]
 
 
+def offered_space(planner: Planner, schedule: Schedule) -> dict[str, list[float]]:
+    """Return the stock that each offer of a schedule holds in each month."""
+    years = range(planner.horizon.years)
+    return {
+        offer.name: [
+            planner.building.held(offer.positions) * (month // 12 in years[offer.years_from(opens, len(years))])
+            for month in range(12 * len(years))
+        ]
+        for offer, opens in schedule.opens.items()
+    }
+
+
 def steps_of(path: Sequence[float], lead_time: int) -> list[Step]:
     return [Step(size, year, year - lead_time) for year, size in enumerate(openings(path).tolist(), 1) if size]
 

@@ -5,30 +5,25 @@ Each parser raises a ParseError with advice, and its caller names the cell. Pric
 
 import math
 import re
-from typing import NamedTuple
+from calendar import monthrange
+from datetime import date
 
-from xlsizer.core.quotes import PER_YEAR
+from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.errors import ParseError
+from xlsizer.issues import choice
 from xlsizer.messages import Message
-from xlsizer.model.units import Basis
+from xlsizer.model.fields import DAY_FIRST, MONTH_FIRST, ORDERS
+from xlsizer.model.units import Basis, Duration
 from xlsizer.readers.cells import Cell, is_error, text_of
 from xlsizer.readers.cells.numbers import number
 from xlsizer.readers.cells.quoted import currency_of, split, strict_basis
-from xlsizer.readers.cells.stamps import Stamp, stamp
+from xlsizer.readers.cells.stamps import EITHER, YEARS, Stamp, stamp
 from xlsizer.readers.cells.words import folded
 
 _YES = {"yes", "y", "true", "1", "x", "on", "ja", "oui", "si", "sim", "tak", "はい", "예", "是", *"✓✔☑☒✅√"}
 _NO = {"", "no", "n", "false", "0", "off", "nein", "nee", "non", "nao", "nie", "いいえ", "아니요", "否", *"-–—☐"}
 _NO_NAME = re.compile(r"(?i)[-–—0?]*|none|no|n/?a|nil|null|keine?|aucun")
 _YEAR_FIRST, _YEAR_LAST = re.compile(r"(\d{4})[-/.](\d\d?)"), re.compile(r"(\d\d?)[-/.](\d{4})")
-
-
-class Duration(NamedTuple):
-    amount: float
-    period: str
-
-    def in_periods(self, period: str) -> float:
-        return self.amount * PER_YEAR[period] / PER_YEAR[self.period]
 
 
 def parse_flag(cell: Cell, *also_yes: str) -> bool:
@@ -89,3 +84,23 @@ def parse_stamp(cell: Cell, advice: Message) -> Stamp:
     if not parts.month and re.search(r"[^\W\d]", re.sub(r"(?i)\b(?:m|p|month|period)(?=\W*\d)|(?<=\d)m", "", text)):
         raise ParseError(advice)
     return parts
+
+
+def parse_date(cell: Cell, order: str = "", *, is_last_day: bool = False) -> date:
+    """Read a date. A month with its year stands for its first day, or with `is_last_day` for its last.
+
+    `order` settles a date such as 01/04/2027. Without one, the error offers the two readings as choices.
+    """
+    advice = Message("type-a-full-date")
+    parts = parse_stamp(cell, advice)
+    if parts.order == EITHER and parts.day != parts.month:
+        if order not in ORDERS:
+            choices = (choice("The day", "Date order", DAY_FIRST), choice("The month", "Date order", MONTH_FIRST))
+            raise ParseError(Message("date-reads-two-ways", cell=text_of(cell)), choices)
+        parts = parts._replace(day=parts.month, month=parts.day) if order == MONTH_FIRST else parts
+    if parts.year not in YEARS or parts.month not in range(1, 13) or parts.number is not None:
+        raise ParseError(advice)
+    days = monthrange(parts.year, parts.month)[1]
+    if parts.day > days:
+        raise ParseError(advice)
+    return date(parts.year, parts.month, parts.day or (days if is_last_day else 1))

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from xlsizer.core.quotes import YEAR
+from xlsizer.core.rate_card import YEAR
 from xlsizer.issues import Issue
 from xlsizer.messages import Message
 from xlsizer.model.case import BUILD, FIXED, UNIT, Figure, OfferRow, OffersTable, Price, PriceRow

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from xlsizer.core.horizon import ALL_MONTHS
-from xlsizer.core.quotes import MONTH
+from xlsizer.core.rate_card import MONTH
 from xlsizer.messages import Message
 from xlsizer.model.case import BUILD, BUILD_PER_UNIT, COSTS, FIXED, UNIT, Price, PriceRow, PriceTable
 from xlsizer.model.validation import CONTRACT_ADVICE

@@ -4,7 +4,10 @@ import math
 import re
 from typing import NamedTuple
 
-from xlsizer.core.quotes import PER_YEAR
+import numpy as np
+
+from xlsizer.core.horizon import nearest_month
+from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.errors import ParseError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Place, choice
@@ -14,7 +17,7 @@ from xlsizer.model.fields import MARKS, NO, YES, Setting
 from xlsizer.model.names import key
 from xlsizer.model.units import Basis
 from xlsizer.readers.cells import Cell, is_error, numbers, text_of
-from xlsizer.readers.cells.grammars import parse_flag, share_under_percent_heading
+from xlsizer.readers.cells.grammars import parse_date, parse_flag, share_under_percent_heading
 from xlsizer.readers.cells.quoted import area_unit, currency_of, split, strict_basis
 
 #: Words that may follow a setting's value or name, and change nothing.
@@ -40,6 +43,8 @@ def value_of(setting: Setting, entry: Entry, stated_mark: str, log: IssueLog) ->
         return text_of(entry.value)
     if setting.kind == fields.CHOICE:
         return _option(setting, entry.value)
+    if setting.kind == fields.CALENDAR_MONTH:
+        return _month(entry.value)
     figure, text = split(entry.value)
     value = numbers.number(figure, (stated_mark or entry.mark) if numbers.is_ambiguous(figure) else "")
     if math.isnan(value):
@@ -55,6 +60,13 @@ def value_of(setting: Setting, entry: Entry, stated_mark: str, log: IssueLog) ->
     value = _in_its_own_period(setting, value, text, label)
     setting.check(value, is_percent=is_percent)
     return value
+
+
+def _month(cell: Cell) -> str:
+    try:
+        return str(np.datetime64(nearest_month(parse_date(cell)), "M"))
+    except ParseError:
+        raise ParseError(Message("type-a-month-by-name")) from None
 
 
 def _check_signs(setting: Setting, text: str) -> None:

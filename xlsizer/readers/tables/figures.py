@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from xlsizer.core.horizon import FIRST_CALENDAR_YEAR
-from xlsizer.core.quotes import MONTH, YEAR
+from xlsizer.core.rate_card import MONTH, YEAR
 from xlsizer.errors import ParseError
 from xlsizer.issues import Place
 from xlsizer.messages import Message

@@ -4,7 +4,7 @@ from xlsizer.issues import Issue, Place
 from xlsizer.messages import Message
 from xlsizer.model.fields import COLUMN_SETTINGS
 from xlsizer.model.names import key, keys
-from xlsizer.model.schema import OFFERS, PRICE_TABLES, TableKind
+from xlsizer.model.schema import OFFERS, PRICE_TABLES, QUOTES, TableKind
 from xlsizer.model.settings import Settings
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells import Cell, address, text_of
@@ -24,6 +24,8 @@ def find_headings(kind: TableKind, grid: Grid, settings: Settings) -> int | None
             names |= {cost_column(cell) for cell in cells.values() if _may_head_prices(cell)} - {""}
         elif kind is OFFERS and any(_may_head_prices(cell) and area_unit(text_of(cell)) for cell in cells.values()):
             names.add("Area")
+        elif kind is QUOTES and "Value" not in names:
+            continue
         score = 4 * len(names) + 3 * len(cells) / widest
         if not names.isdisjoint(kind.telling) and score > best_score:
             best, best_score = position, score

@@ -9,7 +9,7 @@ from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, Place
 from xlsizer.messages import Message
 from xlsizer.model.names import Vocabulary, key, keys
-from xlsizer.model.schema import CONTRACTS, OFFERS, OUTLOOK, SETTINGS, TABLES, TableKind
+from xlsizer.model.schema import CONTRACTS, OFFERS, OUTLOOK, QUOTES, SETTINGS, TABLES, TableKind
 from xlsizer.phrasing import count
 from xlsizer.readers.cells import address, text_of
 from xlsizer.readers.cells.grid import Area, Book, Grid
@@ -31,7 +31,7 @@ def find_grid(kind: TableKind, book: Book, reading: ReadContext) -> Grid | None:
     if len(headed) > 1:
         raise named_twice(kind, book, headed)
     grid = next(iter((headed or places).values()), None)
-    if grid and not headed and kind in (CONTRACTS, OFFERS, OUTLOOK):
+    if grid and not headed and kind in (CONTRACTS, OFFERS, OUTLOOK, QUOTES):
         reading.warn("", Message("table-ignored", sheet=grid.name, headings=" or ".join(kind.telling)))
         return None
     if grid and not headed and kind is not SETTINGS:
@@ -42,7 +42,7 @@ def find_grid(kind: TableKind, book: Book, reading: ReadContext) -> Grid | None:
 def named_places(kind: TableKind, book: Book, is_headed: IsHeaded, log: IssueLog) -> dict[str, Grid]:
     """Return the ranges and sheets that bear the table's name and hold something, by a description of each."""
     places = dict(_named_places(kind, book, is_headed, log))
-    if not places:
+    if not places and kind is not QUOTES:  # Many a workbook keeps its suppliers' letters on a sheet of such a name.
         _warn_of_near_miss(kind, book, log)
     return {label: grid for label, grid in places.items() if grid.first_rows(1)}
 

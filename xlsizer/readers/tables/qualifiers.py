@@ -2,7 +2,7 @@
 
 import re
 
-from xlsizer.core.quotes import PER_YEAR, YEAR
+from xlsizer.core.rate_card import PER_YEAR, YEAR
 from xlsizer.errors import ParseError
 from xlsizer.messages import Message
 from xlsizer.model.units import Basis

@@ -7,9 +7,8 @@ from typing import NoReturn
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Mask
-from xlsizer.issues import Choice, Issue, Place, Severity
+from xlsizer.issues import Choice, Issue, Place, RowPlace, Severity
 from xlsizer.messages import Message
-from xlsizer.model.case import RowPlace
 from xlsizer.model.names import key, keys
 from xlsizer.model.schema import TableKind
 from xlsizer.model.summary import Source

@@ -3,15 +3,14 @@
 from xlsizer.core.plan import Plan
 from xlsizer.report import styles
 from xlsizer.report.page import Page
-from xlsizer.report.stored_values import Calculated
 from xlsizer.report.tables import Table
 
-TITLE = "Cash flow: the plan against doing nothing"
+TITLE = "Cash flow: the plan against carrying on"
 _KINDS = ("One-off costs", "Running costs and offers", "Leasing the overflow", "Tax relief", "Residual value")
-_WORKED_OUT = ("The plan", "Doing nothing", "Saved by the plan", "Saved, discounted")
+_WORKED_OUT = ("The plan", "Carrying on", "Saved by the plan", "Saved, discounted")
 
 
-def write(page: Page, plan: Plan) -> Calculated:
+def write(page: Page, plan: Plan) -> None:
     horizon, (planned, nothing) = plan.horizon, plan.cash
     rate, saved = horizon.money.discount_rate, (nothing.paid - planned.paid).tolist()
     discounted = [value / (1 + rate) ** year for year, value in enumerate(saved)]
@@ -40,38 +39,30 @@ def write(page: Page, plan: Plan) -> Calculated:
     body = page.table(Table(columns, rows))
     first, last = body[0], body[-1]
 
-    calculated: dict[tuple[int, int], float] = {}
-
-    def as_formula(row: int, column: int, formula: str) -> None:
-        """Write a formula in place of the value that stands there."""
-        cell = page.sheet.cell(row, column)
-        calculated[row, column], cell.value = float(cell.value), formula  # type: ignore[arg-type]
-
     for row in body:
-        as_formula(row, 8, f"=SUM(C{row}:G{row})")
-        as_formula(row, 10, f"=I{row}-H{row}")
-        as_formula(row, 11, f"=J{row}/(1+$C${top})^A{row}")
+        page.formula(row, 8, f"=SUM(C{row}:G{row})")
+        page.formula(row, 10, f"=I{row}-H{row}")
+        page.formula(row, 11, f"=J{row}/(1+$C${top})^A{row}")
     figures = (
         ("Discount rate", rate, styles.PERCENT, ""),
-        ("Net present value", sum(discounted), styles.WHOLE, "Of what the plan saves"),
-        ("Rate of return", plan.irr, styles.PERCENT, "The discount rate at which it would save nothing"),
-        ("Payback, in years", plan.payback_years, styles.WHOLE, "From today, without the residual value"),
+        ("NPV", sum(discounted), styles.WHOLE, "Net present value of what the plan saves"),
+        ("IRR", plan.irr, styles.PERCENT, "Internal rate of return: the discount rate at which the NPV would be 0"),
+        ("Payback, in months", plan.payback_months, styles.WHOLE, "In whole years from the first net payment"),
     )
-    for row, (label, value, style, remark) in enumerate(figures, top):
+    for row, (label, value, style, remark) in enumerate(figures if plan.capex > 0 else figures[:2], top):
         page.put(row, 1, label, styles.TEXT, 2, stress=row == top + 1)
         page.put(row, 3, "none" if value is None else value, style, stress=row == top + 1)
         page.put(row, 4, remark, styles.NOTE, 7)
-    as_formula(top + 1, 3, f"=J{first}+NPV(C{top},J{first + 1}:J{last})")
-    if plan.irr is not None:
-        as_formula(top + 2, 3, f"=IRR(J{first}:J{last},{plan.irr:.3f})")
+    page.formula(top + 1, 3, f"=J{first}+NPV(C{top},J{first + 1}:J{last})")
+    if plan.irr is not None and plan.capex > 0:
+        page.formula(top + 2, 3, f"=IRR(J{first}:J{last},{plan.irr:.3f})")
     page.paragraph(_method(plan), styles.SMALL)
-    return calculated
 
 
 def _method(plan: Plan) -> str:
     text = (
-        "Yearly costs fall at the year's end, and a one-off cost at the end of the year before its opening. Doing "
-        "nothing keeps the signed offers, and leases all the overflow. The residual value is what is left of the "
+        "Yearly costs fall at the year's end, and a one-off cost at the end of the year before its opening. Carrying "
+        "on keeps the signed offers, and leases all the overflow. The residual value is what is left of the "
         "one-off costs that the plan's years were not charged for, with the tax relief still to come. It is no "
         "valuation. Another discount rate here changes neither it nor the plan: for that, run again."
     )

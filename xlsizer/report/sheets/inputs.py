@@ -2,16 +2,17 @@
 
 import math
 
-from xlsizer.core.horizon import Horizon
+from xlsizer.core.horizon import Horizon, month_name
 from xlsizer.core.offers import opening_window
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import ALL_UNITS, Tariff
-from xlsizer.model.fields import ALPHA0, BY_NAME, PERCENTS
+from xlsizer.model.fields import ALPHA0, BY_NAME, PERCENTS, PLAN_START
 from xlsizer.model.summary import InputSummary, Source
 from xlsizer.phrasing import amount, count, each, listing
 from xlsizer.report import styles
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
+from xlsizer.report.quote_sentences import read_back
 from xlsizer.report.tables import Table, Value
 
 _ROWS_ON_A_PAGE = 42
@@ -41,6 +42,11 @@ def _source(page: Page, source: Source, problem: Problem, account: InputSummary)
         columns = {"Figure": styles.TEXT, "As quoted": styles.TEXT, "Became": styles.PRECISE, "Per": styles.TEXT}
         page.table(Table(columns | {"How": styles.NOTE}, quoted), repeats=False)
         page.gap()
+    if source.table == "Quotes" and problem.quotes:
+        for sentence in read_back(problem):
+            page.paragraph(sentence, styles.TEXT)
+    if problem.quotes:
+        return
     if source.table == "Offers" and problem.horizon:
         _offers(page, problem.horizon)
     is_seasonal = problem.horizon and len(set(map(id, problem.horizon.spot))) > 1
@@ -98,5 +104,8 @@ def _settings(problem: Problem, account: InputSummary) -> list[tuple[str, Value,
         "Tier pricing": BY_NAME["Tier pricing"].default,
         "Planning period": problem.period or "not named",
     }
+    if problem.quotes:
+        defaults = {name: defaults[name] for name in (ALPHA0, "Occupancy model")}
+        defaults |= {"Years": problem.quotes.months // 12, PLAN_START: month_name(problem.quotes.calendar.first)}
     given = {name for name, _, _ in account.settings}
     return [*account.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]

@@ -1,152 +1,209 @@
-"""The plan. Its first page stands alone, for a board: what to do, what it is worth, the options and the premises."""
+"""Page 1 of a plan, which stands alone: the action, the money, the risk, the options, and what it all rests on."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+from itertools import zip_longest
 
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.plan import Plan
-from xlsizer.core.plan.options import Option
-from xlsizer.phrasing import amount, count, percent, roughly
-from xlsizer.report import styles
-from xlsizer.report.page import Page
-from xlsizer.report.plan_advice import chance, plan_money, plan_recommendation
+from xlsizer.core.plan.actions import Action, Option
+from xlsizer.issues import Severity
+from xlsizer.model.summary import InputSummary
+from xlsizer.phrasing import count, long_date, sentence_case
+from xlsizer.report import plan_advice, premises, styles
+from xlsizer.report.page import ROW_HEIGHT, Page
+from xlsizer.report.plan_advice import LIKELY_RANGE, chance, rounded
 from xlsizer.report.plan_chart import plan_chart
-from xlsizer.report.plan_steps import option_steps
-from xlsizer.report.sentences import area, assumptions, example_warning, warning_lines
+from xlsizer.report.plan_steps import deadline, option_steps, subject
+from xlsizer.report.quote_sentences import as_quoted, status
+from xlsizer.report.sentences import EXAMPLE_CODES, example_warning, warning_lines
 from xlsizer.report.sheets import plan_details
 from xlsizer.report.tables import Table, Value
 
+#: In points: what a printed page holds, and what the chart needs.
+_PAGE_HEIGHT, _CHART_ROWS = 1_030, 15
+_MAX_OPTIONS = 8
+_Figure = tuple[str, Value, styles.Style]
 
-def write(page: Page, study: PlanStudy, stock_read: str) -> None:
-    plan = study.plan
+
+def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
+    plan, advice = study.plan, plan_advice.advice_of(study.plan)
+    others = [issue for issue in plan.issues if issue.code not in EXAMPLE_CODES]
+    page.paragraph(_context(plan, account), styles.READ)
     if examples := example_warning(plan.issues):
         page.paragraph(examples, styles.WARNING)
-    page.paragraph(plan_recommendation(plan), styles.ANSWER)
-    if plan.decision.chosen:
+    page.paragraph(advice.headline, styles.ANSWER)
+    if advice.follow_up:
+        page.paragraph("\n".join(advice.follow_up), styles.REASON)
+    _key_figures(page, plan)
+    if serious := [issue for issue in others if issue.severity >= Severity.HIGH]:
         page.gap()
-        _key_figures(page, plan)
-    page.gap()
-    place = page.reserve(20 if len(study.options.options) + len(plan.issues) < 10 else 15)
+        page.paragraph(warning_lines(serious), styles.WARNING)
+    _steps(page, plan)
     _options(page, study)
+    if switch := premises.what_would_change(study, account):
+        page.heading("What would change the answer", switch)
+    _as_quoted(page, account)
     page.heading("What was assumed")
-    page.paragraph(f"{stock_read} {_stock(study)}\n{_premises(study)}".lstrip(), styles.READ)
-    if plan.issues:
-        page.paragraph(warning_lines(plan.issues), styles.WARNING)
-    plan_details.write(page, study)
+    page.paragraph(
+        f"{account.stock} {premises.about_stock(study)}\n{premises.about_money(study)}".lstrip(), styles.READ
+    )
+    if minor := [issue for issue in others if issue.severity < Severity.HIGH]:
+        page.paragraph(warning_lines(minor), styles.WARNING)
+    has_room = page.height + ROW_HEIGHT * (_CHART_ROWS + 1) < _PAGE_HEIGHT
+    page.gap(new_page=not has_room and page.height < _PAGE_HEIGHT)
+    place = page.reserve(_CHART_ROWS)
+    plan_details.write(page, study, new_page=has_room)
     page.chart(plan_chart(page, plan), place)
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else roughly(round(value))
+def _context(plan: Plan, account: InputSummary) -> str:
+    calendar, currency = plan.horizon.calendar, plan.problem.currency
+    site = "All sites" if account.site.casefold() == "all" else account.site or account.workbook
+    parts = [
+        site and f"Site: {site}",
+        f"Run on {long_date(date.today())}",
+        f"Plan: {calendar.start_name(0)} to {calendar.end_name(len(plan.years) - 1)}",
+        f"Currency: {currency or 'as quoted'}",
+    ]
+    return "   |   ".join(filter(None, parts))
+
+
+def _figures(plan: Plan) -> tuple[list[_Figure], list[_Figure]]:
+    """Return what the plan is worth, and what it takes."""
+    worth: list[_Figure] = [("NPV (the saving)", rounded(plan, plan.saving), styles.WHOLE)]
+    has_residual = rounded(plan, plan.saving_without_residual) != rounded(plan, plan.saving)
+    worth.append(
+        (
+            "NPV without residual value",
+            rounded(plan, plan.saving_without_residual) if has_residual else "the same",
+            styles.WHOLE,
+        )
+    )
+    if plan.risk:
+        worth.append((LIKELY_RANGE, plan_advice.likely_range(plan, plan.risk.saving_range), styles.WHOLE))
+        worth.append(("Chance of a loss", chance(plan.risk.chance_of_loss), styles.WHOLE))
+    steps = plan.decision.steps
+    takes: list[_Figure] = [
+        ("Whole commitment", sum(rounded(plan, action.commitment) for action in steps), styles.WHOLE)
+    ]
+    if plan.capex > 0:
+        takes.append(
+            ("Capex and other one-off costs", sum(rounded(plan, action.capex) for action in steps), styles.WHOLE)
+        )
+        if plan.irr is not None:
+            takes.append(("IRR", "over 100%" if plan.irr > 1 else plan.irr, styles.PERCENT))
+        takes.append(("Payback", _payback(plan), styles.WHOLE))
+    return worth, takes
+
+
+def _payback(plan: Plan) -> str:
+    if months := plan.payback_months:
+        return count(months, "month") if plan.problem.quotes else f"within {count(months, 'month')}"
+    planned, nothing = plan.cash
+    is_ahead = (nothing.paid - nothing.residual).sum() >= (planned.paid - planned.residual).sum()
+    return "at once" if is_ahead else "not within the plan"
 
 
 def _key_figures(page: Page, plan: Plan) -> None:
-    currency = plan.problem.currency
-    unit = f" ({currency})" if currency else ""
-    figures: dict[str, tuple[Value, styles.Style, int]] = {
-        f"Outlay{', all steps' * (len(plan.decision.chosen) > 1)}{unit}": (
-            _rounded(plan.outlay),
-            styles.WHOLE,
-            2,
-        ),
-        f"Saving{unit}": (_rounded(plan.saving), styles.WHOLE, 2),
-    }
-    if plan.saving_range and plan.chance_of_loss is not None:
-        figures["First step, 8 times in 10"] = _between(plan.saving_range), styles.WHOLE, 3
-        figures["Chance of a loss"] = chance(plan.chance_of_loss), styles.WHOLE, 2
-    never = "None" if plan.cash[0].outlay.any() else "No outlay"
-    figures["Rate of return"] = (
-        never if plan.irr is None else "over 100%" if plan.irr > 1 else plan.irr,
-        styles.PERCENT,
-        1,
+    if plan_advice.has_figures(plan):
+        page.heading(f"{plan_advice.figures_subject(plan)}, against carrying on")
+        worth, takes = _figures(plan)
+    else:
+        page.gap()
+        worth, takes = [("Present cost of the plan", rounded(plan, plan.present_cost), styles.WHOLE)], []
+    for pair in zip_longest(worth, takes):
+        for figure, (first, middle, last) in zip(pair, ((1, 4, 6), (8, 11, 12)), strict=True):
+            if figure:
+                label, value, style = figure
+                page.put(page.row, first, label, styles.TEXT, middle - 1, stress=figure is worth[0])
+                page.put(page.row, middle, value, style, last, stress=figure is worth[0])
+        page.row += 1
+    if remark := plan_advice.first_step_remark(plan):
+        page.paragraph(remark, styles.SMALL)
+
+
+def _step_row(plan: Plan, action: Action) -> tuple[Value, ...]:
+    problem, calendar = plan.problem, plan.horizon.calendar
+    when = deadline(problem, action).removeprefix("by ")
+    if action in plan.decision.declined:
+        when = "Not advised"
+    elif action.is_short_term and action in plan.decision.later:
+        when = "As needed"
+    elif plan_advice.awaits_trigger(plan, action):
+        when = "Depends on the stock"
+    until = f" to {calendar.month_in_full(int(action.end) - 1, short=True)}" if action.end < math.inf else " on"
+    return (
+        sentence_case(subject(problem, action)),
+        sentence_case(when),
+        sentence_case(f"{calendar.month_in_full(action.start, short=True)}{until}"),
+        round(action.positions) or None,
+        rounded(plan, action.capex) or None,
+        rounded(plan, action.commitment) or None,
     )
-    years = plan.payback_years
-    is_ahead = sum(row.do_nothing - row.plan for row in plan.cash_flow) >= plan.residual_value
-    payback = count(years, "year") if years else "At once" if is_ahead else f"Over {count(len(plan.years), 'year')}"
-    figures["Payback"] = payback, styles.WHOLE, 2
-    columns = {heading: style for heading, (_, style, _) in figures.items()}
-    spans = {heading: span if len(figures) > 4 else 3 for heading, (_, _, span) in figures.items()}
-    page.table(Table(columns, [[value for value, _, _ in figures.values()]], 0), spans)
 
 
-def _between(ends: tuple[float, float]) -> str:
-    return " to ".join(f"{_rounded(end):,.0f}".replace("-", "−") for end in ends)
+def _steps(page: Page, plan: Plan) -> None:
+    if not plan.decision.steps:
+        return
+    page.heading("The steps")
+    columns = {"Step": styles.TEXT, "Decide by": styles.TEXT, "In force": styles.TEXT}
+    columns |= dict.fromkeys((plan.problem.capacity_unit.capitalize(), "One-off costs", "Commitment"), styles.WHOLE)
+    rows = [_step_row(plan, action) for action in plan.decision.steps]
+    page.table(Table(columns, rows), {"Step": 4, "Decide by": 2, "In force": 3}, repeats=False)
+    page.paragraph(
+        "Commitment is the one-off costs plus the rent and fixed charges to the end of the term, including any years "
+        "after the plan. It is before tax, and not discounted.",
+        styles.SMALL,
+    )
 
 
 def _options(page: Page, study: PlanStudy) -> None:
-    def row(option: Option) -> tuple[Value, ...]:
-        figures = (option.outlay or None, option.present_cost, option.saving, option.extra_cost)
-        money = (value and round(value, -places) + 0.0 for value in figures)
-        between = option.saving_range and _between(option.saving_range)
-        return (
-            option.name,
-            option_steps(study.problem, option),
-            *money,
-            between,
-            option.chance_of_loss and chance(option.chance_of_loss),
-        )
-
-    options = study.options.options
-    places = max(len(f"{study.plan.never_build_cost:.0f}") - 4, 0)  # The same for all, so that the columns add up.
-    page.heading("The options, side by side")
-    columns = {"Option": styles.TEXT, "Its best steps": styles.NOTE}
-    columns |= dict.fromkeys(("Outlay", "Present cost", "Saving", "Cost over the plan"), styles.WHOLE)
-    columns |= dict.fromkeys(("First step, 8 times in 10", "Chance of a loss"), styles.WHOLE)
-    table = Table(
-        columns, list(map(row, options)), (len(options) - 1) * study.plan.decision.is_advised
-    ).without_empty_columns()
-    spans = {"Option": 2, "First step, 8 times in 10": 2}
-    spans["Its best steps"] = 1 + page.columns - sum(spans.get(heading, 1) for heading in table.columns)
-    page.table(table, spans, repeats=False)
-    note = "Outlay is one-off costs and the rent of new leases. Savings are against doing nothing, in today's money."
-    if study.plan.decision.has_waited and any((option.extra_cost or 0) < -0.5 for option in options):
-        note += " An option that looks cheaper than the plan is so only if a year of stock would teach nothing."
-    page.paragraph(note, styles.SMALL)
-
-
-def _stock(study: PlanStudy) -> str:
-    outlook, calendar = study.problem.outlook, study.plan.horizon.calendar
-    if outlook and outlook.has_figures:
-        years = study.plan.years
-        text = (
-            f"Its mean follows your Outlook, from {years[0].mean_stock:,.0f} in {calendar.year_name(0)} to "
-            f"{years[-1].mean_stock:,.0f} in {calendar.year_name(len(years) - 1)}."
-        )
-    elif study.prospect:
-        text = assumptions(study.prospect)
-    else:
-        text = f"The first year has the stock as given, and it grows by {percent(study.plan.growth)} a year."
-    changes = [
-        f"{row.change:+,.0f} from {calendar.month_in_full(row.start)}".replace("-", "−")
-        for row in (outlook.rows if outlook else ())
-        if row.change and 0 <= row.start < 12 * len(study.plan.years)
+    plan, compared = study.plan, study.options.compared
+    advice = next((option for option in compared if option.is_advice), None)
+    if advice is None or len(compared) < 2:
+        return
+    shown = [
+        option
+        for place, option in enumerate(compared)
+        if place < _MAX_OPTIONS or option.is_advice or not option.actions
     ]
-    return (
-        f"{text} Your Outlook changes it by {', '.join(changes[:6])}{' and more' * (len(changes) > 6)}."
-        if changes
-        else text
-    )
+    base = rounded(plan, advice.present_cost or 0.0)
+
+    def row(option: Option) -> tuple[Value, ...]:
+        extra = None if option.extra_cost is None else rounded(plan, option.extra_cost)
+        is_declined = not option.is_advice and (extra or 0) < 0
+        remark = "Advised" if option.is_advice else "Not advised" if is_declined else None
+        return option_steps(study.problem, option), None if extra is None else base + extra, extra, remark
+
+    cost = "Expected present cost" if advice.is_open_ended else "Present cost"
+    page.heading("This year's options" if advice.is_open_ended else "The options")
+    columns = {"Option": styles.TEXT, cost: styles.WHOLE, "Extra cost over the advice": styles.WHOLE, " ": styles.NOTE}
+    spans = {"Option": 7, cost: 2, "Extra cost over the advice": 2}
+    page.table(Table(columns, list(map(row, shown)), shown.index(advice)), spans, repeats=False)
+    if advice.is_open_ended:
+        page.paragraph(
+            "Each cost is the mean over nine ways in which the stock may turn out. In each, the later steps are chosen "
+            "once the first year has been seen.",
+            styles.SMALL,
+        )
 
 
-def _premises(study: PlanStudy) -> str:
-    problem, horizon = study.problem, study.plan.horizon
-    existing, floor, money = problem.building.existing, area(problem, problem.building.existing), horizon.money
-    parts = [f"You start with {amount(existing)} {problem.capacity_unit}{f' ({floor})' if floor and existing else ''}."]
-    if problem.building.usable < 1:
-        parts.append(f"{percent(problem.building.usable)} of the space can be filled.")
-    if horizon.lead_time:
-        parts.append(f"A building takes {count(horizon.lead_time, 'year')} to open.")
-    if problem.alpha0 < 1:
-        parts.append(f"Stock may overflow at most {percent(problem.alpha0)} of the time.")
-    parts.append(f"Money is discounted at {percent(money.discount_rate)} a year, over {count(horizon.years, 'year')}.")
-    if residual := study.plan.residual_value:
-        what = "counts a residual value of" if residual > 0 else "allows for building anew when its Life ends, at"
-        parts.append(f"The saving {what} {plan_money(study.plan, abs(residual))}.")
-    if money.inflation == money.rent_growth == money.build_growth:
-        parts.append(
-            f"Prices rise by {percent(money.inflation)} a year." if money.inflation else "Prices stay as quoted."
-        )
-    else:
-        parts.append(
-            f"Each year, rents rise by {percent(money.rent_growth)}, build costs by {percent(money.build_growth)} and "
-            f"running costs by {percent(money.inflation)}."
-        )
-    parts.append(f"Costs are after tax at {percent(money.tax_rate)}." if money.tax_rate else "Costs are before tax.")
-    return " ".join(parts)
+def _quoted_prices(account: InputSummary) -> Iterator[tuple[str, str]]:
+    for quote in account.typed_quotes:
+        yield f"{quote.name} ({status(quote)})", as_quoted(quote)
+    by_table: dict[str, list[str]] = {}
+    for conversion in account.conversions:
+        if conversion.table != "Outlook" and conversion.became:
+            by_table.setdefault(conversion.table, []).append(f"{conversion.price}: {conversion.quoted}")
+    yield from ((table, "; ".join(prices)) for table, prices in by_table.items())
+
+
+def _as_quoted(page: Page, account: InputSummary) -> None:
+    if prices := list(_quoted_prices(account)):
+        page.heading("The prices, as quoted")
+    for name, terms in prices:
+        page.put(page.row, 1, name, styles.NOTE, 3)
+        page.put(page.row, 4, terms, styles.NOTE, page.columns)
+        page.row += 1

@@ -13,8 +13,8 @@ from xlsizer.report.plan_steps import all_steps, first_step, longer_first_step
 from xlsizer.report.tables import Table, Value
 
 
-def write(page: Page, study: PlanStudy) -> None:
-    page.heading("Year by year", text(study.plan.first_year.explanation), new_page=True)
+def write(page: Page, study: PlanStudy, *, new_page: bool) -> None:
+    page.heading("Year by year", text(study.plan.first_year.explanation), new_page=new_page)
     _years(page, study.plan)
     _timing(page, study)
     _growth(page, study)
@@ -22,10 +22,11 @@ def write(page: Page, study: PlanStudy) -> None:
 
 
 def _events(plan: Plan, year: Year) -> str:
-    events = [f"{year.opened:,.0f} built"] if year.opened else []
+    events = [f"{year.opened:,.0f} built"] if year.opened and not plan.problem.quotes else []
     for offer in plan.offers:
         if offer.opens == year.year:
-            events.append(f"{offer.name} starts ({offer.positions:+,.0f})")
+            if not (offer.signed and year.year == 1 and plan.problem.quotes):
+                events.append(f"{offer.name} starts" + (f" ({offer.positions:+,.0f})" if offer.positions else ""))
         if offer.last_year == year.year:
             events.append(f"{offer.name}'s last year")
     return "; ".join(events)
@@ -97,10 +98,10 @@ def _growth(page: Page, study: PlanStudy) -> None:
     growth = "Growth over the outlook" if is_tilted else "Growth a year"
     columns = {growth: styles.PERCENT, "Best steps": styles.TEXT, "Their present cost": styles.WHOLE}
     columns |= {"Regret, every step": styles.WHOLE, "Regret, first step alone": styles.WHOLE, "Note": styles.NOTE}
-    steps, base = all_steps(plan.problem, plan.decision.chosen), plan.growth * is_tilted
+    steps, base = all_steps(plan.problem, plan.decision.steps), plan.growth * is_tilted
     as_planned = (
         plan.growth - base,
-        steps or "Build nothing",
+        steps or first_step(plan.problem, []),
         plan.present_cost,
         0.0,
         0.0 if steps else None,
@@ -109,7 +110,7 @@ def _growth(page: Page, study: PlanStudy) -> None:
     rows: list[tuple[Value, ...]] = [
         (
             g.growth - base,
-            all_steps(plan.problem, g.commitments) or first_step(plan.problem, g.commitments),
+            all_steps(plan.problem, g.actions) or first_step(plan.problem, g.actions),
             g.present_cost,
             g.regret,
             g.first_step_regret,
@@ -136,7 +137,7 @@ def _longer(page: Page, plan: Plan) -> None:
         "Note": styles.NOTE,
     }
     rows = [
-        (len(plan.years), first_step(plan.problem, plan.decision.chosen), listed(plan.steps), flagged or "As planned"),
+        (len(plan.years), first_step(plan.problem, plan.decision.steps), listed(plan.steps), flagged or "As planned"),
         (longer.years, longer_first_step(plan.problem, longer), listed(longer.steps), ""),
     ]
     page.table(Table(columns, rows, 0), {"First step": 4, "All extensions": 4})

@@ -61,10 +61,10 @@ def _unnamed_blocks(page: Page, study: Study | PlanStudy, when: str) -> None:
     if keys := [key for key in extras(result) if key != "added_capacity" or not problem.horizon]:
         _block(page, f"Also{when}", _figures(result, keys))
     if isinstance(study, PlanStudy):
-        ordered = sum(offer.positions for offer, _ in study.plan.decision.today)
+        ordered = sum(action.positions for action in study.plan.decision.now if action in study.plan.decision.steps)
         lines: dict[str, _Line] = {
             "ordered": ("To order or sign now", ordered, styles.WHOLE, problem.capacity_unit),
-            "saving": ("Saving against doing nothing", study.plan.saving, styles.WHOLE, "see Plan for how sure"),
+            "saving": ("NPV against carrying on", study.plan.saving, styles.WHOLE, "see Plan for how sure"),
         }
         _block(page, "The whole plan", lines)
     elif problem.building.existing:
@@ -90,7 +90,11 @@ def _figures(result: Sizing, keys: Sequence[str]) -> dict[str, _Line]:
         value, label, style = getattr(result, key), FIGURES[key].label, FIGURES[key].style
         if horizon := result.problem.horizon:  # The paper's symbols and decimals are for the paper's sheets.
             label, style = re.sub(r" \(\S+\)$", "", label), styles.WHOLE if style is styles.AMOUNT else style
-            label = label.replace("Own", "Space", 1) if key in _OWNED and horizon.offers else label
+            label = (
+                label.replace("Own", "Space", 1)
+                if key in _OWNED and (horizon.offers or result.problem.quotes)
+                else label
+            )
         lines[key] = label, "none fits" if value is None else value, style, _unit(key, result)
     return lines
 

@@ -25,6 +25,7 @@ from xlsizer.stock_import.layout import (
     SITE,
     STOCK,
     UNIT,
+    ZONE,
 )
 
 #: What a layout calls Label, told apart.
@@ -155,6 +156,10 @@ def name_labels(builder: LayoutBuilder) -> None:
     """Give roles to the remaining label columns. Once the rows are sifted, those that are left only tell rows apart."""
     taken = {HEADINGS, *builder.layout.named}
     rest = {column: role for column, role in builder.roles.items() if role != NOTE and column not in taken}
+    zones = [column for column in rest if builder.synonym(column) == ZONE][:1]
+    if zones and ZONE in ROLES[builder.layout.form] and builder.is_open(ZONE):
+        builder.name(ZONE, zones)
+        del rest[zones[0]]
     if builder.is_open(ITEM) and (items := _unnamed_items(builder, [c for c, role in rest.items() if role == OTHER])):
         builder.name(ITEM, items)
         del rest[items[0]]

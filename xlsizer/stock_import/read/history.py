@@ -14,14 +14,14 @@ from xlsizer.model.settings import Settings
 from xlsizer.phrasing import count
 from xlsizer.readers.cells.column import combined, first_rows
 from xlsizer.readers.tables.table import Table
-from xlsizer.stock_import.layout import CLASS, ITEM, MOVEMENTS, PER_PALLET, SITE, UNIT
+from xlsizer.stock_import.layout import CLASS, ITEM, MOVEMENTS, PER_PALLET, SITE, UNIT, ZONE
 from xlsizer.stock_import.read import balances, description, gaps, overlaps, pallets
 from xlsizer.stock_import.read.counts import is_tally
 from xlsizer.stock_import.read.records import COLUMNS, Records, stacked
 from xlsizer.stock_import.read.table import LayoutReader
 from xlsizer.stock_import.read.units import WEIGHTS, one_unit
 
-_KEPT = (ITEM, SITE, CLASS, UNIT, COLUMNS)
+_KEPT = (ITEM, SITE, CLASS, ZONE, UNIT, COLUMNS)
 
 
 class Part(NamedTuple):
@@ -151,7 +151,8 @@ def _in_unit(part: Part, unit: str, log: IssueLog) -> Records:
 def _history(records: Records, settings: Settings) -> History:
     times, date = records.dates()
     items, classes = records.dimension(ITEM) or records.dimension(COLUMNS), records.dimension(CLASS)
-    labels: list[Labels | None] = [items and items.labels, classes and classes.labels]
+    zones = records.dimension(ZONE)
+    labels: list[Labels | None] = [dimension and dimension.labels for dimension in (items, classes, zones)]
     stock = records.stock
     if settings.text("Part pallets") == "whole":
         places = [dimension.labels.codes for dimension in (items, classes, records.dimension(SITE)) if dimension]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices
-from xlsizer.core.quotes import PER_YEAR
+from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.messages import Message

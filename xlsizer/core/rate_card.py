@@ -66,7 +66,7 @@ def planning_period(stated: str, periods: Iterable[str], *, needs_a_year: bool) 
 
 
 @dataclass(frozen=True)
-class Quotes:
+class RateCard:
     owned: Sequence[QuotedTier]
     leased: Sequence[QuotedTier]
     owned_pricing: str = ABOVE_START

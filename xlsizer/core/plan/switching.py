@@ -1,0 +1,113 @@
+"""The growth and the price at which two options cost the same."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+from scipy.optimize import brentq
+
+from xlsizer.core.forecast import forecast_of
+from xlsizer.core.plan.actions import Option, subjects
+from xlsizer.core.plan.stock import growth_of
+from xlsizer.core.problem import FORECAST, Problem
+
+#: How far growth is moved, and the factors that are tried on a price.
+GROWTH_MOVES = (0.02, 0.06, 0.15)
+DEARER, CHEAPER = (1.1, 1.5, 3.0), (0.9, 0.5, 0.0)
+#: The history's own growth is worth trying unless it is this near to the growth that is assumed.
+NEAR = 0.005
+
+
+def with_growth(problem: Problem, growth: float) -> Problem:
+    """Return the problem with another growth rate.
+
+    An outlook's figures would overrule another growth, so they are tilted by the difference.
+    """
+    if problem.outlook and problem.outlook.has_figures:
+        return replace(problem, outlook=problem.outlook._replace(tilt=(1 + growth) / (1 + growth_of(problem)) - 1))
+    return replace(problem, growth=growth)
+
+
+def historical_growth(problem: Problem) -> float | None:
+    """Return the yearly growth of the history itself, if the plan rests on a forecast of it."""
+    if problem.model != FORECAST or problem.history is None or (problem.outlook and problem.outlook.has_figures):
+        return None
+    historical = forecast_of(problem.history).own_growth
+    return None if historical is None else min(max(historical, -0.5), 0.5)
+
+
+def overruled_trend(problem: Problem) -> float | None:
+    """Return the history's own growth if the plan assumes another, which the planner did not choose."""
+    historical = historical_growth(problem) if problem.growth is None else None
+    return historical if historical is not None and abs(historical - growth_of(problem)) > NEAR else None
+
+
+def against_advice(options: Sequence[Option]) -> list[Option]:
+    """Sort options from the cheapest up, and give each its cost over the advice. Those with no cost come last."""
+    cost = next((option.present_cost for option in options if option.is_advice), None)
+    priced = [
+        option._replace(extra_cost=None if cost is None else option.present_cost - cost)
+        for option in options
+        if option.present_cost is not None
+    ]
+    priced.sort(key=lambda option: (option.present_cost, not option.is_advice))
+    return [*priced, *(option for option in options if option.present_cost is None)]
+
+
+def deciding_quote(advice: Option, rival: Option) -> str:
+    """Return the name of the first quote that one of two options takes or leaves, and the other does not."""
+    different = subjects(advice.actions) ^ subjects(rival.actions)
+    actions = sorted([*advice.actions, *rival.actions], key=lambda action: action.is_short_term)
+    return next(action.name for action in actions if subjects([action]) <= different)
+
+
+def next_best(compared: Sequence[Option]) -> Option | None:
+    """Return the cheapest option that takes other quotes than the advice does, if that costs more than the advice."""
+    advice = next((option for option in compared if option.is_advice), None)
+    rivals = (
+        option
+        for option in compared
+        if advice
+        and option.extra_cost is not None
+        and not option.missed_years
+        and subjects(option.actions) != subjects(advice.actions)
+    )
+    rival = next(rivals, None)
+    return rival if rival and (rival.extra_cost or 0) > 0 else None
+
+
+def _crossing(
+    margin: Callable[[float], float], known: float, at: float, directions: Sequence[Sequence[float]], tolerance: float
+) -> float | None:
+    """Find where the advice's margin over its rival falls to 0. Each direction is a list of ever farther values.
+
+    `margin` may be an approximation, so it is shifted to agree with the `known` margin at the value `at`.
+    """
+    estimate = cache(margin)
+
+    def shifted(value: float) -> float:
+        return estimate(value) - estimate(at) + known
+
+    if not math.isfinite(estimate(at)):
+        return None
+    for values in sorted(directions, key=lambda values: shifted(values[0])):
+        for near, far in pairwise([at, *values]):
+            if not shifted(far) < shifted(near) or not math.isfinite(shifted(far)):
+                break
+            if shifted(far) <= 0:
+                return float(brentq(shifted, near, far, xtol=tolerance))
+    return None
+
+
+def switching_growth(problem: Problem, margin: Callable[[Problem], float], known: float) -> float | None:
+    """Return the growth at which the rival costs the same. `margin` gives what it costs over the advice."""
+    growth = growth_of(problem)
+    directions = [[max(growth + sign * move, -0.9) for move in GROWTH_MOVES] for sign in (-1, 1)]
+    return _crossing(lambda rate: margin(with_growth(problem, rate)), known, growth, directions, 5e-4)
+
+
+def switching_price(margin: Callable[[float], float], known: float) -> float | None:
+    """Return the factor on a price at which the rival costs the same."""
+    return _crossing(margin, known, 1.0, (CHEAPER, DEARER), 5e-4)

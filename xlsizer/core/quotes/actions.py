@@ -1,0 +1,166 @@
+"""Choices among quotes as actions: their verbs, their exact deadlines, and what they commit the planner to."""
+
+import math
+from calendar import monthrange
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+import numpy as np
+
+from xlsizer.core.horizon import first_day, month_number
+from xlsizer.core.plan import ScheduleRow
+from xlsizer.core.plan.actions import Action, Verb
+from xlsizer.core.quotes.payments import Account, monthly_rates, payments
+from xlsizer.core.quotes.placement import positions
+from xlsizer.core.quotes.rules import Choices, decisions_of, full_term
+from xlsizer.core.quotes.terms import NEVER, ChargeType, Deal, Kind, Notice, Quote, QuoteSet
+from xlsizer.core.rate_card import PER_YEAR
+
+_DAYS = {"day": 1, "week": 7}
+
+
+def before(day: date, notice: Notice) -> date:
+    """Return the last day on which notice can be given for a date."""
+    if notice.period in _DAYS:
+        return day - timedelta(math.ceil(notice.amount * _DAYS[notice.period]))
+    months, part = divmod(round(notice.amount * 12 / PER_YEAR[notice.period], 9), 1)
+    first = first_day(month_number(day) - int(months))
+    return first.replace(day=min(day.day, monthrange(first.year, first.month)[1])) - timedelta(math.ceil(31 * part))
+
+
+def start_deadline(quotes: QuoteSet, deal: Deal) -> date:
+    quote = quotes[deal.quote]
+    start = quote.start_dates.get(deal.start, first_day(quotes.calendar.first + deal.start))
+    deadline = before(start, quote.lead_time)
+    if quote.replaces is not None and deal.start < full_term(quotes, quote.replaces).end:
+        replaced = quotes[quote.replaces]
+        deadline = min(deadline, before(replaced.break_dates.get(deal.start, start), replaced.notice))
+    return deadline
+
+
+def break_deadline(quotes: QuoteSet, deal: Deal) -> date:
+    """Return the last day for notice. A break that is counted from the start falls on the same day of the month."""
+    quote, end = quotes[deal.quote], int(deal.end)
+    usual = first_day(quotes.calendar.first + end)
+    if started := quote.start_dates.get(deal.start):
+        usual = min(usual, before(started, Notice(deal.start - end)))
+    return before(quote.break_dates.get(end, usual), quote.notice)
+
+
+def positions_added(quotes: QuoteSet, deal: Deal) -> float:
+    """Return a deal's size with its sign. For several lines of space, it is their sum once all have begun."""
+    spaces = quotes[deal.quote].spaces
+    if len(spaces) < 2:
+        return float(np.copysign(deal.size, spaces[0].positions)) if spaces else 0.0
+    in_force = positions(quotes, deal).sum(axis=0)[max(deal.start, 0) : int(min(deal.end, quotes.months))]
+    return float(in_force.max()) if len(in_force) else 0.0
+
+
+def commitment(quotes: QuoteSet, deal: Deal) -> tuple[float, float]:
+    """Return a deal's one-off costs, and all that it binds the planner to pay until it ends. Both are before tax.
+
+    A deposit is not counted, since it comes back. Nor are the running costs of a building that has no end.
+    """
+    quote = quotes[deal.quote]
+    months = np.arange(int(deal.end) + 1 if deal.end < NEVER else quotes.months)
+    totals = dict.fromkeys(Account, 0.0)
+    for payment in payments(quotes, deal, months):
+        totals[payment.account] += float(payment.amounts.sum())
+    minimums = [charge for charge in quote.charges if charge.type is ChargeType.MINIMUM and not charge.when.if_used]
+    recurring = totals[Account.RECURRING] + sum(
+        float(monthly_rates(quotes, deal, charge, months).sum()) for charge in minimums
+    )
+    one_off = max(totals[Account.ONE_OFF] + totals[Account.CAPEX], 0.0)
+    is_bound = deal.end < NEVER or quote.kind is not Kind.BUILDING
+    return one_off, one_off + max(recurring, 0.0) * is_bound
+
+
+def _exit_cost(quotes: QuoteSet, deal: Deal) -> float:
+    """Return the one-off charges that fall due as a deal ends."""
+    paid = payments(quotes, deal, np.array([int(deal.end)]))
+    return sum(float(payment.amounts[0]) for payment in paid if payment.account in (Account.ONE_OFF, Account.CAPEX))
+
+
+def _verb(quote: Quote) -> Verb:
+    if quote.kind is Kind.THIRD_PARTY:
+        return Verb.RESERVE if quote.spaces else Verb.SIGN
+    adds_space = any(space.positions > 0 for space in quote.spaces)
+    if not adds_space and (quote.replaces is not None or (quote.spaces and quote.kind is Kind.BUILDING)):
+        return Verb.CLOSE
+    return {Kind.BUILDING: Verb.ORDER, Kind.HIRE: Verb.HIRE}.get(quote.kind, Verb.SIGN)
+
+
+def _taking(quotes: QuoteSet, deal: Deal, deadline: int) -> Action:
+    quote = quotes[deal.quote]
+    verbs = {
+        Kind.BUILDING: Verb.ORDER,
+        Kind.HIRE: Verb.HIRE,
+        Kind.THIRD_PARTY: Verb.RESERVE if quote.spaces else Verb.SIGN,
+    }
+    capex, total = commitment(quotes, deal)
+    replaced = None if quote.replaces is None else full_term(quotes, quote.replaces)
+    ends_early = replaced is not None and deal.start < replaced.end
+    exit_cost = _exit_cost(quotes, replaced._replace(end=deal.start)) if replaced and ends_early else 0.0
+    return Action(
+        verb=_verb(quote),
+        name=quote.name,
+        positions=positions_added(quotes, deal),
+        start=deal.start,
+        end=deal.end,
+        deadline=deadline,
+        decide_by=start_deadline(quotes, deal),
+        capex=capex + exit_cost,
+        commitment=total + exit_cost,
+        replaces=quotes[replaced.quote].name if replaced and ends_early else "",
+    )
+
+
+def _hiring(quotes: QuoteSet, choices: Choices) -> Iterator[Action]:
+    """Sum up each hire in two actions: its runs that start in the first year, and the later ones."""
+    groups: dict[tuple[int, bool], list[Deal]] = {}
+    for deal in choices:
+        if quotes[deal.quote].is_hire:
+            groups.setdefault((deal.quote, deal.start < 12), []).append(deal)
+    for deals in groups.values():
+        first, costs = deals[0], np.sum([commitment(quotes, deal) for deal in deals], axis=0)
+        yield _taking(quotes, first, first.start - quotes[first.quote].lead_time.months)._replace(
+            positions=float(np.sum([positions(quotes, deal) for deal in deals], axis=(0, 1)).max()),
+            end=max(deal.end for deal in deals),
+            capex=0.0,
+            commitment=float(costs[1]),
+        )
+
+
+def actions_of(quotes: QuoteSet, choices: Choices) -> list[Action]:
+    """Return the starts, the breaks and the hires, in the order of their deadlines."""
+    deals, actions = {deal.quote: deal for deal in choices}, list(_hiring(quotes, choices))
+    for decision in decisions_of(quotes, choices):
+        deal, quote = deals[decision.quote], quotes[decision.quote]
+        if not decision.is_break:
+            actions.append(_taking(quotes, deal, decision.deadline))
+            continue
+        cost = _exit_cost(quotes, deal) if quote.is_signed else 0.0
+        given_up, deadline = -positions_added(quotes, deal), break_deadline(quotes, deal)
+        actions.append(
+            Action(
+                Verb.GIVE_NOTICE, quote.name, given_up, decision.month, NEVER, decision.deadline, deadline, cost, cost
+            )
+        )
+    return sorted(actions, key=lambda action: (action.decide_by, action.is_short_term))
+
+
+def schedule_rows(quotes: QuoteSet, choices: Choices) -> list[ScheduleRow]:
+    rows = []
+    for deal in choices:
+        quote = quotes[deal.quote]
+        deadline = break_deadline(quotes, deal) if quote.is_signed else start_deadline(quotes, deal)
+        rows.append(
+            ScheduleRow(
+                quote=quote.name,
+                start=f"{first_day(quotes.calendar.first + deal.start):%Y-%m}",
+                months=int(deal.end - deal.start) if deal.end < NEVER else None,
+                positions=float(np.copysign(deal.size, quote.spaces[0].positions)) if quote.spaces else 0.0,
+                decide_by=deadline.isoformat(),
+            )
+        )
+    return sorted(rows, key=lambda row: (row.start, row.decide_by))

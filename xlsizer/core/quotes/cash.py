@@ -1,0 +1,183 @@
+"""A schedule of quotes as a monthly statement, as cash, and as the years and months of a Plan."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import pairwise
+from statistics import fmean
+
+import numpy as np
+from scipy.optimize import brentq
+
+from xlsizer.core.horizon import month_name
+from xlsizer.core.numerics import Floats
+from xlsizer.core.plan.cash import Cash
+from xlsizer.core.plan.statement import Statement, StatementLine
+from xlsizer.core.plan.years import HIGH, Month, Year
+from xlsizer.core.quotes.ledger import Ledger, ZoneStock
+from xlsizer.core.quotes.payments import (
+    Account,
+    cash_in_plan,
+    discount,
+    due_months,
+    fixed_cost,
+    payments_in_plan,
+    recurring_discount,
+)
+from xlsizer.core.quotes.placement import TOLERANCE, Placement, positions, store_charges
+from xlsizer.core.quotes.terms import Kind, QuoteSet, Schedule, Timing
+
+
+def _pallets(ledger: Ledger, schedule: Schedule, placement: Placement) -> dict[str, Floats]:
+    """Return the mean stock in each quote's space. Pooled spaces are shown as filling in the order of their listing."""
+    quotes = ledger.quotes
+    pallets: dict[str, Floats] = defaultdict(lambda: np.zeros(quotes.months))
+    for index, zone in enumerate(ledger.stock):
+        left = np.minimum(zone.levels, placement.pool[index].clip(0)[:, None])
+        for deal in schedule:
+            quote = quotes[deal.quote]
+            held = quote.usable_share * positions(quotes, deal)[index].clip(0)
+            if held.any() and (quote.is_pooled or index != quote.zone):
+                placed = np.minimum(left, held[:, None])
+                pallets[quote.name] += zone.mean(placed)
+                left = left - placed
+    for store, placed in zip(placement.stores, placement.placed, strict=True):
+        pallets[quotes[store.deal.quote].name] += ledger.stock[store.zone].mean(placed)
+    return dict(pallets)
+
+
+def statement_of(ledger: Ledger, schedule: Schedule) -> Statement:
+    quotes, placement = ledger.quotes, ledger.place(schedule)
+    totals: dict[tuple[int, str, Account], Floats] = defaultdict(lambda: np.zeros(quotes.months + 1))
+    relief = np.zeros(quotes.months + 1)
+    for deal in schedule:
+        for payment in payments_in_plan(quotes, deal):
+            totals[deal.quote, payment.name, payment.account] += payment.amounts
+        relief[:-1] += cash_in_plan(quotes, deal).relief[: quotes.months]
+    for store, placed in zip(placement.stores, placement.placed, strict=True):
+        for name, amounts in store_charges(quotes, store, placed):
+            totals[store.deal.quote, name, Account.RECURRING][:-1] += ledger.stock[store.zone].mean(amounts)
+    lines = [
+        StatementLine(quotes[index].name, name, account, amounts)
+        for (index, name, account), amounts in sorted(totals.items(), key=lambda item: item[0][0])
+        if amounts.any()
+    ]
+    statement = Statement(_pallets(ledger, schedule, placement), lines, relief, 0.0)
+    cost, discounts = ledger.present_cost(schedule), discount(quotes, np.arange(quotes.months + 1))
+    uncharged = cost - float(cash_of(quotes, statement).paid @ discounts)
+    return statement._replace(residual=uncharged / discounts[-1] if abs(uncharged) > 1e-11 * abs(cost) else 0.0)
+
+
+def cash_of(quotes: QuoteSet, statement: Statement) -> Cash:
+    """Return a statement's cash after tax, in the months in which it is paid."""
+    cash, net = Cash(*np.zeros((5, quotes.months + 1))), 1 - quotes.tax_rate
+    due, kinds = due_months(quotes, np.arange(quotes.months)), {quote.name: quote.kind for quote in quotes.quotes}
+    for line in statement.lines:
+        if line.account is Account.RECURRING:
+            np.add.at(
+                cash.running if kinds[line.quote] is Kind.BUILDING else cash.leasing, due, net * line.amounts[:-1]
+            )
+        else:
+            cash.outlay[:] += line.amounts * (net if line.account is Account.ONE_OFF else 1.0)
+    np.add.at(cash.tax_relief, due, statement.relief[:-1])
+    cash.residual[-1] = statement.residual
+    return cash
+
+
+def monthly_irr(savings: Floats, discount_rate: float) -> float | None:
+    """Return the yearly rate above which these monthly savings are a loss. Of several, the nearest to the discount rate."""
+    years = np.arange(len(savings)) / 12
+
+    def value(rate: float) -> float:
+        return float(savings @ (1 + rate) ** -years)
+
+    rates = (np.geomspace(0.1, 101, 200) - 1).tolist()
+    roots = [float(brentq(value, low, high)) for low, high in pairwise(rates) if value(low) > 0 >= value(high)]
+    return min(roots, key=lambda rate: abs(rate - discount_rate), default=None)
+
+
+def spot_stock(ledger: Ledger, schedule: Schedule) -> ZoneStock:
+    """Return the stock at 3PLs that reserve no space. Zones are added level by level, as if they moved together."""
+    placement = ledger.place(schedule)
+    stores = zip(placement.stores, placement.placed, strict=True)
+    at_spot = sum(
+        (placed for store, placed in stores if ledger.quotes[store.deal.quote].is_spot), 0 * ledger.stock[0].levels
+    )
+    return ZoneStock(np.where(at_spot > TOLERANCE, at_spot, 0.0), ledger.stock[0].chances)
+
+
+def total_stock(ledger: Ledger) -> ZoneStock:
+    return ZoneStock(np.sum([zone.levels for zone in ledger.stock], axis=0), ledger.stock[0].chances)
+
+
+def held_by_quote(quotes: QuoteSet, schedule: Schedule) -> dict[str, list[float]]:
+    """Return the stock that each quote's space can hold in each month."""
+    held: dict[str, Floats] = defaultdict(lambda: np.zeros(quotes.months))
+    for deal in schedule:
+        held[quotes[deal.quote].name] += quotes[deal.quote].usable_share * positions(quotes, deal).sum(axis=0)
+    return {name: space.tolist() for name, space in held.items() if space.any()}
+
+
+def months_of(ledger: Ledger, schedule: Schedule) -> list[Month]:
+    stock, spot = total_stock(ledger), spot_stock(ledger, schedule)
+    high = stock.levels[np.arange(len(stock.levels)), (stock.chances.cumsum(axis=1) >= 1 - HIGH - 1e-9).argmax(axis=1)]
+    held = sum(map(np.array, held_by_quote(ledger.quotes, schedule).values()), 0 * high)
+    rows = np.column_stack([stock.mean(stock.levels), high, held, 0 * high, spot.mean(spot.levels)])
+    return [Month(*row) for row in rows.tolist()]
+
+
+def _spread_fixed_costs(quotes: QuoteSet, schedule: Schedule) -> Floats:
+    """Spread each deal's fixed present cost over its months in force. Row 0 is for buildings, and row 1 for the rest."""
+    months, costs = np.arange(quotes.months), np.zeros((2, quotes.months))
+    level = recurring_discount(quotes, months) * (1 + quotes.inflation) ** (months / 12)
+    for deal in schedule:
+        first = min(max(deal.start, 0), quotes.months - 1)
+        weights = level * ((first <= months) & (months < max(deal.end, first + 1)))
+        costs[int(quotes[deal.quote].kind is not Kind.BUILDING)] += fixed_cost(quotes, deal) * weights / weights.sum()
+    return costs
+
+
+def years_of(ledger: Ledger, schedule: Schedule, statement: Statement, area: float | None) -> list[Year]:
+    """Sum a schedule by year. A year's capacity is that of its last month, without hires."""
+    quotes, bills, months = ledger.quotes, ledger.bills(schedule), months_of(ledger, schedule)
+    fixed, factors = _spread_fixed_costs(quotes, schedule), recurring_discount(quotes, np.arange(quotes.months))
+    space = np.zeros((3, quotes.months))
+    for deal in schedule:
+        quote = quotes[deal.quote]
+        is_extension = quote.kind is Kind.BUILDING and not quote.is_signed
+        space[0 if is_extension else 1 if quote.kind is Kind.BUILDING else 2] += positions(quotes, deal).sum(axis=0) * (
+            not quote.is_hire
+        )
+    paid, outlay = yearly_cash(quotes, statement)
+    years = []
+    for year in range(quotes.months // 12):
+        span, last = slice(12 * year, 12 * year + 12), 12 * year + 11
+        capacity = float(space[:, last].sum())
+        years.append(
+            Year(
+                year=year + 1,
+                starts=month_name(quotes.calendar.first + 12 * year),
+                capacity=capacity,
+                opened=float(space[0, last] - (space[0, last - 12] if year else 0)),
+                floor_area=area and area * capacity,
+                mean_stock=fmean(month.mean_stock for month in months[span]),
+                alpha=float(bills.spot_chance[span].mean()),
+                contract=None,
+                reserved=0.0,
+                contract_months=None,
+                spot_space=fmean(month.spot_space for month in months[span]),
+                owned_cost=float((fixed[0] / factors)[span].sum()),
+                leased_cost=float(((fixed[1] + bills.present_cost) / factors)[span].sum()),
+                build_outlay=outlay[year],
+                cash_paid=paid[year],
+                present_cost=float((fixed.sum(axis=0) + bills.present_cost)[span].sum()),
+                offered=float(space[2, last]),
+            )
+        )
+    return years
+
+
+def yearly_cash(quotes: QuoteSet, statement: Statement) -> tuple[list[float], list[float]]:
+    """Return the cash for each year after tax, and its one-off part. What is settled at the end is in the last year."""
+    cash = cash_of(replace(quotes, timing=Timing.MONTHLY), statement)
+    starts = np.arange(0, quotes.months, 12)
+    return np.add.reduceat(cash.paid - cash.residual, starts).tolist(), np.add.reduceat(cash.outlay, starts).tolist()

@@ -1,0 +1,77 @@
+"""The ledger: the present cost of any schedule. The search, the cash flow and the risk all price through it."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsizer.core.numerics import Floats
+from xlsizer.core.quotes.payments import fixed_cost, recurring_discount
+from xlsizer.core.quotes.placement import TOLERANCE, Placement, place, store_charges
+from xlsizer.core.quotes.terms import QuoteSet, Schedule
+
+
+class ZoneStock(NamedTuple):
+    """The levels that a zone's stock may have, and the chance of each. Both have a row for each month."""
+
+    levels: Floats
+    chances: Floats
+
+    def mean(self, values: Floats) -> Floats:
+        """Return each month's mean of values that are given for every level."""
+        return np.asarray(np.einsum("ml,ml->m", values, self.chances))
+
+
+class Bills(NamedTuple):
+    """What follows from placing the stock, for each month."""
+
+    #: The mean of the charges that depend on the stock, after tax and discounted.
+    present_cost: Floats
+    #: The most stock that fits nowhere, plus any space that is given up without being there.
+    shortfall: Floats
+    #: The chance of using a 3PL that has no reserved space.
+    spot_chance: Floats
+
+
+class Ledger:
+    """A set of quotes, and the stock that they must hold."""
+
+    def __init__(self, quotes: QuoteSet, stock: Sequence[ZoneStock]) -> None:
+        self.quotes, self.stock = quotes, stock
+        #: What a recurring charge of 1 costs in each month, after tax and discounted.
+        self.weights = (1 - quotes.tax_rate) * recurring_discount(quotes, np.arange(quotes.months))
+        self.bills = lru_cache(1_500)(self._bills)
+
+    def place(self, schedule: Schedule) -> Placement:
+        return place(self.quotes, schedule, [zone.levels for zone in self.stock])
+
+    def _bills(self, schedule: Schedule) -> Bills:
+        placement = self.place(schedule)
+        charged, spot_chance = np.zeros((2, self.quotes.months))
+        for store, placed in zip(placement.stores, placement.placed, strict=True):
+            zone = self.stock[store.zone]
+            for _, amounts in store_charges(self.quotes, store, placed):
+                charged += zone.mean(amounts)
+            if self.quotes[store.deal.quote].is_spot:
+                spot_chance = np.maximum(spot_chance, zone.mean(placed > TOLERANCE))
+        shortfall = sum(unplaced.max(axis=1) for unplaced in placement.unplaced) - placement.pool.clip(max=0).sum(
+            axis=0
+        )
+        return Bills(self.weights * charged, np.where(shortfall > 1e3 * TOLERANCE, shortfall, 0.0), spot_chance)
+
+    def fits(self, schedule: Schedule) -> bool:
+        """Tell whether every level of stock has a place in every month."""
+        return not self.bills(schedule).shortfall.any()
+
+    def present_cost(self, schedule: Schedule) -> float:
+        return sum(fixed_cost(self.quotes, deal) for deal in schedule) + float(self.bills(schedule).present_cost.sum())
+
+    def present_cost_by_level(self, schedule: Schedule) -> Floats:
+        """Return the present cost for each column of the stock, where a column is one path through the months."""
+        placement = self.place(schedule)
+        costs = np.full(self.stock[0].levels.shape[1], float(sum(fixed_cost(self.quotes, deal) for deal in schedule)))
+        for store, placed in zip(placement.stores, placement.placed, strict=True):
+            for _, amounts in store_charges(self.quotes, store, placed):
+                costs += self.weights @ amounts
+        return costs

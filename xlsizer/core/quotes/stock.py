@@ -1,0 +1,64 @@
+"""The stock of each zone, in the form that the ledger takes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from xlsizer.core.forecast import Bands
+from xlsizer.core.numerics import Floats
+from xlsizer.core.plan.stock import Levels, bands_of, last_years_mean, stock_by_year
+from xlsizer.core.problem import Problem
+from xlsizer.core.quotes.ledger import ZoneStock
+
+#: The search works with at most this many levels in a month.
+SEARCH_LEVELS = 100
+
+
+def zone_problems(problem: Problem) -> list[Problem]:
+    """Return the problem once for each zone, with that zone's history and its part of the outlook."""
+    assert problem.quotes is not None
+    zones = [replace(problem, history=history) for history in problem.zone_histories]
+    if not zones or problem.outlook is None:
+        return zones or [problem]
+    total = last_years_mean(problem) or 1.0
+    return [
+        replace(zone, outlook=problem.outlook.of_zone(name, last_years_mean(zone) / total))
+        for name, zone in zip(problem.quotes.zones, zones, strict=True)
+    ]
+
+
+def stock_of(problem: Problem, years: int) -> list[ZoneStock]:
+    return [
+        _as_arrays([month for year in stock_by_year(zone, years) for month in year.months])
+        for zone in zone_problems(problem)
+    ]
+
+
+def _as_arrays(months: Sequence[Levels]) -> ZoneStock:
+    """Sort each month's levels. A month with fewer levels than another repeats its highest, with no chance."""
+    levels, chances = np.zeros((2, len(months), max(len(month.stock) for month in months)))
+    for row, month in enumerate(months):
+        order = np.argsort(month.stock)
+        levels[row] = month.stock.max()
+        levels[row, : len(order)], chances[row, : len(order)] = month.stock[order], month.chances[order]
+    return ZoneStock(levels.clip(0), chances / chances.sum(axis=1, keepdims=True))
+
+
+def coarsened(stock: ZoneStock) -> ZoneStock:
+    """Merge neighbouring levels into their mean, and keep the highest, which decides whether the stock fits."""
+    count = stock.levels.shape[1]
+    if count <= SEARCH_LEVELS:
+        return stock
+    starts = np.linspace(0, count, SEARCH_LEVELS - 1, endpoint=False).astype(np.intp)
+    chances = np.add.reduceat(stock.chances, starts, axis=1)
+    means = np.add.reduceat(stock.levels * stock.chances, starts, axis=1) / np.where(chances > 0, chances, 1.0)
+    return ZoneStock(np.hstack([means, stock.levels[:, -1:]]), np.hstack([chances, 0 * chances[:, :1]]))
+
+
+def zone_bands(problem: Problem, years: int) -> list[Bands]:
+    return [bands_of(zone, years) for zone in zone_problems(problem)]
+
+
+def equally_likely(levels: Floats) -> ZoneStock:
+    return ZoneStock(levels.clip(0), np.full(levels.shape, 1 / levels.shape[1]))

@@ -1,0 +1,277 @@
+"""Checks of the quotes as they were typed: contradictions, and natural entries that would be mispriced."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from itertools import combinations, pairwise
+
+from xlsizer.core.quotes.terms import Event, Kind, When
+from xlsizer.core.rate_card import PER_YEAR
+from xlsizer.issues import Issue
+from xlsizer.limits import MAX_QUOTE_LINES, MAX_QUOTES, MAX_UNSIGNED_QUOTES
+from xlsizer.messages import Message
+from xlsizer.model.names import key
+from xlsizer.model.quotes import table as names
+from xlsizer.model.quotes.table import Count, Line, QuotesTable, TypedQuote
+
+_INCOME = re.compile(
+    r"(?i)\b(?:allowances?|contributions?|grants?|proceeds|sub-?let\w*|sub-?lease|incentives?|rebates?|income|"
+    r"subsid\w+|credit|discount|abatement|refund)\b"
+)
+_COST = re.compile(r"(?i)\b(?:fees?|costs?|commission|legal|works|tax|check)\b")
+_NOT_ON_HIRES = (names.BREAK, names.RENT_FREE, names.REPLACES, names.AFTER, names.VALUE_AT_END, names.NOTICE)
+
+
+def error_at(quote: TypedQuote, line: Line | None, column: str, message: Message) -> Issue:
+    """Create an error at a line's cell, or at the quote's name."""
+    place = line.place.of(column, "Value") if line else quote.place
+    return Issue(Message("in-quote", quote=quote.name, message=message), place)
+
+
+def table_errors(table: QuotesTable) -> list[Issue]:
+    """Return every error that can be seen without the plan's calendar."""
+    if errors := list(_limit_errors(table)):
+        return errors
+    errors = [*_name_errors(table), *_currency_errors(table)]
+    for quote in table.quotes:
+        if not quote.line(names.KIND):
+            errors.append(error_at(quote, None, "", Message("kind-missing")))
+            continue
+        errors += [error_at(quote, *fault) for check in _CHECKS for fault in check(quote)]
+    return errors
+
+
+def _limit_errors(table: QuotesTable) -> Iterator[Issue]:
+    counts = (
+        ("quotes", len(table.quotes), MAX_QUOTES),
+        ("unsigned quotes", sum(not quote.is_signed for quote in table.quotes), MAX_UNSIGNED_QUOTES),
+        ("lines", sum(len(quote.lines) for quote in table.quotes), MAX_QUOTE_LINES),
+    )
+    for what, count, limit in counts:
+        if count > limit:
+            yield Issue(Message("too-many-in-quotes", count=count, what=what, limit=limit), table.place)
+
+
+def _name_errors(table: QuotesTable) -> Iterator[Issue]:
+    by_name: dict[str, TypedQuote] = {}
+    for quote in table.quotes:
+        if by_name.setdefault(key(quote.name), quote) is not quote:
+            yield error_at(quote, None, "", Message("quote-named-twice"))
+    for quote in table.quotes:
+        for line in filter(None, map(quote.line, (names.REPLACES, names.NEEDS, names.AFTER))):
+            if message := _link_error(quote, line, by_name):
+                yield error_at(quote, line, "Value", message)
+
+
+def _link_error(quote: TypedQuote, line: Line, by_name: dict[str, TypedQuote]) -> Message | None:
+    other = by_name.get(key(line.value))
+    if other is None or other is quote:
+        others = [other.name for other in by_name.values() if other is not quote]
+        return Message("quote-unknown", line=line.name, name=line.value, others=others)
+    if other.value(names.KIND) == Kind.HIRE:
+        return Message("link-to-hire", line=line.name)
+    if not other.is_signed and (line.name == names.REPLACES or quote.is_signed):
+        return Message("link-to-unsigned", line=line.name, name=other.name)
+    if line.name == names.AFTER and not (other.line(names.TERM) or other.line(names.END)):
+        return Message("after-endless", name=other.name)
+    if line.name != names.REPLACES and key(quote.value(names.GROUP, "")) == key(other.value(names.GROUP, "")) != "":
+        return Message("link-within-group", name=other.name)
+    if line.name != names.REPLACES and _leads_back(quote, other, by_name):
+        return Message("links-in-circle", name=other.name)
+    return None
+
+
+def _leads_back(quote: TypedQuote, other: TypedQuote, by_name: dict[str, TypedQuote]) -> bool:
+    reached = {key(other.name)}
+    for _ in by_name:
+        linked = (by_name[name].value(link, "") for name in reached for link in (names.NEEDS, names.AFTER))
+        reached |= set(map(key, linked)) & by_name.keys()
+    return key(quote.name) in reached
+
+
+def _currency_errors(table: QuotesTable) -> Iterator[Issue]:
+    for quote in table.quotes:
+        for line in quote.lines:
+            if line.currency not in ("", table.currency):
+                yield error_at(
+                    quote, line, "Value", Message("second-currency", found=line.currency, usual=table.currency)
+                )
+                return
+
+
+#: The line, the column and the message of each error in one quote.
+_Faults = Iterator[tuple[Line | None, str, Message]]
+
+
+def _repeats(quote: TypedQuote) -> _Faults:
+    for name in sorted(names.FIXED_NAMES - set(names.REPEATABLE)):
+        for line in quote.all(name)[1:]:
+            yield line, "Line", Message("line-given-twice", name=name)
+
+
+def _space(quote: TypedQuote) -> _Faults:
+    spaces = quote.all(names.SPACE)
+    for first, second in combinations(spaces, 2):
+        is_area_and_count = first.per.area != second.per.area and overlap(first.when, second.when)
+        if key(first.zone) == key(second.zone) and (first.when == second.when or is_area_and_count):
+            yield second, "Value", Message("space-given-twice")
+    for line in spaces:
+        if line.is_open and (quote.is_signed or line is not spaces[0] or quote.line(names.VALUE_AT_END)):
+            yield line, "Value", Message("up-to-not-allowed")
+        if line.when.event or line.when.band or line.when.if_used:
+            yield line, "When", Message("space-when")
+    if (limit := quote.line(names.LIMIT)) and (spaces or quote.kind is not Kind.THIRD_PARTY):
+        yield limit, "Line", Message("limit-with-space")
+
+
+def overlap(first: When, second: When) -> bool:
+    """Tell whether two lines may apply in the same month."""
+    ages = max(first.first_age, second.first_age) <= min(first.last_age, second.last_age)
+    months = max(first.first_month, second.first_month) <= min(first.last_month, second.last_month)
+    return ages and months and bool(first.season & second.season)
+
+
+def _hire(quote: TypedQuote) -> _Faults:
+    if quote.kind is not Kind.HIRE:
+        return
+    for line in filter(None, map(quote.line, _NOT_ON_HIRES)):
+        yield line, "Line", Message("not-on-hire", name=line.name)
+    if quote.is_signed:
+        yield quote.line(names.SIGNED), "Value", Message("hire-signed")
+    space, step = quote.line(names.SPACE), quote.value(names.STEP)
+    if not space or (space.is_open and not step):
+        yield space, "Value", Message("hire-needs-step")
+    for line in quote.charges:
+        if _rises(line) or line.when.first_age or (line.value < 0 and line.when.counts_from_start):
+            yield line, "Increase" if line.increase else "When", Message("hire-steps-up")
+
+
+def _rises(line: Line) -> bool:
+    return line.increase is not None and line.increase.rate not in (None, 0)
+
+
+def _income(quote: TypedQuote) -> _Faults:
+    gives_up_space = bool(quote.line(names.SPACE)) and all(line.value < 0 for line in quote.all(names.SPACE))
+    for line in quote.charges:
+        is_named_income = _INCOME.search(line.name) and not _COST.search(line.name)
+        if line.value > 0 and (is_named_income or (line.is_rent and gives_up_space)):
+            yield line, "Value", Message("income-is-positive", name=line.name)
+    is_free_to_move = not (quote.is_signed or quote.line(names.AFTER)) and (
+        quote.line(names.LATEST_START) or not quote.line(names.START)
+    )
+    if is_free_to_move and not _has_life(quote):
+        for line in quote.charges:
+            if line.is_one_off and line.value < 0:
+                yield line, "Value", Message("income-with-open-date")
+
+
+def is_new_building(quote: TypedQuote) -> bool:
+    return (
+        quote.kind is Kind.BUILDING and not quote.is_signed and any(line.value > 0 for line in quote.all(names.SPACE))
+    )
+
+
+def has_end(quote: TypedQuote) -> bool:
+    return bool(quote.line(names.TERM) or quote.line(names.END)) or quote.kind is Kind.HIRE
+
+
+def _has_life(quote: TypedQuote) -> bool:
+    return has_end(quote) or is_new_building(quote) or bool(quote.line(names.VALUE_AT_END))
+
+
+def _rent_free(quote: TypedQuote) -> _Faults:
+    line = quote.line(names.RENT_FREE)
+    if not line or not line.value.amount or quote.kind is Kind.HIRE:
+        return
+    if not any(charge.is_rent and not charge.is_one_off for charge in quote.charges):
+        yield line, "Line", Message("rent-free-without-rent")
+    if not quote.is_signed and not has_end(quote):
+        yield line, "Line", Message("rent-free-without-end")
+
+
+def _conditions(quote: TypedQuote) -> _Faults:
+    for line in quote.charges:
+        if message := _condition_error(quote, line):
+            yield line, "When", message
+
+
+def _condition_error(quote: TypedQuote, line: Line) -> Message | None:
+    when = line.when
+    if when.event and not line.is_one_off:
+        return Message("event-on-recurring", event=when.event.value)
+    is_at_exit = when.event in (Event.AT_END, Event.IF_LEFT_EARLY)
+    if when.event and not is_at_exit and when != When(event=when.event):
+        return Message("event-with-more", event=when.event.value)
+    if when.if_used and line.is_one_off:
+        return Message("if-used-on-one-off")
+    if when.band and not quote.is_storage(line):
+        return Message("band-not-on-storage")
+    if when.event is Event.IF_LEFT_EARLY and quote.kind is Kind.HIRE:
+        return Message("not-on-hire", name="a charge if left early")
+    return None
+
+
+def _units(quote: TypedQuote) -> _Faults:
+    has_space = bool(quote.line(names.SPACE))
+    for line in quote.charges:
+        if line.per.count in (Count.POSITION, Count.AREA, Count.UNIT) and not has_space:
+            yield line, "Per", Message("charge-needs-space", name=line.name)
+        if quote.depends_on_stock(line) and not has_space and quote.kind is not Kind.THIRD_PARTY:
+            yield line, "Per", Message("per-pallet-needs-space", name=line.name)
+    for line in (*quote.charges, *quote.all(names.SPACE)):
+        is_whole_hire = quote.kind is Kind.HIRE and line.is_charge
+        if line.per.count is Count.UNIT and not quote.line(names.STEP) and not is_whole_hire:
+            yield line, "Per", Message("unit-needs-step")
+
+
+def _storage(quote: TypedQuote) -> _Faults:
+    has_storage = any(map(quote.is_storage, quote.charges))
+    if quote.kind is Kind.THIRD_PARTY and not quote.line(names.SPACE) and not has_storage:
+        yield None, "", Message("storage-missing")
+    for line in quote.all(names.MINIMUM):
+        if line.per.count is not Count.WHOLE or not line.per.period:
+            yield line, "Per", Message("minimum-needs-period")
+        elif PER_YEAR[line.per.period] / line.per.periods < 12:
+            yield line, "Per", Message("minimum-over-year")
+        elif not has_storage:
+            yield line, "Line", Message("minimum-without-storage")
+
+
+def _bands(quote: TypedQuote) -> _Faults:
+    banded = [line for line in quote.charges if line.when.band]
+    if banded and not quote.line(names.BANDS):
+        yield banded[0], "When", Message("bands-needed")
+    capacity = (
+        math.inf
+        if quote.line(names.SPACE) is None
+        else sum(max(line.value, 0) for line in quote.all(names.SPACE) if not line.per.area) or math.inf
+    )
+    for line in banded:
+        bands = sorted({other.when.band or (0, 0) for other in banded if overlap(line.when, other.when)})
+        if message := _band_error(bands, quote.value(names.LIMIT, capacity)):
+            yield line, "When", message
+            return
+
+
+def _band_error(bands: list[tuple[float, float]], limit: float) -> Message | None:
+    for (_, top), (bottom, _) in pairwise([(0.0, 0.0), *bands]):
+        if bottom > top:
+            return Message("bands-leave-gap", first=top + 1, last=bottom)
+        if bottom < top:
+            return Message("bands-overlap", pallets=bottom + 1)
+    if bands[-1][1] < limit:
+        return Message("bands-stop-short", top=bands[-1][1], next=bands[-1][1] + 1)
+    return None
+
+
+_CHECKS: tuple[Callable[[TypedQuote], _Faults], ...] = (
+    _repeats,
+    _space,
+    _hire,
+    _income,
+    _rent_free,
+    _conditions,
+    _units,
+    _storage,
+    _bands,
+)

@@ -1,0 +1,216 @@
+"""One typed quote as a Quote for the ledger: space in positions, charges by the month, and names as indices."""
+
+import math
+from collections.abc import Sequence
+
+from xlsizer.core.horizon import Calendar
+from xlsizer.core.plan.planner import round_step
+from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Event, Kind, Quote, Space, When
+from xlsizer.core.rate_card import GRADUATED, MONTH, PER_YEAR
+from xlsizer.errors import InputError
+from xlsizer.issues import Issue, choice
+from xlsizer.limits import MAX_QUOTE_SIZES
+from xlsizer.messages import Message
+from xlsizer.model.fields import AREA
+from xlsizer.model.names import key
+from xlsizer.model.quotes import table as names
+from xlsizer.model.quotes.checks import error_at, has_end, is_new_building
+from xlsizer.model.quotes.dates import dates_of, whole_months
+from xlsizer.model.quotes.table import Count, Line, QuotesTable, TypedQuote
+from xlsizer.model.settings import Settings
+from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES, SpaceUnit
+
+_USUAL_SIZES = 50
+#: The periods that a pallet's turn adds to its storage bill, by the way in which part periods are billed.
+_EXTRA_PERIODS = {"": 0.0, "whole": 1.0, "split": 0.75}
+
+
+class QuoteConverter:
+    """A converter of a table's quotes. It raises an InputError with a question if a setting that it needs is blank."""
+
+    def __init__(
+        self, table: QuotesTable, settings: Settings, space_unit: SpaceUnit, calendar: Calendar, zones: Sequence[str]
+    ) -> None:
+        self._table, self._settings, self._space_unit, self._calendar = table, settings, space_unit, calendar
+        self._zones = {key(zone): index for index, zone in enumerate(zones)}
+        self._indices = {key(quote.name): index for index, quote in enumerate(table.quotes)}
+
+    def quote(self, typed: TypedQuote) -> Quote:
+        after, zone = self._index(typed, names.AFTER), self._first_zone(typed)
+        follows = None
+        if after is not None and typed.is_signed:
+            before = self.quote(self._table.quotes[after])
+            follows = before.full_end(before.earliest)
+        spaces = [
+            Space(self._positions(typed, line), self._zone(line, zone), self._when(line))
+            for line in typed.all(names.SPACE)
+        ]
+        sizes = self._sizes(typed, abs(spaces[0].positions)) if spaces else [0.0]
+        is_own_space = typed.kind in (Kind.BUILDING, Kind.LEASE)
+        return Quote(
+            name=typed.name,
+            kind=typed.kind,
+            spaces=spaces,
+            charges=[self._charge(typed, line, typed.value(names.STEP, sizes[0])) for line in typed.charges],
+            sizes=sizes,
+            is_signed=typed.is_signed,
+            **dates_of(typed, self._calendar, follows)._asdict(),
+            replaces=self._index(typed, names.REPLACES),
+            needs=self._index(typed, names.NEEDS),
+            after=after,
+            group=key(typed.value(names.GROUP, "")),
+            rent_free_months=whole_months(free) if (free := typed.value(names.RENT_FREE)) else 0,
+            zone=zone,
+            limit=typed.value(names.LIMIT, math.inf),
+            has_graduated_bands=typed.value(names.BANDS) == GRADUATED,
+            turns=self._turns(typed, None)
+            if typed.kind is Kind.THIRD_PARTY and self._settings.number("Own handling")
+            else 0.0,
+            usable_share=typed.value(
+                names.USABLE_SHARE, self._settings.number("Usable share") if is_own_space else 1.0
+            ),
+            life=self._life(typed),
+            depreciation_months=self._depreciation_months(typed),
+            value_at_end=typed.value(names.VALUE_AT_END),
+        )
+
+    def _index(self, typed: TypedQuote, link: str) -> int | None:
+        return self._indices[key(line.value)] if (line := typed.line(link)) else None
+
+    def _zone(self, line: Line, default: int) -> int:
+        return self._zones.get(key(line.zone), default)
+
+    def _first_zone(self, typed: TypedQuote) -> int:
+        return next((self._zone(line, 0) for line in typed.lines if line.zone), 0)
+
+    def _when(self, line: Line) -> When:
+        when, first = line.when, self._calendar.first
+        return when._replace(first_month=when.first_month - first, last_month=when.last_month - first)
+
+    def _area_per_position(self, typed: TypedQuote, line: Line) -> float:
+        """Return the area of one position, in the unit of this line."""
+        unit, own, place = line.per.area, typed.line(names.AREA_PER_POSITION), line.place.of("Per", "Value")
+        if self._space_unit.area and not own:
+            return IN_SQUARE_METRES[self._space_unit.area] / IN_SQUARE_METRES[unit]
+        area = own.value if own else self._settings.optional(AREA)
+        if area is None:
+            counted = (choice(f"No need: the stock is counted in {unit} too", "Space unit", unit),)
+            raise InputError(Issue(Message("area-per-position-needed", area=unit), place, counted, AREA))
+        given_in = (own.per.area if own else "") or self._settings.text("Area unit")
+        quotes = [typed] if own else self._table.quotes
+        if not given_in and len({other.per.area for quote in quotes for other in quote.lines} - {""}) > 1:
+            units = tuple(choice(f"{area:g} {name}", "Area unit", name) for name in (SQUARE_FEET, SQUARE_METRES))
+            raise InputError(Issue(Message("area-unit-needed"), place, units))
+        return float(area * IN_SQUARE_METRES[given_in or unit] / IN_SQUARE_METRES[unit])
+
+    def _positions(self, typed: TypedQuote, line: Line) -> float:
+        if line.per.count is Count.AREA:
+            return float(line.value / self._area_per_position(typed, line))
+        return float(line.value * (typed.value(names.STEP) if line.per.count is Count.UNIT else 1))
+
+    def _sizes(self, typed: TypedQuote, largest: float) -> list[float]:
+        line = typed.all(names.SPACE)[0]
+        step = typed.value(names.STEP) or round_step(largest, _USUAL_SIZES)
+        count = math.floor(largest / step + 1e-9)
+        if typed.line(names.STEP) and (
+            count < 1
+            or (typed.kind is Kind.HIRE and largest % step > 1e-6 and count < 2 and line.per.count is Count.POSITION)
+        ):
+            message = Message("space-below-step", space=largest, step=step)
+            raise InputError(error_at(typed, line, "Value", message))
+        if not line.is_open:
+            return [largest]
+        if count > MAX_QUOTE_SIZES:
+            message = Message("too-many-quote-sizes", count=count, limit=MAX_QUOTE_SIZES)
+            raise InputError(error_at(typed, typed.line(names.STEP), "Value", message))
+        return [step * multiple for multiple in range(1, count + 1)] or [largest]
+
+    def _turns(self, typed: TypedQuote, line: Line | None) -> float:
+        """Return how often in a month the stock at this quote is replaced."""
+        if (stay := typed.value(names.STAY)) and stay.amount:
+            return float(1 / stay.in_periods(MONTH))
+        if (turns := self._settings.optional("Stock turns")) is None:
+            why = Message("quote-needs-turns", quote=typed.name)
+            choices = tuple(choice(f"{times} times a year", "Stock turns", str(times)) for times in (4, 6, 12, 24))
+            place = line.place.of("Per", "Value") if line else typed.place
+            raise InputError(Issue(Message("stock-turns-needed", why=why), place, choices, "Stock turns"))
+        return turns / 12
+
+    def _charge(self, typed: TypedQuote, line: Line, unit_size: float) -> Charge:
+        """Convert a charge to an amount for one month, and for the whole, one position or one pallet in stock."""
+        per = line.per
+        periods = PER_YEAR[per.period] / 12 / per.periods if per.period else 1.0
+        positions = None
+        if per.count is Count.MOVED:
+            charge_type, amount = ChargeType.HANDLING, line.value / per.load * self._turns(typed, line)
+        elif typed.is_storage(line):
+            extra = _EXTRA_PERIODS[per.part_periods]
+            charge_type, amount = (
+                ChargeType.STORAGE,
+                line.value * (periods + (extra and extra * self._turns(typed, line))),
+            )
+        else:
+            charge_type = (
+                ChargeType.MINIMUM
+                if line.name == names.MINIMUM
+                else ChargeType.RECURRING
+                if per.period
+                else ChargeType.ONE_OFF
+            )
+            positions = self._positions_covered(typed, line, unit_size)
+            amount = line.value * periods / (positions or 1.0)
+        increase, years = self._increase(line)
+        return Charge(
+            line.name, charge_type, amount, positions is not None, self._when(line), line.is_rent, increase, years
+        )
+
+    def _positions_covered(self, typed: TypedQuote, line: Line, unit_size: float) -> float | None:
+        """Return how many positions a charge's amount is for, or None if it is for the whole."""
+        count = line.per.count
+        if count is Count.AREA:
+            return 1 / self._area_per_position(typed, line)
+        if count is Count.UNIT or (count is Count.WHOLE and typed.kind is Kind.HIRE):
+            return unit_size
+        return None if count is Count.WHOLE else 1.0
+
+    def _increase(self, line: Line) -> tuple[float, int]:
+        inflation = self._settings.number("Inflation")
+        if line.increase is None:
+            return 0.0 if line.is_rent or line.when.has_last_month else inflation, 1
+        rate, years = line.increase
+        if rate is None and "Inflation" not in self._settings:
+            choices = tuple(choice(f"{percent}% a year", "Inflation", f"{percent}%") for percent in (2, 3, 4))
+            message = Message("inflation-needed", name=line.name)
+            raise InputError(Issue(message, line.place.of("Increase"), choices, "Inflation"))
+        return (1 + inflation) ** years - 1 if rate is None else rate, years
+
+    def _months_of(self, typed: TypedQuote, name: str) -> int | None:
+        """Return Life or Depreciation years in months, from the quote's own line or else from the setting."""
+        if duration := typed.value(name):
+            return max(whole_months(duration), 1)
+        years = self._settings.optional(name)
+        return None if years is None else max(round(12 * years), 1)
+
+    def _required_life(self, typed: TypedQuote) -> int:
+        if (life := self._months_of(typed, names.LIFE)) is None:
+            choices = tuple(choice(f"{years} years", "Life", str(years)) for years in (20, 15, 25, 30))
+            raise InputError(Issue(Message("life-needed"), typed.place, choices, "Life"))
+        return life
+
+    def _life(self, typed: TypedQuote) -> float:
+        if not is_new_building(typed) or has_end(typed):
+            return NEVER
+        if _has_capex(typed) and not typed.line(names.VALUE_AT_END):
+            return self._required_life(typed)
+        return self._months_of(typed, names.LIFE) or NEVER
+
+    def _depreciation_months(self, typed: TypedQuote) -> int | None:
+        if typed.kind is not Kind.BUILDING and not typed.line(names.DEPRECIATION):
+            return None
+        if not self._settings.number("Tax rate") or not _has_capex(typed):
+            return 1
+        return self._months_of(typed, names.DEPRECIATION) or self._required_life(typed)
+
+
+def _has_capex(typed: TypedQuote) -> bool:
+    return any(line.is_one_off and line.value and line.when.event is not Event.REFUNDED for line in typed.charges)

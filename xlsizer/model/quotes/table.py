@@ -1,0 +1,149 @@
+"""The Quotes table as it was typed, with each cell parsed but nothing converted."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum
+from typing import Any, NamedTuple
+
+from xlsizer.core.quotes.terms import Kind, When
+from xlsizer.issues import NOWHERE, Place, RowPlace
+from xlsizer.model.names import Name
+
+KIND, SPACE, STEP, LIMIT, SIGNED = "Kind", "Space", "Step", "Limit", "Signed"
+LEAD_TIME, START, LATEST_START, TERM, END = "Lead time", "Start", "Latest start", "Term", "End"
+BREAK, NOTICE, REPLACES, GROUP, NEEDS, AFTER = "Break", "Notice to leave", "Replaces", "Group", "Needs", "After"
+RENT_FREE, MINIMUM, BANDS, STAY, VALUE_AT_END = "Rent-free", "Minimum", "Bands", "Stay", "Value at end"
+USABLE_SHARE, AREA_PER_POSITION, LIFE, DEPRECIATION = "Usable share", "Area per position", "Life", "Depreciation years"
+#: The lines with a fixed meaning. Any other line is a charge.
+FIXED_LINES = (
+    Name(KIND, "Type"),
+    Name(SPACE, "Area, Floor area, Size, Capacity, Positions, Pallet positions"),
+    Name(STEP),
+    Name(LIMIT),
+    Name(SIGNED),
+    Name(LEAD_TIME),
+    Name(START, "Start date, Earliest start, Commencement"),
+    Name(LATEST_START),
+    Name(TERM, "Lease term"),
+    Name(END, "End date, Expiry, Expiry date, Expires"),
+    Name(BREAK, "Break date, Break option, Break clause"),
+    Name(NOTICE, "Notice, Notice period"),
+    Name(REPLACES),
+    Name(GROUP),
+    Name(NEEDS),
+    Name(AFTER),
+    Name(RENT_FREE, "Rent-free period, Free rent"),
+    Name(MINIMUM, "Minimum charge, Minimum storage, Minimum storage charge, Monthly minimum, Weekly minimum"),
+    Name(BANDS),
+    Name(STAY),
+    Name(VALUE_AT_END, "Residual value"),
+    Name(USABLE_SHARE),
+    Name(AREA_PER_POSITION),
+    Name(LIFE),
+    Name(DEPRECIATION),
+)
+FIXED_NAMES = frozenset(line.name for line in FIXED_LINES)
+#: Those that a quote may have several of.
+REPEATABLE = (SPACE, BREAK, MINIMUM)
+
+
+class Count(Enum):
+    """What a charge is for each of."""
+
+    WHOLE = "the whole"
+    POSITION = "position"
+    UNIT = "unit"
+    AREA = "area"
+    #: A position if the quote has space, and otherwise a pallet that is stored.
+    PALLET = "pallet"
+    STORED = "pallet stored"
+    MOVED = "pallet in or out"
+
+
+class Per(NamedTuple):
+    count: Count = Count.WHOLE  # type: ignore[assignment]
+    area: str = ""
+    #: Empty for a one-off charge. `periods` is the 4 of "4 weeks".
+    period: str = ""
+    periods: int = 1
+    #: "whole" or "split", where part of a period is not billed pro rata.
+    part_periods: str = ""
+    #: The pallets that one handling charge covers. A charge for each way covers half as many.
+    load: float = 1.0
+
+
+class Increase(NamedTuple):
+    #: None stands for the setting Inflation.
+    rate: float | None
+    years: int = 1
+
+
+class Line(NamedTuple):
+    """One row. The type of its value depends on its name, and is a number for a charge."""
+
+    name: str
+    value: Any
+    per: Per = Per()
+    #: Its calendar months are counted from January 1970.
+    when: When = When()
+    increase: Increase | None = None
+    zone: str = ""
+    #: Whether the search chooses: "up to" on Space, or "or later" on Break.
+    is_open: bool = False
+    currency: str = ""
+    place: RowPlace = RowPlace()
+    #: The line in the words of its cells.
+    text: str = ""
+
+    @property
+    def is_charge(self) -> bool:
+        return self.name == MINIMUM or self.name not in FIXED_NAMES
+
+    @property
+    def is_rent(self) -> bool:
+        return self.is_charge and bool(re.search(r"(?i)\brents?\b", self.name))
+
+    @property
+    def is_one_off(self) -> bool:
+        return self.is_charge and not self.per.period and self.per.count is not Count.MOVED
+
+
+class TypedQuote(NamedTuple):
+    name: str
+    lines: Sequence[Line]
+    place: Place = NOWHERE
+
+    def line(self, name: str) -> Line | None:
+        return next(iter(self.all(name)), None)
+
+    def all(self, name: str) -> list[Line]:
+        return [line for line in self.lines if line.name == name]
+
+    def value(self, name: str, default: Any = None) -> Any:
+        return line.value if (line := self.line(name)) else default
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(self.value(KIND))
+
+    @property
+    def is_signed(self) -> bool:
+        return bool(self.value(SIGNED))
+
+    @property
+    def charges(self) -> list[Line]:
+        return [line for line in self.lines if line.is_charge]
+
+    def is_storage(self, line: Line) -> bool:
+        """Tell whether a line is charged on the stock that is stored."""
+        return line.per.count is Count.STORED or (line.per.count is Count.PALLET and not self.line(SPACE))
+
+    def depends_on_stock(self, line: Line) -> bool:
+        return self.is_storage(line) or line.per.count is Count.MOVED or line.when.if_used or line.name == MINIMUM
+
+
+class QuotesTable(NamedTuple):
+    quotes: Sequence[TypedQuote]
+    place: Place = NOWHERE
+    #: The sign of the currency that the settings name, or else of the first that an amount has.
+    currency: str = ""

@@ -1,0 +1,71 @@
+"""Reading the Quotes table into quotes and their lines. Every word is understood, or its cell is an error."""
+
+from xlsizer.errors import InputError
+from xlsizer.messages import Message
+from xlsizer.model.names import key
+from xlsizer.model.quotes.table import BANDS, KIND, SIGNED, Line, QuotesTable, TypedQuote
+from xlsizer.readers.cells import text_of
+from xlsizer.readers.cells.quoted import currency_of
+from xlsizer.readers.quotes.lines import LineReader, has_no_value, line_name
+from xlsizer.readers.tables.columns import name_columns
+from xlsizer.readers.tables.qualifiers import PLAIN, SHARE, column_qualifier
+from xlsizer.readers.tables.typed import TypedTable
+from xlsizer.readers.tables.unused import report_unused_columns
+
+#: A quote that has only these lines holds no figure, and is a blank block of the form.
+_WITHOUT_FIGURES = (KIND, SIGNED, BANDS, "Replaces", "Group", "Needs", "After")
+
+
+def read_quotes(table: TypedTable) -> QuotesTable:
+    """Read every quote that has a figure in it. Errors in cells go to the table's log."""
+    name_columns(table)
+    if missing := [column for column in ("Quote", "Value") if column not in table]:
+        table.stop(Message("quotes-column-missing", column=missing[0]))
+    for column in ("Value", "Per", "When", "Increase"):
+        column_qualifier(table, column, SHARE if column == "Increase" else PLAIN)
+    reader, quotes = LineReader(table), []
+    for name, rows in _blocks(table):
+        filled = [row for row in rows if not has_no_value(table.cells("Value")[row])]
+        if all(line_name(text_of(table.cells("Line")[row])) in _WITHOUT_FIGURES for row in filled):
+            continue
+        if not name:
+            table.fault(rows[0], "Quote", Message("quote-unnamed"))
+        lines = [line for row in filled if (line := _line(table, reader, row))]
+        quotes.append(TypedQuote(name, lines, table.place(rows[0], "Quote")))
+    _warn_of_hidden_rows(table)
+    report_unused_columns(table, Message("charge-on-own-line"), has_prices=True)
+    signs = (line.currency for quote in quotes for line in quote.lines if line.currency)
+    return QuotesTable(
+        quotes, table.place(-1, -1), currency_of(table.reading.settings.text("Currency")) or next(signs, "")
+    )
+
+
+def _blocks(table: TypedTable) -> list[tuple[str, list[int]]]:
+    """Group the rows by quote. A blank name means the one above, and a second Kind under a name starts a new quote."""
+    blocks: list[tuple[str, list[int]]] = []
+    latest: dict[str, list[int]] = {}
+    names, lines, rows = table.texts("Quote"), table.texts("Line"), list[int]()
+    for row, (name, line) in enumerate(zip(names, lines, strict=True)):
+        if (name, line) == (table.heading("Quote"), table.heading("Line")):
+            continue
+        if name or not blocks:
+            rows = latest.get(key(name), [])
+            if not rows or (line_name(line) == KIND and any(line_name(lines[other]) == KIND for other in rows)):
+                rows = latest[key(name)] = []
+                blocks.append((name, rows))
+        rows.append(row)
+    return blocks
+
+
+def _line(table: TypedTable, reader: LineReader, row: int) -> Line | None:
+    try:
+        return reader.line(row)
+    except InputError as error:
+        table.reading.faults += error.faults
+        return None
+
+
+def _warn_of_hidden_rows(table: TypedTable) -> None:
+    filled = table.rows[~table.cells("Value").blank()].tolist()
+    if rows := [row + 1 for row in filled if row in table.sheet.grid.hidden]:
+        table.warn(Message("hidden-rows", count=len(rows), rows=rows))

@@ -1,0 +1,128 @@
+"""Each quote read back: in the words in which it was typed, and as the ledger understood it."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from xlsizer.core.numerics import Indices
+from xlsizer.core.problem import Problem
+from xlsizer.core.quotes.payments import Account, monthly_rates, payments
+from xlsizer.core.quotes.rules import full_term, possible_starts
+from xlsizer.core.quotes.terms import NEVER, ChargeType, Deal, Quote, QuoteSet
+from xlsizer.model.quotes.table import KIND, SIGNED, TypedQuote
+from xlsizer.phrasing import all_of, amount, count, percent, rounded_space, with_currency
+
+
+def as_quoted(quote: TypedQuote) -> str:
+    return "; ".join(f"{line.name} {line.text}" for line in quote.lines if line.name not in (KIND, SIGNED))
+
+
+def status(quote: TypedQuote) -> str:
+    return f"{'signed ' if quote.is_signed else ''}{quote.kind}"
+
+
+def read_back(problem: Problem) -> list[str]:
+    """Return one sentence for each quote, with its dates, what is paid whether it is used or not, and its rates."""
+    quotes, sentences = problem.quotes, []
+    assert quotes is not None
+    for index, quote in enumerate(quotes.quotes):
+        deal = _typical_deal(quotes, index)
+        terms = [_size(problem, quotes, deal), *_dates(quotes, deal), *_links(quotes, quote)]
+        bill = "; ".join(_first_year(quotes, deal, problem.currency)) or "it costs nothing"
+        kind = f"{'a signed' if quote.is_signed else 'a'} {quote.kind}"
+        sentences.append(f"{quote.name} is {kind} {', '.join(terms)}: {bill}.")
+    return sentences
+
+
+def _typical_deal(quotes: QuoteSet, index: int) -> Deal:
+    """Return a quote at its first start and largest size; for a hire, one unit for a year."""
+    quote = quotes[index]
+    if quote.is_hire:
+        return Deal(index, quote.earliest, quote.earliest + 12, quote.sizes[0])
+    follows = None if quote.after is None else _typical_deal(quotes, quote.after).end
+    return full_term(quotes, index, None if follows is None or quote.is_signed else max(int(follows), quote.earliest))
+
+
+def _size(problem: Problem, quotes: QuoteSet, deal: Deal) -> str:
+    quote = quotes[deal.quote]
+    zone = f"{quotes.zones[quote.zone]} " if quotes.zones[quote.zone] else ""
+    if quote.is_spot:
+        return f"for {'any number of' if quote.limit == NEVER else f'up to {amount(quote.limit)}'} {zone}{problem.space_unit}"
+    if quote.is_hire:
+        return f"of up to {count(len(quote.sizes), 'unit')} of {amount(quote.sizes[0])} {zone}{problem.capacity_unit}"
+    lines = [
+        f"{'up to ' if index == 0 and len(quote.sizes) > 1 else ''}{amount(rounded_space(space.positions))} {quotes.zones[space.zone]}".strip()
+        for index, space in enumerate(quote.spaces)
+    ]
+    usable = f" ({percent(quote.usable_share)} usable)" if quote.usable_share < 1 else ""
+    return f"of {all_of(lines)} {problem.capacity_unit}{usable}".replace("-", "−") if lines else "with no space"
+
+
+def _dates(quotes: QuoteSet, deal: Deal) -> Iterator[str]:
+    quote, starts = quotes[deal.quote], possible_starts(quotes, deal.quote)
+
+    def month(number: float) -> str:
+        return quotes.calendar.month_in_full(int(number))
+
+    if not starts:
+        yield "which cannot start within the plan"
+    elif len(starts) > 1 and quote.after is None:
+        yield f"starting from {month(starts[0])}" + (f" to {month(starts[-1])}" if quote.latest < NEVER else " on")
+        yield from (
+            [f"for {'at least ' if quote.is_hire else ''}{count(int(quote.term), 'month')}"]
+            if quote.term < NEVER
+            else []
+        )
+        yield from [f"until {month(quote.end - 1)}"] if quote.end < NEVER else []
+    else:
+        yield f"from {month(deal.start)} " + (f"to {month(deal.end - 1)}" if deal.end < NEVER else "with no end")
+    for when in quote.breaks:
+        first = max(deal.start + when.first_age, when.first_month)
+        yield f"which can be left after {month(first - 1)}{'' if when.has_last_month else ' or later'}"
+
+
+def _links(quotes: QuoteSet, quote: Quote) -> list[str]:
+    links = {"in place of": quote.replaces, "only with": quote.needs, "after": quote.after}
+    return [f"{words} {quotes[index].name}" for words, index in links.items() if index is not None]
+
+
+def _first_year(quotes: QuoteSet, deal: Deal, currency: str) -> Iterator[str]:
+    quote = quotes[deal.quote]
+    first = max(deal.start + quote.rent_free_months, 0)
+    year, each = first + np.arange(12), " for each unit" if quote.is_hire else ""
+    totals = dict.fromkeys(Account, 0.0)
+    for payment in payments(quotes, deal, np.arange(int(max(min(deal.end, deal.start + 1200), first + 12)) + 1)):
+        if payment.account is Account.DEPOSIT:
+            totals[payment.account] += payment.amounts[max(deal.start, 0)] * (deal.start >= 0)
+        else:
+            totals[payment.account] += payment.amounts[
+                year if payment.account is Account.RECURRING else slice(None)
+            ].sum()
+
+    def money(value: float) -> str:
+        return with_currency(round(abs(value), 0 if abs(value) >= 1000 else 2), currency)
+
+    if recurring := totals[Account.RECURRING]:
+        period = "its first full year" if deal.end - first >= 12 else "all"
+        free = f" after {count(quote.rent_free_months, 'month')} rent-free" if quote.rent_free_months and first else ""
+        yield f"it {'costs' if recurring > 0 else 'brings in'} {money(recurring)}{each} in {period}{free}, whether used or not"
+    if one_off := totals[Account.ONE_OFF] + totals[Account.CAPEX]:
+        yield f"one-off {'costs come' if one_off > 0 else 'income comes'} to {money(one_off)}{each}"
+    if deposit := totals[Account.DEPOSIT]:
+        yield f"a deposit of {money(deposit)} is returned at the end"
+    yield from _by_use(quotes, deal, year, money)
+
+
+def _by_use(quotes: QuoteSet, deal: Deal, year: Indices, money: Callable[[float], str]) -> Iterator[str]:
+    per_pallet, charges = 0.0, [charge for charge in quotes[deal.quote].charges if charge.depends_on_stock]
+    for charge in charges:
+        yearly = float(monthly_rates(quotes, deal, charge, year).sum())
+        if charge.type is ChargeType.MINIMUM:
+            yield f"storage comes to at least {money(charge.amount)} a month{' if used' if charge.when.if_used else ''}"
+        elif charge.type is ChargeType.RECURRING:
+            yield f"{charge.name} is {money(charge.amount * (deal.size if charge.is_per_position else 1))} a month if used"
+        elif not (charge.when.band or (0,))[0]:
+            per_pallet += yearly
+    if per_pallet:
+        band = " in the first band" if any(charge.when.band for charge in charges) else ""
+        yield f"one pallet of stock there costs {money(per_pallet)} in its first full year{band}, with any handling"
