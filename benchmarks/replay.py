@@ -14,8 +14,9 @@ from xlsizer.core.forecast import monthly_history, monthly_means
 from xlsizer.core.horizon import Money
 from xlsizer.core.numerics import Floats
 from xlsizer.core.plan import waiting
+from xlsizer.core.plan.actions import Risk
 from xlsizer.core.plan.planner import Planner, Schedule
-from xlsizer.core.plan.risk import Risk, first_step_alone, risk_of
+from xlsizer.core.plan.risk import first_step_alone, risk_of
 from xlsizer.core.plan.stock import by_year
 from xlsizer.core.problem import FORECAST, Building, Problem
 from xlsizer.core.rate_card import MONTH, YEAR, QuotedTier, Rate, RateCard

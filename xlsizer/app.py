@@ -39,12 +39,17 @@ class Actions:
         if (stock := in_own_process("import")) is None:
             return "Cancelled. Nothing was written."
         path = free_workbook("Warehouse plan" if is_plan else "Warehouse sizing")
-        new_workbook.write_workbook(path, new_workbook.starter_with(stock, new_workbook.PLAN if is_plan else ""))
+        new_workbook.write_workbook(path, new_workbook.starter_with(stock, new_workbook.QUOTES if is_plan else ""))
         self.book = path
         return (
             f"{stock.sentence}\n\nYour workbook is {path}.{show(path)} Put in your quotes and your building, save it, "
             "and press Size a workbook."
         )
+
+    def example(self, progress: Progress) -> str:
+        self.book = path = free_workbook("Warehouse plan example")
+        result = jobs.quotes_demo(path, progress)
+        return f"{result.advice}\n\nThe example is {path}, with its made-up quotes and its report.{show(path)}"
 
     def size(self, book: Path, progress: Progress) -> str:
         self.book, report = book, jobs.report_path(book)

@@ -7,6 +7,7 @@ from xlsizer.errors import InputError, OutputError
 from xlsizer.loaders.workbook import read_workbook
 from xlsizer.model import schema
 from xlsizer.model.settings import Pairs
+from xlsizer.new_workbook import quotes_example
 from xlsizer.output import read_existing, require_suffix, write_whole
 from xlsizer.progress import Progress, no_progress
 from xlsizer.readers.formats import FileBook, open_book, read_bytes
@@ -61,6 +62,18 @@ def demo(report_to: Path) -> Findings:
     check_report_target(report_to)
     result = findings(read_workbook(FileBook(template("starter"), "The paper's example")))
     write_whole(report_to, report(result).data)
+    return result
+
+
+def quotes_demo(target: Path, progress: Progress = no_progress) -> Findings:
+    """Write the filled-in example of the Quotes form, with its report in the same workbook."""
+    from xlsizer.writeback import Host
+
+    check_report_target(target)
+    data = quotes_example()
+    source = FileBook(data, target.name)
+    result, host = findings(read_workbook(source), progress), Host(data, source)
+    write_whole(target, host.with_report(report(result, host.destination)))
     return result
 
 

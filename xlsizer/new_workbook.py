@@ -1,15 +1,20 @@
 """New workbooks to fill in: a starter as it is, or with imported stock in place of its example."""
 
 from copy import copy
+from datetime import date, timedelta
 from io import BytesIO
 from itertools import count
 from pathlib import Path
 
-from openpyxl import load_workbook
+from openpyxl import Workbook, load_workbook
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.table import TableColumn
 from openpyxl.worksheet.worksheet import Worksheet
 
+from xlsizer.core import examples
+from xlsizer.core.horizon import first_day, month_number
+from xlsizer.model import schema
+from xlsizer.model.fields import PLAN_START
 from xlsizer.model.settings import Pairs
 from xlsizer.output import require_suffix, temporary_files, write_new
 from xlsizer.readers.cells import column_letters
@@ -19,7 +24,7 @@ from xlsizer.report.page import put_text
 from xlsizer.stock_import import Imported
 from xlsizer.templates import template
 
-ITEMS, HISTORY, PLAN = "starter", "starter-history", "starter-plan"
+ITEMS, HISTORY, PLAN, QUOTES = "starter", "starter-history", "starter-plan", "quote-form"
 #: The sheet that says where imported stock came from.
 RECORD = "Imported from"
 #: The sheet and the Excel table that hold each kind of stock. Excel keeps the sheet name History for itself.
@@ -31,28 +36,73 @@ def write_workbook(path: Path, data: bytes) -> None:
     write_new(path, data)
 
 
+def _opened(starter: str) -> Workbook:
+    book = load_workbook(BytesIO(template(starter)))
+    if starter == QUOTES:
+        _set(book, PLAN_START, first_day(month_number(date.today()) + 1))
+    return book
+
+
+def _set(book: Workbook, setting: str, value: float | str | date) -> None:
+    next(row[1] for row in book["Settings"].iter_rows() if row[0].value == setting).value = value
+
+
+def _saved(book: Workbook) -> bytes:
+    saved = BytesIO()
+    with temporary_files():
+        book.save(saved)
+    return saved.getvalue()
+
+
+def new_starter(starter: str) -> bytes:
+    """Return a starter as it is. The Quotes form gets next month as its Plan start."""
+    return _saved(_opened(starter)) if starter == QUOTES else template(starter)
+
+
+def quotes_example() -> bytes:
+    """Return the Quotes form filled in with made-up figures, whose history ends with last month."""
+    book, this_month = _opened(QUOTES), month_number(date.today())
+    block = ""
+    for name, line, value in book["Quotes"].iter_rows(min_row=3, max_col=3):
+        if name.value:
+            block = str(name.value)
+            name.value = examples.QUOTE_NAMES.get(block, block)
+        if (figure := examples.QUOTES.get(block, {}).get(str(line.value))) is not None:
+            is_date = line.value == "Start"
+            value.value = first_day(this_month + 1 + int(figure)) if is_date else figure
+            value.number_format = "d mmm yyyy" if is_date else "#,##0.00" if isinstance(figure, float) else "#,##0"
+    for setting, figure in examples.QUOTE_SETTINGS.items():
+        _set(book, setting, figure)
+    stock = [level for _, level in examples.growing_stock()]
+    dates = [first_day(this_month - back) - timedelta(1) for back in reversed(range(len(stock)))]
+    _fill(book["Stock history"], "History", Imported(schema.HISTORY, {"Date": dates, "Stock": stock}, "", []))
+    return _saved(book)
+
+
 def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = False) -> bytes:
     title, name = PLACES[stock.kind.name]
-    book = load_workbook(BytesIO(template(starter or (ITEMS if name == "Items" else HISTORY))))
-    if title not in book:  # The plan starter, with items in place of its history.
+    book = _opened(starter or (ITEMS if name == "Items" else HISTORY))
+    if title not in book:  # A starter for plans, with items in place of its history.
         book["Stock history"].title = title
         book[title].tables[name] = book[title].tables.pop("History")
         book[title].tables[name].name = book[title].tables[name].displayName = name
     if dates_from_1904:
         book.epoch = CALENDAR_MAC_1904
     _fill(book[title], name, stock)
+    if starter != QUOTES:
+        _clear_examples(book, title)
+    _put_settings(book["Settings"], stock.settings)
+    if stock.record:
+        _note_origin(add_sheet(book, RECORD, (30, 110)), stock.record)
+    return _saved(book)
+
+
+def _clear_examples(book: Workbook, title: str) -> None:
     book["Start here"]["A2"] = f"The stock on {title} is yours, as imported. The prices are an example: replace them."
     book["Start here"]["A3"] = "1. Your stock is in. Cream cells are yours to change; type under a table to add a row."
     for made_up in (book[name] for name in ("Offers", "Outlook") if name in book):
         for cell in made_up[made_up.tables[made_up.title].ref][1]:
             cell.value = None
-    _put_settings(book["Settings"], stock.settings)
-    if stock.record:
-        _note_origin(add_sheet(book, RECORD, (30, 110)), stock.record)
-    saved = BytesIO()
-    with temporary_files():
-        book.save(saved)
-    return saved.getvalue()
 
 
 def _note_origin(sheet: Worksheet, record: Pairs) -> None:

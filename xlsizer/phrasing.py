@@ -33,6 +33,11 @@ def percent(share: float) -> str:
     return f"{share * 100:.{decimals}f}".rstrip("0").rstrip(".") + "%"
 
 
+def signed_percent(share: float) -> str:
+    """Format a rate of change, such as +2.9% or −3.1%."""
+    return f"{share:+.1%}".replace("-", "−")
+
+
 def count(number: int, noun: str) -> str:
     """Format a count with its noun, such as 1 row or 2,279 rows."""
     if number == 1:

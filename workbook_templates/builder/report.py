@@ -21,7 +21,7 @@ _WIDTHS = {
     ownership.INPUTS: (30, 26, 16, 14, 34),
     ownership.PAPER: (10, *[16] * 8),
     ownership.DEMAND: (19,) * 5,
-    ownership.BATCH: (38, *[15] * 5, 30, 64),
+    ownership.BATCH: (38, *[13] * 9, 30, 64),
 }
 _PORTRAIT = (ownership.PLAN, ownership.DELIVERIES, ownership.INPUTS, ownership.DEMAND)
 

@@ -58,7 +58,7 @@ def items_starter() -> Workbook:
     demand = paper.geometric_demand(paper.ITEM_COUNT, paper.TOTAL_DEMAND, paper.EXAMPLE_SKEW).tolist()
     rows = [(f"Item {number:03}", value, paper.COST_RATIO) for number, value in enumerate(demand, 1)]
     columns = {"Item": styles.INPUT_CODE, "Demand": styles.INPUT_NUMBER, "Cost ratio": styles.INPUT_NUMBER}
-    _table(book, "Items", "Items", columns, rows, notes.ITEMS)
+    add_table(book, "Items", "Items", columns, rows, notes.ITEMS)
     return _with_the_papers_prices(book)
 
 
@@ -66,20 +66,20 @@ def history_starter() -> Workbook:
     book = _welcome("made up, to show a seasonal pattern", "Stock history", notes.SIZE_STEPS)
     # Excel keeps the sheet name History for itself.
     columns = {"Date": styles.INPUT_DATE, "Item": styles.INPUT_CODE, "Stock": styles.INPUT_WHOLE}
-    _table(book, "Stock history", "History", columns, examples.seasonal_stock(), notes.HISTORY)
+    add_table(book, "Stock history", "History", columns, examples.seasonal_stock(), notes.HISTORY)
     return _with_the_papers_prices(book)
 
 
 def plan_starter() -> Workbook:
     book = _welcome("made up, to show a warehouse that is being outgrown", "Stock history", notes.PLAN_STEPS)
     columns = {"Date": styles.INPUT_DATE, "Stock": styles.INPUT_WHOLE}
-    _table(book, "Stock history", "History", columns, examples.growing_stock(), notes.HISTORY)
+    add_table(book, "Stock history", "History", columns, examples.growing_stock(), notes.HISTORY)
     yearly = _prices("Fixed cost (per year)", "Unit cost (per year)", "Build cost", "Build cost per unit")
-    _table(book, "Owned tiers", "Owned_tiers", _LIMITS | yearly, examples.BUILDER, notes.BUILDER)
+    add_table(book, "Owned tiers", "Owned_tiers", _LIMITS | yearly, examples.BUILDER, notes.BUILDER)
     monthly = _prices("Fixed cost (per month)", "Unit cost (per month)")
-    _table(book, "Leased tiers", "Leased_tiers", _LIMITS | monthly, examples.SPOT, notes.SPOT)
+    add_table(book, "Leased tiers", "Leased_tiers", _LIMITS | monthly, examples.SPOT, notes.SPOT)
     columns = {"Name": styles.INPUT, **monthly, "Term": styles.INPUT_WHOLE}
-    _table(book, "Contracts", "Contracts", columns, examples.CONTRACTS, notes.CONTRACTS)
+    add_table(book, "Contracts", "Contracts", columns, examples.CONTRACTS, notes.CONTRACTS)
     columns = {"Name": styles.INPUT, "Positions": styles.INPUT_WHOLE, "Cost (per year)": styles.INPUT_WHOLE}
     columns |= {
         "Up-front cost": styles.INPUT_WHOLE,
@@ -87,11 +87,11 @@ def plan_starter() -> Workbook:
         "Earliest": styles.INPUT_VALUE,
         "Signed": styles.INPUT,
     }
-    _table(book, "Offers", "Offers", columns, [(*offer, None, None) for offer in examples.OFFERS], notes.OFFERS)
+    add_table(book, "Offers", "Offers", columns, [(*offer, None, None) for offer in examples.OFFERS], notes.OFFERS)
     columns = {"Year": styles.INPUT_VALUE, "Stock": styles.INPUT_WHOLE, "Growth": styles.INPUT_PERCENT}
     columns |= {"Change": styles.INPUT_WHOLE, "Note": styles.INPUT}
     rows = [(year, None, None, change, note) for year, change, note in examples.OUTLOOK]
-    _table(book, "Outlook", "Outlook", columns, rows, notes.OUTLOOK)
+    add_table(book, "Outlook", "Outlook", columns, rows, notes.OUTLOOK)
     _settings(book, _PLAN_SETTINGS, {fields.ALPHA0: notes.PLAN_ALPHA0})
     _other_settings(book, _PLAN_SETTINGS)
     return book
@@ -104,12 +104,12 @@ def _prices(*headings: str) -> dict[str, styles.Style]:
 def _with_the_papers_prices(book: Workbook) -> Workbook:
     columns = _LIMITS | _prices("Fixed cost", "Unit cost")
     note = notes.TIERS.format(what="owned space", limit="the most that the site can hold")
-    _table(book, "Owned tiers", "Owned_tiers", columns, _open_ended(paper.OWNED), note)
+    add_table(book, "Owned tiers", "Owned_tiers", columns, _open_ended(paper.OWNED), note)
     note = notes.TIERS.format(what="leased space", limit="the largest lease that you can get")
-    _table(book, "Leased tiers", "Leased_tiers", columns, _open_ended(paper.LEASED), note)
+    add_table(book, "Leased tiers", "Leased_tiers", columns, _open_ended(paper.LEASED), note)
     _settings(book, _ONE_SIZE_SETTINGS, {})
     columns = {"Scenario": styles.INPUT, fields.ALPHA0: styles.INPUT_PERCENT, "Stock multiplier": styles.INPUT_NUMBER}
-    _table(book, "Scenarios", "Scenarios", columns, [("Stricter service", 0.05, None)], notes.SCENARIOS)
+    add_table(book, "Scenarios", "Scenarios", columns, [("Stricter service", 0.05, None)], notes.SCENARIOS)
     _other_settings(book, _ONE_SIZE_SETTINGS)
     return book
 
@@ -133,7 +133,7 @@ def _welcome(origin: str, stock: str, steps: Sequence[str]) -> Workbook:
     return book
 
 
-def _table(book: Workbook, title: str, name: str, columns: dict[str, styles.Style], rows: Rows, note: str) -> None:
+def add_table(book: Workbook, title: str, name: str, columns: dict[str, styles.Style], rows: Rows, note: str) -> None:
     sheet = add_sheet(
         book,
         title,
@@ -141,11 +141,11 @@ def _table(book: Workbook, title: str, name: str, columns: dict[str, styles.Styl
         portrait=len(rows) > 20,
     )
     sheet.print_title_rows = "1:1"
-    _fill(sheet, name, columns, rows)
+    fill_table(sheet, name, columns, rows)
     for index, style in enumerate(columns.values()):
         cells = f"{column_letters(index)}2:{column_letters(index)}{_LAST_ROW}"
         if style.align == "right" and title not in ("Offers", "Outlook"):  # Those take negative figures too.
-            _validate(sheet, cells, fields.PROBABILITY if style is styles.INPUT_PERCENT else fields.NOT_NEGATIVE)
+            validate(sheet, cells, fields.PROBABILITY if style is styles.INPUT_PERCENT else fields.NOT_NEGATIVE)
             if title.endswith(("tiers", "Contracts")):  # A price may be typed as quoted, such as $14/pallet/month.
                 rule = sheet.data_validations.dataValidation[-1]
                 rule.errorStyle, rule.error = (
@@ -160,7 +160,7 @@ def _table(book: Workbook, title: str, name: str, columns: dict[str, styles.Styl
     cell.alignment = Alignment("left", "center", wrap_text=True, indent=1)
 
 
-def _fill(sheet: Worksheet, name: str, columns: dict[str, styles.Style], rows: Rows) -> None:
+def fill_table(sheet: Worksheet, name: str, columns: dict[str, styles.Style], rows: Rows) -> None:
     for column, (heading, style) in enumerate(columns.items(), 1):
         sheet.cell(1, column, heading).style = (styles.HEAD_RIGHT if style.align == "right" else styles.HEAD).title
         for row, values in enumerate(rows, 2):
@@ -186,10 +186,12 @@ def _settings(book: Workbook, shown: Mapping[str, float | str | None], helps: Ma
     settings = [fields.BY_NAME[name] for name in shown]
     rows: Rows = [(setting.name, shown[setting.name], helps.get(setting.name, setting.help)) for setting in settings]
     rows = [*rows, *[(None, None, None)] * (_SPARE_ROWS - 1), (None, None, notes.SPARE)]
-    _fill(sheet, "Settings", {"Setting": styles.TEXT, "Value": styles.INPUT_VALUE, "What it means": styles.NOTE}, rows)
+    fill_table(
+        sheet, "Settings", {"Setting": styles.TEXT, "Value": styles.INPUT_VALUE, "What it means": styles.NOTE}, rows
+    )
     for row, setting in enumerate(settings, 2):
         if setting.kind != fields.TEXT and setting.name != "Lead time":  # That may be typed in months.
-            _validate(sheet, f"B{row}", setting.kind, setting.choices)
+            validate(sheet, f"B{row}", setting.kind, setting.choices)
         if setting.kind in fields.PERCENTS:
             sheet.cell(row, 2).style = styles.INPUT_PERCENT.title
         elif setting.name.endswith("capacity"):
@@ -215,7 +217,7 @@ def _other_settings(book: Workbook, shown: Collection[str]) -> None:
     sheet.freeze_panes = "A2"
 
 
-def _validate(sheet: Worksheet, cells: str, kind: str, choices: Sequence[str] = ()) -> None:
+def validate(sheet: Worksheet, cells: str, kind: str, choices: Sequence[str] = ()) -> None:
     if choices:
         rule = DataValidation("list", formula1=f'"{",".join(choices)}"', error=f"Choose one of: {', '.join(choices)}.")
     elif kind in fields.PERCENTS:

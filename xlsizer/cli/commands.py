@@ -35,22 +35,32 @@ def demo(options: argparse.Namespace) -> None:
     from xlsizer import jobs
     from xlsizer.report.terminal import summary
 
-    print(f"{summary(jobs.demo(options.output))}\n\nReport: {options.output}")
+    target = options.output or Path("xlsizer-example.xlsx" if options.quotes else "xlsizer-demo.xlsx")
+    with progress_bar() as progress:
+        result = jobs.quotes_demo(target, progress) if options.quotes else jobs.demo(target)
+    print(f"{summary(result)}\n\nReport: {target}")
 
 
 def new(options: argparse.Namespace) -> None:
     from xlsizer import new_workbook
     from xlsizer.output import check_new
-    from xlsizer.templates import template
 
     check_new(options.output)
     if options.sources:
         stock = _imported_by_questions(options.sources, options.set, options.arguments)
         _write_imported(stock, options, with_formulas=options.formulas)
         return
-    starter = new_workbook.PLAN if options.plan else new_workbook.HISTORY if options.history else new_workbook.ITEMS
+    starter = _plan_starter(options) or (new_workbook.HISTORY if options.history else new_workbook.ITEMS)
     table = "Items" if starter == new_workbook.ITEMS else "History"
-    _write_new(template(starter), options.output, "Fill in its cream cells", table if options.formulas else "")
+    _write_new(
+        new_workbook.new_starter(starter), options.output, "Fill in its cream cells", table if options.formulas else ""
+    )
+
+
+def _plan_starter(options: argparse.Namespace) -> str:
+    from xlsizer import new_workbook
+
+    return new_workbook.QUOTES if options.quotes else new_workbook.PLAN if options.plan else ""
 
 
 def import_stock(options: argparse.Namespace) -> int:
@@ -68,7 +78,14 @@ def import_stock(options: argparse.Namespace) -> int:
         stock = import_window(options.sources)
     except NoWindow as obstacle:
         print(obstacle, "Without one, xlsizer new --from takes the answers as options.", file=sys.stderr)
-        same = ["new", str(options.output), *["--plan"] * options.plan, "--from", *map(str, options.sources)]
+        same = [
+            "new",
+            str(options.output),
+            *["--plan"] * options.plan,
+            *["--quotes"] * options.quotes,
+            "--from",
+            *map(str, options.sources),
+        ]
         stock = add_import_settings(_imported_by_questions(options.sources, [], same), options.sources, [])
     if stock is None:
         print("Cancelled. Nothing was written.", file=sys.stderr)
@@ -89,12 +106,10 @@ def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_form
     from xlsizer import new_workbook
 
     print(stock.sentence, *(f"Warning: {warning}" for warning in stock.warnings), sep="\n")
-    data = new_workbook.starter_with(stock, new_workbook.PLAN if options.plan else "")
-    advice = (
-        "Put your quotes in its tiers, and your building in its Settings"
-        if options.plan
-        else "Put your prices in its tiers"
-    )
+    data = new_workbook.starter_with(stock, _plan_starter(options))
+    advice = "Put your prices in its tiers" + ", and your building in its Settings" * options.plan
+    if options.quotes:
+        advice = "Fill in its Quotes sheet"
     _write_new(data, options.output, advice, stock.kind.name if with_formulas else "")
 
 

@@ -55,7 +55,7 @@ class Formula(NamedTuple):
         return f"{self.name}({', '.join(listed)})"
 
 
-_PRICED = "{stock},Owned_tiers[#All],Leased_tiers[#All]"
+_PRICED = "{stock},{tiers}"
 _ONE_SIZE = f"{_PRICED},,Settings[#All]"
 _ALL = _ONE_SIZE + "{for_plans}"
 _CAPACITIES = "{{1300,1400,1500}}"

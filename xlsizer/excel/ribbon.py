@@ -27,7 +27,7 @@ from xlsizer.messages import Message
 from xlsizer.model.convert import to_problem
 from xlsizer.model.settings import Pairs
 from xlsizer.model.summary import ValidatedInput
-from xlsizer.new_workbook import ITEMS, PLACES, PLAN, starter_with, write_workbook
+from xlsizer.new_workbook import ITEMS, PLACES, QUOTES, new_starter, starter_with, write_workbook
 from xlsizer.output import free_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
@@ -38,7 +38,6 @@ from xlsizer.report.page import plain
 from xlsizer.report.quote_sentences import read_back
 from xlsizer.report.workbook import report
 from xlsizer.stock_import import Imported, add_import_settings, import_files
-from xlsizer.templates import template
 
 #: VBA's message box cuts off what is longer.
 _LONGEST_MESSAGE = 1000
@@ -127,7 +126,7 @@ def _keep(book: Any, answers: Pairs) -> None:
 def _new(starter: str, name: str, job: Job) -> str:
     def make(place: Place) -> Path:
         path = free_workbook(name, [other.name for other in place.app.books])
-        write_workbook(path, template(starter))
+        write_workbook(path, new_starter(starter))
         place.app.books.open(path)
         return path
 
@@ -238,7 +237,7 @@ def _help(job: Job) -> str:
 
 BUTTONS: dict[str, Callable[[Job], str]] = {
     "new": partial(_new, ITEMS, "Warehouse sizing"),
-    "plan": partial(_new, PLAN, "Warehouse plan"),
+    "plan": partial(_new, QUOTES, "Warehouse plan"),
     "import": _import,
     "check": _check,
     "size": _size,

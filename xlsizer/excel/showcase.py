@@ -45,8 +45,13 @@ def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
     # In a file, Excel takes a table's bare name for an undefined one.
     stock, for_plans = f"{stock_table}[#All]", ",Contracts[#All],Outlook[#All],Offers[#All]" * ("Contracts" in book)
     row = 4
+    tiers = "Owned_tiers[#All],Leased_tiers[#All]"
+    if "Quotes" in book:
+        tiers, for_plans = ",", ",,Outlook[#All],,Quotes!$A$2:$H$1000"
     for formula in FORMULAS:
-        text = f"={formula.name}({formula.example.format(stock=stock, few=few, for_plans=for_plans)})"
+        if "Quotes" in book and "{for_plans}" not in formula.example:
+            continue
+        text = f"={formula.name}({formula.example.format(stock=stock, tiers=tiers, few=few, for_plans=for_plans)})"
         line(row, formula.description, styles.HEAD)
         line(row + 1, text, styles.SMALL)
         sheet[f"A{row + 2}"] = ArrayFormula(f"A{row + 2}", text)

@@ -1,4 +1,4 @@
-"""The window that the Start menu opens: three buttons, and what came of the last one."""
+"""The window that the Start menu opens: four buttons, and what came of the last one."""
 
 import tkinter as tk
 from collections.abc import Callable
@@ -19,6 +19,7 @@ class Actions(Protocol):
 
     def start(self, is_plan: bool) -> str: ...
     def size(self, book: Path, progress: Progress) -> str: ...
+    def example(self, progress: Progress) -> str: ...
     def check(self) -> str: ...
 
 
@@ -30,7 +31,7 @@ class Home:
         body = ttk.Frame(root, padding=2 * gap)
         body.pack(fill="both", expand=True)
         body.columnconfigure(1, weight=1)
-        body.rowconfigure(4, weight=1)
+        body.rowconfigure(5, weight=1)
         ttk.Style(root).configure("TRadiobutton", font=theme.BODY)
         kinds = ttk.Frame(body)
         for text, value in (("To plan the years ahead", True), ("To find one size", False)):
@@ -39,6 +40,11 @@ class Home:
             ("Start from an export…", self._start, kinds),
             ("Size a workbook…", self._size, ttk.Label(body, text="Save it first. The report opens beside it.")),
             ("Check the add-in", self._check, ttk.Label(body, text="Your open workbooks are not touched.")),
+            (
+                "Show an example",
+                self._example,
+                ttk.Label(body, text="Made-up quotes, with the advice that they lead to."),
+            ),
         )
         self.buttons = [ttk.Button(body, text=text, width=22, command=command) for text, command, _ in rows]
         for row, (button, (_, _, beside)) in enumerate(zip(self.buttons, rows, strict=True)):
@@ -47,16 +53,16 @@ class Home:
             beside.grid(row=row, column=1, columnspan=2, sticky="w", padx=(2 * gap, 0), pady=(0, gap))
         self.buttons[0].configure(style="Accent.TButton")
         self._progress = ttk.Label(body, style="Hint.TLabel")
-        self._progress.grid(row=3, column=0, columnspan=3, sticky="w")
+        self._progress.grid(row=4, column=0, columnspan=3, sticky="w")
         self.words = tk.Text(body, wrap="word", width=1, height=1, font=theme.BODY, relief="flat", takefocus=False)
         bar = ttk.Scrollbar(body, command=self.words.yview)
         self.words.configure(padx=gap, pady=gap, highlightthickness=0, background=theme.BAND, yscrollcommand=bar.set)
-        self.words.grid(row=4, column=0, columnspan=2, sticky="nsew")
-        bar.grid(row=4, column=2, sticky="ns")
+        self.words.grid(row=5, column=0, columnspan=2, sticky="nsew")
+        bar.grid(row=5, column=2, sticky="ns")
         self._say(_WELCOME)
         root.bind("<Escape>", lambda _: self.close())
         root.protocol("WM_DELETE_WINDOW", self.close)
-        theme.show(root, 680, 420)
+        theme.show(root, 680, 460)
         self.buttons[0].focus_force()
 
     def close(self) -> None:
@@ -89,6 +95,9 @@ class Home:
             parent=self._root, title="Pick the workbook", filetypes=_WORKBOOKS, initialdir=folder, initialfile=name
         ):
             self._run(lambda: self._actions.size(Path(picked), self.worker.report))
+
+    def _example(self) -> None:
+        self._run(lambda: self._actions.example(self.worker.report))
 
     def _check(self) -> None:
         self._run(self._actions.check)

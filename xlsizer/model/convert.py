@@ -72,7 +72,7 @@ def to_problem(case: Case) -> ValidatedInput:
         settings=case.settings.listed(),
         conversions=main.conversions,
         typed_quotes=case.quotes.quotes if case.quotes else (),
-        site=case.settings.text("Site"),
+        site=case.settings.text("Site name") or case.settings.text("Site"),
         workbook=case.workbook,
         wants_live=case.settings.text("Live") == YES,
     )
@@ -175,6 +175,9 @@ def _stock_from_outlook(case: Case, terms: PriceConverter) -> Stock | None:
 def _date_warnings(stock: Stock, problem: Problem) -> Iterable[Issue]:
     """Warn if a forecast or a plan starts from a history that does not end about now."""
     looks_ahead = problem.model == FORECAST or (problem.model == HISTORY and problem.horizon)
+    if problem.horizon and (gap := problem.horizon.calendar.gap) and stock.has_real_years:
+        message = Message("history-long-before-plan", months=gap)
+        return [warning(message)] if gap > 6 else []
     if looks_ahead and stock.history and stock.history.calendar and stock.has_real_years and not stock.is_example:
         return history_checks.date_warnings(stock.history, date.today())
     return ()

@@ -148,6 +148,9 @@ GROUPS = {
             NO,
         ),
         Setting("Currency", "", TEXT, "A label only.", ""),
+        Setting(
+            "Site name", "", TEXT, "A label for a plan's first page. Blank: the workbook's name.", is_for_cells=True
+        ),
     ),
     "Building": (
         Setting(

@@ -57,11 +57,26 @@ def example_rows(case: Case) -> list[Place]:
     rows = [row for table in case.price_tables().values() for row in table.rows]
     places = [row.place.start for row in rows if any(_is_left_from(row, tier) for tier in tiers)]
     places += [row.place.start for row in rows if (row.name, *_amounts(row)) in [tuple(filter(None, n)) for n in named]]
+    return [*places, *_example_outlook_rows(case.outlook), *_example_quote_rows(case)]
+
+
+def _example_outlook_rows(outlook: OutlookTable | None) -> list[Place]:
     changes = [row[:2] for row in examples.OUTLOOK]
-    for row in case.outlook.rows if case.outlook else ():
-        if row.year and row.change and (row.year.number, row.change.value) in changes:
-            places.append(row.place)
-    return places
+    rows = outlook.rows if outlook else ()
+    return [row.place for row in rows if row.year and row.change and (row.year.number, row.change.value) in changes]
+
+
+def _example_quote_rows(case: Case) -> list[Place]:
+    """Return the lines that have the example's figures, in a workbook that still has its site name or a whole quote."""
+    quotes, places, is_from_example = case.quotes.quotes if case.quotes else (), [], False
+    for block, figures in examples.QUOTES.items():
+        numbers = {(name, value) for name, value in figures.items() if not isinstance(value, str) and name != "Start"}
+        for quote in (quote for quote in quotes if quote.name == examples.QUOTE_NAMES.get(block, block)):
+            left = [line.place.start for line in quote.lines if (line.name, line.value) in numbers]
+            places += left
+            is_from_example |= len(left) == len(numbers) > 3
+    is_named_so = case.settings.text("Site name") == examples.QUOTE_SETTINGS["Site name"]
+    return places if is_from_example or is_named_so else []
 
 
 def _amounts(row: PriceRow) -> tuple[float, ...]:

@@ -141,7 +141,8 @@ def _what_it_saves(plan: Plan) -> str:
         why = ", which would miss the service level" if plan.problem.alpha0 < 1 else " on today's forecast"
         sentence = f"{name} {verb.replace('save', 'cost')} {saving} more than carrying on{why}."
     if plan.risk:
-        sentence += f" {LIKELY_RANGE}: {likely_range(plan, plan.risk.saving_range)}. Chance of a loss: {chance(plan.risk.chance_of_loss)}."
+        sentence += f" {LIKELY_RANGE}: {likely_range(plan, plan.risk.saving_range)}."
+        sentence += f" Chance of a loss: {chance(plan.risk.chance_of_loss)}."
     return sentence
 
 

@@ -2,16 +2,12 @@
 
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.plan.actions import Switch
-from xlsizer.core.plan.switching import CHEAPER, DEARER, GROWTH_MOVES
+from xlsizer.core.plan.switching import DEARER, GROWTH_MOVES
 from xlsizer.model.summary import InputSummary
-from xlsizer.phrasing import amount, count, percent, roughly
+from xlsizer.phrasing import amount, count, percent, roughly, signed_percent
 from xlsizer.report.plan_advice import plan_money, signed_offers
 from xlsizer.report.plan_steps import option_steps
 from xlsizer.report.sentences import area, assumptions
-
-
-def _signed_percent(share: float) -> str:
-    return f"{share:+.1%}".replace("-", "−")
 
 
 def what_would_change(study: PlanStudy, account: InputSummary) -> str:
@@ -31,24 +27,26 @@ def what_would_change(study: PlanStudy, account: InputSummary) -> str:
 def _by_growth(study: PlanStudy, switch: Switch) -> str:
     assumed, outlook = study.plan.growth, study.problem.outlook
     if switch.growth is None:
-        return f"Growth: no rate within {GROWTH_MOVES[-1] * 100:.0f} points of the assumed one makes it the cheaper."
+        return f"Growth: no rate within {GROWTH_MOVES[-1] * 100:.0f} points of the assumed one makes it win."
     side = "above" if switch.growth > assumed else "below"
     if outlook and outlook.has_figures:
-        return f"Growth: it is the cheaper if stock grows {abs(switch.growth - assumed):.1%} a year or more {side} your Outlook."
-    return f"Growth: it is the cheaper if stock growth is {side} {_signed_percent(switch.growth)} a year. The plan assumes {_signed_percent(assumed)}."
+        return f"Growth: it wins if stock grows at least {abs(switch.growth - assumed):.1%} a year {side} your Outlook."
+    rate, usual = signed_percent(switch.growth), signed_percent(assumed)
+    return f"Growth: it wins if stock growth is {side} {rate} a year. The plan assumes {usual}."
 
 
 def _by_price(switch: Switch, account: InputSummary) -> str:
     price = f"the {switch.line} of {switch.quote}" if switch.line else f"the price of {switch.quote or 'an extension'}"
     if (factor := switch.price_factor) is None:
-        return f"Price: that does not change, whether {price} is {CHEAPER[-1]:g} or {DEARER[-1]:g} times as high."
+        return f"Price: it does not win even if {price} is nothing, or {DEARER[-1]:g} times as high."
     lines = [line for quote in account.typed_quotes if quote.name == switch.quote for line in quote.all(switch.line)]
     figures = (
         f" ({amount(roughly(abs(lines[0].value) * factor, 4))} in place of {amount(abs(lines[0].value))})"
         if len(lines) == 1
         else ""
     )
-    return f"Price: it is the cheaper if {price} is more than {abs(factor - 1):.1%} {'higher' if factor > 1 else 'lower'}{figures}."
+    change = f"{abs(factor - 1):.1%} {'higher' if factor > 1 else 'lower'}"
+    return f"Price: it wins if {price} is more than {change}{figures}."
 
 
 def about_stock(study: PlanStudy) -> str:

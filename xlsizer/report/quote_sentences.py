@@ -6,7 +6,7 @@ import numpy as np
 
 from xlsizer.core.numerics import Indices
 from xlsizer.core.problem import Problem
-from xlsizer.core.quotes.payments import Account, monthly_rates, payments
+from xlsizer.core.quotes.payments import Account, monthly_rates, payments, price
 from xlsizer.core.quotes.rules import full_term, possible_starts
 from xlsizer.core.quotes.terms import NEVER, ChargeType, Deal, Quote, QuoteSet
 from xlsizer.model.quotes.table import KIND, SIGNED, TypedQuote
@@ -47,13 +47,13 @@ def _size(problem: Problem, quotes: QuoteSet, deal: Deal) -> str:
     quote = quotes[deal.quote]
     zone = f"{quotes.zones[quote.zone]} " if quotes.zones[quote.zone] else ""
     if quote.is_spot:
-        return f"for {'any number of' if quote.limit == NEVER else f'up to {amount(quote.limit)}'} {zone}{problem.space_unit}"
+        most = "any number of" if quote.limit == NEVER else f"up to {amount(quote.limit)}"
+        return f"for {most} {zone}{problem.space_unit}"
     if quote.is_hire:
         return f"of up to {count(len(quote.sizes), 'unit')} of {amount(quote.sizes[0])} {zone}{problem.capacity_unit}"
-    lines = [
-        f"{'up to ' if index == 0 and len(quote.sizes) > 1 else ''}{amount(rounded_space(space.positions))} {quotes.zones[space.zone]}".strip()
-        for index, space in enumerate(quote.spaces)
-    ]
+    lines = [f"{amount(rounded_space(space.positions))} {quotes.zones[space.zone]}".strip() for space in quote.spaces]
+    if len(quote.sizes) > 1:
+        lines[0] = f"up to {lines[0]}"
     usable = f" ({percent(quote.usable_share)} usable)" if quote.usable_share < 1 else ""
     return f"of {all_of(lines)} {problem.capacity_unit}{usable}".replace("-", "−") if lines else "with no space"
 
@@ -105,7 +105,8 @@ def _first_year(quotes: QuoteSet, deal: Deal, currency: str) -> Iterator[str]:
     if recurring := totals[Account.RECURRING]:
         period = "its first full year" if deal.end - first >= 12 else "all"
         free = f" after {count(quote.rent_free_months, 'month')} rent-free" if quote.rent_free_months and first else ""
-        yield f"it {'costs' if recurring > 0 else 'brings in'} {money(recurring)}{each} in {period}{free}, whether used or not"
+        verb = "costs" if recurring > 0 else "brings in"
+        yield f"it {verb} {money(recurring)}{each} in {period}{free}, whether used or not"
     if one_off := totals[Account.ONE_OFF] + totals[Account.CAPEX]:
         yield f"one-off {'costs come' if one_off > 0 else 'income comes'} to {money(one_off)}{each}"
     if deposit := totals[Account.DEPOSIT]:
@@ -120,7 +121,7 @@ def _by_use(quotes: QuoteSet, deal: Deal, year: Indices, money: Callable[[float]
         if charge.type is ChargeType.MINIMUM:
             yield f"storage comes to at least {money(charge.amount)} a month{' if used' if charge.when.if_used else ''}"
         elif charge.type is ChargeType.RECURRING:
-            yield f"{charge.name} is {money(charge.amount * (deal.size if charge.is_per_position else 1))} a month if used"
+            yield f"{charge.name} is {money(price(quotes, deal, charge))} a month if used"
         elif not (charge.when.band or (0,))[0]:
             per_pallet += yearly
     if per_pallet:

@@ -78,9 +78,7 @@ def beside_forecast(study: Study | PlanStudy) -> str:
 def assumptions(prospect: Prospect) -> str:
     """Return the forecast's assumptions, in two sentences."""
     origin = (
-        "as Growth says"
-        if prospect.growth_is_given
-        else "an assumption, which is kept near a usual 1.5% because trends seldom last"
+        "as Growth says" if prospect.growth_is_given else "an assumption, between a usual 1.5% and the history's trend"
     )
     if (historical := prospect.history_growth) is not None:
         origin += f"; the history itself {'rose' if historical >= 0 else 'fell'} by {percent(abs(historical))} a year"

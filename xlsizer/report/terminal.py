@@ -11,11 +11,11 @@ from xlsizer.report import styles
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import plain
 from xlsizer.report.sentences import assumptions
-from xlsizer.report.tables import FIGURES
+from xlsizer.report.tables import COSTS, FIGURES
 
 _KEYS = (
     *("owned_capacity", "whole_owned_capacity", "leased_capacity", "covering_lease"),
-    *("service_level", "beyond_lease_probability", "total_cost"),
+    *("alpha", "service_level", "beyond_lease_probability", *COSTS),
 )
 
 
@@ -48,12 +48,15 @@ def _figures(result: Sizing) -> list[str]:
 
 
 def _years(plan: Plan) -> list[str]:
-    lines = [f"  {'Year':<7}{'Capacity':>12}{'Overflows':>14}{'Cash paid':>15}{'Present cost':>15}  Contract"]
+    has_contracts = bool(plan.horizon.contracts)
+    lines = [f"  {'Year':<7}{'Capacity':>12}{'Overflows':>14}{'Cash paid':>15}{'Present cost':>15}"]
+    lines[0] += "  Contract" * has_contracts
     for year in plan.years:
         contract = f"{plain(year.contract)}: {year.reserved:,.0f}, {year.contract_months}" if year.contract else "None"
         costs = f"{year.cash_paid:>15,.0f}{year.present_cost:>15,.0f}"
         name = plan.horizon.calendar.year_name(year.year - 1).removeprefix("year ")
-        lines.append(f"  {name:<7}{year.capacity:>12,.0f}{percent(year.alpha):>14}{costs}  {contract}")
+        lines.append(f"  {name:<7}{year.capacity:>12,.0f}{percent(year.alpha):>14}{costs}")
+        lines[-1] += f"  {contract}" * has_contracts
     return lines
 
 

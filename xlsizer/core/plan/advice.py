@@ -13,7 +13,7 @@ from xlsizer.core.problem import FORECAST, HISTORY, Problem
 from xlsizer.core.result_warnings import normality_warnings, stock_warnings
 from xlsizer.issues import Issue, Severity, warning
 from xlsizer.messages import Cost, Message, sentences
-from xlsizer.phrasing import all_of, rounded_space
+from xlsizer.phrasing import all_of, rounded_space, signed_percent
 
 
 def _cost(planner: Planner, value: float) -> Cost:
@@ -48,6 +48,8 @@ def optimality(problem: Problem, years: int, cost: float, cost_of_waiting: float
     shown, difference = (Cost(value, problem.currency, is_rounded=True) for value in (cost, cost_of_waiting))
     if cost_of_waiting > 1e-9 * abs(cost):
         return Message("plan-best-with-waiting", years=years, cost=shown, difference=difference)
+    if problem.quotes:
+        return Message("schedule-is-cheapest", years=years, cost=shown)
     return Message("plan-is-cheapest", years=years, cost=shown)
 
 
@@ -59,8 +61,8 @@ def trend_warning(problem: Problem, trend: float, instead: Sequence[Action]) -> 
     )
     message = Message(
         "trend-reverses-advice",
-        assumed=growth_of(problem),
-        trend=trend,
+        assumed=signed_percent(growth_of(problem)),
+        trend=signed_percent(trend),
         instead=all_of(list(names)) or "to carry on as you are",
     )
     return warning(message, severity=Severity.HIGH)
@@ -124,7 +126,7 @@ def warnings(
     owed_to_horizon: Sequence[Step],
 ) -> Iterator[Issue]:
     """Warn of the assumptions and limits that the plan rests on."""
-    problem, horizon = planner.problem, planner.horizon
+    problem = planner.problem
     yield from assumption_warnings(problem, planner.stock[0].overall, years[0].capacity)
     if service_cost and problem.alpha0_is_default:
         yield warning(Message("default-service-level", alpha0=problem.alpha0, extra=_cost(planner, service_cost)))

@@ -67,6 +67,22 @@ def due_today(planner: Planner, schedule: Schedule, order: Order) -> list[Commit
     return [piece for piece in planner.chosen(schedule) if is_due(*piece)]
 
 
+def _declined(
+    planner: Planner, schedule: Schedule, owed_to_horizon: Sequence[Step], held_back: tuple[Order, float] | None
+) -> tuple[list[Commitment], Objection | None]:
+    """Return the parts of the cheapest schedule that are not to be advised, and why."""
+    chosen = planner.chosen(schedule)
+    if is_too_close(planner, schedule):
+        saving = planner.present_cost(planner.doing_nothing()) - planner.present_cost(schedule)
+        return chosen, Objection("too-close-to-call", max(saving, 0.0))
+    if held_back:
+        kept = due_today(planner, schedule, held_back[0])
+        return [piece for piece in chosen if piece not in kept], Objection("cheaper-to-wait", held_back[1])
+    doubtful_years = [step.opens - 1 for step in owed_to_horizon]
+    declined = [piece for piece in chosen if not piece.offer.name and piece.opens in doubtful_years]
+    return declined, Objection("only-for-horizon") if declined else None
+
+
 def decide(
     planner: Planner,
     schedule: Schedule,
@@ -79,23 +95,12 @@ def decide(
 
     `held_back` is a smaller order that is cheaper once waiting is allowed for, with what it saves.
     """
-    chosen = planner.chosen(schedule)
-    today = due_today(planner, schedule, todays_order(planner, schedule))
-    doubtful_years = [step.opens - 1 for step in owed_to_horizon]
-    declined = [piece for piece in chosen if not piece.offer.name and piece.opens in doubtful_years]
-    objection = Objection("only-for-horizon") if declined else None
-    if is_too_close(planner, schedule):
-        saving = planner.present_cost(planner.doing_nothing()) - planner.present_cost(schedule)
-        declined, objection = chosen, Objection("too-close-to-call", max(saving, 0.0))
-    elif held_back:
-        declined = [piece for piece in chosen if piece not in due_today(planner, schedule, held_back[0])]
-        objection = Objection("cheaper-to-wait", held_back[1])
+    chosen, today = planner.chosen(schedule), due_today(planner, schedule, todays_order(planner, schedule))
+    declined, objection = _declined(planner, schedule, owed_to_horizon, held_back)
     advised = [piece for piece in chosen if piece not in declined]
     now = [piece for piece in advised if piece in today]
-    as_advised = planner.doing_nothing() if any(piece in today for piece in declined) else schedule
-    contract = _first_contract(planner, as_advised) if as_advised is schedule or not now else []
     return Decision(
-        now=[*actions_of(planner, now), *contract],
+        now=[*actions_of(planner, now), *_first_contract(planner, schedule_of(planner, advised))],
         later=actions_of(planner, (piece for piece in advised if piece not in today)),
         declined=actions_of(planner, declined),
         objection=objection,
@@ -103,6 +108,15 @@ def decide(
         has_waited=has_waited,
         steps=actions_of(planner, chosen),
     )
+
+
+def schedule_of(planner: Planner, pieces: Sequence[Commitment]) -> Schedule:
+    """Return the schedule that takes these extensions and offers, beside those that are signed."""
+    extensions = [piece for piece in pieces if not piece.offer.name]
+    path = [
+        sum(offer.positions for offer, opens in extensions if opens <= year) for year in range(planner.horizon.years)
+    ]
+    return Schedule(path, planner.signed | {offer: opens for offer, opens in pieces if offer.name})
 
 
 def is_too_close(planner: Planner, schedule: Schedule) -> bool:

@@ -9,7 +9,7 @@ from xlsizer.core.offers import opening_window
 from xlsizer.core.plan import Plan, waiting
 from xlsizer.core.plan.actions import Action, OfferLeft, Option, Options, Switch
 from xlsizer.core.plan.cash import commitment
-from xlsizer.core.plan.decision import actions_of, order_actions
+from xlsizer.core.plan.decision import actions_of, order_actions, schedule_of
 from xlsizer.core.plan.planner import Constraints, Planner, Schedule, step_like
 from xlsizer.core.plan.risk import first_step_risk
 from xlsizer.core.plan.stock import bands_of
@@ -21,12 +21,14 @@ from xlsizer.errors import InputError
 from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress
 
+#: What would change the answer is found with at most this many sizes of extension.
+_SWITCH_SIZES = 60
+
 
 def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> Options:
     """Find the best plan that does nothing, that only leases, that only builds, and that takes each offer."""
     offers = [offer for offer in planner.horizon.offers if not offer.is_signed]
-    tried = list(_plain_strategies(planner, offers))
-    rows = [_option(planner, plan, name, schedule) for name, schedule in tried]
+    rows = [_option(planner, plan, name, schedule) for name, schedule in _plain_strategies(planner, offers)]
     left = []
     for done, offer in enumerate(offers):
         progress(f"Trying offer {done + 1} of {len(offers)}", done / len(offers))
@@ -34,7 +36,7 @@ def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> O
         name = Message("option-with-offer", offer=offer.name)
         unavailable = Option(name, obstacle=Message("offer-unavailable"))
         rows.append(_option(planner, plan, name, schedule) if schedule else unavailable)
-        tried.append((name, schedule))
+
         if offer not in plan.by_year.opens:
             left.append(OfferLeft(offer.name, schedule and schedule.opens[offer] + 1, rows[-1].extra_cost))
     name = Message("option-not-advised") if plan.decision.declined else Message("option-plan")
@@ -43,35 +45,26 @@ def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> O
     is_held_back = plan.decision.objection is not None and plan.decision.objection.code == "cheaper-to-wait"
     if plan.decision.has_waited or is_held_back:
         return Options(rows, left, *_over_futures(planner, plan, () if is_held_back else [None, *offers]))
-    schedules = [*(schedule for _, schedule in tried), plan.by_year]
-    return Options(rows, left, *_on_the_forecast(planner, plan, list(zip(rows, schedules, strict=True))))
+    return Options(rows, left, *_on_the_forecast(planner, plan, rows))
 
 
-def _on_the_forecast(
-    planner: Planner, plan: Plan, tried: list[tuple[Option, Schedule | None]]
-) -> tuple[list[Option], Switch | None]:
+def _on_the_forecast(planner: Planner, plan: Plan, tried: Sequence[Option]) -> tuple[list[Option], Switch | None]:
     """Compare whole schedules, with one row for each that is distinct."""
-    advised = [action for action in plan.decision.steps if action not in plan.decision.declined]
-    built = [
-        sum(a.positions for a in advised if not a.name and a.start <= 12 * year) for year in range(len(plan.years))
-    ]
-    opens = {offer: year for offer, year in plan.by_year.opens.items() if offer.is_signed or advised}
-    schedule = Schedule(built, opens) if plan.decision.declined else plan.by_year
-    advice = _option(planner, plan, Message("option-plan"), schedule)._replace(is_advice=True)
-    distinct = {tuple(advice.actions): (advice, schedule)}
-    for option, other in tried:
-        if other:
-            distinct.setdefault(tuple(option.actions), (option, other))
-    compared = against_advice([option for option, _ in distinct.values()])
+    pieces = zip(planner.chosen(plan.by_year), plan.decision.steps, strict=True)
+    advised = schedule_of(planner, [piece for piece, action in pieces if action not in plan.decision.declined])
+    advice = _option(planner, plan, Message("option-plan"), advised)._replace(is_advice=True)
+    distinct = {tuple(advice.actions): advice}
+    for option in tried:
+        if not option.obstacle:
+            distinct.setdefault(tuple(option.actions), option)
+    compared = against_advice(list(distinct.values()))
     if (rival := next_best(compared)) is None:
         return compared, None
-    theirs = distinct[tuple(rival.actions)][1]
 
     def margin(problem: Problem) -> float:
-        other = Planner(problem, step_like(planner.step))
-        return other.present_cost(_repriced(theirs, other.horizon)) - other.present_cost(
-            _repriced(schedule, other.horizon)
-        )
+        other = Planner(problem, step_like(planner.step, _SWITCH_SIZES))
+        theirs, ours = (other.best(_taking_the_same(other, option.actions)) for option in (rival, advice))
+        return other.present_cost(theirs) - other.present_cost(ours) if theirs and ours else math.inf
 
     return compared, _switch(planner, advice, rival, margin)
 
@@ -107,14 +100,10 @@ def _over_futures(planner: Planner, plan: Plan, kinds: Sequence[Offer | None]) -
 
     def margin(problem: Problem) -> float:
         assert problem.horizon is not None
-        other = waiting.coarse_futures(problem, bands_of(problem, problem.horizon.years), planner.step)
-        searches, costs = other.searches(), []
-        for order in (distinct[tuple(rival.actions)][1], advised):
-            best = other.best(
-                searches, [order._replace(opens=_repriced(Schedule((), order.opens), problem.horizon).opens)]
-            )
-            costs.append(best[1] if best else math.inf)
-        return costs[0] - costs[1]
+        other = waiting.Futures(problem, bands_of(problem, len(plan.years)), step_like(planner.step, _SWITCH_SIZES))
+        searches = other.searches()
+        theirs, ours = (other.best_like(searches, order) for order in (distinct[tuple(rival.actions)][1], advised))
+        return theirs[1] - ours[1] if theirs and ours else math.inf
 
     return compared, _switch(planner, next(option for option in compared if option.is_advice), rival, margin)
 
@@ -123,9 +112,17 @@ def _signed_cost(planner: Planner) -> float:
     return float(planner.discounts @ planner.charges(planner.doing_nothing()))
 
 
-def _repriced(schedule: Schedule, horizon: Horizon) -> Schedule:
-    by_name = {offer.name: offer for offer in horizon.offers}
-    return schedule._replace(opens={by_name[offer.name]: opens for offer, opens in schedule.opens.items()})
+def _taking_the_same(planner: Planner, actions: Sequence[Action]) -> Constraints:
+    """Allow the plans that take the same offers and kind of extension. Sizes, and dates after this year, may differ."""
+    horizon, taken = planner.horizon, {action.name: action for action in reversed(actions)}
+    offers: dict[str, Sequence[int | None]] = {offer.name: [None] for offer in horizon.offers if not offer.is_signed}
+    for name in offers.keys() & taken.keys():
+        offers[name] = range(horizon.years) if taken[name].deadline else [taken[name].start // 12]
+    if "" not in taken:
+        return Constraints({horizon.years - 1: (0, 0)}, offers)
+    return Constraints(
+        {horizon.years - 1 if taken[""].deadline else horizon.lead_time: (planner.step, math.inf)}, offers
+    )
 
 
 def _with_price(horizon: Horizon, name: str, factor: float) -> Horizon:

@@ -81,9 +81,9 @@ def stated_step(horizon: Horizon) -> Stepping:
     return stepping
 
 
-def step_like(step: float) -> Stepping:
-    """Return the same step, or the least multiple of it that is not too fine."""
-    return lambda span, most: step * round_step(span / step, most)
+def step_like(step: float, sizes: int = MAX_SIZES) -> Stepping:
+    """Return the same step, or the least multiple of it that is not too fine and gives at most this many sizes."""
+    return lambda span, most: step * round_step(span / step, min(most, sizes))
 
 
 def _worth_overshooting(extension: Tariff, needed: float) -> float:

@@ -25,7 +25,10 @@ class Paths(NamedTuple):
 
 
 def simulated_paths(bands: Bands, passing_share: float = 1.0) -> Paths:
-    """Draw the same paths on every call. `passing_share` is the share of the first month's variance that does not last."""
+    """Draw the same paths on every call.
+
+    `passing_share` is the share of the first month's variance that does not last.
+    """
     variances = bands.spreads**2
     lasting = np.maximum.accumulate((variances - passing_share * variances[0]).clip(0))
     # Unlike the newer generators', this one's stream is fixed for good.

@@ -105,9 +105,9 @@ def switching_growth(problem: Problem, margin: Callable[[Problem], float], known
     """Return the growth at which the rival costs the same. `margin` gives what it costs over the advice."""
     growth = growth_of(problem)
     directions = [[max(growth + sign * move, -0.9) for move in GROWTH_MOVES] for sign in (-1, 1)]
-    return _crossing(lambda rate: margin(with_growth(problem, rate)), known, growth, directions, 5e-4)
+    return _crossing(lambda rate: margin(with_growth(problem, rate)), known, growth, directions, 1e-3)
 
 
 def switching_price(margin: Callable[[float], float], known: float) -> float | None:
     """Return the factor on a price at which the rival costs the same."""
-    return _crossing(margin, known, 1.0, (CHEAPER, DEARER), 5e-4)
+    return _crossing(margin, known, 1.0, (CHEAPER, DEARER), 2e-3)

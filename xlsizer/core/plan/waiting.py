@@ -145,6 +145,16 @@ class Futures:
         rows = [offer is None or offer in planner.offer_states.named(opens) for opens in searches[0].today.opens]
         return self._best(searches, np.outer(rows, sizes)[:, : searches[0].lower.shape[1]])
 
+    def best_like(self, searches: Sequence[Search], order: Order) -> tuple[Order, float] | None:
+        """Return the best first order with the same offers, and with an extension of any size if this has one."""
+        planner, names = self._planner, {offer.name for offer in order.opens}
+        rows = [
+            {offer.name for offer in planner.offer_states.named(opens)} == names for opens in searches[0].today.opens
+        ]
+        return self._best(
+            searches, np.outer(rows, (planner.added > 0) == (order.size > 0))[:, : searches[0].lower.shape[1]]
+        )
+
     def _best(self, searches: Sequence[Search], allowed: Mask) -> tuple[Order, float] | None:
         optimum = best_first(searches, allowed) if allowed.any() else None
         return optimum and (self._order(searches[0], optimum[0]), optimum[1])
@@ -159,11 +169,6 @@ def futures_of(planner: Planner, progress: Progress = no_progress) -> tuple[Futu
         futures = Futures(planner.problem, bands_of(planner.problem, planner.horizon.years), step_like(planner.step))
         _FUTURES[planner] = futures, futures.searches(progress=progress)
     return _FUTURES[planner]
-
-
-def coarse_futures(problem: Problem, bands: Bands, step: float, headroom: float = 0.0) -> Futures:
-    """Return futures with few sizes, for the analyses that need many of them."""
-    return Futures(problem, bands, lambda span, most: step_like(step)(span, min(most, _TRIGGER_SIZES)), headroom)
 
 
 def with_waiting(planner: Planner, progress: Progress = no_progress) -> Schedule | None:
@@ -196,7 +201,7 @@ def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | Non
     lasting, shares = lasting_spread(bands), forecast_of(problem.history, problem.growth).spreads(months + 12)
     next_year = Bands(bands.centres[12:], bands.spreads[12:] * shares[:months] / shares[12:])
     a_year_on = replace(problem, horizon=offers_next_year(planner.horizon))
-    futures = coarse_futures(a_year_on, next_year, planner.step, _HIGHEST * lasting)
+    futures = Futures(a_year_on, next_year, step_like(planner.step, _TRIGGER_SIZES), _HIGHEST * lasting)
 
     def order_at(score: float) -> Order | None:
         optimum = futures.best(futures.searches(score * lasting))

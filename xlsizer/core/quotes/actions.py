@@ -92,11 +92,7 @@ def _verb(quote: Quote) -> Verb:
 
 def _taking(quotes: QuoteSet, deal: Deal, deadline: int) -> Action:
     quote = quotes[deal.quote]
-    verbs = {
-        Kind.BUILDING: Verb.ORDER,
-        Kind.HIRE: Verb.HIRE,
-        Kind.THIRD_PARTY: Verb.RESERVE if quote.spaces else Verb.SIGN,
-    }
+
     capex, total = commitment(quotes, deal)
     replaced = None if quote.replaces is None else full_term(quotes, quote.replaces)
     ends_early = replaced is not None and deal.start < replaced.end

@@ -84,7 +84,10 @@ def cash_of(quotes: QuoteSet, statement: Statement) -> Cash:
 
 
 def monthly_irr(savings: Floats, discount_rate: float) -> float | None:
-    """Return the yearly rate above which these monthly savings are a loss. Of several, the nearest to the discount rate."""
+    """Return the yearly rate above which these monthly savings are a loss.
+
+    Of several, the nearest to the discount rate.
+    """
     years = np.arange(len(savings)) / 12
 
     def value(rate: float) -> float:
@@ -126,7 +129,10 @@ def months_of(ledger: Ledger, schedule: Schedule) -> list[Month]:
 
 
 def _spread_fixed_costs(quotes: QuoteSet, schedule: Schedule) -> Floats:
-    """Spread each deal's fixed present cost over its months in force. Row 0 is for buildings, and row 1 for the rest."""
+    """Spread each deal's fixed present cost over its months in force.
+
+    Row 0 is for buildings, and row 1 for the rest.
+    """
     months, costs = np.arange(quotes.months), np.zeros((2, quotes.months))
     level = recurring_discount(quotes, months) * (1 + quotes.inflation) ** (months / 12)
     for deal in schedule:

@@ -6,6 +6,7 @@ which also copes with several kinds of hire at once, and with bills in which the
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -81,7 +82,10 @@ def _as_deals(quotes: QuoteSet, index: int, runs: Iterable[tuple[int, int]]) -> 
 
 
 def _with_one_kind(objective: Objective, choices: Choices, index: int) -> Choices:
-    """Choose the runs of one hire anew. The price of using spot space doubles in a year that misses the service level."""
+    """Choose the runs of one hire anew.
+
+    The price of using spot space doubles in a year that misses the service level.
+    """
     quotes, service = objective.quotes, objective.service
     others = tuple(deal for deal in choices if deal.quote != index)
     bills, chances = _on_hire(objective, index, others, quotes[index].sizes)
@@ -110,7 +114,8 @@ def quick_hires(objective: Objective, choices: Choices) -> Choices:
 
 def best_hires(objective: Objective, choices: Choices) -> Choices:
     """Improve the hires by integer programming. Those whose space is interchangeable are chosen together."""
-    quotes, families = objective.quotes, {}
+    quotes = objective.quotes
+    families: dict[object, list[int]] = {}
     for index in hire_indices(quotes):
         quote = quotes[index]
         is_plain = quote.is_pooled and not quote.group and len(quote.spaces) == 1
@@ -150,7 +155,7 @@ def _solved(objective: Objective, choices: Choices, indices: Sequence[int]) -> C
     result = milp(
         costs * (1e6 / objective.scale),
         constraints=_constraints(objective, indices, (kinds, starts, ends), totals, chances),
-        integrality=np.ones(len(costs)),
+        integrality=np.ones(len(costs), np.intp),
         bounds=Bounds(0, np.concatenate([np.full(len(kinds), on_hire.max()), on_hire, is_possible])),
         options={"node_limit": 200, "mip_rel_gap": 1e-4},
     )
@@ -179,7 +184,7 @@ def _constraints(
     differences = sparse.kron(sparse.identity(len(indices)), each_month - sparse.eye(months, k=-1))
     unit = quotes[indices[0]].sizes[0]
     steps, amounts = np.array([[quotes[index].sizes[0] for index in indices]]), np.array([[0.0, *totals]])
-    rows = [
+    rows: list[list[Any]] = [
         # The units on hire change by those that start, less those that end.
         [changes, -differences, None],
         # Their space is the total that is chosen, and one total is chosen.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats
+from xlsizer.core.numerics import Floats, Mask
 from xlsizer.core.quotes.payments import fixed_cost, recurring_discount
 from xlsizer.core.quotes.placement import TOLERANCE, Placement, place, store_charges
 from xlsizer.core.quotes.terms import QuoteSet, Schedule
@@ -18,7 +18,7 @@ class ZoneStock(NamedTuple):
     levels: Floats
     chances: Floats
 
-    def mean(self, values: Floats) -> Floats:
+    def mean(self, values: Floats | Mask) -> Floats:
         """Return each month's mean of values that are given for every level."""
         return np.asarray(np.einsum("ml,ml->m", values, self.chances))
 

@@ -26,10 +26,21 @@ from xlsizer.core.quotes.payments import payments
 from xlsizer.core.quotes.plan import Solved, steps_of
 from xlsizer.core.quotes.planner import QuotePlanner
 from xlsizer.core.quotes.risk import Simulation, first_step
-from xlsizer.core.quotes.rules import Choices, choices_of, committed_by, decisions_of, full_term, with_signed
+from xlsizer.core.quotes.rules import (
+    Choices,
+    Committed,
+    choices_of,
+    committed_by,
+    decisions_of,
+    full_term,
+    is_broken,
+    with_deal,
+    with_signed,
+    without_hires,
+)
 from xlsizer.core.quotes.stock import zone_bands
 from xlsizer.core.quotes.terms import ChargeType, QuoteSet
-from xlsizer.core.quotes.waiting import Futures
+from xlsizer.core.quotes.waiting import FIRST_YEAR, Futures
 from xlsizer.messages import Message
 
 #: An option, and a function that gives its cost in a problem with other figures.
@@ -43,14 +54,30 @@ def _takes(choices: Choices, index: int) -> bool:
 def _fixed_alternatives(solved: Solved) -> Iterator[tuple[int, Choices | None]]:
     """Give each open quote with the best choices that take it, or if the advice takes it, that leave it."""
     planner, search = solved.planner, solved.planner.search
-    results = sorted(map(search.with_hires, search.results()[:128]), key=search.score)
-    feasible = [choices for choices in results if planner.objective.is_feasible(choices)]
     cost = planner.cost(solved.fixed)
-    # A schedule that is cheaper than the best is one that does not pay for itself in the plan's last year.
-    dearer = [choices for choices in feasible if planner.cost(choices) >= cost]
     for index in search.open:
         is_taken = _takes(solved.fixed, index)
-        yield index, next((choices for choices in dearer if _takes(choices, index) != is_taken), None)
+        lasting = [choices for choices in search.results() if _takes(choices, index) != is_taken][:3]
+        feasible = filter(planner.objective.is_feasible, sorted(map(search.with_hires, lasting), key=search.score))
+        # A schedule that is cheaper than the best is one that does not pay for itself in the plan's last year.
+        yield index, next((choices for choices in feasible if planner.cost(choices) >= cost - 1e-9 * abs(cost)), None)
+
+
+def _as_offered(planner: QuotePlanner, choices: Choices, index: int) -> Choices:
+    """Show a quote that only adds cost from its first month.
+
+    The search puts it off, to where it does the least harm.
+    """
+    quotes, cost = planner.quotes, planner.objective.cost
+    deal = next((deal for deal in choices if deal.quote == index), None)
+    if (
+        deal is None
+        or quotes[index].is_signed
+        or cost(choices) < cost(tuple(other for other in choices if other != deal))
+    ):
+        return choices
+    at_once = with_deal(quotes, choices, full_term(quotes, index, size=deal.size))
+    return at_once if planner.objective.is_feasible(at_once) and cost(at_once) > cost(choices) else choices
 
 
 def _name(quotes: QuoteSet, index: int, *, is_taken: bool) -> Message:
@@ -68,7 +95,7 @@ def _on_the_forecast(solved: Solved, plan: Plan) -> list[_Priced]:
     for index, choices in _fixed_alternatives(solved):
         name = _name(quotes, index, is_taken=not _takes(solved.choices, index))
         if choices is not None:
-            named.setdefault(choices, name)
+            named.setdefault(_as_offered(planner, choices, index), name)
         elif not _takes(solved.choices, index):
             obstacle = Message("quote-has-no-plan", name=quotes[index].name)
             rows.append((Option(name, obstacle=obstacle), lambda _: math.inf))
@@ -84,12 +111,42 @@ def _on_the_forecast(solved: Solved, plan: Plan) -> list[_Priced]:
             risk=simulation.risk(first_step(planner, choices)),
             is_advice=choices == solved.choices,
         )
-        rows.append((option, partial(_cost_as_it_stands, choices)))
+        rows.append((option, partial(_cost_when_adjusted, choices)))
     return rows
 
 
-def _cost_as_it_stands(choices: Choices, planner: QuotePlanner) -> float:
-    return Objective(planner.ledger).cost(choices)
+def _resized(quotes: QuoteSet, index: int, size: float) -> list[float]:
+    """Return a few of a quote's sizes, from well below this one to well above it."""
+    sizes = quotes[index].sizes
+    position = sizes.index(size) + 1
+    return [
+        sizes[place - 1]
+        for place in sorted({min(math.ceil(position * factor), len(sizes)) for factor in (0.6, 1, 1.5, 2.5)})
+    ]
+
+
+def _cost_when_adjusted(choices: Choices, planner: QuotePlanner) -> float:
+    """Price the same quotes in another problem, with their sizes adjusted, and their starts too if those are not due.
+    """
+    quotes, objective = planner.quotes, Objective(planner.ledger)
+    for index in [deal.quote for deal in without_hires(quotes, choices)] * 2:
+        deal = next(deal for deal in choices if deal.quote == index)
+        others = [deal._replace(size=size) for size in _resized(quotes, index, deal.size)]
+        if deal.start - quotes[index].lead_time.months >= FIRST_YEAR and not is_broken(quotes, deal):
+            others += [full_term(quotes, index, deal.start + shift, deal.size) for shift in (-48, -24, -12, 12, 24, 48)]
+        choices = min((with_deal(quotes, choices, other) for other in others), key=objective.cost)
+    return objective.cost(choices)
+
+
+def _mean_cost_when_resized(futures: Futures, committed: Committed) -> float:
+    for decision in sorted(committed.decisions):
+        sizes = [decision.size] if decision.is_break else _resized(futures.quotes, decision.quote, decision.size)
+        others = committed.decisions - {decision}
+        committed = min(
+            (committed._replace(decisions=others | {decision._replace(size=size)}) for size in sizes),
+            key=futures.mean_cost,
+        )
+    return futures.mean_cost(committed)
 
 
 def _over_futures(solved: Solved, futures: Futures) -> list[_Priced]:
@@ -99,6 +156,9 @@ def _over_futures(solved: Solved, futures: Futures) -> list[_Priced]:
     @lru_cache(1)
     def futures_of(other: QuotePlanner) -> Futures:
         return Futures(other, zone_bands(other.problem, other.years), [solved.choices])
+
+    def cost_in(committed: Committed, other: QuotePlanner) -> float:
+        return _mean_cost_when_resized(futures_of(other), committed)
 
     rows: list[_Priced] = []
     for committed in solved.first_years:
@@ -118,7 +178,7 @@ def _over_futures(solved: Solved, futures: Futures) -> list[_Priced]:
                 is_advice=not rows,
                 is_open_ended=True,
             )
-            rows.append((option, lambda other, committed=committed: futures_of(other).mean_cost(committed)))  # type: ignore[misc]
+            rows.append((option, partial(cost_in, committed)))
     return rows
 
 

@@ -76,16 +76,17 @@ def _one_off_shares(quotes: QuoteSet, deal: Deal, charge: Charge, months: Indice
     quote, when = quotes[deal.quote], charge.when
     lead_time = quote.lead_time.months
     if when.event is Event.ON_ORDER or (when.event is Event.DURING_LEAD_TIME and not lead_time):
-        return 1.0 * (months == deal.start - lead_time)
+        return np.where(months == deal.start - lead_time, 1.0, 0.0)
     if when.event is Event.DURING_LEAD_TIME:
         return ((deal.start - lead_time <= months) & (months < deal.start)) / lead_time
     if when.event is Event.REFUNDED:
-        return 1.0 * (months == deal.start) - 1.0 * (months == deal.end)
+        return np.where(months == deal.start, 1.0, 0.0) - np.where(months == deal.end, 1.0, 0.0)
     if when.event is None:
         return _instalments(quotes, deal, charge, months)
     is_due = when.event is Event.AT_END or deal.end < quote.full_end(deal.start)
-    holds = when._replace(event=None).holds(months - 1, deal.start, quotes.calendar) | (months == deal.start)
-    return np.asarray(1.0 * ((months == deal.end) & is_due & holds))
+    # Any other condition, such as "years 1-3", is tested on the deal's last month.
+    holds = when.holds(np.maximum(months - 1, deal.start), deal.start, quotes.calendar)
+    return np.where((months == deal.end) & is_due & holds, 1.0, 0.0)
 
 
 def _instalments(quotes: QuoteSet, deal: Deal, charge: Charge, months: Indices) -> Floats:

@@ -99,7 +99,7 @@ def place(quotes: QuoteSet, schedule: Schedule, stock: Sequence[Floats]) -> Plac
 def charged_quantity(quotes: QuoteSet, store: Store, charge: Charge, placed: Floats) -> Floats:
     """Return what a charge's rate is multiplied by: pallets, or 1 for a charge that applies as a whole."""
     if charge.type in (ChargeType.RECURRING, ChargeType.MINIMUM):
-        return 1.0 * (placed > TOLERANCE) if charge.when.if_used else np.ones_like(placed)
+        return np.where(placed > TOLERANCE, 1.0, 0.0) if charge.when.if_used else np.ones_like(placed)
     if charge.when.band is None:
         return placed
     over, up_to = charge.when.band

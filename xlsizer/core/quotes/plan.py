@@ -200,6 +200,21 @@ def _first_year(solved: Solved, year: Year, explanation: Message | None, input_w
     return replace(result, mean=stock.mean, std=stock.std, peak=stock.peak, added_capacity=year.opened)
 
 
+def _explanation(solved: Solved, service_cost: float) -> Message | None:
+    planner, cost = solved.planner, solved.planner.cost(solved.choices)
+    service = Message("plan-service-cost", cost=Cost(service_cost, planner.problem.currency, is_rounded=True))
+    optimality = advice.optimality(planner.problem, planner.years, cost, cost - planner.cost(solved.fixed))
+    return sentences(optimality, service if service_cost else None)
+
+
+def _decision(solved: Solved, actions: Sequence[Action]) -> Decision:
+    now = sorted(
+        (action for action in actions if action.deadline < FIRST_YEAR), key=lambda action: action.is_short_term
+    )
+    later = [action for action in actions if action not in now]
+    return Decision(now, later, has_waited=solved.futures is not None, steps=actions)
+
+
 def plan_of(solved: Solved, input_warnings: Sequence[Issue] = ()) -> Plan:
     planner, choices = solved.planner, solved.choices
     problem, quotes, ledger = planner.problem, planner.quotes, planner.ledger
@@ -217,15 +232,10 @@ def plan_of(solved: Solved, input_warnings: Sequence[Issue] = ()) -> Plan:
     years, longer = cash.years_of(ledger, schedule, statements[0], problem.building.area), _longer(solved)
     simulation, step, service_cost = Simulation(planner), first_step(planner, choices), _service_cost(solved)
     step_risk = simulation.risk(step)
-    explanation = sentences(
-        advice.optimality(problem, planner.years, cost, cost - planner.cost(solved.fixed)),
-        Message("plan-service-cost", cost=Cost(service_cost, problem.currency, is_rounded=True))
-        if service_cost
-        else None,
-    )
+    explanation = _explanation(solved, service_cost)
     first_year = _first_year(solved, years[0], explanation, [*input_warnings, *_warnings(solved, actions, longer)])
     months_to_pay_back = payback(savings - nothing.residual + planned.residual)
-    now = [action for action in actions if action.deadline < FIRST_YEAR]
+
     return Plan(
         present_cost=cost,
         never_build_cost=never_build_cost,
@@ -253,12 +263,7 @@ def plan_of(solved: Solved, input_warnings: Sequence[Issue] = ()) -> Plan:
         spaces=cash.held_by_quote(quotes, schedule),
         risk=step_risk if step == choices else simulation.risk(choices),
         first_step_saving=None if step == choices else never_build_cost - planner.cost(step),
-        decision=Decision(
-            now=sorted(now, key=lambda action: action.is_short_term),
-            later=[action for action in actions if action not in now],
-            has_waited=solved.futures is not None,
-            steps=actions,
-        ),
+        decision=_decision(solved, actions),
         issues=first_year.issues,
         problem=problem,
         schedule=schedule_rows(quotes, choices),

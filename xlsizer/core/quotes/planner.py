@@ -66,9 +66,13 @@ class QuotePlanner:
         coarse = [coarsened(zone) for zone in self.ledger.stock]
         is_same = all(first is second for first, second in zip(coarse, self.ledger.stock, strict=True))
         self._search_ledger = self.ledger if is_same else Ledger(self.quotes, coarse)
-        #: The service level in force, and the search that found the best plan. `best` sets both.
+        #: The service level in force, which `best` settles.
         self.service: ServiceLevel | None = None
-        self.search = self.new_search()
+
+    @cached_property
+    def search(self) -> Search:
+        """Return the search that found the best plan."""
+        return self.new_search()
 
     def new_search(self, committed: Committed = NOTHING_COMMITTED) -> Search:
         return Search(Objective(self._search_ledger, self.service), committed, self.progress)
@@ -141,12 +145,13 @@ class QuotePlanner:
     def best(self) -> Choices:
         """Return the cheapest choices on today's forecast."""
         baseline = self.carrying_on
-        for self.service in self._service_levels():
+        for service in self._service_levels():
+            self.service = service
             self.search = self.new_search()
             self.search.offer(baseline)
             if (choices := self.finished(self.search)) is not None:
                 return choices
-        if self.service is None and self.problem.alpha0 >= 1:
+        if self.problem.alpha0 >= 1:
             return baseline
         chances = self.ledger.bills(most_space(self.quotes)).spot_chance.reshape(-1, 12).mean(axis=1)
         raise InfeasibleError(

@@ -4,9 +4,10 @@ A month's bill depends on whether the quote is in force and on its size, and sel
 each size, summed over the right months, prices every start and end at once. The ledger then checks the best few.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Terms(NamedTuple):
 
 @lru_cache(64)
 def terms_of(quotes: QuoteSet, index: int) -> Terms:
-    quote, columns = quotes[index], []
+    quote, columns = quotes[index], list[Any]()
     for start in possible_starts(quotes, index):
         deals = [full_term(quotes, index, start, size) for size in dict.fromkeys((quote.sizes[0], quote.sizes[-1]))]
         deadline = start - start_notice(quotes, quote, start)
@@ -147,7 +148,22 @@ def _service_penalties(objective: Objective, phases: _Phases, terms: Terms) -> F
     return penalties
 
 
-def proposals(objective: Objective, choices: Choices, index: int, committed: Committed, most: int) -> list[Deal]:
+def _last_year_savings(objective: Objective, phases: _Phases) -> Floats:
+    bills = np.array([objective.last_year_bills(schedule) for schedule in phases.during])
+    return np.asarray(objective.last_year_bills(phases.before) - bills)
+
+
+def _sizes_to_try(sizes: Sequence[float], current: Deal | None) -> Sequence[float]:
+    """Return the sizes near to the current one, or else a few from the whole range."""
+    if current is None:
+        return sizes[:: -math.ceil(len(sizes) / 8)]
+    position = sizes.index(current.size)
+    return [sizes[position + move] for move in (-4, -1, 0, 1, 4) if 0 <= position + move < len(sizes)]
+
+
+def proposals(
+    objective: Objective, choices: Choices, index: int, committed: Committed, most: int, *, every_size: bool = False
+) -> list[Deal]:
     """Return up to `most` deals for one quote, with the one that seems cheapest first."""
     quotes, quote = objective.quotes, objective.quotes[index]
     others = tuple(deal for deal in choices if deal.quote != index)
@@ -155,15 +171,15 @@ def proposals(objective: Objective, choices: Choices, index: int, committed: Com
     if not len(terms.starts):
         return []
     start = committed.decision_on(index, is_break=False)
-    sizes = [start.size] if start else quote.sizes
+    current = next((deal for deal in choices if deal.quote == index), None)
+    sizes = [start.size] if start else quote.sizes if every_size else _sizes_to_try(quote.sizes, current)
     phases = _phases(quotes, index, others, sizes, int(terms.starts[0]))
     replaced_costs, replaced_last_year = _replacement_costs(quotes, index, terms, phases.before)
     costs = _at_sizes(quote, sizes, terms.fixed_costs) + phases.summed(objective.monthly, terms) + replaced_costs
     costs += _service_penalties(objective, phases, terms)
     if not start and not np.isnan(terms.last_year_costs).all():
         lasting = _phases(quotes, index, without_hires(quotes, others), sizes, int(terms.starts[0]))
-        bills = np.array([objective.last_year_bills(schedule) for schedule in lasting.during])
-        savings = objective.last_year_bills(lasting.before) + replaced_last_year - bills
+        savings = _last_year_savings(objective, lasting) + replaced_last_year
         costs += objective.scale * 2 * (savings[:, None] <= _at_sizes(quote, sizes, terms.last_year_costs))
     costs -= 1e-12 * objective.scale * terms.starts  # On a tie, start later.
     best = np.argsort(costs, axis=None)[:most] if most > 1 else [costs.argmin()]

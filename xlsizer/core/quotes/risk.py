@@ -17,7 +17,10 @@ from xlsizer.core.quotes.stock import equally_likely, zone_problems
 
 
 def first_step(planner: QuotePlanner, choices: Choices) -> Choices:
-    """Return this year's starts and breaks, or else the earliest. If those cannot stand alone, return all the choices."""
+    """Return this year's starts and breaks, or else the earliest.
+
+    If those cannot stand alone, return all the choices.
+    """
     quotes = planner.quotes
     decisions = list(decisions_of(quotes, choices))
     until = max(min((decision.deadline for decision in decisions), default=0) + 1, 12)

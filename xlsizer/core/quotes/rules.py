@@ -77,13 +77,20 @@ def may_be_replaced(quotes: QuoteSet, signed: Deal, month: int) -> bool:
     return may_leave and month >= max(signed.start, quote.notice.months)
 
 
+@lru_cache(16)
+def _signed(quotes: QuoteSet) -> Schedule:
+    return tuple(full_term(quotes, index) for index, quote in enumerate(quotes.quotes) if quote.is_signed)
+
+
 def with_signed(quotes: QuoteSet, choices: Iterable[Deal]) -> Schedule:
     """Add the signed quotes to the choices, and end each one that is replaced. No rule is checked."""
     deals = list(choices)
     chosen = {deal.quote for deal in deals}
-    deals += [full_term(quotes, i) for i, quote in enumerate(quotes.quotes) if quote.is_signed and i not in chosen]
-    replaced_at = {quotes[deal.quote].replaces: deal.start for deal in deals}
-    return tuple(sorted(deal._replace(end=min(deal.end, replaced_at.get(deal.quote, NEVER))) for deal in deals))
+    deals += [deal for deal in _signed(quotes) if deal.quote not in chosen]
+    ends = {quotes[deal.quote].replaces: deal.start for deal in deals}
+    return tuple(
+        sorted(deal._replace(end=min(deal.end, ends[deal.quote])) if deal.quote in ends else deal for deal in deals)
+    )
 
 
 @lru_cache(20_000)

@@ -6,8 +6,8 @@ best few results, which are also checked against nearby schedules. Every cost th
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from itertools import combinations
+from collections.abc import Collection, Iterable, Iterator
+from itertools import combinations, cycle
 
 from xlsizer.core.quotes.hires import best_hires, hire_indices, quick_hires
 from xlsizer.core.quotes.objective import Objective
@@ -20,6 +20,7 @@ from xlsizer.core.quotes.rules import (
     decisions_of,
     full_term,
     is_broken,
+    possible_starts,
     with_deal,
     without_hires,
 )
@@ -83,33 +84,34 @@ class Search:
                 choices = min(choices, alternative, key=self.score)
         return choices
 
-    def _proposed(self, choices: Choices, index: int) -> list[Choices]:
+    def _proposed(self, choices: Choices, index: int, *, every_size: bool = False) -> list[Choices]:
         most = 1 if self.quotes[index].is_pooled and not depends_on_start(self.quotes, index) else 3
-        deals = proposals(self.objective, choices, index, self.committed, most)
+        deals = proposals(self.objective, choices, index, self.committed, most, every_size=every_size)
         return [with_deal(self.quotes, choices, deal) for deal in deals]
+
+    def _improved(self, choices: Choices, index: int, *, is_thorough: bool) -> Choices:
+        quote = self.quotes[index]
+        if index in self._required and not quote.breaks:
+            return choices
+        choices = self._best_of(choices, self._proposed(choices, index, every_size=is_thorough))
+        if depends_on_start(self.quotes, index) or (is_thorough and not quote.is_pooled):
+            return self._best_of(choices, self._varied(choices, index))
+        return choices
+
+    def descend(self, choices: Choices, *, is_thorough: bool = False, held: Collection[Deal] = ()) -> Choices:
+        """Improve one quote's start, size and end at a time, until none can be improved. `held` deals stay as they are."""
+        indices = [deal.quote for deal in without_hires(self.quotes, choices) if deal not in held]
+        turns, unchanged = cycle(indices), 0
+        while unchanged < len(indices):
+            better = self._improved(choices, next(turns), is_thorough=is_thorough)
+            choices, unchanged = better, unchanged + 1 if better == choices else 0
+        return choices
 
     def _varied(self, choices: Choices, index: int) -> Iterator[Choices]:
         deal = next(deal for deal in choices if deal.quote == index)
         for other in variations(self.quotes, deal):
             if is_broken(self.quotes, other) or not self.quotes[index].is_signed:
                 yield with_deal(self.quotes, choices, other)
-
-    def descend(self, choices: Choices, *, is_thorough: bool = False) -> Choices:
-        """Improve one quote's start, size and end at a time, until none can be improved."""
-        indices = [deal.quote for deal in without_hires(self.quotes, choices)]
-        settled: set[int] = set()
-        while unsettled := [index for index in indices if index not in settled]:
-            index = unsettled[0]
-            better = self._best_of(choices, self._proposed(choices, index))
-            needs_scan = depends_on_start(self.quotes, index) or (is_thorough and not self.quotes[index].is_pooled)
-            if needs_scan:
-                better = self._best_of(better, self._varied(better, index))
-            if better != choices:
-                settled.clear()
-            if better == choices or not needs_scan:
-                settled.add(index)
-            choices, indices = better, [*(other for other in indices if other != index), index]
-        return choices
 
     def _added(self, choices: Choices, index: int) -> Iterator[Choices]:
         """Give ways to add a quote: at what seems its best, and as early as it can be had."""
@@ -132,9 +134,26 @@ class Search:
             for index in self.open:
                 if index not in subset and (larger := self._lasting.get(subset | {index})) is not None:
                     starts.append(tuple(deal for deal in larger if deal.quote != index))
+            if self.objective.service:
+                starts += self._with_most_space(subset)
             results = [self.descend(start) for start in dict.fromkeys(starts) if self.score(start) < math.inf]
             self._lasting[subset] = min(results, key=self.score, default=None)
         return self._lasting[subset]
+
+    def _with_most_space(self, subset: Subset) -> Iterator[Choices]:
+        """Give ways to take a subset that start from as much space as it has, and cut back each quote first in turn.
+
+        Under a service level, that finds schedules which meet it only if two quotes change together.
+        """
+        choices = choices_of(self.quotes, self.committed.decisions)
+        for index in sorted(subset):
+            terms, quote = allowed_terms(self.quotes, index, self.committed), self.quotes[index]
+            column = -1 if quote.is_signed else 0
+            choices = with_deal(
+                self.quotes, choices, Deal(index, int(terms.starts[column]), float(terms.ends[column]), quote.sizes[-1])
+            )
+        for index in sorted(subset):
+            yield self._best_of(choices, self._proposed(choices, index, every_size=True))
 
     def _has_neighbour(self, subset: Subset) -> bool:
         return any(subset ^ {index} in self._lasting for index in self.open)
@@ -165,10 +184,8 @@ class Search:
     def explore(self, *, is_thorough: bool = True) -> None:
         """Search the subsets. Unless it `is_thorough`, only those next to the best one are tried."""
         count = len(self.open)
-        if is_thorough:
-            distance = count if count <= _ALL_SUBSETS else 2
-        else:
-            distance = 2 if count <= _FEW_QUOTES else 1
+        at_once = _ALL_SUBSETS if is_thorough else _FEW_QUOTES
+        distance = (count if is_thorough else 2) if count <= at_once else 1 + is_thorough
         changes = [frozenset(change) for size in range(distance + 1) for change in combinations(self.open, size)]
         self._try(changes if is_thorough or not self._lasting else changes[:1])
         while ranked := self._ranked_subsets()[: _FINALISTS if is_thorough else 1]:
@@ -224,7 +241,8 @@ class Search:
             sizes = self.quotes[deal.quote].sizes
             position = sizes.index(deal.size)
             nearby = [deal._replace(size=size) for size in sizes[max(position - 1, 0) : position + 2]]
-            for shift in (1, -1, 12, -12):
+            starts = possible_starts(self.quotes, deal.quote)
+            for shift in {1, -1, 12, -12, starts[0] - deal.start, starts[-1] - deal.start}:
                 if is_broken(self.quotes, deal):
                     nearby += [deal._replace(start=deal.start + shift), deal._replace(end=deal.end + shift)]
                 else:
@@ -240,10 +258,10 @@ class Search:
             lasting = without_hires(self.quotes, choices)
             alternatives = [*self._shifted(lasting), *self._nearby(lasting)]
             allowed = [other for other in alternatives if self.score(other) < math.inf]
+            # A change may pay only once the other quotes have been fitted around it.
+            allowed += [self.descend(self.descend(other, held=set(other) - set(lasting))) for other in allowed]
             if has_hires:
-                allowed = [quick_hires(self.objective, other) for other in allowed]
-            elif len(lasting) > 1:
-                allowed += [self.descend(other) for other in allowed]
+                allowed = [quick_hires(self.objective, other) for other in dict.fromkeys(allowed)]
             choices = self._best_of(choices, allowed)
         return choices
 
@@ -260,10 +278,14 @@ class Search:
     def best(self) -> Choices | None:
         """Return the best choices that a thorough search finds, whether or not they are acceptable."""
         self.explore()
-        results, hired = self.results()[: 2**_ALL_SUBSETS], []
+        results, hired = self.results()[: 2**_ALL_SUBSETS], list[Choices]()
+        # Hires save the most where there is the least other space, which tells when to stop trying them.
+        sparest = min(results, key=len, default=())
+        most_saved = 2 * (self.score(sparest) - self.score(self.with_hires(sparest)))
         for done, lasting in enumerate(results):
             self._progress("Adding hires", done / len(results))
-            hired.append(self.with_hires(lasting))
+            if done < _FINALISTS or self.score(lasting) - most_saved < min(map(self.score, hired)):
+                hired.append(self.with_hires(lasting))
         finalists = sorted(hired, key=self.score)[:_FINALISTS]
         refined = sorted(map(self.refined, finalists), key=self.score)
         close = [

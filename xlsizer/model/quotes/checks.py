@@ -74,9 +74,13 @@ def _link_error(quote: TypedQuote, line: Line, by_name: dict[str, TypedQuote]) -
         return Message("link-to-unsigned", line=line.name, name=other.name)
     if line.name == names.AFTER and not (other.line(names.TERM) or other.line(names.END)):
         return Message("after-endless", name=other.name)
-    if line.name != names.REPLACES and key(quote.value(names.GROUP, "")) == key(other.value(names.GROUP, "")) != "":
+    return None if line.name == names.REPLACES else _dependency_error(quote, other, by_name)
+
+
+def _dependency_error(quote: TypedQuote, other: TypedQuote, by_name: dict[str, TypedQuote]) -> Message | None:
+    if key(quote.value(names.GROUP, "")) == key(other.value(names.GROUP, "")) != "":
         return Message("link-within-group", name=other.name)
-    if line.name != names.REPLACES and _leads_back(quote, other, by_name):
+    if _leads_back(quote, other, by_name):
         return Message("links-in-circle", name=other.name)
     return None
 
@@ -115,6 +119,10 @@ def _space(quote: TypedQuote) -> _Faults:
         is_area_and_count = first.per.area != second.per.area and overlap(first.when, second.when)
         if key(first.zone) == key(second.zone) and (first.when == second.when or is_area_and_count):
             yield second, "Value", Message("space-given-twice")
+
+
+def _space_lines(quote: TypedQuote) -> _Faults:
+    spaces = quote.all(names.SPACE)
     for line in spaces:
         if line.is_open and (quote.is_signed or line is not spaces[0] or quote.line(names.VALUE_AT_END)):
             yield line, "Value", Message("up-to-not-allowed")
@@ -156,6 +164,9 @@ def _income(quote: TypedQuote) -> _Faults:
         is_named_income = _INCOME.search(line.name) and not _COST.search(line.name)
         if line.value > 0 and (is_named_income or (line.is_rent and gives_up_space)):
             yield line, "Value", Message("income-is-positive", name=line.name)
+
+
+def _movable_income(quote: TypedQuote) -> _Faults:
     is_free_to_move = not (quote.is_signed or quote.line(names.AFTER)) and (
         quote.line(names.LATEST_START) or not quote.line(names.START)
     )
@@ -267,6 +278,8 @@ def _band_error(bands: list[tuple[float, float]], limit: float) -> Message | Non
 _CHECKS: tuple[Callable[[TypedQuote], _Faults], ...] = (
     _repeats,
     _space,
+    _space_lines,
+    _movable_income,
     _hire,
     _income,
     _rent_free,

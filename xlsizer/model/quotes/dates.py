@@ -1,7 +1,7 @@
 """A quote's dates and lengths of time, as months of the plan."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -41,21 +41,14 @@ def dates_of(quote: TypedQuote, calendar: Calendar, follows: float | None = None
     def month(day: date) -> int:
         return nearest_month(day) - calendar.first
 
-    start, latest, end = (quote.value(name) for name in (names.START, names.LATEST_START, names.END))
-    lead_time, notice = (Notice(*quote.value(name, ())) for name in (names.LEAD_TIME, names.NOTICE))
-    earliest = month(start) if start else 0
-    if quote.is_signed:
-        earliest = earliest if start or follows is None else int(follows)
-        last: float = earliest
-    else:
-        is_fixed = start and quote.kind is not Kind.HIRE
-        last = month(latest) if latest else earliest if is_fixed else NEVER
-        earliest = max(earliest, lead_time.months)
+    start, latest, end = map(quote.value, (names.START, names.LATEST_START, names.END))
+    lead_time, notice = Notice(*quote.value(names.LEAD_TIME, ())), Notice(*quote.value(names.NOTICE, ()))
+    earliest, last = _start_window(quote, month, lead_time.months, follows)
     usual_term = 1 if quote.kind is Kind.HIRE else NEVER
     breaks = quote.all(names.BREAK)
     dates = Dates(
         earliest=earliest,
-        latest=min(last, earliest) if quote.line(names.VALUE_AT_END) else last,
+        latest=last,
         term=max(whole_months(term), 1) if (term := quote.value(names.TERM)) else usual_term,
         end=month(end) if end else NEVER,
         lead_time=lead_time,
@@ -67,6 +60,19 @@ def dates_of(quote: TypedQuote, calendar: Calendar, follows: float | None = None
     if errors := [error_at(quote, quote.line(name), "Value", message) for name, message in _errors(quote, dates)]:
         raise InputError(*errors)
     return dates
+
+
+def _start_window(
+    quote: TypedQuote, month: Callable[[date], int], lead_time: int, follows: float | None
+) -> tuple[int, float]:
+    """Return the first and the last month in which a quote may start."""
+    start, latest = quote.value(names.START), quote.value(names.LATEST_START)
+    if quote.is_signed:
+        first = month(start) if start else int(follows or 0)
+        return first, first
+    first = max(month(start) if start else 0, lead_time)
+    last = month(latest) if latest else month(start) if start and quote.kind is not Kind.HIRE else NEVER
+    return first, min(last, first) if quote.line(names.VALUE_AT_END) else last
 
 
 def _break_months(line: Line, calendar: Calendar) -> When:
@@ -85,9 +91,10 @@ def _errors(quote: TypedQuote, dates: Dates) -> Iterator[tuple[str, Message]]:
         yield names.LATEST_START, Message("latest-on-signed")
     if start and end and nearest_month(end) <= nearest_month(start):
         yield names.END, Message("end-before-start")
-    if term and not term.amount:
+    if term and term.amount == 0:
         yield names.TERM, Message("term-is-zero")
-    if term and end and quote.kind is not Kind.HIRE and (latest or dates.earliest + dates.term != dates.end):
+    agrees = not latest and dates.earliest + dates.term == dates.end
+    if all((term, end, quote.kind is not Kind.HIRE, not agrees)):
         yield names.END, Message("term-and-end")
     yield from _break_errors(quote, dates)
 

@@ -19,6 +19,7 @@ from xlsizer.model.case import Case
 from xlsizer.model.fields import BY_NAME, PAYMENT_TIMING, PLAN_START
 from xlsizer.model.quotes.checks import table_errors
 from xlsizer.model.quotes.convert import QuoteConverter
+from xlsizer.model.quotes.missing import missing_figures
 from xlsizer.model.quotes.table import QuotesTable
 from xlsizer.model.quotes.warnings import quote_warnings
 from xlsizer.model.quotes.zones import outlook_zone_errors, zone_histories
@@ -52,7 +53,7 @@ def check_quotes(case: Case, table: QuotesTable, log: IssueLog) -> None:
     """Record the errors in the quotes, and in the tables and settings that cannot stand beside them."""
     log.faults += _mixing_errors(case)
     if not case.has_unread_prices:
-        log.faults += table_errors(table)
+        log.faults += list(missing_figures(table)) or table_errors(table)
 
 
 def _mixing_errors(case: Case) -> Iterator[Issue]:
@@ -116,6 +117,8 @@ def _calendar(case: Case, history: History | None, log: IssueLog) -> Calendar:
     """Start at Plan start; or else after the history; or else, for stock with no dates, next month."""
     stated = case.settings.text(PLAN_START)
     first = int(np.datetime64(stated, "M").astype(int)) if stated else month_number(date.today()) + 1
+    if stated and first < month_number(date.today()):
+        log.warn("", Message("plan-start-has-passed", month=month_name(first)))
     after_history = int(history.months()[-1]) + 1 if history and history.calendar else None
     if after_history is None or not case.stock.has_real_years:
         if not stated:

@@ -142,8 +142,18 @@ class TypedQuote(NamedTuple):
         return self.is_storage(line) or line.per.count is Count.MOVED or line.when.if_used or line.name == MINIMUM
 
 
+class BlankLine(NamedTuple):
+    """A line that is named, but has no Value."""
+
+    quote: str
+    name: str
+    place: Place
+    quote_place: Place
+
+
 class QuotesTable(NamedTuple):
     quotes: Sequence[TypedQuote]
     place: Place = NOWHERE
     #: The sign of the currency that the settings name, or else of the first that an amount has.
     currency: str = ""
+    blanks: Sequence[BlankLine] = ()

@@ -34,6 +34,7 @@ def quote_warnings(table: QuotesTable, quotes: QuoteSet) -> Iterator[Issue]:
         serious = [
             *_about_dates(typed, quotes, index),
             *_about_charges(typed),
+            *_about_space(typed),
             *_about_rent(quotes, index),
             *_about_overlaps(typed),
         ]
@@ -54,9 +55,9 @@ def _about_dates(typed: TypedQuote, quotes: QuoteSet, index: int) -> Iterator[Me
             )
         else:
             yield Message("quote-outside-plan")
-    if quote.is_signed and typed.line(names.TERM) and not (typed.line(names.START) or typed.line(names.AFTER)):
-        if any(isinstance(line.value, Duration) for line in typed.all(names.BREAK)):
-            yield Message("signed-without-start", first=first)
+    is_undated = quote.is_signed and not (typed.line(names.START) or typed.line(names.AFTER))
+    if is_undated and any(isinstance(line.value, Duration) for line in typed.all(names.BREAK)):
+        yield Message("signed-without-start", first=first)
 
 
 def _about_charges(typed: TypedQuote) -> Iterator[Message]:
@@ -66,6 +67,9 @@ def _about_charges(typed: TypedQuote) -> Iterator[Message]:
                 yield Message("charge-without-when", name=line.name, event=event.value)
         if line.increase and line.increase.rate and line.increase.rate / line.increase.years > INFLATION_RANGE[1]:
             yield Message("increase-implausible", name=line.name, rate=line.increase.rate)
+
+
+def _about_space(typed: TypedQuote) -> Iterator[Message]:
     area = typed.line(names.AREA_PER_POSITION)
     if area and area.per.area and not AREA_RANGE[0] <= area.value * IN_SQUARE_METRES[area.per.area] <= AREA_RANGE[1]:
         yield Message("quote-area-implausible", text=area.text)

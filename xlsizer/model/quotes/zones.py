@@ -19,17 +19,26 @@ from xlsizer.model.quotes.table import QuotesTable, TypedQuote
 
 def zone_histories(table: QuotesTable, history: History | None) -> dict[str, History]:
     """Return the history of each zone, by its name. There are none if no quote names a zone: the stock is pooled."""
-    named = {key(line.zone) for quote in table.quotes for line in quote.lines if line.zone}
-    if not named:
-        return {}
-    labels = _zone_labels(history, named)
+    zoned = [(quote, line) for quote in table.quotes for line in quote.lines if line.zone]
+    named = {key(line.zone) for _, line in zoned}
+    labels = _zone_labels(history, named) if named else None
     if history is None or history.ledger is None or labels is None:
-        quote, line = next((quote, line) for quote in table.quotes for line in quote.lines if line.zone)
-        if len(named) == 1:
-            return {}
-        raise InputError(error_at(quote, line, "Zone", Message("stock-has-no-zones")))
+        if len(named) > 1:
+            raise InputError(error_at(*zoned[0], "Zone", Message("stock-has-no-zones")))
+        return {}
+    ledger, row_keys = history.ledger, np.array(list(map(key, labels.names)))[labels.codes]
+    return {
+        name: history._replace(
+            totals=totals_by(ledger.date, ledger.stock * (row_keys == key(name)), len(history.totals)), ledger=None
+        )
+        for name in _checked_zones(table, labels.names)
+    }
+
+
+def _checked_zones(table: QuotesTable, labels: Sequence[str]) -> list[str]:
+    """Return one spelling of each of the stock's zones, once every quote is known to name one of them."""
     zones: dict[str, str] = {}
-    for name in labels.names:
+    for name in labels:
         zones.setdefault(key(name), name)
     if len(zones) > MAX_ZONES:
         raise InputError(
@@ -39,13 +48,7 @@ def zone_histories(table: QuotesTable, history: History | None) -> dict[str, His
         raise InputError(Issue(Message("stock-zone-blank"), table.place))
     if errors := [error for quote in table.quotes for error in _zone_errors(quote, list(zones.values()))]:
         raise InputError(*errors)
-    row_keys, ledger = np.array([key(name) for name in labels.names])[labels.codes], history.ledger
-    return {
-        name: history._replace(
-            totals=totals_by(ledger.date, ledger.stock * (row_keys == zone), len(history.totals)), ledger=None
-        )
-        for zone, name in zones.items()
-    }
+    return list(zones.values())
 
 
 def _zone_labels(history: History | None, named: set[str]) -> Labels | None:

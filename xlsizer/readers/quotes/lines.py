@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
-from os.path import commonprefix
 from typing import Any
 
 from xlsizer.core.quotes.terms import Kind, When
@@ -52,8 +51,8 @@ def line_name(text: str) -> str:
 
 def _is_slip(typed: str, meant: str) -> bool:
     """Tell whether two words differ by one letter that is added, dropped or changed, or by two that are swapped."""
-    start = len(commonprefix([typed, meant]))
-    typed, meant = typed[start:], meant[start:]
+    while typed and typed[0] == meant[:1]:
+        typed, meant = typed[1:], meant[1:]
     is_swap = typed[:2] == meant[1::-1] and typed[2:] == meant[2:]
     return typed != meant and (is_swap or typed[1:] in (meant[1:], meant) or typed == meant[1:])
 

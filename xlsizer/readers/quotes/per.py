@@ -37,13 +37,10 @@ def parse_per(text: str) -> Per:
     is_once, is_stored, is_unit, is_position = marks
     basis = strict_basis(re.sub(r"^(?=\d+[ -]?[^\W\d])", "per ", text.strip()), advice)
     counts = _counts_named(basis, is_unit=bool(is_unit), is_position=bool(is_position))
-    is_unclear = len(counts) > 1 or len(_AREA_WORDS.findall(plain)) > 1 or basis.units > 1 or basis.scale != 1
-    if (
-        is_unclear
-        or basis.period not in ("", *PER_YEAR)
-        or (is_once and basis.period)
-        or not (any(marks) or basis != Basis())
-    ):
+    is_scaled = basis.units > 1 or basis.scale != 1
+    says_two_things = len(counts) > 1 or len(_AREA_WORDS.findall(plain)) > 1 or (is_once and basis.period)
+    says_nothing = not any(marks) and basis == Basis()
+    if any((is_scaled, says_two_things, says_nothing, basis.period not in ("", *PER_YEAR))):
         raise ParseError(advice)
     per = Per(counts[0] if counts else Count.WHOLE, basis.area, basis.period, basis.periods, basis.part_periods)
     return _checked(per, is_stored=bool(is_stored))

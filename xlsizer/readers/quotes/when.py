@@ -30,7 +30,8 @@ _EVENTS = {event.value: event for event in Event} | {
 _AT_START = ("at start", "at the start", "on completion")
 _RISE = re.compile(
     r"(?P<rate>[-+−]?[\d.,]+ ?%?|cpi|rpi|inflation|none|fixed|flat)"
-    r"(?: ?(?:a year|per year|/ ?year|per annum|p\.? ?a\.?|yearly|annually|every year|every (?P<years>[1-9]\d?) years))?"
+    r"(?: ?(?:a year|per year|/ ?year|per annum|p\.? ?a\.?|yearly|annually|every year|"
+    r"every (?P<years>[1-9]\d?) years))?"
 )
 
 

@@ -86,12 +86,14 @@ def shares(table: TypedTable, name: str) -> list[Figure | None]:
     is_in_percent = name in table and "%" in table.heading(name)
     are_points = any(abs(rate.value) >= 1 for rate in rates if rate and not rate.is_percent)
     for row, rate in enumerate(rates):
-        if rate and rate.value and is_in_percent and not rate.is_percent:
+        if rate is None:
+            continue
+        if rate.value and is_in_percent and not rate.is_percent:
             value = rate.value / 100 if are_points else share_under_percent_heading(rate.value, GROWTH_RANGE)
             rates[row] = rate = rate._replace(value=value, is_percent=True)
             if not are_points:
                 table.warn(Message("bare-share-under-percent", typed=rate.typed, name=table.heading(name), value=value))
-        if rate and abs(rate.value) >= 1 and not (rate.is_percent and rate.value > -1):
+        if not -1 < rate.value < (math.inf if rate.is_percent else 1):
             table.fault(row, name, bad_cell_message(name, table.cells(name)[row], Message("type-a-growth")))
     return rates
 

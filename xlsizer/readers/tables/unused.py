@@ -39,11 +39,15 @@ def report_unused_columns(table: TypedTable, advice: Message | None = None, *, h
     money = [column for column in unread if has_prices and _holds_money(table, column)]
     for column in money:
         _ask_about_money(table, column, advice)
-    figures = [column for column in unread if column not in money and _holds_figures(table, column)]
+    _warn_of_columns(table, [column for column in unread if column not in money], advice)
+
+
+def _warn_of_columns(table: TypedTable, unread: list[int], advice: Message | None) -> None:
+    figures = [column for column in unread if _holds_figures(table, column)]
     if figures:
         headings = [repr(table.title(column)) for column in figures]
         table.warn(Message("figures-not-used", columns=headings, advice=advice))
-    if terms := [repr(table.title(column)) for column in unread if column not in (*money, *figures)]:
+    if terms := [repr(table.title(column)) for column in unread if column not in figures]:
         known = ", ".join(column.name for column in table.kind.columns)
         elsewhere = Message("terms-go-elsewhere") if table.kind in PRICE_TABLES else None
         table.warn(Message("column-not-understood", terms=terms, known=known, advice=elsewhere))

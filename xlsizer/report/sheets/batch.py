@@ -8,9 +8,9 @@ from urllib.parse import quote
 from xlsizer.phrasing import count
 from xlsizer.report import styles
 from xlsizer.report.page import Page
-from xlsizer.report.tables import FIGURES, Table
+from xlsizer.report.tables import COSTS, FIGURES, Table
 
-_KEYS = ("owned_capacity", "whole_owned_capacity", "leased_capacity", "alpha", "total_cost")
+_KEYS = ("owned_capacity", "whole_owned_capacity", "leased_capacity", "alpha", *COSTS)
 _LINK_COLUMN = len(_KEYS) + 2
 
 

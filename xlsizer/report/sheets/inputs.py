@@ -42,11 +42,14 @@ def _source(page: Page, source: Source, problem: Problem, account: InputSummary)
         columns = {"Figure": styles.TEXT, "As quoted": styles.TEXT, "Became": styles.PRECISE, "Per": styles.TEXT}
         page.table(Table(columns | {"How": styles.NOTE}, quoted), repeats=False)
         page.gap()
-    if source.table == "Quotes" and problem.quotes:
+    if not problem.quotes:
+        _as_priced(page, source, problem)
+    elif source.table == "Quotes":
         for sentence in read_back(problem):
             page.paragraph(sentence, styles.TEXT)
-    if problem.quotes:
-        return
+
+
+def _as_priced(page: Page, source: Source, problem: Problem) -> None:
     if source.table == "Offers" and problem.horizon:
         _offers(page, problem.horizon)
     is_seasonal = problem.horizon and len(set(map(id, problem.horizon.spot))) > 1

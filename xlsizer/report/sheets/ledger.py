@@ -1,6 +1,6 @@
 """A plan from quotes month by month: the pallets in each space, each charge by its name, and totals as formulas."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +67,7 @@ def write(page: Page, plan: Plan, account: InputSummary) -> list[Block]:
         page.put(page.row, 3, rate, styles.PERCENT)
         rates.append(f"$C${page.row}")
         page.row += 1
-    blocks = []
+    blocks: list[Block] = []
     for title, statement in zip(("The plan", "Carrying on"), plan.statements, strict=True):
         page.heading(title, new_page=bool(blocks))
         blocks.append(_statement(page, quotes, statement, account, *rates))
@@ -78,13 +78,12 @@ def write(page: Page, plan: Plan, account: InputSummary) -> list[Block]:
 def _totals(quotes: QuoteSet, statement: Statement) -> dict[str, Floats]:
     months = np.arange(quotes.months + 1)
     due = np.append(due_months(quotes, months[:-1]), quotes.months)
-    values: dict[str, Floats] = {
-        YEAR: (months // 12 + 1.0).clip(max=quotes.months // 12),
-        NUMBER: 1.0 * months,
-        DUE: 1.0 * due,
-    }
+    years = (months // 12 + 1).clip(max=quotes.months // 12)
+    values: dict[str, Floats] = {YEAR: years.astype(float), NUMBER: months.astype(float), DUE: due.astype(float)}
     for heading, accounts in _ACCOUNTS.items():
-        values[heading] = sum((line.amounts for line in statement.lines if line.account in accounts), 0.0 * months)
+        values[heading] = sum(
+            (line.amounts for line in statement.lines if line.account in accounts), np.zeros(len(months))
+        )
     values |= {RELIEF: statement.relief, RESIDUAL: statement.residual * (months == quotes.months)}
     recurring = values[RECURRING] * (1 - quotes.tax_rate) + values[RELIEF]
     one_off = values[ONE_OFF] * (1 - quotes.tax_rate) + values[CAPEX] + values[RESIDUAL]
@@ -94,35 +93,48 @@ def _totals(quotes: QuoteSet, statement: Statement) -> dict[str, Floats]:
     }
 
 
-def _statement(page: Page, quotes: QuoteSet, statement: Statement, account: InputSummary, rate: str, tax: str) -> Block:
-    values = _totals(quotes, statement)
-    lines = [line for accounts in _ACCOUNTS.values() for line in statement.lines if line.account in accounts]
+def _details(statement: Statement, lines: Sequence[StatementLine]) -> dict[str, Floats]:
+    """Return the columns of pallets and of charges, by their headings."""
     details = {f"Pallets in {name}": np.append(pallets, np.nan) for name, pallets in statement.pallets.items()}
-    first_charge = len(_FIXED) + len(details)
     for line in lines:
         heading = f"{line.quote}: {line.name}"
         details[f"{heading} ({line.account.value.lower()})" if heading in details else heading] = line.amounts
-    page.widen(len(_FIXED) + len(details), 14, is_printed=True)
+    return details
+
+
+def _quoted_rates(page: Page, lines: Sequence[StatementLine], account: InputSummary, first_column: int) -> None:
+    """Write each charge as it was quoted, above its column."""
     typed = {quote.name: quote for quote in account.typed_quotes}
-    for column, line in enumerate(lines, first_charge + 1):
-        quoted = typed[line.quote].all(line.name) or typed[line.quote].all(MINIMUM) * (line.name == MINIMUM_TOP_UP)
+    for column, line in enumerate(lines, first_column):
+        quoted = typed[line.quote].all(MINIMUM if line.name == MINIMUM_TOP_UP else line.name)
         page.put(page.row, column, "; ".join(typed_line.text for typed_line in quoted), styles.SMALL)
     page.row += 1
-    names = [*(month_name(quotes.calendar.first + month) for month in range(quotes.months)), "At the end"]
-    figures = np.column_stack([*(values[heading] for heading in _FIXED[1:]), *details.values()]).tolist()
-    rows: list[list[Value]] = [[name, *row] for name, row in zip(names, figures, strict=True)]
-    columns = {MONTH: styles.TEXT} | dict.fromkeys([*_FIXED[1:], *details], styles.WHOLE)
-    body = page.table(Table(columns, rows), repeats=False)
-    for row in body:
-        for heading, formula in _formulas(row, lines, first_charge, rate, tax).items():
-            page.formula(row, _FIXED.index(heading) + 1, formula)
+
+
+def _total_row(page: Page, body: range, columns: Mapping[str, Floats], summed: Collection[str]) -> None:
     page.put(page.row, 1, "Total", styles.TEXT, 4, stress=True)
-    for column, amounts in enumerate([*(values[heading] for heading in _FIXED[1:]), *details.values()], 2):
-        if _FIXED.index(DUE) + 1 < column <= len(_FIXED) or column > first_charge:
+    for column, (heading, amounts) in enumerate(columns.items(), 2):
+        if heading in summed:
             letter = column_letters(column - 1)
             page.put(page.row, column, float(amounts.sum()), styles.WHOLE, stress=True)
             page.formula(page.row, column, f"=SUM({letter}{body[0]}:{letter}{body[-1]})")
     page.row += 1
+
+
+def _statement(page: Page, quotes: QuoteSet, statement: Statement, account: InputSummary, rate: str, tax: str) -> Block:
+    lines = [line for accounts in _ACCOUNTS.values() for line in statement.lines if line.account in accounts]
+    values, details = _totals(quotes, statement), _details(statement, lines)
+    columns, first_charge = values | details, len(_FIXED) + len(statement.pallets)
+    page.widen(1 + len(columns), 14, is_printed=True)
+    _quoted_rates(page, lines, account, first_charge + 1)
+    names = [*(month_name(quotes.calendar.first + month) for month in range(quotes.months)), "At the end"]
+    figures = np.column_stack(list(columns.values())).tolist()
+    rows: list[list[Value]] = [[name, *row] for name, row in zip(names, figures, strict=True)]
+    body = page.table(Table({MONTH: styles.TEXT} | dict.fromkeys(columns, styles.WHOLE), rows), repeats=False)
+    for row in body:
+        for heading, formula in _formulas(row, lines, first_charge, rate, tax).items():
+            page.formula(row, _FIXED.index(heading) + 1, formula)
+    _total_row(page, body, columns, {*_FIXED[_FIXED.index(RECURRING) :], *list(details)[len(statement.pallets) :]})
     return Block(page.sheet.title, body, values)
 
 

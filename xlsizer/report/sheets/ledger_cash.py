@@ -8,7 +8,7 @@ from xlsizer.report import styles
 from xlsizer.report.page import Page
 from xlsizer.report.sheets import ledger
 from xlsizer.report.sheets.ledger import Block
-from xlsizer.report.tables import Table
+from xlsizer.report.tables import Table, Value
 
 _FIRST_FIGURE = 3
 
@@ -40,18 +40,14 @@ def write(page: Page, plan: Plan, blocks: Sequence[Block]) -> None:
     def total_formula(block: Block, heading: str, row: int) -> str:
         return f"SUMIF({block.cells(ledger.YEAR)},$A{row},{block.cells(heading)})"
 
-    rows = [
-        (
-            year,
-            calendar.year_name(year - 1),
+    figures = [
+        [
             *(total(*source, year) for source in sums.values()),
-            *(
-                total(carrying_on, heading, year) - total(planned, heading, year)
-                for heading in (ledger.CASH, ledger.PRESENT)
-            ),
-        )
+            *(total(carrying_on, kind, year) - total(planned, kind, year) for kind in (ledger.CASH, ledger.PRESENT)),
+        ]
         for year in range(1, len(plan.years) + 1)
     ]
+    rows: list[list[Value]] = [[year + 1, calendar.year_name(year), *row] for year, row in enumerate(figures)]
     columns = {"Plan year": styles.WHOLE, "Year": styles.TEXT} | dict.fromkeys(
         [*sums, "Saved", "Saved, discounted"], styles.WHOLE
     )
@@ -66,15 +62,15 @@ def write(page: Page, plan: Plan, blocks: Sequence[Block]) -> None:
     page.put(page.row, 1, "Total", styles.TEXT, 2, stress=True)
     for column in range(_FIRST_FIGURE, len(columns) + 1):
         letter = column_letters(column - 1)
-        page.put(page.row, column, sum(float(row[column - 1]) for row in rows), styles.WHOLE, stress=True)
+        page.put(page.row, column, sum(row[column - _FIRST_FIGURE] for row in figures), styles.WHOLE, stress=True)
         page.formula(page.row, column, f"=SUM({letter}{body[0]}:{letter}{body[-1]})")
     page.row += 1
     _figures(page, plan, top)
     page.formula(top + 1, 3, f"=SUM(J{body[0]}:J{body[-1]})")
     page.paragraph(
-        "Carrying on keeps the signed quotes to the end of their terms. Where a lease or a building runs past the plan, "
-        "the plan is charged only its share of the whole cost. The residual value is the difference between that share "
-        "and the cash, with any tax relief still to come. It is no valuation, unless the quote has a Value at end.",
+        "Carrying on keeps the signed quotes to the end of their terms. Where a lease or a building runs past the "
+        "plan, the plan is charged only its share of the whole cost. The residual value is the difference between that "
+        "share and the cash, with any tax relief still to come. It is no valuation, unless there is a Value at end.",
         styles.SMALL,
     )
 

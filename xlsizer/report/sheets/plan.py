@@ -10,7 +10,7 @@ from xlsizer.core.plan import Plan
 from xlsizer.core.plan.actions import Action, Option
 from xlsizer.issues import Severity
 from xlsizer.model.summary import InputSummary
-from xlsizer.phrasing import count, long_date, sentence_case
+from xlsizer.phrasing import all_of, count, long_date, sentence_case
 from xlsizer.report import plan_advice, premises, styles
 from xlsizer.report.page import ROW_HEIGHT, Page
 from xlsizer.report.plan_advice import LIKELY_RANGE, chance, rounded
@@ -22,7 +22,7 @@ from xlsizer.report.sheets import plan_details
 from xlsizer.report.tables import Table, Value
 
 #: In points: what a printed page holds, and what the chart needs.
-_PAGE_HEIGHT, _CHART_ROWS = 1_030, 15
+_PAGE_HEIGHT, _CHART_ROWS = 1_150, 15
 _MAX_OPTIONS = 8
 _Figure = tuple[str, Value, styles.Style]
 
@@ -52,7 +52,7 @@ def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
     if minor := [issue for issue in others if issue.severity < Severity.HIGH]:
         page.paragraph(warning_lines(minor), styles.WARNING)
     has_room = page.height + ROW_HEIGHT * (_CHART_ROWS + 1) < _PAGE_HEIGHT
-    page.gap(new_page=not has_room and page.height < _PAGE_HEIGHT)
+    page.gap(new_page=not has_room and page.height < 1.1 * _PAGE_HEIGHT)
     place = page.reserve(_CHART_ROWS)
     plan_details.write(page, study, new_page=has_room)
     page.chart(plan_chart(page, plan), place)
@@ -85,9 +85,8 @@ def _figures(plan: Plan) -> tuple[list[_Figure], list[_Figure]]:
         worth.append((LIKELY_RANGE, plan_advice.likely_range(plan, plan.risk.saving_range), styles.WHOLE))
         worth.append(("Chance of a loss", chance(plan.risk.chance_of_loss), styles.WHOLE))
     steps = plan.decision.steps
-    takes: list[_Figure] = [
-        ("Whole commitment", sum(rounded(plan, action.commitment) for action in steps), styles.WHOLE)
-    ]
+    commitment = sum(rounded(plan, action.commitment) for action in steps)
+    takes: list[_Figure] = [("Whole commitment", commitment or "none", styles.WHOLE)]
     if plan.capex > 0:
         takes.append(
             ("Capex and other one-off costs", sum(rounded(plan, action.capex) for action in steps), styles.WHOLE)
@@ -175,7 +174,10 @@ def _options(page: Page, study: PlanStudy) -> None:
         extra = None if option.extra_cost is None else rounded(plan, option.extra_cost)
         is_declined = not option.is_advice and (extra or 0) < 0
         remark = "Advised" if option.is_advice else "Not advised" if is_declined else None
-        return option_steps(study.problem, option), None if extra is None else base + extra, extra, remark
+        steps = option_steps(study.problem, option)
+        if option.is_advice and not option.actions and plan.decision.now:
+            steps += f", apart from {all_of([action.name for action in plan.decision.now])}"
+        return steps, None if extra is None else base + extra, extra, remark
 
     cost = "Expected present cost" if advice.is_open_ended else "Present cost"
     page.heading("This year's options" if advice.is_open_ended else "The options")

@@ -24,9 +24,9 @@ def write(page: Page, study: PlanStudy, *, new_page: bool) -> None:
 def _events(plan: Plan, year: Year) -> str:
     events = [f"{year.opened:,.0f} built"] if year.opened and not plan.problem.quotes else []
     for offer in plan.offers:
-        if offer.opens == year.year:
-            if not (offer.signed and year.year == 1 and plan.problem.quotes):
-                events.append(f"{offer.name} starts" + (f" ({offer.positions:+,.0f})" if offer.positions else ""))
+        is_there_already = offer.signed and year.year == 1 and plan.problem.quotes
+        if offer.opens == year.year and not is_there_already:
+            events.append(f"{offer.name} starts" + (f" ({offer.positions:+,.0f})" if offer.positions else ""))
         if offer.last_year == year.year:
             events.append(f"{offer.name}'s last year")
     return "; ".join(events)

@@ -154,12 +154,9 @@ def _go_together(builder: LayoutBuilder, first: int, other: int) -> bool:
 
 def name_labels(builder: LayoutBuilder) -> None:
     """Give roles to the remaining label columns. Once the rows are sifted, those that are left only tell rows apart."""
+    _name_zone(builder)
     taken = {HEADINGS, *builder.layout.named}
     rest = {column: role for column, role in builder.roles.items() if role != NOTE and column not in taken}
-    zones = [column for column in rest if builder.synonym(column) == ZONE][:1]
-    if zones and ZONE in ROLES[builder.layout.form] and builder.is_open(ZONE):
-        builder.name(ZONE, zones)
-        del rest[zones[0]]
     if builder.is_open(ITEM) and (items := _unnamed_items(builder, [c for c, role in rest.items() if role == OTHER])):
         builder.name(ITEM, items)
         del rest[items[0]]
@@ -167,6 +164,12 @@ def name_labels(builder: LayoutBuilder) -> None:
         rest = {column: role for column, role in rest.items() if role == LOT and not builder.words(column).say("date")}
     if builder.is_open(LABEL):
         builder.name(LABEL, sorted(rest))
+
+
+def _name_zone(builder: LayoutBuilder) -> None:
+    if ZONE in ROLES[builder.layout.form] and builder.is_open(ZONE):
+        free = [column for column in builder.roles if column >= 0 and column not in builder.layout.named]
+        builder.name(ZONE, [column for column in free if builder.synonym(column) == ZONE][:1])
 
 
 def _unnamed_items(builder: LayoutBuilder, columns: list[int]) -> list[int]:
