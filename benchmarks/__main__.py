@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import files, forecast, formulas, replay, solver
+from benchmarks import files, forecast, formulas, quotes, replay, solver
 from benchmarks.timing import Figure
 
 if __name__ == "__main__":
@@ -21,6 +21,7 @@ if __name__ == "__main__":
         on_files = (
             files.starter,
             files.plan,
+            quotes.quotes,
             files.large_workbook,
             files.million_rows,
             files.raw_export,

@@ -25,7 +25,7 @@ _SIX_OFFERS = (
     ("Hall", 2400, 41_000, 1_150_000, None),
 )
 #: A run that ends by printing the most memory that it held, in KiB. getrusage would count the parent's too.
-_MEASURED = (
+MEASURED = (
     "import pathlib, xlsizer.cli; assert xlsizer.cli.main() == 0; "
     "print(pathlib.Path('/proc/self/status').read_text().partition('VmHWM:')[2].split()[0])"
 )
@@ -81,7 +81,7 @@ def _run(*arguments: object) -> Callable[[], str]:
 
 def _memory(what: str, *arguments: object) -> Iterator[Figure]:
     if sys.platform == "linux":
-        yield Figure(f"GiB held for {what}", int(python("-c", _MEASURED, *arguments)().split()[-1]) / 2**20, at_most=1)
+        yield Figure(f"GiB held for {what}", int(python("-c", MEASURED, *arguments)().split()[-1]) / 2**20, at_most=1)
 
 
 def starter(folder: Path) -> Iterator[Figure]:
@@ -176,9 +176,9 @@ def no_pyarrow(folder: Path) -> Iterator[Figure]:
     """Time the same import without pyarrow, which Setup.exe leaves out."""
     arguments = "run", _workbook(folder / "tiers.xlsx"), "--history", million_row_export(folder)
     without = "import sys; sys.modules['pyarrow'] = None; "
-    slow, quick = medians(3, python("-c", without + _MEASURED, *arguments), python("-c", _MEASURED, *arguments))
+    slow, quick = medians(3, python("-c", without + MEASURED, *arguments), python("-c", MEASURED, *arguments))
     yield Figure("run on that export without pyarrow ÷ with it", slow / quick, detail=milliseconds(slow, quick))
-    yield Figure("GiB held without it", int(python("-c", without + _MEASURED, *arguments)().split()[-1]) / 2**20)
+    yield Figure("GiB held without it", int(python("-c", without + MEASURED, *arguments)().split()[-1]) / 2**20)
 
 
 def importing(folder: Path) -> Iterator[Figure]:

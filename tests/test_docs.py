@@ -19,6 +19,7 @@ from xlsizer.core.tariff import MAX_TIERS
 from xlsizer.excel import install
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.model.fields import ANSWERS, DIALECT, LAYOUT, SETTINGS
+from xlsizer.model.quotes.table import FIXED_NAMES
 from xlsizer.model.schema import TABLES
 from xlsizer.model.summary import InputSummary
 from xlsizer.readers.cells.grid import MAX_TITLE_ROWS
@@ -139,10 +140,16 @@ def test_every_table_and_column_is_listed():
     assert {name.name for kind in TABLES for name in (kind, *kind.columns)} <= quoted(TEXTS["workbook.md"])
 
 
+def test_every_fixed_line_of_a_quote_is_listed():
+    assert quoted(section("quotes.md", "Describe the deal")) >= FIXED_NAMES
+
+
 def test_the_limits():
     sizes = map(limits.megabytes, (limits.MAX_FILE_BYTES, limits.MAX_UNPACKED_BYTES))
     counts = limits.MAX_ROWS, limits.MAX_CELLS, MAX_TITLE_ROWS, MAX_TIERS, limits.MAX_SCENARIOS
-    counts += limits.MAX_HISTORY_CORNERS, limits.MAX_YEARS, limits.MAX_CONTRACTS
+    counts += limits.MAX_HISTORY_CORNERS, limits.MAX_YEARS
+    counts += limits.MAX_QUOTES, limits.MAX_UNSIGNED_QUOTES, limits.MAX_QUOTE_LINES, limits.MAX_ZONES
+    counts += limits.MAX_QUOTE_SIZES, limits.MAX_QUOTE_YEARS, limits.MAX_CONTRACTS
     counts += limits.MAX_OFFERS, limits.MAX_OPEN_OFFERS, limits.MAX_FREE_OFFERS, limits.MAX_OUTLOOK_ROWS
     counts += limits.MAX_SIZES, limits.MAX_PLAN_CELLS
     counts += limits.MAX_PLAN_CORNERS, limits.MAX_FORECAST_MONTHS

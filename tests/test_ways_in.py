@@ -1,8 +1,10 @@
 """The same inputs give the same figures and warnings as a workbook, as a formula's ranges and through Python."""
 
 import random
+from datetime import date
 
 import pytest
+import quoting
 from books import TIER_HEADINGS, month_ends, saved
 
 import xlsizer
@@ -67,7 +69,11 @@ def from_ranges(sheets):
 
     stock = packed("Items") or packed("History")
     prices = packed("Owned tiers"), packed("Leased tiers")
-    return solved(cache.read_arguments(stock, *prices, None, packed("Settings"), packed("Contracts"), None, None))
+    return solved(
+        cache.read_arguments(
+            stock, *prices, None, packed("Settings"), packed("Contracts"), None, None, packed("Quotes")
+        )
+    )
 
 
 def from_python(tables, settings):
@@ -102,3 +108,18 @@ def test_every_way_in_gives_the_same_figures_and_warnings(tmp_path):
         assert outcome(from_python, tables, settings) == expected, seed
         seen.update(codes)
     assert {"rates-far-apart", "contract-is-free", "lead-time-rounded"} <= seen
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_way_in_gives_the_same_plan_from_quotes(tmp_path, seed):
+    quotes, stock, keywords = quoting.random_case(seed, history_years=2)
+    rows = [[*row, *[""] * (7 - len(row))] for row in [quoting.HEADINGS, *quoting.rows_of(*quotes)]]
+    history = [[day.isoformat() if isinstance(day, date) else day, level] for day, level in quoting.history_rows(stock)]
+    given = [["Setting", "Value"], *([name.replace("_", " "), value] for name, value in keywords.items())]
+    sheets = {"History": history, "Quotes": rows, "Settings": given}
+    figures, codes = outcome(lambda: quoting.planned(quotes, stock, **keywords))
+    expected = pytest.approx(figures, rel=1e-9), codes
+    assert outcome(from_ranges, sheets) == expected
+    assert (
+        outcome(from_workbook, sheets | {"Owned tiers": None, "Leased tiers": None}, tmp_path / "book.xlsx") == expected
+    )

@@ -81,10 +81,10 @@ def test_under_history_there_is_nothing_to_wait_for(seed):
 def test_a_fixed_plan_warns_where_waiting_is_cheaper_and_waiting_gives_a_trigger():
     case = GROWING | {"existing_capacity": 3500}
     fixed, waited = xlsizer.plan(**case), xlsizer.plan(**case, wait_and_see=True)
-    assert re.match(r"Order [\d,]+ positions now", fixed.recommendation)
-    assert "Set Wait and see to yes" in fixed.warnings[0]
-    form = r"Order nothing yet\. Order about [\d,]+ positions in January 2027 if 2026's stock averages over [\d,]+; "
-    assert re.match(form + r"it is 3,676 now\.", waited.recommendation)
+    assert fixed.steps[0].ordered == 1
+    assert re.match(r"Carry on.*waiting a year is about [\d,]+ cheaper.*Set Wait and see to yes", fixed.recommendation)
+    form = r"Carry on.* Order about [\d,]+ positions in January 2027 only if stock averages over [\d,]+ in 2026\. "
+    assert re.match(form + r"The last 12 months averaged 3,676\.", waited.recommendation)
     assert waited.steps[0].ordered > 1
     assert not waited.warnings
 
@@ -114,7 +114,7 @@ def test_the_chance_of_a_loss_matches_a_simulation_of_our_own():
     savings = (18 * (stock - 0.85 * 3000).clip(0, 0.85 * size) - yearly / 12) @ discounts
     assert plan.chance_of_loss == pytest.approx((savings < 0).mean(), abs=0.03)
     assert plan.saving_range == pytest.approx(np.quantile(savings, [0.1, 0.9]), abs=0.15 * savings.std())
-    assert f"The chance of a loss is {plan.chance_of_loss:.0%}." in plan.recommendation
+    assert f"Chance of a loss: {plan.chance_of_loss:.0%}." in plan.recommendation
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -146,6 +146,4 @@ def test_a_small_saving_is_too_close_to_call():
     weight = sum(1.09**-year for year in range(2, 11)) / brute.present_value(20, 0.09)
     plan = xlsizer.plan(**case | {"owned": [(0, 6000, 0, 18, 450_000 + (saving - 5000) / weight, 310)]})
     assert plan.steps[0].ordered == 1
-    assert plan.recommendation.startswith(
-        "Order nothing yet: it is too close to call. The best plan would save only 5,000"
-    )
+    assert re.fullmatch(r"Carry on.* too close to call, with a saving of only 5,000\.", plan.recommendation)

@@ -60,8 +60,8 @@ def test_an_extension(tmp_path, capsys):
     assert [year["capacity"] for year in years] == [4000] * 2 + [6963] * 5 + [9473] * 3
     assert (plan["present_cost"], plan["never_build_cost"]) == pytest.approx((1_717_047.04, 2_612_304.77), abs=0.01)
     assert got["recommendation"] == (
-        "Build nothing now. Open 2,963 positions in January 2027, which means ordering in January 2026. "
-        "With its later steps, the plan saves 895,000 against never building."
+        "Carry on as you are: nothing needs deciding before January 2026. On today's forecast, the next step is to "
+        "order 2,963 positions by 1 January 2026. The plan's later steps save 895,000 against carrying on (NPV)."
     )
     assert years[2]["cash_paid"] == pytest.approx(450_000 + (310 + 18) * 2963 + years[2]["leased_cost"])
     assert sum(year["present_cost"] for year in years) == pytest.approx(plan["present_cost"])
@@ -172,7 +172,7 @@ def test_how_firm_the_first_step_is(tmp_path):
     for row in growths:
         other = planned(tmp_path, EXTENSION, ("Growth", str(row.growth)))
         assert (row.present_cost, row.steps) == (pytest.approx(other.present_cost), other.steps)
-        assert row.regret == pytest.approx(Planner(other.problem).present_cost(plan.schedule) - other.present_cost)
+        assert row.regret == pytest.approx(Planner(other.problem).present_cost(plan.by_year) - other.present_cost)
         assert 0 < row.first_step_regret <= row.regret
     assert plan.longer.steps == planned(tmp_path, EXTENSION, ("Years", "15")).steps
 
@@ -187,14 +187,17 @@ def test_a_build_that_is_owed_to_the_horizon_is_flagged_and_not_ordered(tmp_path
     got = run_json(capsys, "run", sheets_saved(tmp_path / "book.xlsx", sheets))
     assert got["plan"]["longer_horizon"]["owed_to_horizon"] == got["plan"]["steps"] != []
     assert "only because its horizon ends" in got["warnings"][-1]
-    assert got["recommendation"].startswith("Order nothing yet. Opening 500 positions in January 2025 would save")
+    assert got["recommendation"].startswith("Carry on as you are")
+    assert (
+        "open 500 positions in 2025. That is not advised: it pays only because the plan ends" in got["recommendation"]
+    )
 
 
 def test_a_service_level_that_forces_a_build_says_what_it_costs(tmp_path):
     dear = EXTENSION | {"Owned tiers": [["From", "Unit cost (per year)"], [0, 400]]}
     plan = public_plan(planned(tmp_path, dear, ("Max shortage probability", "0.5")))
     assert plan.service_cost == pytest.approx(plan.present_cost - plan.never_build_cost)
-    assert plan.recommendation.endswith("more than never building, which would miss the service level.")
+    assert plan.recommendation.endswith("more than carrying on, which would miss the service level.")
     assert any("missed in year 1" in warning for warning in plan.warnings)
 
 

@@ -130,7 +130,7 @@ def test_the_published_signatures():
     one_size = ("COST_CURVE", "COMPARE", "SENSITIVITY")
     assert {formula.usage for formula in FORMULAS} == {
         *(
-            f"RAN_{name}(items, owned, leased, [alpha0], [settings], [contracts], [outlook], [offers])"
+            f"RAN_{name}(items, [owned], [leased], [alpha0], [settings], [contracts], [outlook], [offers], [quotes])"
             for name in (*solved, "CHECK", "PLAN")
         ),
         *(f"RAN_{name}(items, owned, leased, [alpha0], [settings])" for name in one_size),

@@ -15,7 +15,6 @@ from xlsizer import forecast, jobs, solve
 from xlsizer.excel import cache
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.excel.launch import SERVE
-from xlsizer.messages import text
 from xlsizer.report.plan_advice import plan_recommendation
 
 TIERS = ("Owned tiers!A1:D6", "Leased tiers!A1:D6")
@@ -63,7 +62,7 @@ def test_formulas_equal_the_headless_run(tmp_path, history):
     compared = blanks_as_none(excel.formula("RAN_COMPARE", *arguments)[1:])
     assert [(row[0], row[1], row[3]) for row in compared] == [(str(p.name), p.capacity, p.cost) for p in study.policies]
     assert blanks_as_none(excel.formula("RAN_SENSITIVITY", *arguments)[1:]) == blanks_as_none(
-        [move._replace(note=text(move.note)) for move in study.what_if.moves]
+        [move._replace(note=str(move.note or "")) for move in study.what_if.moves]
     )
 
 
@@ -120,7 +119,7 @@ def test_the_example_sheet_works_and_leaves_room_to_spill(tmp_path, kind, in_wor
         assert "#" not in repr(answer)
         assert (isinstance(answer, str) and answer != "OK") == (formula.name in in_words)
         # In a file, Excel takes a table's bare name for an undefined one.
-        assert not re.search(r"(Items|History|_tiers|Settings|Contracts)(?!\[#All\])", text)
+        assert not re.search(r"(Items|History|_tiers|Settings|Contracts)(?!\[#All\])", typed)
         if isinstance(answer, list) and isinstance(answer[0], list) and formula is not FORMULAS[-1]:
             assert len(answer) <= formula.rows
 

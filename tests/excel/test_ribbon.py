@@ -11,6 +11,7 @@ from unittest.mock import MagicMock, patch
 import books
 import openpyxl
 import pytest
+import quoting
 from books import write_starter
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
@@ -253,3 +254,16 @@ def test_on_a_mac_an_error_cell_is_told_from_a_blank_by_its_text():
     block = MagicMock(raw_value=[[1.5, missing], ["", "#1"]])
     block.api.string_value.get.return_value = [["###", "#SPILL!"], ["", "#1"]]
     assert Mac().values(block) == [[1.5, CellError("#SPILL!")], [None, "#1"]]
+
+
+@with_xlwings_on_windows
+def test_quotes_from_the_ribbon_and_from_formulas(tmp_path):
+    lease = "Unit|Kind|lease; |Space|500; |Term|2 years; |Rent|1000|month"
+    excel = Excel(quoting.quotes_saved(tmp_path / "book.xlsx", [quoting.SITE, quoting.SPOT, lease]))
+    assert "it costs 12,000 in its first full year, whether used or not" in excel.press("check")
+    for _ in range(2):
+        assert excel.press("size") == ""
+        assert excel.range("Plan!A3").Value.startswith("Sign Unit by 1 January")
+        assert excel.range("Cash flow!C11").Formula.startswith("=SUMIF('Ledger'!$B$")
+    stock, quotes = (excel.book.Worksheets(name).UsedRange for name in ("Stock history", "Quotes"))
+    assert excel.formula("RAN_TOTAL_COST", stock, *[None] * 7, quotes) == 12_000

@@ -135,7 +135,7 @@ def test_import_replaces_the_starters_example(tmp_path, options):
     assert [row[1:] for row in rows] == [("Item", "Stock"), ("007", 1200), ("=1+1", 80), ("007", 1350), ("=1+1", 95)]
     assert excel.press("size") == ""
     assert excel.range("Summary!xlsizer_peak").Value == 1445
-    assert "starter's example prices" in excel.range("Summary!xlsizer_warnings").Value
+    assert "starter's example figures" in excel.range("Summary!xlsizer_warnings").Value
 
 
 @with_xlwings_on_windows

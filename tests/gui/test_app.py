@@ -44,9 +44,18 @@ def test_from_an_export_to_the_boards_page(home, tmp_path, monkeypatch):
     threading.Thread(target=press_in_other_process, args=("Import stock", "Return"), daemon=True).start()
     assert "4,000 to 6,000 pallets" in pressed(home, 0)
     picking(monkeypatch, home.shown[0])
+    assert "Our site: Space is blank" in pressed(home, 1)
+    form = openpyxl.load_workbook(home.shown[0])
+    form["Quotes"]["C5"], form["Quotes"]["C14"] = 4500, 2.5
+    form.save(home.shown[0])
     words = pressed(home, 1)
     assert home.shown == [Path.home() / "Warehouse plan.xlsx", Path.home() / "Warehouse plan.sized.xlsx"]
     assert words.startswith(openpyxl.load_workbook(home.shown[1]).active["A3"].value)
+
+
+def test_the_example_button_opens_a_filled_in_form_with_its_report(home):
+    assert "made-up quotes" in pressed(home, 3)
+    assert {"Quotes", "Plan"} <= set(openpyxl.load_workbook(home.shown[0]).sheetnames)
 
 
 def test_a_question_is_asked_and_a_fault_is_shown(home, tmp_path, monkeypatch):

@@ -153,7 +153,9 @@ def test_an_outlook_and_offers_need_no_history_and_no_owned_tiers(tmp_path, caps
     offers = [["Name", "Positions", "Cost (per year)", "Years"], ["Unit", 1000, 60_000, 5]]
     got = run_json(capsys, "run", book(tmp_path, {"Max_shortage_probability": 1}, Offers=offers, **sheets))
     assert [year["mean_stock"] for year in got["plan"]["years"]] == pytest.approx([900, 1000, 1100, 1100, 1100])
-    assert got["recommendation"].startswith("Sign Unit now: 1,000 positions, from January 2027 to December 2031.")
+    assert got["recommendation"].startswith(
+        "Sign Unit by 1 January 2027: 1,000 positions from January 2027 to December 2031."
+    )
 
 
 @pytest.mark.parametrize(

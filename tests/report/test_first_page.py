@@ -39,8 +39,14 @@ def random_tiers(path, seed):
         "Leased tiers": [TIER_HEADINGS, [0, None, 0, 130]],
         "Offers": offers,
         "Settings": settings(
-            **{"Years": 6, "Existing_capacity": 1400, "Life": 20, "Discount_rate": 0.08, "Planning_period": "year"},
-            **{"Build_step": 50, "Lead_time": rng.randrange(2), "Max_shortage_probability": 1},
+            Years=6,
+            Existing_capacity=1400,
+            Life=20,
+            Discount_rate=0.08,
+            Planning_period="year",
+            Build_step=50,
+            Lead_time=rng.randrange(2),
+            Max_shortage_probability=1,
             Wait_and_see=["no", "yes"][seed % 2],
         ),
     }
@@ -122,7 +128,7 @@ def test_no_statement_contradicts_another(tmp_path, make, seed):
         ("contract-on-page-two", "\nReserve "),
         (
             "falling-stock",
-            "the history itself changed by −3.1% a year. If that trend goes on, the best choice this year is to carry on",
+            "−3.1% a year. If that trend goes on, the best choice this year is to carry on",
         ),
     ],
 )

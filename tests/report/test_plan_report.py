@@ -53,11 +53,11 @@ def test_the_examples_of_the_starter_stay_out_of_a_plan_for_other_stock(starter)
 def test_the_report_opens_on_the_plan_which_names_each_offer_and_its_end(starter, capsys):
     got = run_json(capsys, "run", with_cells(starter, {"Offers!C2": 50_000, "Offers!F2": 1}))
     assert [(offer["name"], offer["opens"]) for offer in got["plan"]["offers"]] == [("Unit 7", 1)]
-    assert got["recommendation"].startswith("Sign Unit 7 now: 1,200 positions, from January 2026 to December 2030.")
+    assert got["recommendation"].startswith("Sign Unit 7 by 1 January 2026: 1,200 positions from January 2026 to")
     book = openpyxl.load_workbook(starter.with_suffix(".sized.xlsx"))
     assert (book.active.title, book.sheetnames[:3]) == ("Plan", ["Plan", "Cash flow", "Summary"])
     texts = [cell for row in book["Plan"].iter_rows(values_only=True) for cell in row if isinstance(cell, str)]
-    assert {"Do nothing", "Lease only", "Build only", "With Unit 7", "Unit 7, to December 2030"} <= set(texts)
+    assert {"Sign Unit 7", "Jan 2026 to Dec 2030", "Take Unit 7 in 2026", "Decide nothing this year"} <= set(texts)
     assert not [text for text in texts if re.search(r"α|\((S|E)\)", text)]
     assert beside(book["Summary"], "To order or sign now") == 1200
 
@@ -87,9 +87,9 @@ def test_libreoffice_works_out_the_same_npv_and_irr(starter, capsys, tmp_path):
     report, bare = starter.with_suffix(".sized.xlsx"), tmp_path / "bare.xlsx"
     formulas = openpyxl.load_workbook(report)
     formulas.save(bare)  # Without the stored values, so that LibreOffice must calculate.
-    assert "NPV(" in beside(formulas["Cash flow"], "Net present value")
-    assert beside(formulas["Cash flow"], "Rate of return").startswith("=IRR(")
+    assert "NPV(" in beside(formulas["Cash flow"], "NPV")
+    assert beside(formulas["Cash flow"], "IRR").startswith("=IRR(")
     for path in (report, *libreoffice([bare], "xlsx", tmp_path / "out")):
         sheet = openpyxl.load_workbook(path, data_only=True)["Cash flow"]
-        assert beside(sheet, "Net present value") == pytest.approx(plan["never_build_cost"] - plan["present_cost"])
-        assert beside(sheet, "Rate of return") == pytest.approx(plan["irr"], rel=1e-6)
+        assert beside(sheet, "NPV") == pytest.approx(plan["never_build_cost"] - plan["present_cost"])
+        assert beside(sheet, "IRR") == pytest.approx(plan["irr"], rel=1e-6)

@@ -161,7 +161,8 @@ _OTHER_SETTINGS = (
 )
 _HISTORY_NOTE = (
     "The pallets in stock on each date, at all your sites and 3PLs together. Month-ends will do; 13 months or more "
-    "give a forecast.\n\nPaste them here, or press Import stock.\n\nFor chilled beside ambient, add a column headed Zone."
+    "give a forecast.\n\nPaste them here, or press Import stock.\n\n"
+    "For chilled beside ambient, add a column headed Zone."
 )
 _OUTLOOK_NOTE = (
     "Optional. What you know and the history cannot, such as a customer won or lost.\n\n• Date: e.g. 1 Jul 2027\n"

@@ -114,7 +114,7 @@ def figures_subject(plan: Plan) -> str:
         return "The cheapest fixed plan, which is not advised"
     if not decision.later:
         return "This advice"
-    return "The whole plan, with its later steps" if decision.now else "The plan's later steps, on today's forecast"
+    return "The whole plan, with its later steps" if decision.now else "The plan's later steps"
 
 
 def first_step_remark(plan: Plan) -> str:
@@ -131,6 +131,8 @@ def first_step_remark(plan: Plan) -> str:
 
 
 def _what_it_saves(plan: Plan) -> str:
+    if plan.decision.objection and plan.decision.objection.code == "too-close-to-call":
+        return ""
     if not has_figures(plan):
         return f"The present cost is {plan_money(plan, plan.present_cost)}."
     name, saving = figures_subject(plan), plan_money(plan, abs(plan.saving))
@@ -153,7 +155,7 @@ def signed_offers(plan: Plan) -> list[str]:
 def plan_recommendation(plan: Plan) -> str:
     """Give the advice and what it is worth as one paragraph."""
     headline, follow_up = advice_of(plan)
-    return " ".join([headline, *follow_up, _what_it_saves(plan), *signed_offers(plan)])
+    return " ".join(filter(None, [headline, *follow_up, _what_it_saves(plan), *signed_offers(plan)]))
 
 
 def scenario_advice(scenario: Scenario) -> str:

@@ -72,7 +72,8 @@ def test_discounted_cash_is_the_saving(seed):
 
 
 def test_a_lease_that_ends_within_the_plan_leaves_no_residual_value():
-    lease = "Unit|Kind|lease; |Space|500; |Term|18 months; |Rent|2000|month; |Deposit|900|once|refunded; |Exit|50|once|at end"
+    lease = "Unit|Kind|lease; |Space|500; |Term|18 months; |Rent|2000|month; |Deposit|900|once|refunded"
+    lease += "; |Exit|50|once|at end"
     plan = planned([SITE, SPOT, lease], discount_rate=0.1, tax_rate=0.2, payment_timing="year-end")
     assert plan.schedule
     assert plan.residual_value == 0

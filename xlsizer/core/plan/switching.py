@@ -6,9 +6,8 @@ from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
-from scipy.optimize import brentq
-
 from xlsizer.core.forecast import forecast_of
+from xlsizer.core.numerics import root_between
 from xlsizer.core.plan.actions import Option, subjects
 from xlsizer.core.plan.stock import growth_of
 from xlsizer.core.problem import FORECAST, Problem
@@ -97,7 +96,7 @@ def _crossing(
             if not shifted(far) < shifted(near) or not math.isfinite(shifted(far)):
                 break
             if shifted(far) <= 0:
-                return float(brentq(shifted, near, far, xtol=tolerance))
+                return root_between(shifted, near, far, tolerance)
     return None
 
 

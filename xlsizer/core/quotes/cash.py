@@ -6,10 +6,9 @@ from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
-from scipy.optimize import brentq
 
 from xlsizer.core.horizon import month_name
-from xlsizer.core.numerics import Floats
+from xlsizer.core.numerics import Floats, root_between
 from xlsizer.core.plan.cash import Cash
 from xlsizer.core.plan.statement import Statement, StatementLine
 from xlsizer.core.plan.years import HIGH, Month, Year
@@ -94,7 +93,7 @@ def monthly_irr(savings: Floats, discount_rate: float) -> float | None:
         return float(savings @ (1 + rate) ** -years)
 
     rates = (np.geomspace(0.1, 101, 200) - 1).tolist()
-    roots = [float(brentq(value, low, high)) for low, high in pairwise(rates) if value(low) > 0 >= value(high)]
+    roots = [root_between(value, low, high) for low, high in pairwise(rates) if value(low) > 0 >= value(high)]
     return min(roots, key=lambda rate: abs(rate - discount_rate), default=None)
 
 

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from xlsizer.core.numerics import Floats, Indices
 from xlsizer.core.quotes.objective import Objective
@@ -139,6 +137,8 @@ def _totals(quotes: QuoteSet, indices: Iterable[int]) -> list[float]:
 
 def _solved(objective: Objective, choices: Choices, indices: Sequence[int]) -> Choices:
     """Solve for the number of units in each possible run, and for the total that is on hire in each month."""
+    from scipy.optimize import Bounds, LinearConstraint, milp  # Loaded only when needed, since that is slow.
+
     quotes, months = objective.quotes, objective.quotes.months
     others = tuple(deal for deal in choices if deal.quote not in indices)
     totals = _totals(quotes, indices)
@@ -154,7 +154,7 @@ def _solved(objective: Objective, choices: Choices, indices: Sequence[int]) -> C
     costs = np.concatenate([unit_costs[kinds, starts, ends], 0 * on_hire, extra_bills * is_possible])
     result = milp(
         costs * (1e6 / objective.scale),
-        constraints=_constraints(objective, indices, (kinds, starts, ends), totals, chances),
+        constraints=LinearConstraint(*_constraints(objective, indices, (kinds, starts, ends), totals, chances)),
         integrality=np.ones(len(costs), np.intp),
         bounds=Bounds(0, np.concatenate([np.full(len(kinds), on_hire.max()), on_hire, is_possible])),
         options={"node_limit": 200, "mip_rel_gap": 1e-4},
@@ -174,7 +174,10 @@ def _constraints(
     runs: tuple[Indices, Indices, Indices],
     totals: Sequence[float],
     chances: Floats,
-) -> LinearConstraint:
+) -> tuple[Any, Floats, Floats]:
+    """Return the integer programme's sparse matrix, with the bounds on each of its rows."""
+    from scipy import sparse
+
     quotes, service, (kinds, starts, ends) = objective.quotes, objective.service, runs
     months, each_month = quotes.months, sparse.identity(quotes.months)
     changes = sparse.lil_matrix((len(indices) * months, len(kinds)))
@@ -195,4 +198,4 @@ def _constraints(
     if service:
         rows.append([None, None, sparse.csr_matrix(np.tile(service.year_weights(), len(chances)) * chances.ravel())])
         lower, upper = np.append(lower, np.zeros(len(service.limits))), np.append(upper, service.limits)
-    return LinearConstraint(sparse.bmat(rows, format="csr"), lower, upper)
+    return sparse.bmat(rows, format="csr"), lower, upper

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices
-from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Deal, Event, QuoteSet, Timing
+from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Deal, Event, QuoteSet, Timing, When
 
 
 class Account(Enum):
@@ -92,6 +92,8 @@ def _one_off_shares(quotes: QuoteSet, deal: Deal, charge: Charge, months: Indice
 def _instalments(quotes: QuoteSet, deal: Deal, charge: Charge, months: Indices) -> Floats:
     """Pay a one-off charge in equal parts over a span of months that has an end, and otherwise in its first month."""
     when = charge.when
+    if when == When():
+        return np.where((months == deal.start) & (months < deal.end), 1.0, 0.0)
     first = int(max(deal.start + when.first_age, when.first_month))
     last = int(min(deal.start + when.last_age, when.last_month)) if when.has_last_month else first + 11
     span = np.arange(first, last + 1)
@@ -120,9 +122,11 @@ def payments_in_plan(quotes: QuoteSet, deal: Deal) -> list[Payment]:
     """
     months, paid = np.arange(quotes.months + 1), []
     is_in_plan, runs_on = months < quotes.months, deal.end > quotes.months
-    cut_short = deal._replace(end=np.minimum(deal.end, quotes.months))
+    if not np.any(runs_on):
+        return payments(quotes, deal, months)
+    cut_short = deal._replace(end=quotes.months)
     for payment, if_cut_short in zip(payments(quotes, deal, months), payments(quotes, cut_short, months), strict=True):
-        amounts = np.where(is_in_plan | np.logical_not(runs_on), payment.amounts, 0.0)
+        amounts = np.where(is_in_plan, payment.amounts, 0.0)
         paid.append(if_cut_short if payment.account is Account.DEPOSIT else payment._replace(amounts=amounts))
     return paid
 

@@ -18,6 +18,7 @@ from xlsizer.core.quotes.rules import (
     choices_of,
     committed_by,
     decisions_of,
+    early_ends,
     full_term,
     is_broken,
     possible_starts,
@@ -99,7 +100,10 @@ class Search:
         return choices
 
     def descend(self, choices: Choices, *, is_thorough: bool = False, held: Collection[Deal] = ()) -> Choices:
-        """Improve one quote's start, size and end at a time, until none can be improved. `held` deals stay as they are."""
+        """Improve one quote's start, size and end at a time, until none can be improved.
+
+        `held` deals stay as they are.
+        """
         indices = [deal.quote for deal in without_hires(self.quotes, choices) if deal not in held]
         turns, unchanged = cycle(indices), 0
         while unchanged < len(indices):
@@ -241,13 +245,28 @@ class Search:
             sizes = self.quotes[deal.quote].sizes
             position = sizes.index(deal.size)
             nearby = [deal._replace(size=size) for size in sizes[max(position - 1, 0) : position + 2]]
+            if not self.quotes[deal.quote].is_signed:
+                ends = (
+                    *early_ends(self.quotes, deal.quote, deal.start)[:1],
+                    self.quotes[deal.quote].full_end(deal.start),
+                )
+                nearby += [deal._replace(end=end) for end in ends]
             starts = possible_starts(self.quotes, deal.quote)
-            for shift in {1, -1, 12, -12, starts[0] - deal.start, starts[-1] - deal.start}:
+            shifts = range(-6, 7) if self.objective.service else (1, -1)
+            for shift in {*shifts, 12, -12, starts[0] - deal.start, starts[-1] - deal.start}:
                 if is_broken(self.quotes, deal):
                     nearby += [deal._replace(start=deal.start + shift), deal._replace(end=deal.end + shift)]
                 else:
                     nearby.append(full_term(self.quotes, deal.quote, deal.start + shift, deal.size))
             yield from (with_deal(self.quotes, lasting, other) for other in nearby if other != deal)
+
+    def _refitted(self, choices: Choices, changed: Collection[Deal]) -> Iterator[Choices]:
+        """Fit the other quotes around a change. If it breaks a requirement, each of them tries first to mend that."""
+        starts = [choices]
+        if not self.objective.is_feasible(choices):
+            starts += [self._improved(choices, deal.quote, is_thorough=True) for deal in choices if deal not in changed]
+        for start in starts:
+            yield self.descend(self.descend(start, held=changed))
 
     def refined(self, choices: Choices) -> Choices:
         """Try the changes that are too slow to try for every subset."""
@@ -258,8 +277,7 @@ class Search:
             lasting = without_hires(self.quotes, choices)
             alternatives = [*self._shifted(lasting), *self._nearby(lasting)]
             allowed = [other for other in alternatives if self.score(other) < math.inf]
-            # A change may pay only once the other quotes have been fitted around it.
-            allowed += [self.descend(self.descend(other, held=set(other) - set(lasting))) for other in allowed]
+            allowed += [refitted for other in allowed for refitted in self._refitted(other, set(other) - set(lasting))]
             if has_hires:
                 allowed = [quick_hires(self.objective, other) for other in dict.fromkeys(allowed)]
             choices = self._best_of(choices, allowed)
@@ -288,9 +306,10 @@ class Search:
                 hired.append(self.with_hires(lasting))
         finalists = sorted(hired, key=self.score)[:_FINALISTS]
         refined = sorted(map(self.refined, finalists), key=self.score)
-        close = [
-            other
-            for other in refined
-            if self.score(other) <= self.score(refined[0]) + 0.01 * abs(self.score(refined[0]))
-        ]
-        return min((best_hires(self.objective, choices) for choices in close), key=self.score, default=None)
+        if not refined:
+            return None
+        best = best_hires(self.objective, refined[0])
+        # Exact hires may gain about as much for the other finalists as they did for this one.
+        within_reach = self.score(best) + 3 * (self.score(refined[0]) - self.score(best))
+        others = (best_hires(self.objective, other) for other in refined[1:] if self.score(other) < within_reach)
+        return min([best, *others], key=self.score)

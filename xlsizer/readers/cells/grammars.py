@@ -94,7 +94,7 @@ def parse_date(cell: Cell, order: str = "", *, is_last_day: bool = False) -> dat
     advice = Message("type-a-full-date")
     parts = parse_stamp(cell, advice)
     if parts.order == EITHER and parts.day != parts.month:
-        if order not in ORDERS:
+        if order not in ORDERS and "." not in text_of(cell):  # A date with points is day first everywhere.
             choices = (choice("The day", "Date order", DAY_FIRST), choice("The month", "Date order", MONTH_FIRST))
             raise ParseError(Message("date-reads-two-ways", cell=text_of(cell)), choices)
         parts = parts._replace(day=parts.month, month=parts.day) if order == MONTH_FIRST else parts

@@ -30,12 +30,13 @@ _Figure = tuple[str, Value, styles.Style]
 def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
     plan, advice = study.plan, plan_advice.advice_of(study.plan)
     others = [issue for issue in plan.issues if issue.code not in EXAMPLE_CODES]
-    page.paragraph(_context(plan, account), styles.READ)
+
     if examples := example_warning(plan.issues):
         page.paragraph(examples, styles.WARNING)
     page.paragraph(advice.headline, styles.ANSWER)
     if advice.follow_up:
         page.paragraph("\n".join(advice.follow_up), styles.REASON)
+    page.paragraph(_context(plan, account), styles.READ)
     _key_figures(page, plan)
     if serious := [issue for issue in others if issue.severity >= Severity.HIGH]:
         page.gap()
