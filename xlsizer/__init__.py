@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from xlsizer.errors import InfeasibleError, InputError, OutputError, XlsizerError
 
 if TYPE_CHECKING:
-    from xlsizer.api import forecast, plan, solve
+    from xlsizer.api import floor_area, forecast, plan, solve
     from xlsizer.api.results import Plan, Result
 
 __version__ = "0.3.0"
@@ -17,6 +17,7 @@ __all__ = [
     "Plan",
     "Result",
     "XlsizerError",
+    "floor_area",
     "forecast",
     "plan",
     "solve",
@@ -26,6 +27,7 @@ _LAZY = {
     "solve": "xlsizer.api",
     "plan": "xlsizer.api",
     "forecast": "xlsizer.api",
+    "floor_area": "xlsizer.api",
     "Result": "xlsizer.api.results",
     "Plan": "xlsizer.api.results",
 }

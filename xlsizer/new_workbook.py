@@ -21,12 +21,11 @@ from xlsizer.readers.cells import column_letters
 from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet
 from xlsizer.report.page import put_text
-from xlsizer.stock_import import Imported
+from xlsizer.stock_import import RECORD, Imported
 from xlsizer.templates import template
 
 ITEMS, HISTORY, PLAN, QUOTES = "starter", "starter-history", "starter-plan", "quote-form"
-#: The sheet that says where imported stock came from.
-RECORD = "Imported from"
+
 #: The sheet and the Excel table that hold each kind of stock. Excel keeps the sheet name History for itself.
 PLACES = {"Items": ("Items", "Items"), "History": ("Stock history", "History")}
 

@@ -22,8 +22,11 @@ from xlsizer.limits import MAX_FORECAST_MONTHS, MAX_YEARS
 from xlsizer.messages import Message
 from xlsizer.model.case import Case, Stock
 from xlsizer.model.convert import to_problem
+from xlsizer.model.floor_area import floor_area
 from xlsizer.model.summary import ValidatedInput
 from xlsizer.readers.cells.quoted import space_unit_of
+
+__all__ = ["floor_area", "forecast", "plan", "solve"]
 
 
 class _DefaultAlpha0(float):

@@ -66,7 +66,6 @@ def _plan_starter(options: argparse.Namespace) -> str:
 def import_stock(options: argparse.Namespace) -> int:
     from xlsizer.gui import NoWindow, why_no_window
     from xlsizer.output import check_new, require_suffix
-    from xlsizer.stock_import import add_import_settings
 
     require_suffix(options.output, ".xlsx")
     check_new(options.output)
@@ -86,7 +85,7 @@ def import_stock(options: argparse.Namespace) -> int:
             "--from",
             *map(str, options.sources),
         ]
-        stock = add_import_settings(_imported_by_questions(options.sources, [], same), options.sources, [])
+        stock = _imported_by_questions(options.sources, [], same)
     if stock is None:
         print("Cancelled. Nothing was written.", file=sys.stderr)
         return 1
@@ -96,10 +95,15 @@ def import_stock(options: argparse.Namespace) -> int:
 
 def _imported_by_questions(paths: Sequence[Path], given: Answers, arguments: Sequence[str]) -> "Imported":
     from xlsizer.readers.formats import open_book
-    from xlsizer.stock_import import import_files
+    from xlsizer.stock_import import add_import_settings, import_files
 
     files = [open_book(path) for path in paths]
-    return with_answers(lambda answers: import_files(files, [*given, *answers]), arguments, may_ask=True)
+
+    def imported(answers: Answers) -> "Imported":
+        settings = [*given, *answers]
+        return add_import_settings(import_files(files, settings), paths, settings)
+
+    return with_answers(imported, arguments, may_ask=True)
 
 
 def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_formulas: bool = False) -> None:

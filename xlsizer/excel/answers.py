@@ -13,6 +13,7 @@ from xlsizer.excel.cache import UNPRICED, Solution, solution_of
 from xlsizer.excel.marshalling import BAD_INPUT, NOT_FEASIBLE, Packed, selection
 from xlsizer.limits import MAX_FORECAST_MONTHS
 from xlsizer.messages import Message
+from xlsizer.model.floor_area import floor_area
 from xlsizer.readers.cells import is_blank
 from xlsizer.readers.cells.numbers import numbers
 from xlsizer.report import styles, tables
@@ -175,6 +176,26 @@ def geometric(n: Packed, total: Packed, p: Packed) -> Table:
     return Table(
         {"Item": styles.TEXT, "Demand": styles.AMOUNT}, [(f"Item {number}", value) for number, value in demands]
     )
+
+
+def area_of_floor(
+    positions: Packed,
+    width: Packed,
+    depth: Packed,
+    aisle: Packed,
+    levels: Packed,
+    lane_depth: Packed = None,
+    items: Packed = None,
+    cross_aisles: Packed = None,
+) -> float:
+    required = {"positions": positions, "width": width, "depth": depth, "aisle": aisle, "levels": levels}
+    optional = {"lane_depth": lane_depth, "items": items, "cross_aisles": cross_aisles}
+    given = required | {
+        name: packed
+        for name, packed in optional.items()
+        if packed is not None and selection(name, packed).grid.first_rows(1)
+    }
+    return floor_area(**{name: _one(name, packed, math.inf) for name, packed in given.items()})
 
 
 def _one(argument: str, packed: Packed, most: float, least: float = 0) -> float:

@@ -28,6 +28,13 @@ ARGUMENTS = {
     "growth": "Optional. A yearly rate, in place of the estimated one.",
     "alpha": "A chance of overflow from 0 to 1, or a range of them.",
     "capacity": "An owned capacity, or a range of them.",
+    "positions": "How many pallet positions.",
+    "width": "One load's size along the aisle, with its clearance. Give all lengths in one unit.",
+    "depth": "One load's size away from the aisle, with its clearance.",
+    "aisle": "The width of an aisle.",
+    "levels": "How many loads stand above each other.",
+    "lane_depth": "Optional. How many loads stand behind each other. Else 1, or with items the depth of least area.",
+    "cross_aisles": "Optional. The share that cross aisles add to the area, such as 15%.",
     "n": "How many items.",
     "total": "Their total demand.",
     "p": "How unequal they are, from 0 (all alike) to 1. Each item has 1 - p times the demand of the one before.",
@@ -42,6 +49,11 @@ class Formula(NamedTuple):
     #: Its arguments on the example sheet, and the rows to leave for what it gives there.
     example: str
     rows: int
+    #: Help for any argument that means something else here than in ARGUMENTS.
+    own_help: tuple[tuple[str, str], ...] = ()
+
+    def help_for(self, argument: str) -> str:
+        return dict(self.own_help).get(argument) or ARGUMENTS[argument]
 
     @property
     def arguments(self) -> dict[str, bool]:
@@ -151,6 +163,14 @@ FORMULAS = (
         answers.geometric,
         "5,50000,0.3",
         6,
+    ),
+    Formula(
+        "RAN_FLOOR_AREA",
+        "The floor area that a number of pallet positions takes, in the square of the lengths' unit.",
+        answers.area_of_floor,
+        "500,4,4,12,4,,20",
+        1,
+        (("items", "Optional. How many items, if each lane holds only one. Leave it out for selective racks."),),
     ),
     Formula(
         "RAN_FORECAST",

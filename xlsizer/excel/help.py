@@ -45,7 +45,12 @@ def help_page() -> str:
             _ABOUT_FORMULAS,
             _table((formula.usage, formula.description) for formula in FORMULAS),
             "<h2>Their arguments</h2>",
-            _table(ARGUMENTS.items()),
+            _table(
+                [
+                    *ARGUMENTS.items(),
+                    *((f"{name}, in {formula.name}", text) for formula in FORMULAS for name, text in formula.own_help),
+                ]
+            ),
         ]
     )
 

@@ -16,12 +16,12 @@ from xlsizer.model import schema
 from xlsizer.model.fields import BY_TABLE
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Settings
-from xlsizer.new_workbook import PLACES, RECORD
+from xlsizer.new_workbook import PLACES
 from xlsizer.readers.cells import column_number, text_of
 from xlsizer.readers.examples import is_example_stock
 from xlsizer.readers.tables.locate import areas_with_name
 from xlsizer.report.workbook import Report
-from xlsizer.stock_import import Finder, Imported, StockReader
+from xlsizer.stock_import import RECORD, Finder, Imported, StockReader
 
 ASIDE = "Before import"
 #: What was said of the earlier stock does not hold for the new.

@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from xlsizer.excel.answers import check
-from xlsizer.excel.formulas import ARGUMENTS, CATEGORY, FORMULAS, Formula
+from xlsizer.excel.formulas import CATEGORY, FORMULAS, Formula
 from xlsizer.excel.launch import NO_EXIT_HOOKS, SERVE
 
 MAC_SCRIPT = "xlsizer.applescript"
@@ -72,7 +72,7 @@ def _wrapper(formula: Formula) -> str:
 
 
 def _description(formula: Formula) -> str:
-    helps = ", _\n        ".join(literal(ARGUMENTS[name]) for name in formula.arguments)
+    helps = ", _\n        ".join(literal(formula.help_for(name)) for name in formula.arguments)
     return (
         f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{formula.name}", _\n'
         f"        Description:={literal(formula.description)}, _\n"

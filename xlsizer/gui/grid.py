@@ -38,6 +38,7 @@ class Grid(ttk.Frame):
         self._font, self._bold = font.nametofont(theme.BODY, self), font.nametofont(theme.STRONG, self)
         self._line = self._font.metrics("linespace") + self._px(4)
         self._widths: dict[int, int] = {}
+        self._folded: set[int] = set()
         self._small, self._reasons = font.nametofont(theme.SMALL, self), 0
         self.canvas = tk.Canvas(self, background=theme.PAPER, takefocus=True, highlightthickness=1)
         self.canvas.configure(highlightbackground=theme.RULE, highlightcolor=theme.BLUE, height=self._px(150))
@@ -98,10 +99,19 @@ class Grid(ttk.Frame):
             self._widths, self.cursor, self.left = {}, table.first_heading, 0
             self.top = max(table.first_heading - 4, 0)
             self.table = table
-            while not self._is_in_sight(table.first_figure) and self.left < table.first_figure:
-                self.left += 1
+            self._bring_into_sight(table)
         self.table = table
         self.draw()
+
+    def _bring_into_sight(self, table: AnnotatedSheet) -> None:
+        """Show the date and the stock. If they are far apart, fold columns between them until the user scrolls."""
+        first, last = table.key_columns[0], table.key_columns[-1]
+        self._folded = set()
+        while not self._is_in_sight(last) and self.left < first:
+            self.left += 1
+        for column in sorted(range(last - 1, first, -1), key=lambda column: table.role(column) != NOT_READ):
+            if not self._is_in_sight(last):
+                self._folded.add(column)
 
     @property
     def _rows_in_sight(self) -> int:
@@ -126,7 +136,7 @@ class Grid(ttk.Frame):
         if self.table:
             step = float(amount) * (max(len(self.roles) - 1, 1) if unit == "pages" else 1)
             left = float(amount) * self.table.columns if how == "moveto" else self.left + step
-            self.left = max(min(round(left), self.table.columns - 1), 0)
+            self.left, self._folded = max(min(round(left), self.table.columns - 1), 0), set()
             self.draw()
 
     def spot(self, row: int, *, of_headings: bool = False) -> tuple[int, int]:
@@ -147,7 +157,7 @@ class Grid(ttk.Frame):
 
     def _width(self, column: int) -> int:
         assert self.table is not None
-        if self.table.is_empty(column):
+        if column in self._folded or self.table.is_empty(column):
             return self._px(_EMPTY)
         if column not in self._widths:
             texts = (
@@ -204,7 +214,7 @@ class Grid(ttk.Frame):
                 canvas.create_rectangle(x, 0, end, self._head, fill=theme.CREAM, outline=theme.AMBER)
             colour = theme.CAUTION if is_doubted else theme.GREY
             self._text((x + end) / 2, middle, column_letters(column) + "  ?" * is_doubted, self._font, colour)
-        filled = [column for column in edges if not table.is_empty(column)]
+        filled = [column for column in edges if not table.is_empty(column) and column not in self._folded]
         self._boxes += [self._new_box() for _ in range(len(filled) - len(self._boxes))]
         self.roles = dict(zip(filled, self._boxes, strict=False))
         for box in self._boxes[len(filled) :]:

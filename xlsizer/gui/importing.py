@@ -151,7 +151,7 @@ class ImportWindow:
         label = ttk.Label(self._doubts, text=doubt.doubt, style="Doubt.TLabel", wraplength=theme.px(self._root, 540))
         label.grid(row=row, column=0, sticky="ew", pady=(0, self._gap // 2))
         label.bind("<Configure>", lambda event: label.configure(wraplength=event.width))
-        box = theme.drop_down(self._doubts, 44)
+        box = theme.drop_down(self._doubts, min(max(30, *map(len, doubt.options)), 72))
         box.configure(values=doubt.options)
         box.current(doubt.picked)
         box.grid(row=row, column=1, padx=(self._gap, 0), pady=(0, self._gap // 2))

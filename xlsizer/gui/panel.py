@@ -52,22 +52,26 @@ class Panel(ttk.Frame):
 
     def _add(self, field: Field, text: str) -> None:
         gap, width = theme.px(self, 4), theme.px(self, _WIDTH)
-        if field.label:
+        row = ttk.Frame(self._body)
+        if field.is_compact:
+            ttk.Label(row, text=field.label, wraplength=width - theme.px(self, 140)).pack(side="left")
+        elif field.label:
             ttk.Label(self._body, text=field.label, font=theme.STRONG).pack(anchor="w")
         if field.doubt:
             ttk.Label(self._body, text=field.doubt, style="Doubt.TLabel", wraplength=width).pack(anchor="w")
         widget: ttk.Entry
         if field.options:
-            widget = box = theme.drop_down(self._body)
+            widget = box = theme.drop_down(row, 11)
             box.configure(values=field.options)
             box.current(field.picked)
             box.bind("<<ComboboxSelected>>", lambda _: self._on_change(field, box.current()), add=True)
         else:
-            widget = ttk.Entry(self._body, font=theme.BODY)
+            widget = ttk.Entry(row, font=theme.BODY, width=13)
             widget.insert(0, text)
             widget.bind("<FocusOut>", lambda _: self.send_typed())
-        widget.bind("<FocusIn>", lambda _: self._bring_into_sight(widget), add=True)
-        widget.pack(fill="x", pady=(gap // 2, 2 * gap))
+        widget.bind("<FocusIn>", lambda _: self._bring_into_sight(row), add=True)
+        widget.pack(side="right", fill="x", expand=not field.is_compact)
+        row.pack(fill="x", pady=(gap // 2, gap if field.is_compact else 2 * gap))
         self.inputs[field.name] = widget
 
     def _bring_into_sight(self, widget: tk.Misc) -> None:

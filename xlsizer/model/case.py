@@ -140,6 +140,8 @@ class Stock(NamedTuple):
     has_real_years: bool = True
     #: Whether it is a starter's example.
     is_example: bool = False
+    #: Whether pallet quantities have converted it.
+    is_converted: bool = False
 
     @property
     def span(self) -> str:

@@ -26,6 +26,7 @@ from xlsizer.model.prices import PriceConverter
 from xlsizer.model.quotes.plan import check_quotes, quoted_plan
 from xlsizer.model.quotes.table import QuotesTable
 from xlsizer.model.quotes.zones import outlook_zone_errors
+from xlsizer.model.racking import with_area_from_racking
 from xlsizer.model.summary import Conversion, InputSummary, ValidatedInput
 from xlsizer.model.validation import (
     check_price_tables,
@@ -80,8 +81,11 @@ def to_problem(case: Case) -> ValidatedInput:
 
 
 def _convert(case: Case, *, is_scenario: bool) -> _Converted:
-    log, settings = IssueLog(), case.settings
+    log = IssueLog()
     log.add(case.log)
+    with log.collecting():
+        case = replace(case, settings=with_area_from_racking(case.settings, log))
+    settings = case.settings
     terms = PriceConverter(case, log)
     years = 1
     if case.quotes:

@@ -9,6 +9,7 @@ from xlsizer.errors import ParseError
 from xlsizer.limits import MAX_YEARS
 from xlsizer.messages import Message
 from xlsizer.model import schema
+from xlsizer.model.measures import LENGTH, UNITS, VOLUME, WEIGHT
 from xlsizer.model.names import Name, Vocabulary
 from xlsizer.model.units import IN_SQUARE_METRES
 
@@ -54,6 +55,8 @@ class Setting(Name):
         elif self.kind == WHOLE:
             if value not in range(1, MAX_YEARS + 1):
                 raise ParseError(Message("years-out-of-range", limit=MAX_YEARS))
+        elif self.name == RACK_LEVELS and not 1 <= value <= 60:
+            raise ParseError(Message("out-of-bounds", bounds="from 1 to 60", hint=None))
         elif self.name == "Lead time" and value > MAX_YEARS:
             raise ParseError(Message("lead-time-out-of-range", limit=MAX_YEARS))
         elif value < 0 or (value == 0 and self.kind == POSITIVE):
@@ -82,6 +85,10 @@ def _for_all_items(column: Name, meaning: str) -> Setting:
     return Setting(column.name, column.synonyms, POSITIVE, explanation, is_for_cells=True)
 
 
+def _of_space(name: str, kind: str, meaning: str, default: float | None = None) -> Setting:
+    return Setting(name, "", kind, meaning, default, is_for_cells=True)
+
+
 def _one_of(
     name: str, meaning: str, choices: tuple[str, ...], default: str | None = None, *, is_for_cells: bool = False
 ) -> Setting:
@@ -97,6 +104,9 @@ FIRST_YEAR, IGNORED, PRICE_FACTOR = "First year", "Ignore table", "Price factor"
 PLAN_START, PAYMENT_TIMING = "Plan start", "Payment timing"
 TEMPLATE, SIZING_TEMPLATE, PLAN_TEMPLATE = "Template", "sizing", "plan"
 RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
+PALLET_LENGTH, PALLET_WIDTH, LOAD_HEIGHT = LOAD = ("Pallet length", "Pallet width", "Load height")
+LOAD_WEIGHT, CUBE_FILL = "Load weight", "Cube fill"
+AISLE_WIDTH, RACK_LEVELS, OTHER_FLOOR = "Aisle width", "Rack levels", "Other floor share"
 HANDLING = ("Handling in", "Handling out", "Shuttle cost", "Own handling")
 #: The settings that are amounts of money, and those that are factors which may be typed as percentages.
 MONEY = ("Minimum charge", *HANDLING, "Order cost", "Holding cost")
@@ -304,6 +314,20 @@ GROUPS = {
         _for_all_items(schema.ORDER_COST, "The cost of placing one order"),
         _for_all_items(schema.HOLDING_COST, "The cost of holding one unit over the period of Demand"),
     ),
+    "Pallets and racking": (
+        _of_space(PALLET_LENGTH, LENGTH, "With its unit, such as 48 in. In a rack, it runs away from the aisle."),
+        _of_space(PALLET_WIDTH, LENGTH, "With its unit, such as 40 in. In a rack, it faces the aisle."),
+        _of_space(LOAD_HEIGHT, LENGTH, "How high goods are stacked on a pallet, such as 1.5 m."),
+        _of_space(LOAD_WEIGHT, WEIGHT, "The most that goods on one pallet may weigh, such as 1,000 kg."),
+        _of_space(
+            CUBE_FILL, SHARE, "The share of a load's volume that goods fill, where only volumes are known.", 0.85
+        ),
+        _of_space(AISLE_WIDTH, LENGTH, "With its unit. With Rack levels, it gives a blank Area per position."),
+        _of_space(RACK_LEVELS, POSITIVE, "How many pallets stand above each other, counting the one on the floor."),
+        _of_space(
+            OTHER_FLOOR, PROBABILITY, "Floor for docks, offices and cross aisles, on top of the racks' area.", 0.0
+        ),
+    ),
     "Extras": (
         _one_of(
             "Live",
@@ -343,8 +367,32 @@ LAYOUT = (
     _answer("Stock rows", "A column and the rows to keep, such as Version: Actual, or column A: not Total."),
     _answer("Date parts", "What each Date column holds, such as year + month."),
     _answer("Report date", "The date of one count, or the year of months that have none."),
-    _answer("Stock unit", "What the figures are in.", "none", "pallet", "case", "each", "kg", "tonne", "lb", "bulk"),
-    _answer("Direction", "Which way a file or a movement type goes, such as a.csv: in, or 601: out."),
+    _answer(
+        "Stock unit",
+        "What the figures are in.",
+        "none",
+        "pallet",
+        "case",
+        "each",
+        "kg",
+        "tonne",
+        "lb",
+        "bulk",
+        "unknown",
+    ),
+    _answer("Direction", "What a file, a movement type, a status or a location means, such as 601: out, or WH: ours."),
+    *(
+        _answer(
+            f"{name} unit", f"What {name} is in, where its heading does not say.", *(unit.name for unit in UNITS[kind])
+        )
+        for name, kind in (
+            ("Length", LENGTH),
+            ("Width", LENGTH),
+            ("Height", LENGTH),
+            ("Volume", VOLUME),
+            ("Weight", WEIGHT),
+        )
+    ),
     *(
         _answer(f"{name} period", f"The period that {name} is for.", "none", *PER_YEAR)
         for name in ("Demand", "Holding cost")

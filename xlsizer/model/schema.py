@@ -147,7 +147,22 @@ HISTORY = TableKind(
 MOVEMENTS = TableKind(
     "Movements",
     "Stock movements",
-    (DATE, Name("Quantity"), Name("Direction"), Name("In"), Name("Out"), ITEM, SITE, UNITS_PER_PALLET),
+    (
+        DATE,
+        Name("Quantity"),
+        Name("Direction"),
+        Name("In"),
+        Name("Out"),
+        Name("Balance"),
+        Name("Status", "State"),
+        Name("Source", "Source location, From location, Origin"),
+        Name("Destination", "Destination location, To location"),
+        Name("Date out"),
+        ITEM,
+        SITE,
+        ZONE,
+        UNITS_PER_PALLET,
+    ),
     ("Date",),
 )
 SCENARIOS = TableKind("Scenarios", "", (Name("Scenario", "Name, Scenario name, Case"),), ("Scenario",))
@@ -155,6 +170,8 @@ TABLES = (ITEMS, QUOTES, OWNED, LEASED, CONTRACTS, OFFERS, OUTLOOK, SETTINGS, HI
 #: These come as raw exports, in any layout.
 STOCK_TABLES = (ITEMS, HISTORY, MOVEMENTS)
 #: Columns of stock that are known by their cells or by a setting, and by no heading of their own.
-_UNHEADED = tuple(map(Name, ("Unit", "Pallet ID", "Label", "Ti", "Hi", "Item cost")))
+_UNHEADED = tuple(
+    map(Name, ("Unit", "Pallet ID", "Label", "Ti", "Hi", "Item cost", "Length", "Width", "Height", "Volume", "Weight"))
+)
 #: The columns for which a user can name a heading of their own.
 NAMEABLE = (*{column.name: column for kind in (*STOCK_TABLES, OWNED) for column in kind.columns}.values(), *_UNHEADED)

@@ -10,8 +10,10 @@ from xlsizer.stock_import.exports import Export, Finder
 from xlsizer.stock_import.importing import Imported, add_import_settings, import_files
 from xlsizer.stock_import.preview import Preview, preview_files
 from xlsizer.stock_import.reader import DetectedTable, StockReader
+from xlsizer.stock_import.record import RECORD, recorded_warnings
 
 __all__ = [
+    "RECORD",
     "DetectedTable",
     "Export",
     "Finder",
@@ -24,4 +26,5 @@ __all__ = [
     "import_files",
     "kind_by_headings",
     "preview_files",
+    "recorded_warnings",
 ]

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from xlsizer.core.problem import History
 from xlsizer.issues import Issue, Place, Severity, warning
 from xlsizer.messages import Message
+from xlsizer.model.case import Stock
 from xlsizer.model.settings import Settings
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells.column import combinations_among, combined
@@ -19,6 +21,7 @@ from xlsizer.stock_import.read.counts import first_and_last, holders
 from xlsizer.stock_import.read.gaps import empty_end, gaps_in
 from xlsizer.stock_import.read.history import Part, ReadHistory
 from xlsizer.stock_import.read.items import ReadItems, item_codes
+from xlsizer.stock_import.read.periods.timeline import day_text
 from xlsizer.stock_import.read.records import COLUMNS, Records
 from xlsizer.stock_import.read.table import LayoutReader
 from xlsizer.stock_import.read.units import PLURALS, mixed_units
@@ -27,6 +30,8 @@ from xlsizer.stock_import.read.units import PLURALS, mixed_units
 SOME_MISSING = 0.15
 #: Of one date's rows.
 _MANY_REPEATS = 0.24
+#: The share by which rounding up to whole pallets may raise the stock without a warning.
+_MUCH_ROUNDING = 0.05
 
 
 def table_warnings(part: Part, *, for_totals: bool) -> list[Issue]:
@@ -48,13 +53,41 @@ def table_warnings(part: Part, *, for_totals: bool) -> list[Issue]:
 def history_warnings(read: ReadHistory, table: LayoutReader, settings: Settings) -> list[Issue]:
     issues: list[Issue] = []
     if (records := read.counts) is not None:
-        issues += _absences(records, table)
+        issues += [*_absences(records, table), *_dates_far_below(read.history)]
     if read.moves is not None and not ((read.moves.stock > 0).any() and (read.moves.stock < 0).any()):
         issues.append(warning(Message("movements-all-one-way"), severity=Severity.HIGH))
     for table_records in filter(None, (read.counts, read.moves)):
         issues += _pooled(table_records, settings)
     unit = "" if read.is_converted else read.unit or _unit_in_headings(table)
+    if not (unit or read.is_converted) and table.layout.answer("Stock unit") == "unknown":
+        unit = "unknown"
     return _on(table.name, [*issues, *_not_in_pallets(unit, settings)])
+
+
+def part_pallet_warnings(as_fractions: Stock, rounded_up: Stock, sheet: str) -> list[Issue]:
+    """Warn if part pallets, each of which takes a position of its own, would add much to the stock."""
+    before, after = (float(np.mean([level for _, level in stock.by_date()])) for stock in (as_fractions, rounded_up))
+    if after <= (1 + _MUCH_ROUNDING) * before:
+        return []
+    message = Message("part-pallets-add-up", share=after / before - 1, after=after, before=before)
+    return [warning(message, sheet, Severity.HIGH)]
+
+
+def _dates_far_below(history: History) -> Iterator[Issue]:
+    """Warn of a date whose total is far below both neighbours', by much more than the stock usually changes."""
+    totals = history.totals
+    if len(totals) < 5:
+        return
+    padded = np.concatenate([totals[2:3], totals, totals[-3:-2]])
+    neighbours = np.minimum(padded[:-2], padded[2:])
+    is_low = (totals < 0.6 * neighbours) & (neighbours - totals > 5 * np.median(abs(np.diff(totals))))
+    is_low[-1] &= totals[-1] > 0  # An empty last period has a warning of its own.
+    if is_low.any():
+        worst = int(np.where(is_low, neighbours - totals, 0).argmax())
+        dates = [day_text(time) if history.calendar else f"period {time:g}" for time in history.times[is_low]]
+        yield warning(
+            Message("date-far-below", dates=listing(dates, 4), low=float(totals[worst]), usual=float(neighbours[worst]))
+        )
 
 
 def item_warnings(read: ReadItems, table: LayoutReader, settings: Settings) -> list[Issue]:
@@ -190,6 +223,9 @@ def _unit_in_headings(table: LayoutReader) -> str:
 def _not_in_pallets(unit: str, settings: Settings) -> Iterator[Issue]:
     space = settings.text("Space unit")
     if unit not in ("", "pallet") and "Stock multiplier" not in settings and unit_of(space) == "pallet":
-        yield warning(
-            Message("stock-not-in-pallets", unit=PLURALS.get(unit, unit), space=space), severity=Severity.HIGH
+        message = (
+            Message("stock-unit-unknown", space=space)
+            if unit == "unknown"
+            else Message("stock-not-in-pallets", unit=PLURALS.get(unit, unit), space=space)
         )
+        yield warning(message, severity=Severity.HIGH)

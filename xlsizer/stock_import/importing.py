@@ -12,17 +12,23 @@ from xlsizer.issues import Issue, most_severe_first, warning
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Stock
+from xlsizer.model.fields import PALLET_LENGTH, PALLET_WIDTH
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Pairs, Settings, for_table
 from xlsizer.readers.cells.column import combined, first_rows
 from xlsizer.readers.cells.grid import Book
 from xlsizer.readers.settings import apply_answers
 from xlsizer.stock_import.preview import read_files
+from xlsizer.stock_import.record import warning_rows
 
 #: A sheet's rows, less one for the headings.
 MAX_ROWS_IN_A_SHEET = 1_048_575
 #: A longer history is summed to dates. The size is the same, and the workbook stays quick to open.
 MAX_ROWS_BY_ITEM = 50_000
+
+
+#: The settings of an import that the workbook needs as well.
+_CARRIED = ("Space unit", PALLET_LENGTH, PALLET_WIDTH)
 
 
 class Imported(NamedTuple):
@@ -51,7 +57,7 @@ def import_files(files: Sequence[Book], settings: Pairs = ()) -> Imported:
 
 def add_import_settings(table: Imported, paths: Sequence[Path], settings: Pairs) -> Imported:
     files = [("File", str(path.resolve())) for path in paths]
-    warnings = [("Warning", str(issue)) for issue in table.warnings]
+    warnings = warning_rows(table.warnings, keeps_items="Item" in table.columns and table.kind is schema.HISTORY)
     return table._replace(
         record=[("Imported on", date.today().isoformat()), *files, ("Read as", table.sentence), *warnings, *settings]
     )
@@ -62,7 +68,10 @@ def as_table(stock: Stock, warnings: Sequence[Issue], answers: Pairs) -> Importe
 
     A history takes its layout with it, so that nothing is guessed again of a table that is clean already.
     """
-    layout = {"Subtotals": "count"} if apply_answers(Settings(), answers).text("Subtotals") == "count" else {}
+    given = apply_answers(Settings(), answers)
+    layout = {"Subtotals": "count"} if given.text("Subtotals") == "count" else {}
+    if any(issue.code == "stock-unit-unknown" for issue in warnings):
+        layout["Stock unit"] = "unknown"
     if stock.history is None:
         assert stock.items is not None
         table = _items(stock.items, stock.items_description, list(warnings))
@@ -70,7 +79,9 @@ def as_table(stock: Stock, warnings: Sequence[Issue], answers: Pairs) -> Importe
         both = [warning(Message("item-list-not-imported"))]
         table = _history(stock, stock.history, [*warnings, *(both if stock.items else [])])
         layout |= {"Layout": "stated"} | {f"{name.partition(' (')[0]} column": name for name in table.columns}
-    return table._replace(settings=[(for_table(name, table.kind.name), value) for name, value in layout.items()])
+    settings = [(for_table(name, table.kind.name), value) for name, value in layout.items()]
+    settings += [("Part pallets", "share")] * ("Part pallets" in given and given.text("Part pallets") == "share")
+    return table._replace(settings=[*settings, *((name, given.text(name)) for name in _CARRIED if name in given)])
 
 
 def _items(items: Items, sentence: str, warnings: list[Issue]) -> Imported:

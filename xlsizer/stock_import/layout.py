@@ -19,17 +19,34 @@ DATE, STOCK, ITEM, SITE, CLASS, UNIT, LABEL = "Date", "Stock", "Item", "Site", "
 ZONE = "Zone"
 PALLET_ID, PER_PALLET, TI, HI = "Pallet ID", "Units per pallet", "Ti", "Hi"
 QUANTITY, DIRECTION, IN, OUT = "Quantity", "Direction", "In", "Out"
+BALANCE, STATUS, SOURCE, DESTINATION, DATE_OUT = "Balance", "Status", "Source", "Destination", "Date out"
+#: The size of one unit of an item.
+LENGTH, WIDTH, HEIGHT, VOLUME, WEIGHT = SIZES = ("Length", "Width", "Height", "Volume", "Weight")
 MIN, MAX, LOT_SIZE, DEMAND, SAFETY = "Min", "Max", "Order quantity", "Demand", "Safety stock"
 ORDER_COST, HOLDING_COST, COST_RATIO, ITEM_COST = "Order cost", "Holding cost", "Cost ratio", "Item cost"
 #: The roles whose cells name things.
-NAMING = (ITEM, SITE, CLASS, ZONE, UNIT, PALLET_ID, DIRECTION, LABEL)
+NAMING = (ITEM, SITE, CLASS, ZONE, UNIT, PALLET_ID, DIRECTION, STATUS, SOURCE, DESTINATION, LABEL)
 #: Those of which one gives an item's stock range, the most direct first.
 RANGES = (MAX, LOT_SIZE, DEMAND)
-_OF_ANY_FORM = (ITEM, SITE, UNIT, LABEL, PER_PALLET, TI, HI)
+_OF_ANY_FORM = (ITEM, SITE, UNIT, LABEL, PER_PALLET, TI, HI, *SIZES)
 ROLES = {
     LEVELS: (DATE, STOCK, CLASS, ZONE, PALLET_ID, *_OF_ANY_FORM),
     COUNT: (DATE, STOCK, CLASS, ZONE, PALLET_ID, *_OF_ANY_FORM),
-    MOVEMENTS: (DATE, QUANTITY, IN, OUT, DIRECTION, *_OF_ANY_FORM),
+    MOVEMENTS: (
+        DATE,
+        QUANTITY,
+        IN,
+        OUT,
+        BALANCE,
+        DIRECTION,
+        STATUS,
+        SOURCE,
+        DESTINATION,
+        DATE_OUT,
+        ZONE,
+        PALLET_ID,
+        *_OF_ANY_FORM,
+    ),
     ITEMS: (*RANGES, MIN, SAFETY, ORDER_COST, HOLDING_COST, COST_RATIO, ITEM_COST, CLASS, *_OF_ANY_FORM),
 }
 #: The roles that several columns may share.
@@ -61,7 +78,7 @@ class Layout:
     filters: tuple[Filter, ...] = ()
     #: What each Date column holds, such as "year" or "fiscal month". Empty where the cells themselves say.
     date_parts: tuple[str, ...] = ()
-    #: Which way each label of the Direction column goes, or ALL_ROWS.
+    #: What each value of the Direction, Status, Source and Destination columns means; or which way ALL_ROWS go.
     directions: Mapping[str, str] = field(default_factory=dict)
     #: The other settings about this table, by name.
     answers: Mapping[str, str] = field(default_factory=dict)
@@ -102,7 +119,12 @@ class Layout:
     @property
     def figures(self) -> list[int]:
         """Return the columns that hold quantities or costs."""
-        return [column for role, members in self.columns.items() if role not in (DATE, *NAMING) for column in members]
+        return [
+            column
+            for role, members in self.columns.items()
+            if role not in (DATE, DATE_OUT, *NAMING)
+            for column in members
+        ]
 
     @property
     def is_across(self) -> bool:

@@ -22,8 +22,15 @@ from xlsizer.stock_import.selection import ALL, selected
 
 _LETTERS = re.compile(r"columns? +([A-Z]{1,3})(?: *[-–:] *([A-Z]{1,3}))?", re.I)
 _GEOMETRY = ("Heading rows", "Data rows", "Group rows", "Fill down", "Column blocks")
-_ANSWERS = (*(setting.name for setting in ANSWERS), "Report date", "Stock unit", "Demand period", "Holding cost period")
-_WAYS = ("in", "out", "none", "signed")
+_ANSWERS = (
+    *(setting.name for setting in ANSWERS),
+    "Report date",
+    "Stock unit",
+    "Demand period",
+    "Holding cost period",
+    *(f"{role} unit" for role in names.SIZES),
+)
+_WAYS = ("in", "out", "none", "signed", "counted", "ours", "outside")
 #: The titles that answers to release 0.2's questions have for what is in no column.
 _EARLIER_TITLES = {"group": extent.GROUPS, "block": extent.GROUPS, "column": extent.HEADINGS}
 _EARLIER_TITLES |= {"subheading": extent.HEADINGS, "unit": extent.UNITS}

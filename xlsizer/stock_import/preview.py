@@ -33,6 +33,8 @@ class Preview(NamedTuple):
     settings: Pairs
     #: A name for each table that no other has.
     names: list[str]
+    #: Whether the stock is by item, and some item has part of a pallet.
+    has_part_pallets: bool = False
 
     def stating(self) -> list[tuple[str, str]]:
         """Return the settings that give this stock with nothing guessed."""
@@ -75,7 +77,7 @@ def preview_files(
             reader = StockReader(finder.in_files(files, given, log), given, log)
             stock = _stock(reader, given, log, with_previews=False)
         except InputError as error:
-            likeliest = error.question.choices[0].settings if error.question and error.question.choices else ()
+            likeliest = _likeliest_answer(error)
             if not {*likeliest} <= {*answers} and len(asked) < _MAX_DOUBTS:
                 asked.append((error, reader, answers))
                 answers = [*answers, *likeliest]
@@ -89,7 +91,12 @@ def preview_files(
         tables = reader.detected if reader else []
         names = [reader.name_of(detected.export) for detected in tables] if reader else []
         warnings, notes = most_severe_first(log.warnings), list(dict.fromkeys(log.notes))
-        return Preview(tables, stock, doubts, faults, warnings, notes, answers, names)
+        has_part_pallets = bool(reader and stock and reader.has_part_pallets(stock, given))
+        return Preview(tables, stock, doubts, faults, warnings, notes, answers, names, has_part_pallets)
+
+
+def _likeliest_answer(error: InputError) -> Pairs:
+    return error.question.choices[0].settings if error.question and error.question.choices else ()
 
 
 def _shown(error: InputError, reader: StockReader | None, settings: Pairs) -> Issue:

@@ -1,6 +1,7 @@
 """The stock, from whichever of Items, History and Movements there are: each table guessed, read and checked."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from xlsizer.model.case import Stock
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Settings
 from xlsizer.model.summary import Source
+from xlsizer.readers.cells.words import unit_of
 from xlsizer.readers.examples import is_example_stock
 from xlsizer.readers.settings import apply_answers
 from xlsizer.readers.tables.extent import among
@@ -23,7 +25,7 @@ from xlsizer.stock_import.detect import Detection, detect_layout
 from xlsizer.stock_import.detect.builder import LayoutBuilder, LeftOut, OpenQuestion
 from xlsizer.stock_import.detect.outline import find_outline
 from xlsizer.stock_import.exports import Export
-from xlsizer.stock_import.layout import COUNT, ITEMS, LEVELS, MOVEMENTS
+from xlsizer.stock_import.layout import COUNT, ITEM, ITEMS, LEVELS, MOVEMENTS
 from xlsizer.stock_import.overrides import LayoutOverrides, holds_for_any_table
 from xlsizer.stock_import.read import pallets
 from xlsizer.stock_import.read.counts import read_counts
@@ -140,11 +142,32 @@ class StockReader:
     def stock(self, settings: Settings, log: IssueLog, *, previews: bool = True) -> Stock:
         """Read the stock. With `previews`, each choice of a question shows the stock that it would give."""
         try:
-            return self._read_stock(settings, log)
+            stock = self._read_stock(settings, log)
+            if "Part pallets" not in settings and self.has_part_pallets(stock, settings):
+                self._check_part_pallets(stock, settings, log)
+            return stock
         except OpenQuestion as doubt:
             if not previews:
                 raise
             raise InputError(self.with_previews(doubt.faults[0], settings)) from None
+
+    def has_part_pallets(self, stock: Stock, settings: Settings) -> bool:
+        """Tell whether the stock is in pallets and by item, and some item has part of a pallet."""
+        is_by_item = any(ITEM in table.guess.layout or table.guess.layout.form == ITEMS for table in self.detected)
+        if not (is_by_item or (stock.history and stock.history.ledger and stock.history.ledger.items)):
+            return False
+        if stock.history:
+            figures = stock.history.ledger.stock if stock.history.ledger else stock.history.totals
+        else:
+            figures = stock.items.high if stock.items else np.zeros(0)
+        return (
+            stock.unit == "pallets" and unit_of(settings.text("Space unit")) == "pallet" and bool((figures % 1).any())
+        )
+
+    def _check_part_pallets(self, stock: Stock, settings: Settings, log: IssueLog) -> None:
+        with suppress(InputError):  # Movements cannot be rounded without each item's opening stock.
+            rounded = self._read_stock(apply_answers(settings, [("Part pallets", "whole")]), IssueLog())
+            log.warnings += checks.part_pallet_warnings(stock, rounded, self.detected[-1].export.sheet.name)
 
     def with_previews(self, question: Issue, settings: Settings) -> Issue:
         cells = sum(len(export.sheet.rows) * len(export.sheet.grid.columns) for export in self.exports)
@@ -186,7 +209,12 @@ class StockReader:
         if lists:
             read = read_items(lists, settings, log)
             log.warnings += checks.item_warnings(read, lists[0].table, settings)
-            stock = stock._replace(items=read.items, items_description=read.sentence)
+            stock = stock._replace(
+                items=read.items,
+                items_description=read.sentence,
+                unit="pallets" * read.is_converted,
+                is_converted=read.is_converted,
+            )
         if others := parts[len(lists) :]:
             master = pallets.master_of(
                 [detected.table for detected in self.detected if detected.guess.layout.form == ITEMS]
@@ -196,8 +224,13 @@ class StockReader:
             unit = (
                 "pallet" if history.is_converted else history.unit if settings.number("Stock multiplier") == 1 else ""
             )
+            if history.is_converted and unit_of(settings.text("Space unit")) != "pallet":
+                unit = settings.text("Space unit")
             stock = stock._replace(
-                history=history.history, history_description=history.sentence, unit=PLURALS.get(unit, unit)
+                history=history.history,
+                history_description=history.sentence,
+                unit=PLURALS.get(unit, unit),
+                is_converted=history.is_converted,
             )
         return stock
 

@@ -8,6 +8,7 @@ from xlsizer.core.plan.planner import round_step
 from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Event, Kind, Quote, Space, When
 from xlsizer.core.rate_card import GRADUATED, MONTH, PER_YEAR
 from xlsizer.errors import InputError
+from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, choice
 from xlsizer.limits import MAX_QUOTE_SIZES
 from xlsizer.messages import Message
@@ -17,6 +18,7 @@ from xlsizer.model.quotes import table as names
 from xlsizer.model.quotes.checks import error_at, has_end, is_new_building
 from xlsizer.model.quotes.dates import dates_of, whole_months
 from xlsizer.model.quotes.table import Count, Line, QuotesTable, TypedQuote
+from xlsizer.model.racking import RACKING, area_from_racking
 from xlsizer.model.settings import Settings
 from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES, SpaceUnit
 
@@ -29,8 +31,15 @@ class QuoteConverter:
     """A converter of a table's quotes. It raises an InputError with a question if a setting that it needs is blank."""
 
     def __init__(
-        self, table: QuotesTable, settings: Settings, space_unit: SpaceUnit, calendar: Calendar, zones: Sequence[str]
+        self,
+        table: QuotesTable,
+        settings: Settings,
+        space_unit: SpaceUnit,
+        calendar: Calendar,
+        zones: Sequence[str],
+        log: IssueLog,
     ) -> None:
+        self._log = log
         self._table, self._settings, self._space_unit, self._calendar = table, settings, space_unit, calendar
         self._zones = {key(zone): index for index, zone in enumerate(zones)}
         self._indices = {key(quote.name): index for index, quote in enumerate(table.quotes)}
@@ -89,6 +98,13 @@ class QuoteConverter:
 
     def _area_per_position(self, typed: TypedQuote, line: Line) -> float:
         """Return the area of one position, in the unit of this line."""
+        unit, own, place = line.per.area, typed.line(names.AREA_PER_POSITION), line.place.of("Per", "Value")
+        if not own and (racking := {name: given.value for name in RACKING if (given := typed.line(name))}):
+            derived, derived_in = area_from_racking(self._settings, racking, typed.name, place, self._log)
+            return derived * IN_SQUARE_METRES[derived_in] / IN_SQUARE_METRES[unit]
+        return self._stated_area(typed, line)
+
+    def _stated_area(self, typed: TypedQuote, line: Line) -> float:
         unit, own, place = line.per.area, typed.line(names.AREA_PER_POSITION), line.place.of("Per", "Value")
         if self._space_unit.area and not own:
             return IN_SQUARE_METRES[self._space_unit.area] / IN_SQUARE_METRES[unit]

@@ -71,7 +71,7 @@ def quoted_plan(case: Case, table: QuotesTable, history: History | None, log: Is
     histories = zone_histories(table, history)
     if errors := list(outlook_zone_errors(case.outlook, list(histories))):
         raise InputError(*errors)
-    converter, quotes = QuoteConverter(table, settings, case.space_unit, calendar, list(histories)), []
+    converter, quotes = QuoteConverter(table, settings, case.space_unit, calendar, list(histories), log), []
     for typed in table.quotes:
         with log.collecting():
             quotes.append(converter.quote(typed))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from xlsizer.core.quotes.terms import Kind, When
 from xlsizer.issues import NOWHERE, Place, RowPlace
 from xlsizer.model.names import Name
+from xlsizer.model.racking import RACKING
 
 KIND, SPACE, STEP, LIMIT, SIGNED = "Kind", "Space", "Step", "Limit", "Signed"
 LEAD_TIME, START, LATEST_START, TERM, END = "Lead time", "Start", "Latest start", "Term", "End"
@@ -39,6 +40,7 @@ FIXED_LINES = (
     Name(VALUE_AT_END, "Residual value"),
     Name(USABLE_SHARE),
     Name(AREA_PER_POSITION),
+    *map(Name, RACKING),
     Name(LIFE),
     Name(DEPRECIATION),
 )

@@ -11,12 +11,15 @@ from xlsizer.core.quotes.terms import Kind, When
 from xlsizer.core.rate_card import GRADUATED, MONTH, YEAR
 from xlsizer.core.tariff import ALL_UNITS
 from xlsizer.errors import InputError, ParseError
-from xlsizer.issues import Issue
+from xlsizer.issue_log import IssueLog
+from xlsizer.issues import NOWHERE, Issue
 from xlsizer.limits import MAX_QUOTE_YEARS
 from xlsizer.messages import Message
+from xlsizer.model.fields import BY_NAME
 from xlsizer.model.names import Vocabulary, key, keys
 from xlsizer.model.quotes import table as names
 from xlsizer.model.quotes.table import FIXED_LINES, FIXED_NAMES, Count, Line, Per
+from xlsizer.model.racking import RACKING
 from xlsizer.model.units import Duration
 from xlsizer.readers.cells import Cell, bad_cell_message, is_error, text_of
 from xlsizer.readers.cells.errors import bad_number
@@ -26,6 +29,7 @@ from xlsizer.readers.cells.quoted import basis_of, currency_of, split_price
 from xlsizer.readers.cells.stamps import EITHER, stamp
 from xlsizer.readers.quotes.per import parse_per
 from xlsizer.readers.quotes.when import parse_increase, parse_when
+from xlsizer.readers.settings.values import Entry, value_of
 from xlsizer.readers.tables.typed import TypedTable
 
 _SPELLINGS = {key(spelling): line.name for line in FIXED_LINES for spelling in line.spellings()}
@@ -228,6 +232,8 @@ class LineReader:
             return self._measure(line, self._cell("Value"))
         if line.name == names.AREA_PER_POSITION:
             return self._area_per_position(line)
+        if line.name in RACKING:
+            return self._as_setting(line)
         parsers: dict[str, Callable[[], Any]] = {
             names.KIND: lambda: self._one_of(_KINDS),
             names.BANDS: lambda: self._one_of({key(pricing): pricing for pricing in (ALL_UNITS, GRADUATED)}),
@@ -244,6 +250,16 @@ class LineReader:
         with self._reading("Value"):
             value = parsers[line.name]() if line.name in parsers else self._duration(usual_period)
         return line._replace(value=value, currency=currency_of(self._text("Value")) * (line.name == names.VALUE_AT_END))
+
+    def _as_setting(self, line: Line) -> Line:
+        """Read a line that overrides the setting of the same name. Its unit may stand in Per."""
+        value = f"{self._text('Value')} {self._text('Per')}" if self._text("Per") else self._cell("Value")
+        entry = Entry(line.name, value, NOWHERE, NOWHERE, self._mark)
+        with self._reading("Value"):
+            try:
+                return line._replace(value=value_of(BY_NAME[line.name], entry, "", IssueLog()))
+            except ParseError as error:  # Its choices would change the setting, and not this line.
+                raise ParseError(error.advice) from None
 
     def _one_of(self, options: Mapping[str, str]) -> str:
         if (option := options.get(key(self._text("Value")))) is None:

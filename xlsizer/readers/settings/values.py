@@ -12,7 +12,7 @@ from xlsizer.errors import ParseError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Place, choice
 from xlsizer.messages import Message
-from xlsizer.model import fields
+from xlsizer.model import fields, measures
 from xlsizer.model.fields import MARKS, NO, YES, Setting
 from xlsizer.model.names import key
 from xlsizer.model.units import Basis
@@ -45,6 +45,37 @@ def value_of(setting: Setting, entry: Entry, stated_mark: str, log: IssueLog) ->
         return _option(setting, entry.value)
     if setting.kind == fields.CALENDAR_MONTH:
         return _month(entry.value)
+    if setting.kind in measures.UNITS:
+        return str(_measure(setting, entry, stated_mark))
+    return _number(setting, entry, stated_mark, log)
+
+
+def _measure(setting: Setting, entry: Entry, stated_mark: str) -> measures.Measure:
+    """Read a length or a weight, whose unit follows the figure or stands in brackets after the setting's name."""
+    typed = re.fullmatch(r"([\d.,\s]*)(.*)", text_of(entry.value), re.S)
+    assert typed is not None
+    figure = typed[1].strip() if isinstance(entry.value, str) else entry.value
+    value = numbers.number(figure, (stated_mark or entry.mark) if numbers.is_ambiguous(figure) else "")
+    if math.isnan(value):
+        raise ParseError(numbers.number_advice(figure))
+    in_label = "".join(re.findall(r"[(\[](.*?)[)\]]", text_of(entry.label)))
+    unit = measures.unit_named(typed[2] or in_label, setting.kind)
+    if unit is None:
+        known = measures.UNITS[setting.kind]
+        fitting = (f"{value:g} {unit.name}" for unit in known if _is_possible(measures.Measure(value, unit), setting))
+        choices = () if typed[2] else tuple(choice(text, setting.name, text) for text in fitting)
+        raise ParseError(Message("give-a-measure", units=", ".join(unit.name for unit in known)), choices)
+    if not _is_possible(measure := measures.Measure(value, unit), setting):
+        bounds = "from 0.1 m to 30 m" if setting.kind == measures.LENGTH else "from 10 kg to 50 t"
+        raise ParseError(Message("out-of-bounds", bounds=bounds, hint=None))
+    return measure
+
+
+def _is_possible(measure: measures.Measure, setting: Setting) -> bool:
+    return 0.1 <= measure.size <= 30 if setting.kind == measures.LENGTH else 10 <= measure.size <= 50_000
+
+
+def _number(setting: Setting, entry: Entry, stated_mark: str, log: IssueLog) -> float:
     figure, text = split(entry.value)
     value = numbers.number(figure, (stated_mark or entry.mark) if numbers.is_ambiguous(figure) else "")
     if math.isnan(value):

@@ -8,7 +8,18 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from xlsizer.issue_log import IssueLog
-from xlsizer.stock_import.detect import dates, figures, form, items, labels, movements, rows, stock_column
+from xlsizer.stock_import.detect import (
+    dates,
+    figures,
+    form,
+    items,
+    labels,
+    ledgers,
+    movements,
+    rows,
+    sizes,
+    stock_column,
+)
 from xlsizer.stock_import.detect.builder import LayoutBuilder, LeftOut
 from xlsizer.stock_import.detect.outline import find_outline
 from xlsizer.stock_import.layout import COUNT, ITEMS, LEVELS, MOVEMENTS, Layout
@@ -20,8 +31,10 @@ _COUNT_PASSES: tuple[Pass, ...] = (
     dates.name_dates,
     labels.find_roles,
     figures.name_pallet_quantity,
+    sizes.name_sure_sizes,
     form.check_for_flows,
     stock_column.name_stock,
+    sizes.name_other_sizes,
     form.check_running_balance,
     form.check_form_of_stock,
     rows.select_count_rows,
@@ -31,13 +44,24 @@ PASSES: dict[str, tuple[Pass, ...]] = {
     LEVELS: _COUNT_PASSES,
     COUNT: _COUNT_PASSES,
     MOVEMENTS: (
+        ledgers.name_stay_dates,
         dates.name_dates,
         labels.find_roles,
+        ledgers.name_places,
+        ledgers.name_status,
         figures.name_pallet_quantity,
+        sizes.name_sure_sizes,
         movements.name_quantities,
+        sizes.name_other_sizes,
         movements.select_movement_rows,
     ),
-    ITEMS: (items.name_figures, items.name_pallet_quantity_of_range, labels.find_roles, items.exclude_item_totals),
+    ITEMS: (
+        items.name_figures,
+        items.name_pallet_quantity_of_range,
+        labels.find_roles,
+        items.name_sizes_of_units,
+        items.exclude_item_totals,
+    ),
 }
 #: These follow for every table, even one with no rows.
 FINAL_PASSES: tuple[Pass, ...] = (labels.name_labels, figures.settle_decimal_mark)

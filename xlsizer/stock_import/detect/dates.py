@@ -140,6 +140,12 @@ def _is_mostly_filled(cells: Column) -> bool:
 def _cells_show_time(builder: LayoutBuilder, column: int) -> bool:
     """Tell whether a column gives the time although its heading does not say so."""
     heading, cells = builder.words(column), builder.cells(column)
+    if (
+        heading.say(*TIME_UNITS)
+        and cells.share(lambda cell: _is_date(cell) and not is_figure(cell)) >= 0.9
+        and not heading.say("lot", "other_date")
+    ):
+        return True
     if heading.say(*_NEVER_TIME) and not (builder.layout.group_rows and column == builder.columns[1]):
         return False
     if heading.say(*TIME_UNITS) and cells.share(is_label) >= 0.9:
@@ -214,20 +220,27 @@ def _among_dates(builder: LayoutBuilder, dates: list[int], parts: list[int]) -> 
     if parts and rank(best)[0]:
         return parts
     equals = [column for column in others if rank(column) == rank(best) and not rank(best)[0]]
-    rivals = [
-        [equal]
-        for equal in equals
-        if not (_follows_from(builder, equal, [best]) and _follows_from(builder, best, [equal]))
-    ]
+    rivals = [[equal] for equal in equals if not _group_alike(builder, equal, best)]
+    # Where Excel took only some cells for dates, it may have swapped their days and months.
+    if 0 < builder.cells(best).share(lambda cell: isinstance(cell, str)) < 1:
+        rivals = [[column] for column in others if not rank(column)[0]]
     if not all(_follows_from(builder, column, [best]) for column in parts):
         rivals.append(parts)
     if rivals:
-        names = {" + ".join(map(builder.title, columns)): _periods(builder, columns) for columns in ([best], *rivals)}
-        choices = [
-            choice(f"{name}, with {periods:,} different", "Date column", name) for name, periods in names.items()
-        ]
-        builder.ask(Message("which-date-column"), choices, best)
+        _ask_which_dates(builder, [[best], *rivals])
     return [best]
+
+
+def _group_alike(builder: LayoutBuilder, first: int, second: int) -> bool:
+    return _follows_from(builder, first, [second]) and _follows_from(builder, second, [first])
+
+
+def _ask_which_dates(builder: LayoutBuilder, readings: list[list[int]]) -> None:
+    names = {" + ".join(map(builder.title, columns)): _periods(builder, columns) for columns in readings}
+    choices = [choice(f"{name}, with {periods:,} different", "Date column", name) for name, periods in names.items()]
+    if builder.layout.form == LEVELS:
+        choices.append(choice("None: the rows are one count", "Stock form", COUNT))
+    builder.ask(Message("which-date-column"), choices, readings[0][0])
 
 
 def _find_report_date(builder: LayoutBuilder, *, has_date_columns: bool) -> None:

@@ -1,11 +1,12 @@
 """Columns of figures, and rows that are named like them: stock, flows, money, plans, pallet quantities."""
 
 from xlsizer.model.fields import MARKS
+from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.numbers import is_ambiguous, mark_shown
-from xlsizer.readers.cells.words import PALLETS, UNITS, Words, unit_of
+from xlsizer.readers.cells.words import PALLETS, UNITS, Words, unit_of, words
 from xlsizer.readers.tables.extent import Columns
 from xlsizer.stock_import.detect.builder import LayoutBuilder
-from xlsizer.stock_import.layout import HI, PALLET_ID, PER_PALLET, TI
+from xlsizer.stock_import.layout import HI, PALLET_ID, PER_PALLET, SIZES, TI
 from xlsizer.stock_import.read.table import LayoutReader
 
 STOCK, QUANTITY, STATUS, UNKNOWN = "stock", "a quantity", "a status of stock", "unknown"
@@ -81,7 +82,7 @@ def _name_ti_and_hi(builder: LayoutBuilder, free: list[int]) -> None:
 
 
 def has_pallet_quantity(builder: LayoutBuilder) -> bool:
-    return PER_PALLET in builder.layout or TI in builder.layout
+    return any(role in builder.layout for role in (PER_PALLET, TI, *SIZES))
 
 
 def _counted_in(wording: Words) -> str:
@@ -101,10 +102,25 @@ def _is_per_pallet(builder: LayoutBuilder, column: int) -> bool:
 
 
 def name_unit(builder: LayoutBuilder, columns: Columns) -> None:
-    """Take the unit from the headings of the columns that hold the stock."""
+    """Take the unit from the headings of the columns that hold the stock.
+
+    A workbook's own tables, and a column headed just Stock, are in the Space unit. Other exports must say so.
+    """
+    if columns == builder.layout.of(PALLET_ID):
+        return
     units = {"pallet" if builder.words(c).say(*PALLETS) else unit_of(builder.heading(c)) for c in columns}
-    if len(units) == 1 and columns != builder.layout.of(PALLET_ID):
+    if len(units) == 1:
         builder.answer("Stock unit", units.pop())
+    clues = [
+        *map(builder.heading, builder.columns),
+        *map(text_of, builder.titles),
+        builder.sheet.name,
+        builder.sheet.file,
+    ]
+    is_plain = [builder.heading(column).casefold() for column in columns] == ["stock"]
+    is_titled = any(words(text).say("pallet") and not words(text).say("per", "code") for text in clues)
+    if builder.sheet.file and not (is_plain or is_titled):
+        builder.answer("Stock unit", "unknown")
 
 
 def settle_decimal_mark(builder: LayoutBuilder) -> None:

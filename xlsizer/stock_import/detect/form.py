@@ -54,11 +54,23 @@ def check_running_balance(builder: LayoutBuilder) -> None:
         return
     moving = [column for column, role in builder.roles.items() if role in (DIRECTION, DOCUMENT, OTHER) and column >= 0]
     if order := _closing_row_of_day(builder, stock[0]):
+        if not _is_said(builder) and _lacks_items_on_some_dates(builder):
+            finding = Message("column-is-running-balance", title=builder.title(stock[0]))
+            _ask(builder, finding, MOVEMENTS, stock[0])
         builder.answer("Repeated rows", order)
         builder.roles |= dict.fromkeys(moving, NOTE)
         builder.warn(Message("running-balance", title=builder.title(stock[0])))
     elif builder.words(stock[0]).say("stock", "closing"):
         builder.roles |= dict.fromkeys((column for column in moving if _only_names_movements(builder, column)), NOTE)
+
+
+def _lacks_items_on_some_dates(builder: LayoutBuilder) -> bool:
+    records = builder.records(builder.layout.of(STOCK))
+    holders = combined(
+        len(records), *(named.labels.codes for named in records.dimensions if named.role in (ITEM, SITE))
+    )
+    times, date = records.dates()
+    return combinations_among(len(records), holders, date) < (int(holders.max(initial=0)) + 1) * len(times)
 
 
 def _closing_row_of_day(builder: LayoutBuilder, column: int) -> str:
@@ -112,11 +124,20 @@ def _why_one_count(builder: LayoutBuilder, records: Records) -> Message | None:
     for dimension in records.dimensions:
         if dimension.role in (PALLET_ID, LOT, ITEM) and _stands_on_one_date(records, dimension):
             return Message("labels-on-one-date", heading=dimension.heading)
+    if _has_one_row_for_each_item_and_site(records):
+        return Message("labels-on-one-date", heading="item at each site")
     if builder.words(dated).say("other_date") or (
         builder.words(dated).say("in") and _is_headed_as_stock(builder, records)
     ):
         return Message("not-a-count-date", heading=builder.heading(dated))
     return None
+
+
+def _has_one_row_for_each_item_and_site(records: Records) -> bool:
+    items, sites = records.dimension(ITEM), records.dimension(SITE)
+    if items is None or sites is None or not 3 < len(records) <= items.size * sites.size:
+        return False
+    return combinations_among(len(records), items.labels.codes, sites.labels.codes) == len(records)
 
 
 def _stands_on_one_date(records: Records, dimension: Dimension) -> bool:

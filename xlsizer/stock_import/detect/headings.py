@@ -93,9 +93,10 @@ def _candidate(kind: TableKind, cells: Row, numeric: set[int], names: set[str], 
     has_date = "Date" in names or any(
         text.say("date", *TIME_UNITS) for column, text in texts.items() if column in numeric or not text.unknown
     )
-    return _Candidate(
-        names, list(texts.values()), bool(across), has_date, len(numeric & texts.keys()), len(others) - len(texts)
-    )
+    figures = others.keys() - texts.keys()
+    if any(texts[column].say("stock") for column in numeric & texts.keys()):
+        figures &= numeric  # Beside a heading for stock, a figure with none below it is only a jotting.
+    return _Candidate(names, list(texts.values()), bool(across), has_date, len(numeric & texts.keys()), len(figures))
 
 
 def _as_headings(kind: TableKind, cells: Row, numeric: set[int], names: set[str], edge: int) -> tuple[float, int]:

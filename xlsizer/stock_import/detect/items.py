@@ -11,7 +11,7 @@ from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.column import combinations_among
 from xlsizer.readers.cells.stamps import is_label
 from xlsizer.readers.cells.words import EVERY, PALLETS, TIME_UNITS, UNITS, period_of, unit_of
-from xlsizer.stock_import.detect import labels, measures, rows
+from xlsizer.stock_import.detect import labels, measures, rows, sizes
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import has_pallet_quantity, name_pallet_quantity
 from xlsizer.stock_import.layout import (
@@ -101,6 +101,13 @@ def name_pallet_quantity_of_range(builder: LayoutBuilder) -> None:
     is_in_pallets = bool(role) and builder.words(builder.layout.column(role)).say(*PALLETS)
     if not is_in_pallets or any(builder.synonym(column) == PER_PALLET for column in builder.free()):
         name_pallet_quantity(builder, unit_of(builder.heading(builder.layout.column(role))) if role else "")
+
+
+def name_sizes_of_units(builder: LayoutBuilder) -> None:
+    """Find the size of one unit of each item, unless the stock range is in pallets already."""
+    role = builder.layout.range_role
+    if not role or not builder.words(builder.layout.column(role)).say(*PALLETS):
+        sizes.name_other_sizes(builder)
 
 
 def exclude_item_totals(builder: LayoutBuilder) -> None:
@@ -198,6 +205,14 @@ def _account_for(builder: LayoutBuilder, column: int) -> None:
         builder.warn(Message("range-column-ignored", title=title))
     elif (meant := builder.kind.vocabulary.nearest(title, 0.85)) and meant != ITEM and builder.is_open(meant):
         builder.warn(Message("misspelt-column", title=title, meant=meant))
+    elif may_be_low:
+        _warn_of_unread_figures(builder, column, low_role)
+
+
+def _warn_of_unread_figures(builder: LayoutBuilder, column: int, low_role: str) -> None:
+    title = builder.title(column)
+    if builder.words(column).unknown and np.nan_to_num(builder.values(column)).any():
+        builder.warn(Message("figures-not-read", title=title, role=low_role))
 
 
 def _ask_if_safety_stock(builder: LayoutBuilder, column: int, role: str) -> None:

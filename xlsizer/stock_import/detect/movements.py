@@ -8,19 +8,30 @@ from xlsizer.issues import Choice, choice
 from xlsizer.messages import Message
 from xlsizer.phrasing import amount
 from xlsizer.readers.cells import text_of
-from xlsizer.stock_import.detect import figures, rows
+from xlsizer.stock_import.detect import figures, ledgers, rows
 from xlsizer.stock_import.detect.builder import LayoutBuilder
 from xlsizer.stock_import.detect.figures import figure_role
 from xlsizer.stock_import.detect.labels import OTHER
-from xlsizer.stock_import.layout import ALL_ROWS, DATE, DIRECTION, IN, OUT, QUANTITY
-from xlsizer.stock_import.read.movements import way_of
+from xlsizer.stock_import.layout import (
+    ALL_ROWS,
+    BALANCE,
+    DATE,
+    DATE_OUT,
+    DESTINATION,
+    DIRECTION,
+    IN,
+    OUT,
+    QUANTITY,
+    SOURCE,
+)
+from xlsizer.stock_import.read.meanings import way_of
 from xlsizer.stock_import.read.records import Dimension, Records
 
 
 def select_movement_rows(builder: LayoutBuilder) -> None:
     """Leave out the totals among the movements, and find which way the quantities go."""
     layout = builder.layout
-    columns = layout.of(QUANTITY) or layout.of(IN) + layout.of(OUT)
+    columns = layout.of(QUANTITY) or layout.of(IN) + layout.of(OUT) or layout.of(BALANCE)
     if not columns or DATE not in layout:
         return
     figures.name_unit(builder, columns)
@@ -31,13 +42,18 @@ def select_movement_rows(builder: LayoutBuilder) -> None:
             records, stock=np.nansum([abs(builder.values(column)) for column in columns], axis=0)[records.rows]
         )
     kept = rows.without_totals(builder, records, by_figures=False)
-    if QUANTITY in layout and ALL_ROWS not in layout.directions:
+    ledgers.name_balance(builder, kept)
+    if QUANTITY in layout and ALL_ROWS not in layout.directions and not _has_places_or_stays(builder):
         is_kept = np.isin(records.rows, kept.rows)
         _find_direction(builder, replace(records, stock=np.nan_to_num(signed)).keep(is_kept))
     kept = rows.at_wanted_site(builder, kept)
     if not rows.awaits_site(builder, kept):
         rows.check_units(builder, kept)
     builder.kept = kept
+
+
+def _has_places_or_stays(builder: LayoutBuilder) -> bool:
+    return any(role in builder.layout for role in (SOURCE, DESTINATION, DATE_OUT))
 
 
 def name_quantities(builder: LayoutBuilder) -> None:
@@ -52,7 +68,7 @@ def name_quantities(builder: LayoutBuilder) -> None:
     def meaning(*wanted: str) -> list[int]:
         return [column for column, role in roles.items() if role in wanted]
 
-    for name, role in ((IN, figures.INFLOW), (OUT, figures.OUTFLOW)):
+    for name, role in () if _has_places_or_stays(builder) else ((IN, figures.INFLOW), (OUT, figures.OUTFLOW)):
         builder.name_one(
             name, headed(name) or [column for column in meaning(role) if not builder.words(column).say("document")]
         )
@@ -76,7 +92,7 @@ def _find_direction(builder: LayoutBuilder, records: Records) -> None:
     elif (stock < 0).any():
         builder.change(directions={ALL_ROWS: "signed"} if kinds else builder.layout.directions)
     else:
-        _ask_direction(builder, float(stock.sum()))
+        _ask_direction(builder, float(stock.sum()), ledgers.other_readings(builder, records))
 
 
 def _direction_column(builder: LayoutBuilder, records: Records) -> Dimension | None:
@@ -101,7 +117,7 @@ def _ways_named(builder: LayoutBuilder, kinds: Dimension | None) -> set[str]:
     return set(map(way_of, clues)) - {""}
 
 
-def _ask_direction(builder: LayoutBuilder, total: float) -> None:
+def _ask_direction(builder: LayoutBuilder, total: float, by_other_columns: list[Choice]) -> None:
     name, choices = builder.stated.table, []
     others = [other for other in builder.others if other.casefold() not in builder.layout.directions]
     for way, opposite, label in (("in", "out", "Receipts"), ("out", "in", "Shipments")):
@@ -111,4 +127,8 @@ def _ask_direction(builder: LayoutBuilder, total: float) -> None:
         choices.append(choice(f"{label} ({amount(total)} in all)", "Direction", f"{name}: {way}"))
     choices.sort(key=lambda option: -len(option.settings))
     question = Message("direction-needed")
-    builder.frame.stop(question, choices, builder.layout.column(QUANTITY))
+    builder.frame.stop(
+        question,
+        [*choices, *by_other_columns] if builder.others else [*by_other_columns, *choices],
+        builder.layout.column(QUANTITY),
+    )

@@ -12,7 +12,7 @@ from xlsizer.readers.cells import is_blank, text_of
 from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Row
 from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.stamps import is_label
-from xlsizer.readers.cells.words import TIME_UNITS
+from xlsizer.readers.cells.words import TIME_UNITS, words
 from xlsizer.readers.tables.extent import ACROSS, BLOCKS, END, GROUPS, runs_of
 from xlsizer.readers.tables.tidy import footnotes_start
 from xlsizer.stock_import.detect import groups
@@ -107,6 +107,11 @@ def _may_run_across(builder: LayoutBuilder, row: int) -> bool:
     below = builder.sheet.row(row + 1)
     dates = [c for c, cell in builder.sheet.row(row).items() if builder.kind.vocabulary.find(text_of(cell)) == DATE]
     has_dates = any(is_label(below.get(column, "")) or is_figure(below.get(column, "")) for column in dates)
+    has_dates |= any(
+        words(cell).say("date") and not is_value(cell) and is_label(below.get(column, ""))
+        for column, cell in builder.sheet.row(row).items()
+        if isinstance(cell, str)
+    )
     return builder.layout.form != ITEMS and not has_dates
 
 

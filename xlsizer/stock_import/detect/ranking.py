@@ -21,6 +21,9 @@ _SUM, _CODE = "the sum of others", "a code"
 _ORDER = {figures.STOCK: 0, figures.QUANTITY: 2, figures.TOTAL: 3, figures.UNKNOWN: 4, figures.STATUS: 5}
 
 
+_OF_WHICH = {"which", "thereof", "davon", "dont"}
+
+
 class ColumnRanking:
     def __init__(self, builder: LayoutBuilder, candidates: list[int]) -> None:
         self._draft = builder
@@ -83,7 +86,20 @@ class ColumnRanking:
                 doubts[column] = self.roles[column]
             elif may_count_dates and _counts_dates(block[index][order]):
                 doubts[column] = "a count of the dates"
+        doubts |= self._parts_of_others(columns, block) if len(columns) <= FEW else {}
         return doubts | ({columns[total.series]: _SUM for total in sums_among(block)} if len(columns) > 2 else {})
+
+    def _parts_of_others(self, columns: list[int], block: Floats) -> dict[int, str]:
+        """Return the columns that never exceed another, and are headed as that one is with more words, or "of which".
+        """
+        headings = [set(re.findall(r"\w+", self._draft.heading(column).casefold())) for column in columns]
+        return {
+            columns[part]: f"a part of {self._draft.title(columns[whole])}"
+            for part, whole in permutations(range(len(columns)), 2)
+            if headings[whole]
+            and (headings[whole] < headings[part] or (whole < part and headings[part] & _OF_WHICH))
+            and (block[part] <= block[whole]).all()
+        }
 
     def _is_headed_as_other(self, column: int, *, is_one_of_many: bool) -> bool:
         """Tell whether a column's heading says that it is something other than stock."""

@@ -57,12 +57,28 @@ def chosen_sheets(kind: TableKind, book: str, grids: list[Grid], settings: Setti
     if named := [grid for grid in grids if grid.name.casefold() in answers]:
         return named
     fits = [heading_score(kind, grid, settings) for grid in grids]
-    likely = [grid for grid, fit in zip(grids, fits, strict=True) if fit == max(fits)]
+    likely = _likely_sheets(kind, grids, fits, settings)
     if "all" not in answers and len(likely) > 1:
         _ask_which_sheet(kind, book, likely, settings, are_sure=max(fits) == SURE)
-    if others := [repr(grid.name) for grid, fit in zip(grids, fits, strict=True) if 0 <= fit < max(fits)]:
+    if others := [repr(grid.name) for grid, fit in zip(grids, fits, strict=True) if fit >= 0 and grid not in likely]:
         log.note(book, Message("sheets-not-read", sheets=others))
     return likely
+
+
+def _likely_sheets(kind: TableKind, grids: list[Grid], fits: list[int], settings: Settings) -> list[Grid]:
+    best = _stock_headings(kind, grids[fits.index(max(fits))], settings)
+    return [
+        grid
+        for grid, fit in zip(grids, fits, strict=True)
+        if fit == max(fits) or (fit >= WORDED and best & _stock_headings(kind, grid, settings))
+    ]
+
+
+def _stock_headings(kind: TableKind, grid: Grid, settings: Settings) -> set[str]:
+    """Return the headings that speak of stock. Another sheet that has one of them could be the stock as well."""
+    headings = find_headings(kind, grid, settings)
+    texts = map(text_of, grid.row(headings.position).values() if headings else ())
+    return {text.casefold() for text in texts if words(text).say("stock", "closing", "quantity")}
 
 
 def _ask_which_sheet(kind: TableKind, book: str, grids: list[Grid], settings: Settings, *, are_sure: bool) -> NoReturn:

@@ -25,6 +25,8 @@ from xlsizer.stock_import.editing.fields import (
     without_figures,
 )
 from xlsizer.stock_import.editing.memory import Memory
+from xlsizer.stock_import.editing.space import space_fields
+from xlsizer.stock_import.editing.values import value_fields
 from xlsizer.stock_import.exports import Finder
 from xlsizer.stock_import.importing import Imported, add_import_settings, as_table
 from xlsizer.stock_import.layout import MOVEMENTS, SITE
@@ -33,7 +35,7 @@ from xlsizer.stock_import.reader import DetectedTable
 
 __all__ = ["NOT_READ", "AnnotatedSheet", "Editor", "Field", "Memory", "View"]
 
-__all__ = ["NOT_READ", "Editor", "Field", "Marked", "View"]
+
 _MAX_SITES = 500
 
 
@@ -100,7 +102,11 @@ class Editor:
             return self._view()
         pairs = field.settings[value] if isinstance(value, int) else [(field.name, value)]
         for doubt in self._preview.doubts if self._preview else ():
-            if name_of(doubt) == field.name and field.name not in ("Stock sheet", "Stock form"):
+            if (
+                name_of(doubt) == field.name
+                and field.name not in ("Stock sheet", "Stock form")
+                and not field.is_compact
+            ):
                 self._answered[field.name] = without_figures(doubt)
         if field.name == "Stock form":
             return self._change(changes.with_form(pairs[0][1]))
@@ -108,6 +114,7 @@ class Editor:
             self._forget(lambda name, table: name in BY_TABLE and table in ("", self._scope), also="Site")
             file = self._table.sheet.file if self._table and len(self._files) > 1 else ""
             pairs = [(for_table(name, file), answer) for name, answer in pairs]
+
         for name, given in pairs:
             self._settings.pop(subject_of(for_table(name, self._scope), given), None)
             self._say(name, given)
@@ -149,6 +156,9 @@ class Editor:
         pairs = list(self._settings.values())
         try:
             self._preview = preview_files(self._files, pairs, self._finder)
+            if self._preview.has_part_pallets and "Part pallets" not in self._settings:
+                rounded = preview_files(self._files, [*pairs, ("Part pallets", "whole")], self._finder)
+                self._preview = rounded if rounded.stock else self._preview
         except InputError as error:  # What was typed is no figure.
             assert self._preview is not None
             self._preview = self._preview._replace(stock=None, faults=error.faults, settings=pairs)
@@ -204,8 +214,12 @@ class Editor:
             fields.append(picker("Stock form", FORMS, preview.tables[self._shown].guess.layout.form))
         fields += _site_picker(preview)
         has_movements = asks_for_opening or any(table.guess.layout.form == MOVEMENTS for table in preview.tables)
-        typed = ["Opening stock"] * has_movements + ["Units per pallet"]
-        return fields + [Field(name, LABELS[name], text=given.get(name, "")) for name in typed]
+        if has_movements:
+            fields.append(Field("Opening stock", LABELS["Opening stock"], text=given.get("Opening stock", "")))
+        if preview.tables:
+            shown = preview.tables[self._shown]
+            fields += [*value_fields(shown.table), *space_fields(preview, shown.guess.layout)]
+        return fields
 
     def _sheet_picker(self, preview: Preview) -> Iterator[Field]:
         sheet = preview.tables[self._shown].export.sheet
@@ -258,7 +272,7 @@ def _marked(preview: Preview, table: DetectedTable) -> AnnotatedSheet:
 
 
 def _with_question(field: Field, question: Field | None) -> Field:
-    """Let a question about a field take its place. The form keeps its own choices, and only shows the question."""
+    """Let a question about a field take its place. The form and the compact fields only show the question."""
     if question is None:
         return field
-    return field._replace(doubt=question.doubt) if field.name == "Stock form" else question
+    return field._replace(doubt=question.doubt) if field.name == "Stock form" or field.is_compact else question

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlsizer.readers.cells import Cell
 from xlsizer.readers.tables.extent import among
-from xlsizer.stock_import.layout import DATE, ROLES, SHARED, STOCK
+from xlsizer.stock_import.layout import DATE, IN, OUT, QUANTITY, ROLES, SHARED, STOCK
 from xlsizer.stock_import.reader import DetectedTable
 
 NOT_READ, PERIODS = "Not read", "Periods from here on"
@@ -22,7 +22,10 @@ class AnnotatedSheet:
         #: How many there are, counting from the sheet's first.
         self.rows, self.columns = int(filled[-1]) + 1, max(self.sheet.grid.columns) + 1
         self.first_heading = min(layout.heading_rows + layout.data_rows, default=(0, 0))[0] % self.rows
-        self.first_figure = min(layout.figures, default=0)
+        quantities = [column for role in (STOCK, QUANTITY, IN, OUT) for column in layout.of(role)]
+        self.first_figure = min(quantities or layout.figures, default=0)
+        #: The columns that should be in view at first.
+        self.key_columns = sorted({self.first_figure, *(column for column in layout.of(DATE)[:1] if column >= 0)})
         #: Why rows are left out; and for each row the index of its reason, if it has one.
         self.left_out = detected.left_out(site)
         self._fates = np.full(self.rows, _UNSEEN, np.int16)

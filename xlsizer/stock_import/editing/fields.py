@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from xlsizer.issues import Issue
+from xlsizer.model.fields import CUBE_FILL, LOAD, LOAD_WEIGHT
 from xlsizer.model.settings import Pairs
 
 #: How each setting that has a field of its own is labelled. A doubt about one stands beside that field.
@@ -14,7 +15,8 @@ LABELS = {
     "Stock form": "The rows are",
     "Site": "Site",
     "Opening stock": "Opening stock",
-    "Units per pallet": "Units per pallet",
+    "Stock unit": "Counted in",
+    **{name: name for name in ("Units per pallet", *LOAD, LOAD_WEIGHT, CUBE_FILL, "Part pallets")},
 }
 FORMS = {
     "levels": "Stock on several dates",
@@ -34,6 +36,8 @@ class Field(NamedTuple):
     settings: tuple[Pairs, ...] = ()
     picked: int = 0
     text: str = ""
+    #: Whether its label stands beside it, and not above it.
+    is_compact: bool = False
 
 
 def subject_of(name: str, value: str) -> str:

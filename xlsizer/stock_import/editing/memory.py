@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from xlsizer.errors import OutputError
+from xlsizer.model.fields import CUBE_FILL, LOAD, LOAD_WEIGHT
 from xlsizer.model.names import key
 from xlsizer.model.settings import Pairs, for_table
 from xlsizer.output import write_whole
@@ -28,7 +29,7 @@ from xlsizer.stock_import.selection import rejection
 
 _MAX_KEPT = 200
 #: These hold for the next export too. An opening stock or a report's date does not, and nor do the numbers of rows.
-_LASTING = ("Site", "Units per pallet")
+_LASTING = ("Site", "Units per pallet", "Part pallets", *LOAD, LOAD_WEIGHT, CUBE_FILL)
 _PASSING = ("Layout", "Heading rows", "Data rows", "Group rows", "Report date", "Stock rows")
 
 

@@ -3,19 +3,19 @@
 import numpy as np
 
 from xlsizer.core.numerics import Floats, totals_by
-from xlsizer.core.problem import History
+from xlsizer.core.problem import History, Labels, Ledger
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, Severity, choice
 from xlsizer.messages import Message
 from xlsizer.model.settings import Settings
 from xlsizer.phrasing import amount, amount_up, span
-from xlsizer.readers.cells.column import Column
-from xlsizer.stock_import.layout import ITEM
+from xlsizer.readers.cells.column import combined, first_rows
+from xlsizer.stock_import.layout import ITEM, ZONE
 from xlsizer.stock_import.read.movements import daily_changes
 from xlsizer.stock_import.read.pallets import whole_pallets
 from xlsizer.stock_import.read.periods.timeline import day_text
-from xlsizer.stock_import.read.records import MAX_CELLS_IN_A_BLOCK, Records
+from xlsizer.stock_import.read.records import MAX_CELLS_IN_A_BLOCK, Records, stacked
 
 OPENING = "Opening stock"
 #: Movements and counts that lie further apart than this share of the count draw a warning.
@@ -28,7 +28,9 @@ def _change_by(times: Floats, changes: Floats, moments: Floats) -> Floats:
     return net_change
 
 
-def balances(moves: Records, count: Records | None, settings: Settings, unit: float) -> tuple[History, str]:
+def balances(
+    moves: Records, count: Records | None, settings: Settings, unit: float, log: IssueLog
+) -> tuple[History, str]:
     """Return the balances that the movements give.
 
     The stock of `moves` and `count` is in pallets; `unit` is the pallets in one unit of Opening stock.
@@ -59,8 +61,12 @@ def balances(moves: Records, count: Records | None, settings: Settings, unit: fl
         if least
         else "None: the site was empty": least
     }
+    shown = None if moves.opening is None else float(moves.opening.sum())
     if given is not None:
         opening, origin = given * unit, f"an opening stock of {amount(given)}"
+        _compare_openings(moves, given, (shown or 0) / unit, log)
+    elif shown is not None:
+        opening, origin, count = shown, f"the ledger's own opening stock of {amount(shown / unit)}", None
     elif count is not None and counted is not None and count.calendar and calendar:
         opening = counted - float(_change_by(times, changes, count.times[:1])[0])
         origin = f"the count of {day_text(count.times[0])}"
@@ -77,37 +83,61 @@ def balances(moves: Records, count: Records | None, settings: Settings, unit: fl
         raise ask(
             Message("balance-goes-negative", origin=origin, lowest=opening + float(changes.min()), when=when), enough
         )
-    totals = (opening + changes).clip(0)
-    if settings.text("Part pallets") == "whole":
-        totals = _in_whole_pallets(moves, count if given is None else None, opening, times)
-    return History(totals, times, calendar), origin
+    history = History((opening + changes).clip(0), times, calendar)
+    return _by_item_and_zone(history, moves, count if given is None else None, opening, settings), origin
 
 
-def _in_whole_pallets(moves: Records, count: Records | None, opening: float, times: Floats) -> Floats:
-    """Return the balances in whole pallets.
+def _compare_openings(moves: Records, given: float, shown: float, log: IssueLog) -> None:
+    if shown and abs(shown - given) > _FAR * abs(shown):
+        log.warn(moves.frame.name, Message("opening-differs", given=given, shown=shown), Severity.HIGH)
 
-    Each item's balance is rounded up, which takes each item's opening stock.
+
+def _by_item_and_zone(
+    history: History, moves: Records, count: Records | None, opening: float, settings: Settings
+) -> History:
+    """Round each item up to whole pallets if that is wanted, and keep the zones apart where there are any.
+
+    Both take the opening stock of each item or zone, which one figure for Opening stock does not give.
     """
-    items, counted = moves.dimension(ITEM), count and count.dimension(ITEM)
-    if items is None:
-        return whole_pallets(
-            opening + np.cumsum(totals_by(np.searchsorted(times, np.floor(moves.times)), moves.stock, len(times)))
-        )
-    if opening and not counted:
+    is_whole = settings.text("Part pallets") == "whole"
+
+    def has_openings(role: str) -> bool:
+        is_shown = moves.opening is not None and np.isclose(moves.opening.sum(), opening)
+        return bool(count.dimension(role)) if count is not None else bool(is_shown) or not opening
+
+    if is_whole and moves.dimension(ITEM) and not has_openings(ITEM):
         moves.frame.stop(Message("whole-pallets-need-openings"))
-    parts = [
-        Column(dimension.labels.codes, list(dimension.labels.names)) for dimension in (items, counted) if dimension
-    ]
-    codes, names = Column.joined(parts).labels()
-    if len(names) * len(times) > 10 * MAX_CELLS_IN_A_BLOCK:
+    roles = [role for role in ((ITEM, ZONE) if is_whole else (ZONE,)) if moves.dimension(role) and has_openings(role)]
+    if not roles:
+        return history._replace(totals=whole_pallets(history.totals)) if is_whole else history
+    block, zones = _balances_by(roles, moves, count, history.times, is_opened=bool(opening))
+    block = whole_pallets(block) if is_whole else block
+    if zones is None:
+        return history._replace(totals=block.sum(axis=0))
+    dates = np.tile(np.arange(len(history.times)), len(block))
+    ledger = Ledger(dates, block.ravel(), None, None, zones._replace(codes=np.repeat(zones.codes, len(history.times))))
+    return history._replace(totals=block.sum(axis=0).clip(0), ledger=ledger)
+
+
+def _balances_by(
+    roles: list[str], moves: Records, count: Records | None, times: Floats, *, is_opened: bool
+) -> tuple[Floats, Labels | None]:
+    """Return a row of balances for each item or zone, and the zone of each row."""
+    both = stacked([moves] if count is None else [moves, count], roles)
+    dimensions = {role: dimension for role in roles if (dimension := both.dimension(role))}
+    codes = combined(len(both), *(dimension.labels.codes for dimension in dimensions.values()))
+    size = int(codes.max()) + 1
+    if size * len(times) > 10 * MAX_CELLS_IN_A_BLOCK:
         moves.frame.stop(Message("too-many-items-to-round"))
     cells = codes[: len(moves)] * len(times) + np.searchsorted(times, np.floor(moves.times))
-    block = totals_by(cells, moves.stock, len(names) * len(times)).reshape(len(names), -1).cumsum(axis=1)
-    if count is not None and counted:
+    block = totals_by(cells, moves.stock, size * len(times)).reshape(size, -1).cumsum(axis=1)
+    if count is not None:
         day = int(np.searchsorted(times, np.floor(count.times[0]), side="right"))
-        block += (totals_by(codes[len(moves) :], count.stock, len(names)) - (block[:, day - 1] if day else 0))[:, None]
-    totals: Floats = whole_pallets(block).sum(axis=0)
-    return totals
+        block += (totals_by(codes[len(moves) :], count.stock, size) - (block[:, day - 1] if day else 0))[:, None]
+    elif moves.opening is not None and is_opened:
+        block += totals_by(codes, moves.opening, size)[:, None]
+    zones = dimensions.get(ZONE)
+    return block, zones and zones.labels._replace(codes=zones.labels.codes[first_rows(codes, size)])
 
 
 def report_drift(moves: Records, history: History, multiplier: float, log: IssueLog) -> None:

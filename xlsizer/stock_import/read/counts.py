@@ -14,7 +14,7 @@ from xlsizer.readers.cells import bad_cell_message, describe_cell
 from xlsizer.readers.cells.column import combinations_among, combined, first_rows
 from xlsizer.readers.cells.errors import bad_number
 from xlsizer.readers.cells.numbers import is_ambiguous
-from xlsizer.stock_import.layout import COUNT, PALLET_ID, STOCK, UNIT
+from xlsizer.stock_import.layout import BALANCE, COUNT, IN, OUT, PALLET_ID, QUANTITY, STOCK, UNIT
 from xlsizer.stock_import.read.records import Records
 from xlsizer.stock_import.read.table import LayoutReader
 
@@ -41,7 +41,9 @@ def read_counts(table: LayoutReader, site: str, log: IssueLog) -> Records:
 
 def is_tally(table: LayoutReader) -> bool:
     """Tell whether the stock is the number of pallet IDs."""
-    return PALLET_ID in table.layout and table.layout.of(STOCK) in ((), table.layout.of(PALLET_ID))
+    layout = table.layout
+    has_quantities = any(role in layout for role in (QUANTITY, IN, OUT, BALANCE))
+    return PALLET_ID in layout and layout.of(STOCK) in ((), layout.of(PALLET_ID)) and not has_quantities
 
 
 def tallied(records: Records) -> Records:

@@ -18,6 +18,7 @@ from xlsizer.stock_import.layout import CLASS, ITEM, MOVEMENTS, PER_PALLET, SITE
 from xlsizer.stock_import.read import balances, description, gaps, overlaps, pallets
 from xlsizer.stock_import.read.counts import is_tally
 from xlsizer.stock_import.read.records import COLUMNS, Records, stacked
+from xlsizer.stock_import.read.running_balance import with_first_openings
 from xlsizer.stock_import.read.table import LayoutReader
 from xlsizer.stock_import.read.units import WEIGHTS, one_unit
 
@@ -53,8 +54,8 @@ def read_history(
     """Combine the tables of counts and of movements into one history."""
     counted, moved = _counts_and_movements(parts)
     unit = next((part.unit for part in (*counted, *moved) if part.unit), "")
-    counts = _counts(counted, master, log) if counted else None
-    moves = _moves(moved, master, unit, log) if moved else None
+    counts = _counts(counted, master, settings, log) if counted else None
+    moves = _moves(moved, master, unit, settings, log) if moved else None
     is_converted = PER_PALLET in settings or any(
         records.per_pallet is not None for records in filter(None, (counts, moves))
     )
@@ -91,7 +92,9 @@ def _check_one_unit(counted: Sequence[Part], moved: Sequence[Part], frame: Table
 
 
 def _in_pallets(records: Records, settings: Settings, log: IssueLog) -> Records:
-    return replace(records, stock=records.stock / pallets.divisors(records, settings, log))
+    divisors = pallets.divisors(records, settings, log)
+    opening = None if records.opening is None else records.opening / divisors
+    return replace(records, stock=records.stock / divisors, opening=opening)
 
 
 def _from_movements(
@@ -101,7 +104,7 @@ def _from_movements(
     opening_unit = 1 / settings.number(PER_PALLET) if PER_PALLET in settings and moves.per_pallet is None else 1
     moves_in_pallets = _in_pallets(moves, settings, log)
     history, origin = balances.balances(
-        moves_in_pallets, single_count and _in_pallets(single_count, settings, log), settings, opening_unit
+        moves_in_pallets, single_count and _in_pallets(single_count, settings, log), settings, opening_unit, log
     )
     return history.scaled(
         settings.number("Stock multiplier")
@@ -120,8 +123,8 @@ def _answer(parts: Sequence[Part], name: str) -> str:
     return next(filter(None, (part.table.layout.answer(name) for part in parts)), "")
 
 
-def _counts(parts: Sequence[Part], master: pallets.Master | None, log: IssueLog) -> Records:
-    converted = [pallets.with_master(part.records, master, part.unit, log) for part in parts]
+def _counts(parts: Sequence[Part], master: pallets.Master | None, settings: Settings, log: IssueLog) -> Records:
+    converted = [pallets.with_all_quantities(*part, master, part.unit, settings, log) for part in parts]
     records = stacked(overlaps.check_count_overlaps(converted, _answer(parts, "Overlapping periods")), _KEPT)
     if _answer(parts, "Empty periods") == "skip":
         records = gaps.without_empty_end(records)
@@ -130,9 +133,17 @@ def _counts(parts: Sequence[Part], master: pallets.Master | None, log: IssueLog)
     return records
 
 
-def _moves(parts: Sequence[Part], master: pallets.Master | None, unit: str, log: IssueLog) -> Records:
-    converted = [pallets.with_master(_in_unit(part, unit, log), master, part.unit, log) for part in parts]
-    return stacked(overlaps.check_movement_overlaps(converted, _answer(parts, "Overlapping periods")), _KEPT)
+def _moves(
+    parts: Sequence[Part], master: pallets.Master | None, unit: str, settings: Settings, log: IssueLog
+) -> Records:
+    converted = [
+        pallets.with_all_quantities(
+            part.table, _in_unit(part, unit, log), master, unit if part.unit in WEIGHTS else part.unit, settings, log
+        )
+        for part in parts
+    ]
+    records = stacked(overlaps.check_movement_overlaps(converted, _answer(parts, "Overlapping periods")), _KEPT)
+    return with_first_openings(records) if len(parts) > 1 else records
 
 
 def _in_unit(part: Part, unit: str, log: IssueLog) -> Records:
@@ -144,6 +155,7 @@ def _in_unit(part: Part, unit: str, log: IssueLog) -> Records:
     return replace(
         records,
         stock=records.stock * factor,
+        opening=None if records.opening is None else records.opening * factor,
         dimensions=[dimension for dimension in records.dimensions if dimension.role != UNIT],
     )
 
@@ -155,7 +167,7 @@ def _history(records: Records, settings: Settings) -> History:
     labels: list[Labels | None] = [dimension and dimension.labels for dimension in (items, classes, zones)]
     stock = records.stock
     if settings.text("Part pallets") == "whole":
-        places = [dimension.labels.codes for dimension in (items, classes, records.dimension(SITE)) if dimension]
+        places = [dimension.labels.codes for dimension in (items, classes, zones, records.dimension(SITE)) if dimension]
         holder = combined(len(records), date, *places)
         firsts = first_rows(holder, int(holder.max()) + 1)
         date, stock = date[firsts], pallets.whole_pallets(totals_by(holder, stock))

@@ -70,9 +70,7 @@ def _ranges(parts: Sequence[Part], settings: Settings, log: IssueLog) -> tuple[R
     adds_up = role == DEMAND and table.layout.answer("Repeated items") == "add"
     figures = [_figures(*part, settings, log, signed=adds_up) for part in parts]
     low, high_or_ratio, demand = (np.concatenate(column) for column in zip(*figures, strict=True))
-    records = stacked(
-        [part.table.with_pallet_quantities(part.records) for part in parts], (ITEM, SITE, CLASS, UNIT, LABEL)
-    )
+    records = stacked([_with_quantities(part, settings, log) for part in parts], (ITEM, SITE, CLASS, UNIT, LABEL))
     if adds_up:
         item = item_codes(records)
         firsts = np.sort(first_rows(item, int(item.max()) + 1))
@@ -80,6 +78,11 @@ def _ranges(parts: Sequence[Part], settings: Settings, log: IssueLog) -> tuple[R
         low, high_or_ratio, records = low[firsts], high_or_ratio[firsts], records.take(firsts)
     high = low + order_quantity(demand.clip(0), high_or_ratio) if role == DEMAND else high_or_ratio
     return replace(records, stock=high), low, demand
+
+
+def _with_quantities(part: Part, settings: Settings, log: IssueLog) -> Records:
+    records = part.table.with_pallet_quantities(part.records)
+    return pallets.with_all_quantities(part.table, records, None, part.unit, settings, log)
 
 
 def item_codes(records: Records) -> Indices:

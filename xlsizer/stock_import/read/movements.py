@@ -5,16 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from xlsizer.core.numerics import Floats, totals_by
+from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import choice
 from xlsizer.messages import Message
-from xlsizer.readers.cells.words import words
-from xlsizer.stock_import.layout import ALL_ROWS, DATE, DIRECTION, IN, OUT, QUANTITY
-from xlsizer.stock_import.read.records import Dimension, Records
+from xlsizer.stock_import.layout import (
+    ALL_ROWS,
+    BALANCE,
+    DATE,
+    DATE_OUT,
+    DESTINATION,
+    DIRECTION,
+    IN,
+    OUT,
+    PALLET_ID,
+    QUANTITY,
+    SOURCE,
+)
+from xlsizer.stock_import.read import meanings, periods
+from xlsizer.stock_import.read.counts import is_tally, tallied
+from xlsizer.stock_import.read.records import Records
+from xlsizer.stock_import.read.running_balance import follow_balance
 from xlsizer.stock_import.read.table import LayoutReader
-
-_SIGNS = {"in": 1.0, "out": -1.0, "none": 0.0}
-_WAYS = {"in": "In", "out": "Out", "signed": "As its sign says", "none": "Neither: it leaves the stock as it is"}
 
 
 def read_movements(table: LayoutReader, site: str, log: IssueLog) -> Records:
@@ -22,52 +33,65 @@ def read_movements(table: LayoutReader, site: str, log: IssueLog) -> Records:
     layout = table.layout
     if DATE not in layout:
         table.frame.stop(Message("movements-need-date"))
-    if not any(role in layout for role in (QUANTITY, IN, OUT)):
+    roles = (QUANTITY, IN, OUT, BALANCE, *((PALLET_ID, DATE) if DATE_OUT in layout else ()))
+    if not (columns := next(filter(None, map(layout.of, roles)), ())):
         table.frame.stop(Message("movements-need-quantity"))
-    columns = layout.of(QUANTITY) if layout.is_across else (layout.of(QUANTITY) or layout.of(IN) or layout.of(OUT))[:1]
-    records = table.with_pallet_quantities(table.kept(columns, site, log))
+    records = table.kept(columns if layout.is_across else columns[:1], site, log)
+    records = table.with_pallet_quantities(meanings.without_ignored_statuses(table, records, log))
+    if not len(records):
+        return records
+    if DATE_OUT in layout:
+        return _stays(table, records, log)
+    records = replace(records, stock=_changes(table, records, log))
+    if BALANCE not in layout:
+        return records
+    return follow_balance(table, records, log, has_movements=columns != layout.of(BALANCE))
+
+
+def _changes(table: LayoutReader, records: Records, log: IssueLog) -> Floats:
+    """Return what each record adds to the stock."""
+    layout = table.layout
     if QUANTITY not in layout:
         flows = {role: table.numbers(role, records.rows, blank=0.0, signed=True) for role in (IN, OUT)}
-        return replace(records, stock=flows[IN] - _as_positive(flows[OUT]))
-    figures = table.numbers(QUANTITY, records.rows, blank=0.0 if layout.is_across else None, signed=True)
-    stock = records.held if layout.is_across else figures
-    if (way := layout.directions.get(ALL_ROWS, "")) in _SIGNS:
+        return flows[IN] - _as_positive(flows[OUT])
+    may_be_blank = layout.is_across or BALANCE in layout
+    figures = table.numbers(QUANTITY, records.rows, blank=0.0 if may_be_blank else None, signed=True)
+    records = replace(records, stock=records.held if layout.is_across else figures)
+    if SOURCE in layout or DESTINATION in layout:
+        return meanings.signed_by_place(table, records, log)
+    if (way := layout.directions.get(ALL_ROWS, "")) in meanings.SIGNS:
         log.note(table.name, Message("movements-direction", direction="receipts" if way == "in" else "shipments"))
-        stock = _SIGNS[way] * _as_positive(stock)
-    elif not way and (kinds := records.dimension(DIRECTION)):
-        stock = _by_kind(table, records, kinds, stock)
-    return replace(records, stock=stock)
+        return meanings.SIGNS[way] * _as_positive(records.stock)
+    types = None if way else records.dimension(DIRECTION)
+    return meanings.signed_by_type(table, records, types) if types else records.stock
+
+
+def _stays(table: LayoutReader, records: Records, log: IssueLog) -> Records:
+    """Turn each stay into a receipt on its first date and, unless it is still in stock, a shipment on its second."""
+    layout, frame = table.layout, table.frame
+    if is_tally(table):
+        records = tallied(records)
+        records = replace(records, stock=np.where(np.isnan(records.stock), 1.0, records.stock))
+    else:
+        role = next((role for role in (QUANTITY, IN) if role in layout), "")
+        records = replace(records, stock=table.numbers(role, records.rows) if role else np.ones(len(records)))
+    column = layout.column(DATE_OUT)
+    gone = np.flatnonzero(~frame.cells(column).blank()[records.rows])
+    by_date_out = replace(layout, columns={**layout.columns, DATE: (column,)}, date_parts=())
+    leaving = periods.with_times(records.take(gone), by_date_out, log)
+    errors = periods.missing_time_errors(leaving, by_date_out)
+    too_early = leaving.rows[np.floor(leaving.times) < np.floor(records.times[gone])]
+    errors += frame.complaints(too_early, column, DATE_OUT, Message("leaves-before-arriving"))
+    if errors:
+        raise InputError(*errors)
+    both = records.take(np.concatenate([np.arange(len(records)), gone]))
+    stock, times = np.concatenate([records.stock, -leaving.stock]), np.concatenate([records.times, leaving.times])
+    return replace(both, stock=stock, times=times, opening=np.zeros(len(both)))
 
 
 def _as_positive(stock: Floats) -> Floats:
     """Return what goes out as positive amounts. What goes out may be written with a minus sign or without."""
     return -stock if stock.sum() < 0 else stock
-
-
-def way_of(text: str) -> str:
-    """Return the direction that a text names, or "" if it names none."""
-    wording = words(text)
-    if text.strip() in ("+", "-"):
-        return "in" if "+" in text else "out"
-    return "" if wording.say("in") == wording.say("out") else "in" if wording.say("in") else "out"
-
-
-def _by_kind(table: LayoutReader, records: Records, kinds: Dimension, stock: Floats) -> Floats:
-    stated = [table.layout.directions.get(label.casefold(), "") for label in kinds.named()]
-    ways = [way or way_of(label) for way, label in zip(stated, kinds.named(), strict=True)]
-    going_out = np.array([way != "in" for way in ways])[kinds.labels.codes]
-    if (stock[going_out] < 0).sum() > 0.1 * going_out.sum():  # The quantities have their signs already.
-        return np.where(np.array([way == "none" for way in stated])[kinds.labels.codes], 0.0, stock)
-    for code, (label, way) in enumerate(zip(kinds.named(), ways, strict=True)):
-        if not way and stock[of_kind := kinds.labels.codes == code].any():
-            table.frame.stop(
-                Message("which-direction", heading=kinds.heading, label=label, count=int(of_kind.sum())),
-                [choice(text, "Direction", f"{label}: {value}") for value, text in _WAYS.items()],
-                kinds.column,
-                int(records.rows[of_kind.argmax()]),
-            )
-    signs: Floats = np.array([_SIGNS.get(way, 1.0) for way in ways])[kinds.labels.codes]
-    return stock * signs
 
 
 def daily_changes(records: Records, stock: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Mask, totals_by
+from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, choice
@@ -14,8 +14,9 @@ from xlsizer.messages import Message
 from xlsizer.model.settings import Settings
 from xlsizer.phrasing import count, listing, percent
 from xlsizer.readers.cells.column import combined
-from xlsizer.stock_import.layout import DEMAND, HI, ITEM, PER_PALLET, TI, Layout
-from xlsizer.stock_import.read.records import Records
+from xlsizer.stock_import.layout import DEMAND, HI, ITEM, PER_PALLET, SIZES, TI, Layout
+from xlsizer.stock_import.read.records import Dimension, Records
+from xlsizer.stock_import.read.sizes import sizes_in, with_sizes
 from xlsizer.stock_import.read.table import LayoutReader
 from xlsizer.stock_import.read.units import in_pallets
 
@@ -26,6 +27,8 @@ class Master(NamedTuple):
     quantities: dict[str, float]
     #: Where Items also gives stock ranges, each item's highest stock in units.
     highest: dict[str, float]
+    #: For each role such as Length or Weight, the size of one unit of each item.
+    sizes: dict[str, dict[str, float]]
 
 
 def _code(name: str) -> str:
@@ -33,22 +36,40 @@ def _code(name: str) -> str:
 
 
 def is_master(layout: Layout) -> bool:
-    return ITEM in layout and (PER_PALLET in layout or (TI in layout and HI in layout))
+    return ITEM in layout and (_has_quantities(layout) or any(role in layout for role in SIZES))
+
+
+def _has_quantities(layout: Layout) -> bool:
+    return PER_PALLET in layout or (TI in layout and HI in layout)
 
 
 def master_of(tables: Sequence[LayoutReader]) -> Master | None:
     """Gather the pallet quantities of the item lists that have any."""
     masters = [table for table in tables if is_master(table.layout)]
-    master = Master({}, {})
+    master = Master({}, {}, {})
     for table in masters:
         _add_to_master(master, table)
     return master if masters else None
 
 
 def _add_to_master(master: Master, table: LayoutReader) -> None:
+    layout = table.layout
+    rows = table.filtered(table.records((layout.figures[0],), IssueLog())).rows
+    labels = table.frame.labels(layout.column(ITEM))
+    codes = [_code(labels.names[code]) for code in labels.codes[rows].tolist()]
+    if _has_quantities(layout):
+        _add_quantities(master, table, rows)
+    for role, sizes in sizes_in(table, rows).items():
+        master.sizes.setdefault(role, {}).update(zip(codes, sizes.tolist(), strict=True))
+    if role := layout.range_role:
+        highest = table.values(layout.column(role))[rows]
+        highest = np.sqrt(2 * highest.clip(0)) if role == DEMAND else highest
+        master.highest.update(zip(codes, highest.tolist(), strict=True))
+
+
+def _add_quantities(master: Master, table: LayoutReader, rows: Indices) -> None:
     layout, frame = table.layout, table.frame
     columns = layout.of(PER_PALLET) or (layout.column(TI), layout.column(HI))
-    rows = table.filtered(table.records(columns[:1], IssueLog())).rows
     if errors := [error for column in columns for error in frame.errors(rows, column, PER_PALLET)]:
         raise InputError(*errors)
     values = np.prod([table.values(column) for column in columns], axis=0)
@@ -57,10 +78,6 @@ def _add_to_master(master: Master, table: LayoutReader) -> None:
         name, value = names[codes[row]], float(values[row])
         if master.quantities.setdefault(_code(name), value) != value and not layout.range_role:
             frame.stop(Message("two-pallet-quantities", name=name), (), columns[0], row)
-    if role := layout.range_role:
-        highest = table.values(layout.column(role))
-        highest = np.sqrt(2 * highest.clip(0)) if role == DEMAND else highest
-        master.highest.update({_code(names[codes[row]]): float(highest[row]) for row in rows.tolist()})
 
 
 def _looked_up(names: list[str], figures: dict[str, float]) -> Floats:
@@ -74,22 +91,47 @@ def _looked_up(names: list[str], figures: dict[str, float]) -> Floats:
     return np.array([figures.get(code, stripped.get(code.lstrip("0"), np.nan)) for code in map(_code, names)])
 
 
-def with_master(records: Records, master: Master | None, unit: str, log: IssueLog) -> Records:
-    """Return the records with the master's pallet quantities, unless the stock is in pallets already."""
-    items = records.dimension(ITEM)
-    if master is None or records.per_pallet is not None or unit == "pallet":
+def with_all_quantities(
+    table: LayoutReader, records: Records, master: Master | None, unit: str, settings: Settings, log: IssueLog
+) -> Records:
+    """Return the records with the pallet quantities that the master and the items' sizes give.
+
+    `unit` is what the stock is counted in, where that is known. Stock that is in pallets already is left as it is.
+    """
+    if unit == "pallet":
         return records
-    if items is None:
-        if not master.highest:
-            records.frame.stop(Message("master-needs-item-column"))
-        return records
-    names = list(items.labels.names)
-    quantities = _looked_up(names, master.quantities)[items.labels.codes]
-    if master.highest:
-        if not _is_in_units(records, quantities, _looked_up(names, master.highest)[items.labels.codes]):
+    sizes, items = sizes_in(table, records.rows), records.dimension(ITEM)
+    if master and items is None and records.per_pallet is None and not (master.highest or sizes):
+        records.frame.stop(Message("master-needs-item-column"))
+    if master is None or items is None:
+        return with_sizes(records, sizes, unit, settings, log)
+    return _with_master(records, items, master, sizes, unit, settings, log)
+
+
+def _with_master(
+    records: Records,
+    items: Dimension,
+    master: Master,
+    sizes: dict[str, Floats],
+    unit: str,
+    settings: Settings,
+    log: IssueLog,
+) -> Records:
+    def by_record(figures: dict[str, float]) -> Floats:
+        found: Floats = _looked_up(list(items.labels.names), figures)[items.labels.codes]
+        return found
+
+    is_from_master = records.per_pallet is None
+    converted = (
+        replace(records, per_pallet=by_record(master.quantities)) if is_from_master and master.quantities else records
+    )
+    sizes = {role: by_record(figures) for role, figures in master.sizes.items()} | sizes
+    converted = with_sizes(converted, sizes, unit, settings, log)
+    if is_from_master and master.highest and converted.per_pallet is not None:
+        if not _is_in_units(records, converted.per_pallet, by_record(master.highest)):
             return records
         log.note(records.frame.name, Message("converted-by-item-list"))
-    return replace(records, per_pallet=quantities)
+    return converted
 
 
 def _is_in_units(records: Records, quantities: Floats, highest: Floats) -> bool:

@@ -67,6 +67,8 @@ class Records:
     #: NaN where none is given.
     per_pallet: Floats | None = None
     per_pallet_column: int = -1
+    #: With movements that show their own opening stock: that of each item, on the item's first record.
+    opening: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.times)
@@ -91,6 +93,7 @@ class Records:
             stock=self.stock[indices],
             dimensions=[dimension.take(indices) for dimension in self.dimensions],
             per_pallet=None if self.per_pallet is None else self.per_pallet[indices],
+            opening=None if self.opening is None else self.opening[indices],
         )
 
     def dates(self) -> tuple[Floats, Indices]:
@@ -132,8 +135,10 @@ def stacked(parts: Sequence[Records], roles: Sequence[str]) -> Records:
         return parts[0]
     dimensions = [dimension for role in roles if (dimension := _stacked_dimension(parts, role))]
     per_pallet = [np.full(len(part), np.nan) if part.per_pallet is None else part.per_pallet for part in parts]
+
     return replace(
         parts[0],
+        opening=_stacked_openings(parts),
         rows=np.zeros(sum(map(len, parts)), np.intp),
         columns=np.concatenate([part.columns for part in parts]),
         times=np.concatenate([part.times for part in parts]),
@@ -142,6 +147,11 @@ def stacked(parts: Sequence[Records], roles: Sequence[str]) -> Records:
         period_names={time: name for part in parts for time, name in part.period_names.items()},
         per_pallet=np.concatenate(per_pallet) if any(part.per_pallet is not None for part in parts) else None,
     )
+
+
+def _stacked_openings(parts: Sequence[Records]) -> Floats | None:
+    openings = [part.opening for part in parts if part.opening is not None]
+    return np.concatenate(openings) if len(openings) == len(parts) else None
 
 
 def _stacked_dimension(parts: Sequence[Records], role: str) -> Dimension | None:

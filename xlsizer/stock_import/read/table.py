@@ -145,6 +145,8 @@ class LayoutReader:
             records = records.keep(at_site(sites, site))
         if self.layout.form != names.MOVEMENTS or self.layout.is_across:
             records = records.keep(~self._is_void(records))
+        elif self.layout.figures:
+            records = self._without_empty_movements(records, log)
         faults = periods.missing_time_errors(records, self.layout)
         for dimension in records.dimensions:
             if (
@@ -155,6 +157,21 @@ class LayoutReader:
                 faults += self.frame.errors(records.rows[~np.isnan(records.stock)], dimension.column, dimension.role)
         _raise(faults)
         return records
+
+    def _without_empty_movements(self, records: Records, log: IssueLog) -> Records:
+        """Drop the rows with no quantity that are titles or remarks, having no date, or that were begun at the end."""
+        is_empty = np.isnan(records.stock)
+        quantities = [
+            column for role in (names.QUANTITY, names.IN, names.OUT, names.BALANCE) for column in self.layout.of(role)
+        ]
+        for column in quantities if is_empty.any() else ():
+            is_empty &= self.frame.cells(column).blank()[records.rows]
+        if not quantities or is_empty.all():
+            return records
+        is_begun = np.arange(len(records)) > np.flatnonzero(~is_empty)[-1]
+        if (is_dated := is_begun & ~np.isnan(records.times)).any() and names.QUANTITY in self.layout:
+            log.warn(self.name, Message("begun-rows-left-out", rows=records.sheet_rows(is_dated)))
+        return records.keep(~(is_empty & np.isnan(records.times)) & ~(is_begun & (names.QUANTITY in self.layout)))
 
     def _is_void(self, records: Records) -> Mask:
         """Tell which records have no time, and nothing where the figure belongs."""

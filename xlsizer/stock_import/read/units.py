@@ -23,7 +23,7 @@ def one_unit(records: Records, stated: str) -> str:
     """Return the records' unit, or "" where it is not known or there are several."""
     units = set(units_of(records)) - {""}
     if stated == "pallet" or not units:
-        return "" if stated == "none" else stated
+        return "" if stated in ("none", "unknown") else stated
     return units.pop() if len(units) == 1 else ""
 
 
