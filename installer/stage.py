@@ -107,6 +107,9 @@ def _add_packages(wheels: dict[str, Path], out: Path) -> None:
     for library in site.glob("xlwings-*.data/data/*.dll"):  # The add-in looks for them beside python.exe.
         shutil.move(library, out)
     _remove(site, (*_NOT_BSD, *_UNUSED_OF_PACKAGES))
+    # Where this folder is missing, pywin32 makes one under TEMP as it loads, and fails if it cannot.
+    (site / "win32com/gen_py").mkdir()
+    (site / "win32com/gen_py/__init__.py").write_text('"""Modules that pywin32 generates."""\n')
     for path in (path for path in (site / "xlwings").rglob("*") if path.is_file()):
         if re.search(rb"(?i)polyform|noncommercial", path.read_bytes()[:1000]):
             sys.exit(f"{path} is not under xlwings' BSD licence.")

@@ -6,6 +6,7 @@ no charts.
 """
 
 import functools
+import os
 import re
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -39,6 +40,9 @@ Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal config As String, By
 End Function
 Function Now() As Date
     Now = TestHost.Clock
+End Function
+Function AllowSetForegroundWindow(ByVal processId As Long) As Long
+    TestHost.AllowForeground processId
 End Function
 Function FileLen(ByVal path As String) As Long
     FileLen = Len(TestHost.Log)
@@ -184,7 +188,9 @@ class Excel:
         #: What the user will type into dialogs and pick as files; and what they were asked, and what was started.
         self.replies, self.files, self.prompts, self.started = [], [], [], []
         self.commands, self.libraries, self.scripts, self.crossed = [], [], [], []
-        self.has_python = self.server_starts = True
+        self.has_python = self.server_starts = self.has_timer = True
+        self.AddinFolder, self.Separator, self.templates = "", os.sep, []
+        self.cancel_key = self.foreground = None
         #: The time; and on a Mac, what the script returns, what Python has logged, and the macros that are to run.
         self.Clock, self.script_result, self.Log, self.timers = datetime(2026, 1, 1), "", "", []
         #: Called with each member that Python uses, and its object.
@@ -193,6 +199,10 @@ class Excel:
             if name not in ("ThisWorkbook", "Sheet2"):
                 source = strip_directives(source, constants={"Mac": mac})
                 source = re.sub(r"Application\.(GetOpenFilename|OnTime)", r"TestHost.\1", source)
+                source = source.replace("Application.EnableCancelKey =", "TestHost.EnableCancelKey")
+                source = source.replace("ThisWorkbook.Path", "TestHost.AddinFolder")
+                source = source.replace("Application.PathSeparator", "TestHost.Separator")
+                source = source.replace("Workbooks.Add folder", "TestHost.AddFrom folder")
                 source = re.sub(r"^.*\bDeclare .*$", "", source, flags=re.M)
                 self.model.add_module(source, name=name)
         self.model.add_module(_DLL, name="StandIns")
@@ -211,7 +221,18 @@ class Excel:
         return self.server_starts
 
     def OnTime(self, when, macro):
+        if not self.has_timer:
+            raise ComError("Method 'OnTime' of object '_Application' failed")
         self.timers.append(macro)
+
+    def EnableCancelKey(self, mode):
+        self.cancel_key = mode
+
+    def AllowForeground(self, process):
+        self.foreground = process
+
+    def AddFrom(self, template):
+        self.templates.append(Path(template).read_bytes())
 
     def Activate(self):
         from xlwings.com_server import XLPython
@@ -260,9 +281,9 @@ class Excel:
         given = [to_vba(self.range(a) if isinstance(a, str) and "!" in a else a) for a in arguments]
         return _named_errors(from_vba(self.model.interpreter.run(name, given), self))
 
-    def press(self, button, meanwhile=lambda: None):
+    def press(self, button, meanwhile=lambda: None, *, ticks=True):
         """Click a button of the built ribbon. Returns the message shown, if any. Whenever Excel is free while the
-        button is at work, the user does `meanwhile`."""
+        button is at work, the user does `meanwhile`. Without `ticks`, the timer's calls are lost."""
         from lxml import etree
 
         from xlsizer.excel.sources import ribbon_xml
@@ -272,11 +293,16 @@ class Excel:
         module, procedure = element.get("onAction").split(".")
         self.model.dialogs.clear()
         self.model.interpreter.run(procedure, [Late(control)], module=module)
+        if not ticks:
+            self.timers.clear()
+        self.tick(meanwhile)
+        return "".join(prompt for _, prompt, _, _ in self.model.dialogs)
+
+    def tick(self, meanwhile=lambda: None):
         while self.timers and self.timers[-1].endswith("XlsizerAttend"):
             timer = self.timers.pop()
             meanwhile()
             self.run(timer)
-        return "".join(prompt for _, prompt, _, _ in self.model.dialogs)
 
     def repoint(self, sheet, prefix):
         """Excel rewrites references to a sheet that is renamed or deleted."""

@@ -27,9 +27,12 @@ class ComError(Exception):
 
 
 def _load_xlwings():
-    import asyncio  # noqa: F401  These look at the platform, so they are loaded under the true one.
+    # These look at the platform, so they are loaded, and the event loop is made, under the true one.
+    import asyncio
 
     import numpy  # noqa: F401
+
+    asyncio.set_event_loop(asyncio.new_event_loop())
 
     for name in _PYWIN32.split():
         sys.modules[name] = MagicMock(name=name)

@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from xlsizer.errors import OutputError
+from xlsizer.known_folders import DOCUMENTS, known_folder
 
 _UNFINISHED = ".xlsizer-unfinished"
 
@@ -58,7 +59,7 @@ def read_existing(path: Path) -> bytes:
 
 
 def documents() -> Path:
-    folder = Path.home() / "Documents"
+    folder = known_folder(DOCUMENTS) or Path.home() / "Documents"
     return folder if folder.is_dir() else Path.home()
 
 

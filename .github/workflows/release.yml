@@ -1,4 +1,4 @@
-# Builds Setup.exe on python.org's own Python. This workflow has never been run.
+# Builds Setup.exe on python.org's own Python, and tries it on real Windows. This workflow has never been run.
 name: Release
 
 on:
@@ -42,3 +42,25 @@ jobs:
         with:
           name: Setup
           path: Setup.exe
+  install:
+    needs: setup
+    runs-on: windows-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: Setup
+      - name: Install silently
+        shell: pwsh
+        run: |
+          $setup = Start-Process ./Setup.exe -ArgumentList /S -Wait -PassThru
+          if ($setup.ExitCode -ne 0) { throw "Setup.exe ended with status $($setup.ExitCode)." }
+      - name: Call a formula through xlwings' DLL
+        shell: pwsh
+        run: |
+          $python = (Get-Item "$env:LOCALAPPDATA/Programs/xlsizer/xlsizer-*/python.exe").FullName
+          & $python -I -B -m xlsizer addin status
+          if ($LASTEXITCODE -ne 0) { throw 'The add-in is not installed correctly.' }
+          & $python -I -B tests/installed_formula.py $env:RUNNER_TEMP
+          if ($LASTEXITCODE -ne 0) { throw 'The formula failed.' }

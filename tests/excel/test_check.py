@@ -2,6 +2,7 @@
 
 import re
 from contextlib import contextmanager
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
@@ -64,12 +65,20 @@ def checked(tmp_path, excel):
         steps.addin_path = tmp_path / "add-in.xlsx"
         steps.addin_path.write_bytes(template("report"))
         load(steps)
+        steps._opened.append(excel.app.Workbooks("add-in.xlsx"))
 
     load, opened_in_its_place.__doc__ = check.Checklist.load, check.Checklist.load.__doc__
     with (
         patch.object(check, "own_excel", the_model),
+        patch.object(check, "time", SimpleNamespace(sleep=lambda seconds: excel.tick())),
+        patch("xlsizer.output.documents", lambda: tmp_path),
         patch.object(install, "installation_problems", lambda machine: []),
-        patch.multiple(check.Checklist, enter_formula=through_the_wrapper, load=opened_in_its_place),
+        patch.multiple(
+            check.Checklist,
+            enter_formula=through_the_wrapper,
+            load=opened_in_its_place,
+            first_example=lambda steps: 0.3,
+        ),
     ):
         return check.check(machine)
 
@@ -77,7 +86,8 @@ def checked(tmp_path, excel):
 @with_xlwings_on_windows
 def test_every_step_passes_on_the_model(tmp_path):
     text, has_passed = checked(tmp_path, Excel())
-    assert (has_passed, text.count("Passed: ")) == (True, 8), text
+    assert (has_passed, text.count("Passed: ")) == (True, 10), text
+    assert not list(tmp_path.glob("Warehouse*"))
 
 
 @with_xlwings_on_windows
@@ -86,7 +96,7 @@ def test_a_python_that_cannot_start_fails_it_and_the_rule_is_named(tmp_path):
     excel.server_starts, excel.Failure = False, f"Cannot run {tmp_path}/python.exe, or C:\\Users\\zoe\\python.exe"
     text, has_passed = checked(tmp_path, excel)
     assert not has_passed
-    assert "FAILED: Size warehouse writes the report. xlsizer cannot reach Python" in text
+    assert "FAILED: Size warehouse writes the report. xlsizer cannot start Python" in text
     assert defender.RULE in text
     assert str(tmp_path) not in text
     assert "zoe" not in text

@@ -228,3 +228,53 @@ def test_with_no_window_the_questions_remain_with_a_line_on_what_to_install(tmp_
     said = capsys.readouterr().err
     assert "For a window that shows the file" in said
     assert "Which is to be sized?" in said
+
+
+LEDGER = (
+    "Date,Product,Source Location,Destination Location,Quantity,Status|"
+    "2025-05-01,Fig roll,Vendors,Main store,600,Done|2025-05-02,Fig roll,Main store,Customers,80,Done|"
+    "2025-05-03,Fig roll,Main store,Annex,200,Done|2025-05-04,Fig roll,Vendors,Main store,900,Cancelled|"
+    "2025-05-05,Fig roll,Annex,Customers,120,Done"
+)
+PIECES = (
+    "Date,SKU,Pieces,Length (in),Width (in),Height (in)|2025-01-31,A,750,13,11,9|2025-01-31,B,45,24,20,12|"
+    "2025-02-28,A,1440,13,11,9|2025-02-28,B,10,24,20,12"
+)
+
+
+def type_into(hand, name, text):
+    entry = hand.window.panel.inputs[name]
+    entry.delete(0, "end")
+    entry.insert(0, text)
+    hand.window.panel.send_typed()
+    return hand.settle()
+
+
+def test_a_ledger_with_source_and_destination_columns(opened):
+    hand = opened(LEDGER)
+    hand.pick(hand.window.panel.inputs["Stock form"], "Movements")
+    assert type_into(hand, "Opening stock", "0").stock == [600, 520, 520, 520, 400]
+    assert hand.pick(hand.window.panel.inputs["Direction: Annex"], "Not ours").stock == [600, 520, 320, 320, 320]
+    assert hand.pick(hand.window.panel.inputs["Direction: Cancelled"], "Counted").stock == [600, 520, 320, 1220, 1220]
+    assert "sized as pallets" in hand.words
+    assert "sized as pallets" not in hand.pick(hand.window.panel.inputs["Stock unit"], "Pallets").words
+    hand.key("Return")
+    assert hand.window.imported.columns["Stock (pallets)"] == [600, 520, 320, 1220, 1220]
+
+
+def test_pieces_with_dimensions(opened):
+    hand = opened(PIECES)
+    assert hand.window.panel.inputs["Stock unit"].get() == "Pieces"
+    for name, text in (("Pallet length", "48 in"), ("Pallet width", "40 in"), ("Load height", "60 in")):
+        type_into(hand, name, text)
+    assert hand.stock == [11 + 3, 20 + 1]
+    shared = hand.pick(hand.window.panel.inputs["Part pallets"], "Items share").stock
+    assert shared == pytest.approx([750 / 72 + 45 / 20, 20.5])
+    hand.key("Return")
+    assert {("Pallet length", "48 in"), ("Part pallets", "share")} <= {*hand.window.imported.settings}
+
+
+def test_the_date_and_the_stock_are_in_view_however_far_apart(opened):
+    remarks = ",".join(f"Remark {number}" for number in range(14))
+    hand = opened(f"Date,{remarks},Pallets|2025-01-31,{remarks},5|2025-02-28,{remarks},7")
+    assert {"Date", "Stock"} <= {box.get() for box in hand.window.grid.roles.values()}

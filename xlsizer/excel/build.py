@@ -58,6 +58,7 @@ def build(interpreter: str) -> bytes:
     parts = Package(_with_our_modules(interpreter)).parts()
     container = CFB.from_bytes(parts[_PROJECT])
     settings = container.get_stream("PROJECT")
+    settings = re.sub(rb"(?s)\[Workspace\].*", lambda rest: rest[0].replace(b"\r\n\r\n", b"\r\n"), settings)
     container.write_stream("PROJECT", settings.replace(b'Name="%b"' % _THEIR_NAME, b'Name="%b"' % _OUR_NAME))
     parts[_PROJECT] = container.to_bytes()
     parts[_RIBBON] = sources.ribbon_xml()
@@ -87,6 +88,7 @@ def _with_our_modules(interpreter: str) -> bytes:
                 addin.set_module(name, split_attribute_header(addin.get_module(name))[0] + _crlf(source))
             else:
                 project.add_module(name, _crlf(source))
+        addin.remove_reference("MSForms")  # It is unused, and a reference that Excel cannot find stops all macros.
         path = Path(folder, "xlsizer.xlam")
         addin.save(path)
         return path.read_bytes()

@@ -1,4 +1,4 @@
-"""The five-minute check, run by itself. It works on the starter, in an Excel of its own, and sees no other workbook.
+"""The five-minute check, run by itself. It works on starters in an Excel of its own, and closes no other workbook.
 
 It speaks plain COM, since xlwings would end every Excel that has no window, which may be the user's.
 """
@@ -8,6 +8,7 @@ import platform
 import re
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -19,9 +20,13 @@ from xlsizer import __version__
 from xlsizer.errors import OutputError
 from xlsizer.excel import defender, install
 from xlsizer.excel.launch import ADDIN_FILE, macro
+from xlsizer.excel.marshalling import BUSY
+from xlsizer.excel.showcase import SHEET, with_formulas_sheet
 from xlsizer.templates import template
 
-_SECONDS_ALLOWED = 300
+_SECONDS_ALLOWED, _SECONDS_FOR_A_BUTTON = 400, 90
+#: msoAutomationSecurityByUI. Otherwise an Excel that a program starts runs every macro, whatever the policy.
+_AS_THE_TRUST_CENTER_SAYS = 2
 _TABLES = "Items[#All],Owned_tiers[#All],Leased_tiers[#All]"
 
 
@@ -33,21 +38,31 @@ class Outcome(NamedTuple):
 
 @contextmanager
 def own_excel() -> Iterator[Any]:
-    """Start a new Excel, as DispatchEx always does. It is ended if it hangs."""
+    """Start a new Excel, as DispatchEx always does. It is ended if it hangs, unless it holds a workbook of the user's."""
     import_module("pythoncom").CoInitialize()
     excel = import_module("win32com.client").DispatchEx("Excel.Application")
     process = import_module("win32process").GetWindowThreadProcessId(excel.Hwnd)[1]
-    watchdog = threading.Timer(_SECONDS_ALLOWED, os.kill, (process, signal.SIGTERM))
+    window = excel.Hwnd
+
+    def end_if_hidden() -> None:
+        if not import_module("win32gui").IsWindowVisible(window):  # Excel shows itself for a user's workbook.
+            os.kill(process, signal.SIGTERM)
+
+    watchdog = threading.Timer(_SECONDS_ALLOWED, end_if_hidden)
     watchdog.start()
     try:
-        # Otherwise a workbook that the user opens meanwhile might land in this Excel.
-        excel.DisplayAlerts, excel.IgnoreRemoteRequests = False, True
         yield excel
     finally:
         watchdog.cancel()
-        with suppress(Exception):
-            excel.IgnoreRemoteRequests = False  # Excel would remember it.
-            excel.Quit()
+
+
+def _leave(excel: Any) -> None:
+    """Quit Excel. If the user has opened a workbook in it meanwhile, hand it over to them instead."""
+    excel.DisplayAlerts = True
+    if any(book.Name != ADDIN_FILE for book in excel.Workbooks):
+        excel.Visible = excel.UserControl = True
+    else:
+        excel.Quit()
 
 
 class Checklist:
@@ -59,16 +74,45 @@ class Checklist:
     def __init__(self, excel: Any, addin: Path, folder: Path) -> None:
         self._excel, self.addin_path, self._path = excel, addin, folder / "check.xlsx"
         self._book: Any = None
+        #: The workbooks that the check has opened and not yet closed, and the file that it had New make.
+        self._opened: list[Any] = []
+        self._made: Path | None = None
 
     def in_order(self) -> list[Callable[[], None]]:
-        return [self.load, self.size, self.size_again, self.formulas, self.bad_cell, self.reopen]
+        return [
+            self.load,
+            self.size,
+            self.size_again,
+            self.formulas,
+            self.bad_cell,
+            self.reopen,
+            self.new,
+            self.examples,
+        ]
+
+    def _open(self, path: Path) -> None:
+        self._book = self._excel.Workbooks.Open(str(path))
+        self._opened.append(self._book)
+
+    def close(self) -> None:
+        """Close the workbooks that the check opened, and no others."""
+        while self._opened:
+            self._opened.pop().Close(False)
+        if self._made:
+            self._made.unlink(missing_ok=True)
 
     def _cell(self, sheet: str, address: str) -> Any:
         return self._book.Worksheets(sheet).Range(address)
 
     def _press(self, button: str) -> str:
+        """Press a button, and wait while Excel's timer sees the work through."""
         self._book.Activate()
-        return str(self._excel.Run(macro(ADDIN_FILE, "XlsizerPress"), button) or "")
+        self._excel.Run(macro(ADDIN_FILE, "XlsizerPress"), button)
+        for _ in range(_SECONDS_FOR_A_BUTTON):
+            time.sleep(1)
+            if (message := str(self._excel.Run(macro(ADDIN_FILE, "XlsizerOutcome")) or "")) != BUSY:
+                return message
+        raise OutputError(f"It did not finish in {_SECONDS_FOR_A_BUTTON} seconds. Excel's timer may not be running.")
 
     def _expect(self, actual: object, wanted: float | str) -> None:
         if (round(actual, 2) if isinstance(actual, float) else actual or "") != wanted:
@@ -80,10 +124,11 @@ class Checklist:
         return self._cell("Start here", address).Value
 
     def load(self) -> None:
-        """Excel opens the add-in and the starter"""
+        """Excel opens the add-in and the starter, under your macro settings"""
+        self._excel.DisplayAlerts, self._excel.AutomationSecurity = False, _AS_THE_TRUST_CENTER_SAYS
         self._excel.Workbooks.Open(str(self.addin_path))  # An Excel that a program starts loads no add-ins by itself.
         self._path.write_bytes(template("starter"))
-        self._book = self._excel.Workbooks.Open(str(self._path))
+        self._open(self._path)
 
     def size(self) -> None:
         """Size warehouse writes the report"""
@@ -113,10 +158,31 @@ class Checklist:
     def reopen(self) -> None:
         """The workbook is saved, and opens again"""
         self._book.Save()
-        self._book.Close(False)
-        self._book = self._excel.Workbooks.Open(str(self._path))
+        self.close()
+        self._open(self._path)
         self._expect(self._cell("Summary", "B8").Value, 1484.78)
-        self._book.Close(False)
+
+    def new(self) -> None:
+        """New sizing workbook opens a starter"""
+        message = self._press("new")
+        made = [book for book in self._excel.Workbooks if message.endswith((f"\\{book.Name}.", f"/{book.Name}."))]
+        if not made or not (path := re.fullmatch(r"Your new workbook is (.*)\.", message)):
+            raise OutputError(message)
+        self._opened += made
+        self._made = Path(path[1])
+
+    def examples(self) -> None:
+        """A starter with formulas shows their results"""
+        path = self._path.with_name("formulas.xlsx")
+        path.write_bytes(with_formulas_sheet(template("starter"), "Items"))
+        self._open(path)
+        result = self.first_example()
+        if not isinstance(result, (float, str)) or result == "":  # COM gives an error as an integer.
+            raise OutputError(f"The first formula on the sheet {SHEET} gave {result!r}.")
+
+    def first_example(self) -> object:
+        self._excel.Calculate()
+        return self._cell(SHEET, "A6").Value
 
 
 def _in_excel(addin: Path, lines: list[str]) -> bool:
@@ -124,10 +190,17 @@ def _in_excel(addin: Path, lines: list[str]) -> bool:
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder, own_excel() as excel:
             lines.append(f"Passed: {step}, in version {excel.Version}")
-            for action in Checklist(excel, addin, Path(folder)).in_order():
-                step = action.__doc__ or ""
-                action()
-                lines.append(f"Passed: {step}")
+            checklist = Checklist(excel, addin, Path(folder))
+            try:
+                for action in checklist.in_order():
+                    step = action.__doc__ or ""
+                    action()
+                    lines.append(f"Passed: {step}")
+            finally:
+                with suppress(Exception):
+                    checklist.close()
+                with suppress(Exception):
+                    _leave(excel)
     except Exception as error:  # COM has exceptions of its own.
         lines.append(f"FAILED: {step}. {error}")
         return False
@@ -145,7 +218,7 @@ def check(machine: install.Machine) -> Outcome:
     if has_passed and machine.system == install.WINDOWS:
         has_passed = _in_excel(machine.addin, lines)
         lines += ["The add-in works. Only you can see the tab, and try Import stock."] * has_passed
-        lines += [defender.ADVICE] * (machine.is_guarded and not has_passed)
+        lines += [defender.ADVICE] * (machine.is_guarded and "cannot start Python" in lines[-1])
     elif has_passed:
         lines.append(
             "A Mac has only one Excel, which is yours, so do the rest by hand: press Size warehouse on a starter."

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import count
 from typing import Any, NamedTuple
@@ -113,7 +114,7 @@ def _holds_own_rows(kind: TableKind, cells: OpenBook) -> bool:
         return True
 
 
-def put_stock(book: Any, stock: Imported, data: bytes, *, keeps_old: bool) -> list[str]:
+def put_stock(book: Any, stock: Imported, data: bytes, *, keeps_old: bool, may_break: Sequence[str] = ()) -> list[str]:
     """Put imported stock into the open workbook.
 
     `data` is a workbook with the stock's sheets. The starter's example goes, of either kind.
@@ -141,4 +142,4 @@ def put_stock(book: Any, stock: Imported, data: bytes, *, keeps_old: bool) -> li
             going += [] if keeps_old else [sheet]
         return going
 
-    return swap_in(book, Report(data, [title, *[RECORD] * bool(stock.record)], {}), make_room, tables=[name])
+    return swap_in(book, Report(data, [title, *[RECORD] * bool(stock.record)], {}), make_room, [name], may_break)

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
 from tempfile import TemporaryFile
@@ -14,9 +15,11 @@ from typing import NamedTuple
 from xlsizer.errors import OutputError
 from xlsizer.excel import defender
 from xlsizer.excel.build import build, stamp_for, stamp_in, xlwings_file, xlwings_version
+from xlsizer.excel.help import help_workbook
 from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.excel.sources import MAC_SCRIPT
 from xlsizer.output import read_existing, require_suffix, write_whole
+from xlsizer.templates import template
 
 WINDOWS, MAC = "win32", "darwin"
 _MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
@@ -56,6 +59,14 @@ class Machine(NamedTuple):
         return folder / ADDIN_FILE
 
     @property
+    def spares(self) -> dict[str, Path]:
+        """Return, by button, the workbook that the add-in opens when Python cannot start.
+
+        They lie beside the start-up folder, since Excel opens everything that is inside it.
+        """
+        return {button: self.addin.parent.with_name("xlsizer") / f"{button}.xlsx" for button in ("new", "plan", "help")}
+
+    @property
     def script(self) -> Path | None:
         """Return the script through which Excel for Mac starts Python.
 
@@ -93,6 +104,8 @@ def install(machine: Machine) -> str:
     addin = build(machine.interpreter)
     if machine.script:
         write_whole(machine.script, _script())
+    for button, data in (("new", template("starter")), ("plan", template("quote-form")), ("help", help_workbook())):
+        write_whole(machine.spares[button], data)
     write_whole(machine.addin, addin)
     limit = " On a Mac the tab works, but the RAN_ formulas do not." if machine.system == MAC else ""
     limit += f"\n{defender.ADVICE}" if machine.is_guarded else ""
@@ -127,11 +140,13 @@ def remove(machine: Machine, *, if_ours: bool = False) -> str:
         return "No add-in runs this Python."
     _check_ours(machine.addin)
     present = [path for path in (machine.addin, machine.script) if path and path.exists()]
-    for path in present:
+    for path in (*present, *machine.spares.values()):
         try:
-            path.unlink()
+            path.unlink(missing_ok=True)
         except OSError as error:
             raise OutputError(f"{path} cannot be removed ({error.strerror}). Close Excel, and try again.") from None
+    with suppress(OSError):
+        machine.spares["help"].parent.rmdir()
     return "\n".join(f"Removed {path}" for path in present) or "The add-in is not installed."
 
 

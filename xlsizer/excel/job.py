@@ -6,7 +6,7 @@ again every second until it is done.
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from functools import partial
 from queue import Empty, SimpleQueue
@@ -34,6 +34,10 @@ class Closed(XlsizerError):
     """The workbook in which the button was pressed is no longer open."""
 
 
+class Cancelled(Exception):
+    """The user gave no answer, or cancelled the work."""
+
+
 class Job:
     def __init__(self, work: Callable[["Job"], str]) -> None:
         #: Steps for Excel, each with its outcome to come. None only wakes whoever is waiting for one.
@@ -41,6 +45,7 @@ class Job:
         self._message: Future[str] = Future()
         self._status = self._shown = ""
         self._is_in_window = False
+        self.cancelled = threading.Event()
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
 
     def _run(self, work: Callable[["Job"], str]) -> None:
@@ -51,21 +56,28 @@ class Job:
         self._steps.put(None)
 
     def in_excel(self, step: Callable[[Place], Outcome], *, needs_book: bool = True) -> Outcome:
-        """Run a step on Excel's thread, waiting until Excel calls. Raises Closed."""
+        """Run a step on Excel's thread, waiting until Excel calls. Raises Closed, and Cancelled."""
         outcome: Future[Outcome] = Future()
         self._steps.put((partial(_in_open_book, step) if needs_book else step, outcome))
+        while not wait([outcome], timeout=0.2).done:
+            self._stop_if_cancelled()
         return outcome.result()
 
-    def in_window(self, wait: Callable[[], Outcome]) -> Outcome:
+    def _stop_if_cancelled(self) -> None:
+        if self.cancelled.is_set():
+            raise Cancelled
+
+    def in_window(self, show: Callable[[], Outcome]) -> Outcome:
         """Show a window. Excel is let go at once, since the planner may take any time."""
         self._is_in_window, self._status = True, "waiting for you, in a window of its own"
         self._steps.put(None)
         try:
-            return wait()
+            return show()
         finally:
             self._is_in_window, self._status = False, "working"
 
     def progress(self, what: str, done: float) -> None:
+        self._stop_if_cancelled()
         self._status = what
 
     def attend(self, place: Place, seconds: float) -> str | None:
@@ -105,4 +117,6 @@ def _do(step: Callable[[Place], Outcome], outcome: Future[Outcome], place: Place
     try:
         outcome.set_result(step(place))
     except Exception as error:
+        # A traceback would keep Excel's objects alive, and with them Excel, and let another thread release them.
+        error.__traceback__ = error.__context__ = error.__cause__ = None
         outcome.set_exception(error)

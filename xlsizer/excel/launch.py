@@ -4,13 +4,14 @@ ADDIN_FILE = "xlsizer.xlam"
 #: On Windows, xlwings' DLL puts a new class id in the place of this.
 CLASS_ID = "$(CLSID)"
 #: As Python exits, xlwings runs any macro named CleanUp on a Mac, which may be the user's own, and on Windows ends
-#: every Excel that has no window. This must run before anything that can fail.
+#: every Excel that has no window. This must run as soon as xlwings is loaded.
 NO_EXIT_HOOKS = (
     "import atexit, sys, xlwings; "
     "[atexit.unregister(getattr(sys.modules.get('xlwings._xl' + system), 'cleanup', None)) "
     "for system in ('mac', 'windows')]"
 )
-SERVE = f"{NO_EXIT_HOOKS}; xlwings.serve('{CLASS_ID}')"
+_REPAIR = "import xlsizer.known_folders; xlsizer.known_folders.repair_environment()"
+SERVE = f"{_REPAIR}; {NO_EXIT_HOOKS}; xlwings.serve('{CLASS_ID}')"
 
 
 def macro(addin: str, name: str) -> str:

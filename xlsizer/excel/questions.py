@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from xlsizer.errors import InputError
 from xlsizer.excel.dialects import DIALECT
-from xlsizer.excel.job import Job
+from xlsizer.excel.job import Cancelled, Job
 from xlsizer.gui import NoWindow, in_own_process, why_no_window
 from xlsizer.model.settings import Pairs
 from xlsizer.report.page import plain
@@ -15,10 +15,6 @@ Outcome = TypeVar("Outcome")
 Dialog = Callable[[str], str]
 #: VBA's InputBox cuts off a text of over 1,024 characters.
 _LONGEST_QUESTION, _LONGEST_LIST, _LONGEST_LABEL = 360, 470, 130
-
-
-class Cancelled(Exception):
-    """The user gave no answer."""
 
 
 def with_answers(work: Callable[[Pairs], Outcome], job: Job, answers: list[tuple[str, str]]) -> Outcome:
@@ -41,7 +37,7 @@ def window(job: Job, name: str, *arguments: object) -> object:
     """Show a window and return its outcome. Raises NoWindow, and Cancelled."""
     if obstacle := why_no_window():
         raise NoWindow(obstacle)
-    if (outcome := job.in_window(lambda: in_own_process(name, *arguments))) is None:
+    if (outcome := job.in_window(lambda: in_own_process(name, *arguments, cancelled=job.cancelled))) is None:
         raise Cancelled
     return outcome
 

@@ -15,10 +15,10 @@ from xlsizer.excel.answer_cells import write_settings
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.help import help_page
 from xlsizer.excel.import_stock import ASIDE, Survey, put_stock, survey
-from xlsizer.excel.job import Job, Place
+from xlsizer.excel.job import Cancelled, Closed, Job, Place
 from xlsizer.excel.launch import ADDIN_FILE, from_hex
 from xlsizer.excel.open_book import OpenBook, Snapshot
-from xlsizer.excel.questions import Cancelled, ask, window, with_answers
+from xlsizer.excel.questions import ask, window, with_answers
 from xlsizer.excel.swap import swap_in
 from xlsizer.gui import NoWindow
 from xlsizer.issues import warning
@@ -32,7 +32,7 @@ from xlsizer.output import free_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
 from xlsizer.readers.formats import open_book
-from xlsizer.report.findings import findings_of
+from xlsizer.report.findings import Findings, findings_of
 from xlsizer.report.ownership import Destination, earlier_sheets
 from xlsizer.report.page import plain
 from xlsizer.report.quote_sentences import read_back
@@ -124,13 +124,19 @@ def _keep(book: Any, answers: Pairs) -> None:
 
 
 def _new(starter: str, name: str, job: Job) -> str:
+    return f"Your new workbook is {_open_as_new(name, new_starter(starter), job)}."
+
+
+def _open_as_new(name: str, data: bytes, job: Job) -> Path:
+    """Save a workbook in Documents, under a name that is free, and open it."""
+
     def make(place: Place) -> Path:
         path = free_workbook(name, [other.name for other in place.app.books])
-        write_workbook(path, new_starter(starter))
+        write_workbook(path, data)
         place.app.books.open(path)
         return path
 
-    return f"Your new workbook is {job.in_excel(make, needs_book=False)}."
+    return job.in_excel(make, needs_book=False)
 
 
 def _import(job: Job) -> str:
@@ -143,7 +149,9 @@ def _import(job: Job) -> str:
     keeps_old = _agree_to(impact, job)
     job.progress("writing the stock's sheet", 0)
     data = starter_with(impact.stock, dates_from_1904=impact.dates_from_1904)
-    leftovers = job.in_excel(lambda place: put_stock(place.book, impact.stock, data, keeps_old=keeps_old))
+    leftovers = job.in_excel(
+        lambda place: put_stock(place.book, impact.stock, data, keeps_old=keeps_old, may_break=impact.affected)
+    )
     sheet = PLACES[stock.kind.name][0]
     job.in_excel(lambda place: _show(place.book, sheet, "A1"))
     if has_seen:
@@ -216,12 +224,26 @@ def _size(job: Job) -> str:
 
     def work(given: ValidatedInput) -> str:
         result = findings_of(given, job.progress)
-        made = report(result, job.in_excel(destination), with_names=False)
-        leftovers = job.in_excel(lambda place: swap_in(place.book, made))
+        try:
+            made = report(result, job.in_excel(destination), with_names=False)
+            leftovers = job.in_excel(lambda place: swap_in(place.book, made))
+        except (Cancelled, Closed):
+            raise
+        except Exception as error:  # Each system's automation has exceptions of its own.
+            return _report_by_itself(result, error, job)
         job.in_excel(lambda place: _show(place.book, made.sheets[0], "A1"))
         return _about(leftovers)
 
     return _with_input(job, work)
+
+
+def _report_by_itself(result: Findings, cause: Exception, job: Job) -> str:
+    path = _open_as_new("Warehouse report", report(result).data, job)
+    return (
+        f"Excel would not put the report's sheets into your workbook, so the report has opened by itself: {path}\n\n"
+        "The report sheets and formulas in your workbook are as they were, and do not show this result. If the "
+        f"workbook or a sheet is protected, unprotect it; if it is an .xls file, save it as .xlsx.\n\n{cause}"
+    )
 
 
 def _about(leftovers: list[str]) -> str:

@@ -6,7 +6,7 @@ ones are copied in, the user's formulas are entered again as they were, and only
 
 import re
 import secrets
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -24,10 +24,17 @@ Preparation = Callable[[ExitStack], list[Any]]
 _QUIET = {"screen_updating": False, "display_alerts": False, "enable_events": False, "calculation": "manual"}
 
 
-def swap_in(book: Any, report: Report, prepare: Preparation = lambda undo: [], tables: Sequence[str] = ()) -> list[str]:
+def swap_in(
+    book: Any,
+    report: Report,
+    prepare: Preparation = lambda undo: [],
+    tables: Sequence[str] = (),
+    may_break: Collection[str] = (),
+) -> list[str]:
     """Replace the report's sheets in the open workbook.
 
     Returns the names of any old sheets that Excel would not delete. The new sheets bring `tables` with them.
+    `may_break` has the places of the formulas which the user has agreed may lose a column.
     """
     with ExitStack() as tidy:
         for setting, value in _QUIET.items():
@@ -46,7 +53,7 @@ def swap_in(book: Any, report: Report, prepare: Preparation = lambda undo: [], t
             old = [*prepare(undo), *_replace(book, source, report, undo)]
             for title, cell, formula in report.formulas:
                 book.sheets[title].range(cell).formula = formula
-            point_again(book, pointers, report, undo, entered_again)
+            point_again(book, pointers, report, undo, entered_again, may_break)
             undo.pop_all()
         return [sheet.name for sheet in old if not _succeeds(sheet.delete)]
 
@@ -69,13 +76,18 @@ def _replace(book: Any, source: Any, report: Report, undo: ExitStack) -> list[An
 
 
 def point_again(
-    book: Any, pointers: "list[Pointer]", report: Report, undo: ExitStack, entered_again: ExitStack
+    book: Any,
+    pointers: "list[Pointer]",
+    report: Report,
+    undo: ExitStack,
+    entered_again: ExitStack,
+    may_break: Collection[str],
 ) -> None:
     """Make the user's formulas and names, and then ours, point at the new sheets."""
     names = {name.name.casefold() for name in book.names}
     for pointer in pointers:
         # Excel refuses a formula that names a column which its table no longer has. That one is left to show #REF!.
-        if "[" not in pointer.formula:
+        if pointer.place not in may_break:
             pointer.enter()
         elif not _succeeds(pointer.enter):
             continue

@@ -1,7 +1,10 @@
 """What the add-in's VBA calls: each formula as an xlwings UDF, and the ribbon's buttons."""
 
+import gc
 import inspect
+import sys
 import textwrap
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -62,21 +65,56 @@ _job: Job | None = None
 
 
 @xlwings.func
-def press(button: str, addin: str = ADDIN_FILE) -> str:
-    """Start a button's work and return its message, or BUSY, after which `attend` is called until there is one."""
+def press(button: str, addin: str = ADDIN_FILE, through_timer: bool = False) -> str:
+    """Start a button's work and return its message, or BUSY, after which `attend` is called until there is one.
+
+    With `through_timer` it returns BUSY at once, so that the check of the add-in meets Excel's timer.
+    """
     global _job
+    if _job is not None:
+        _job.cancelled.set()
     _job = ribbon.start(button)
-    return _attended(addin, FIRST_WAIT, is_open=True)
+    return BUSY if through_timer else _attended(addin, FIRST_WAIT, is_open=True)
 
 
 @xlwings.func
-def attend(addin: str, is_open: bool) -> str:
+def attend(addin: str, is_open: bool, pause: float = 0.0) -> str:
+    """Go on with a button's work. The add-in asks for a `pause`, in seconds, if it has no timer to wait for."""
+    time.sleep(pause)
     return _attended(addin, _LATER_WAIT, is_open=is_open)
 
 
+@xlwings.func
+def cancel() -> str:
+    """End any button's work. It makes no further change to the workbook."""
+    global _job
+    if _job is not None:
+        _job.cancelled.set()
+    _job = None
+    _release_excel()
+    return ""
+
+
 def _attended(addin: str, seconds: float, *, is_open: bool) -> str:
-    if _job is None:
-        return "Python was started again while it was at work. Press the button again."
-    book = xlwings.Book.caller()
-    message = _job.attend(Place(book.app, book if is_open else None, addin), seconds)
+    global _job
+    message: str | None = "Python was started again while it was at work. Press the button again."
+    try:
+        if _job is not None:
+            message = _job.attend(_caller(addin, is_open=is_open), seconds)
+    finally:
+        if message is not None:
+            _job = None
+            _release_excel()
     return BUSY if message is None else message
+
+
+def _caller(addin: str, *, is_open: bool) -> Place:
+    book = xlwings.Book.caller()
+    return Place(book.app, book if is_open else None, addin)
+
+
+def _release_excel() -> None:
+    """Drop every reference to Excel, on Excel's own thread. One that lived on would keep a hidden Excel running."""
+    if engine := sys.modules.get("xlwings._xlwindows"):
+        engine.BOOK_CALLER = None  # type: ignore[attr-defined]
+    gc.collect()

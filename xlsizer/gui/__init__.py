@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from importlib.util import find_spec
+from threading import Event, Thread
 from typing import Any
 
 from xlsizer.errors import XlsizerError
@@ -24,24 +25,35 @@ def why_no_window() -> str:
     return ""
 
 
-def in_own_process(name: str, *arguments: object) -> Any:
-    """Show one of the windows in __main__, and return its outcome.
+def in_own_process(name: str, *arguments: object, cancelled: Event | None = None) -> Any:
+    """Show one of the windows in __main__, and return its outcome, or None once `cancelled` is set.
 
     Tk wants a main thread, and Excel's Python has none to spare.
     """
     if obstacle := why_no_window():
         raise NoWindow(obstacle)
-    ended = subprocess.run(
+    with subprocess.Popen(
         [sys.executable, "-I", "-m", "xlsizer.gui"],
-        input=pickle.dumps((name, arguments)),
-        capture_output=True,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        check=False,
-    )
-    if ended.returncode:
-        cause = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    ) as process:
+        Thread(target=_end_when_set, args=(process, cancelled or Event()), daemon=True).start()
+        output, errors = process.communicate(pickle.dumps((name, arguments)))
+    if cancelled and cancelled.is_set():
+        return None
+    if process.returncode:
+        cause = errors.decode(errors="replace").strip().rpartition("\n")[2]
         raise XlsizerError(f"The window stopped, and nothing was changed.\n\n{cause}")
-    outcome = pickle.loads(ended.stdout)
+    outcome = pickle.loads(output)
     if isinstance(outcome, NoWindow):
         raise outcome
     return outcome
+
+
+def _end_when_set(process: "subprocess.Popen[bytes]", cancelled: Event) -> None:
+    while process.returncode is None:
+        if cancelled.wait(0.2):
+            process.kill()
+            return

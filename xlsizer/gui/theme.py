@@ -83,6 +83,10 @@ def show(root: tk.Tk | tk.Toplevel, width: int = 0, height: int = 0) -> None:
     root.geometry(f"{width}x{height}+{(across - width) // 2}+{max((down - height) // 2 - px(root, 36), 0)}")
     root.deiconify()
     root.lift()
+    # Windows may refuse the foreground to a process that Excel did not start itself. A topmost window still shows.
+    root.attributes("-topmost", True)
+    root.update_idletasks()
+    root.attributes("-topmost", False)
     root.focus_force()
 
 

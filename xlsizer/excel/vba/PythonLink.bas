@@ -11,6 +11,7 @@ Private failedAt As Date
 Private isFailureShown As Boolean
 Private wasRunning As Boolean
 Private restarts As Long
+Private pressedOnMac As String
 
 Private Function Interpreter() As String
     Interpreter = @INTERPRETER@
@@ -70,18 +71,39 @@ End Function
 
 Function NoPython(ByVal cause As String) As String
 #If Mac Then
-    NoPython = "xlsizer cannot reach Python. In a terminal, run: xlsizer addin status" & vbLf & cause
+    NoPython = "xlsizer cannot start Python. To go on without the add-in, save your workbook and run this in a " & _
+        "terminal: xlsizer app" & vbLf & "To find the cause, run: xlsizer addin status" & vbLf & cause
 #Else
-    NoPython = "xlsizer cannot reach Python. Microsoft Defender's rule ""Block all Office applications from " & _
-        "creating child processes"" may forbid it. Open xlsizer from the Start menu: that works without Excel's " & _
-        "help, and checks the add-in. Or run: xlsizer addin status" & vbLf & cause
+    If failure = "" Then
+        NoPython = "xlsizer's Python stopped before it had finished. Try again. If that does not help, save your " & _
+            "workbook, open xlsizer from the Start menu, and size it there." & vbLf & cause
+    Else
+        NoPython = "xlsizer cannot start Python. To go on without the add-in, save your workbook, open xlsizer " & _
+            "from the Start menu, and size it there. That window can also check the add-in. Microsoft Defender's " & _
+            "rule ""Block all Office applications from creating child processes"" may be the cause." & vbLf & cause
+    End If
 #End If
+End Function
+
+' Help and the New buttons need no Python: they open a copy of a workbook that was installed with the add-in.
+Function AfterFailure(ByVal button As String, ByVal cause As String) As String
+    Dim folder As String, separator As String, message As String
+    message = NoPython(cause)
+    AfterFailure = message
+    If button <> "new" And button <> "plan" And button <> "help" Then Exit Function
+    On Error GoTo missing
+    separator = Application.PathSeparator
+    folder = Left$(ThisWorkbook.Path, InStrRev(ThisWorkbook.Path, separator)) & "xlsizer" & separator
+    Workbooks.Add folder & button & ".xlsx"
+    AfterFailure = "The workbook has opened, but " & message
+missing:
 End Function
 
 #If Mac Then
 ' Returns at once; Python shows its own messages. The fields go through a shell, so the book's name is sent as digits.
 Sub StartOnMac(ByVal button As String, ByVal bookName As String)
     Dim code As String, program As String, fields As String
+    pressedOnMac = button
     program = "'" & Replace(Interpreter(), "'", "'\''") & "' -I"
     code = "@NO_EXIT_HOOKS@; " & _
         "from xlsizer.excel.mac_start import press; press('" & button & "', '" & _
@@ -108,7 +130,7 @@ Sub XlsizerShowFailure()
     On Error GoTo noLog
     If isFailureShown Or FileLen(LogFile()) = 0 Then Exit Sub
     isFailureShown = True
-    MsgBox NoPython("The cause is in " & LogFile()), vbExclamation, "xlsizer"
+    MsgBox AfterFailure(pressedOnMac, "The cause is in " & LogFile()), vbExclamation, "xlsizer"
 noLog:
 End Sub
 #End If

@@ -1,85 +1,135 @@
 Option Explicit
 Option Private Module
 
+#If Mac Then
+#Else
+Private Declare PtrSafe Function AllowSetForegroundWindow Lib "user32" (ByVal processId As Long) As Long
+#End If
+
 ' The workbook in which a button was pressed, for as long as that button is at work.
 Private caller As Workbook
+' For xlsizer addin check, in an Excel that nobody sees: a message is kept, and not shown.
+Private isUnattended As Boolean
+Private outcome As String
 
 ' Every button's callback. Its id is its name in xlsizer/excel/ribbon.py.
 Public Sub OnButton(control As IRibbonControl)
-    Dim pressedIn As Workbook
-    On Error GoTo unreachable
+    isUnattended = False
     If Not caller Is Nothing Then
-        MsgBox "xlsizer is still at work. If a window of its own is open, finish or cancel that.", vbInformation, "xlsizer"
-        Exit Sub
+        ResumeOrCancel
+    ElseIf Not ActiveWorkbook Is Nothing Then
+        StartWork control.ID, ActiveWorkbook
+    ElseIf control.Tag = "needsWorkbook" Then
+        Tell "Open a sizing workbook first. If it is in Protected View, enable editing.", vbInformation
+    Else
+        StartWork control.ID, ThisWorkbook
     End If
-    Set pressedIn = ActiveWorkbook
-    If pressedIn Is Nothing Then
-        If control.Tag = "needsWorkbook" Then
-            MsgBox "Open a sizing workbook first. If it is in Protected View, enable editing.", vbInformation, "xlsizer"
-            Exit Sub
-        End If
-        Set pressedIn = ThisWorkbook
-    End If
+End Sub
+
+Private Sub StartWork(ByVal button As String, ByVal book As Workbook)
+    On Error GoTo failed
+    ' Esc would stop the macro halfway, and leave Python waiting. Excel resets this when the macro ends.
+    Application.EnableCancelKey = xlDisabled
     ForgetFailure
 #If Mac Then
-    StartOnMac control.ID, pressedIn.Name
+    StartOnMac button, book.Name
 #Else
-    Set caller = pressedIn
-    Attend caller, "press", Array(control.ID, ThisWorkbook.Name)
+    Set caller = book
+    GoOn CallFor(book, "press", Array(button, ThisWorkbook.Name, isUnattended))
 #End If
     Exit Sub
-unreachable:
+failed:
     Set caller = Nothing
-    MsgBox NoPython(Err.Description), vbExclamation, "xlsizer"
+    Tell AfterFailure(button, Err.Description), vbExclamation
+End Sub
+
+' A timer's tick can be lost, so a press while work goes on takes that work up again.
+Private Sub ResumeOrCancel()
+    XlsizerAttend
+    If caller Is Nothing Then Exit Sub
+    If MsgBox("xlsizer is still at work, or is waiting for you in a window of its own. Cancel that work?", _
+        vbQuestion + vbYesNo + vbDefaultButton2, "xlsizer") <> vbYes Then Exit Sub
+    Set caller = Nothing
+    Application.StatusBar = False
+    On Error Resume Next
+    CallPython "cancel", Array()
 End Sub
 
 ' Python answers Chr(2) while its work goes on. Excel is free until it calls again, a second later.
-Private Sub Attend(ByVal book As Workbook, ByVal procedure As String, ByVal arguments As Variant)
-    Dim message As String
-    message = CallFor(book, procedure, arguments)
-    If message = Chr$(2) Then
-        Application.OnTime Now + TimeSerial(0, 0, 1), "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!XlsizerAttend"
-    Else
-        Set caller = Nothing
-        If message <> "" Then MsgBox message, vbInformation, "xlsizer"
-    End If
+' If Excel refuses the timer, this waits for the work instead.
+Private Sub GoOn(ByVal message As String)
+    Do While message = Chr$(2)
+        If TimerIsSet() Then Exit Sub
+        DoEvents
+        If caller Is Nothing Then Exit Sub
+        message = Attended(0.2)
+    Loop
+    Set caller = Nothing
+    Tell message, vbInformation
 End Sub
+
+Private Function TimerIsSet() As Boolean
+    On Error GoTo refused
+    Application.OnTime Now + TimeSerial(0, 0, 1), "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!XlsizerAttend"
+    TimerIsSet = True
+refused:
+End Function
+
+Public Sub XlsizerAttend()
+    Dim cause As String
+    If caller Is Nothing Then Exit Sub
+    On Error GoTo failed
+    Application.EnableCancelKey = xlDisabled
+    GoOn Attended(0)
+    Exit Sub
+failed:
+    cause = Err.Description
+    Set caller = Nothing
+    Application.StatusBar = False
+    Tell NoPython(cause), vbExclamation
+End Sub
+
+Private Function Attended(ByVal pause As Double) As String
+    If IsOpen(caller) Then
+        Attended = CallFor(caller, "attend", Array(ThisWorkbook.Name, True, pause))
+    Else
+        Attended = CallFor(ThisWorkbook, "attend", Array(ThisWorkbook.Name, False, pause))
+    End If
+End Function
 
 Private Function CallFor(ByVal book As Workbook, ByVal procedure As String, ByVal arguments As Variant) As String
     Dim server As Object
     Set server = PythonServer()
+    LetWindowsComeForward
     server.SetAttr server.Module("xlwings._xlwindows"), "BOOK_CALLER", book
     CallFor = CallPython(procedure, arguments)
 End Function
 
-' For xlsizer addin check, in an Excel that nobody sees: a button's work from start to end, and its message.
-Public Function XlsizerPress(ByVal button As String) As String
-    Dim book As Workbook, message As String
-    On Error GoTo unreachable
-    Set book = ActiveWorkbook
-    message = CallFor(book, "press", Array(button, ThisWorkbook.Name))
-    Do While message = Chr$(2)
-        message = CallFor(book, "attend", Array(ThisWorkbook.Name, True))
-    Loop
-    XlsizerPress = message
-    Exit Function
-unreachable:
-    XlsizerPress = NoPython(Err.Description)
-End Function
-
-Public Sub XlsizerAttend()
-    On Error GoTo unreachable
-    If IsOpen(caller) Then
-        Attend caller, "attend", Array(ThisWorkbook.Name, True)
-    Else
-        Attend ThisWorkbook, "attend", Array(ThisWorkbook.Name, False)
-    End If
-    Exit Sub
-unreachable:
-    Set caller = Nothing
-    Application.StatusBar = False
-    MsgBox NoPython(Err.Description), vbExclamation, "xlsizer"
+' Our windows belong to a process that Excel did not start itself, which Windows would keep in the background.
+Private Sub LetWindowsComeForward()
+#If Mac Then
+#Else
+    Const ANY_PROCESS As Long = -1
+    On Error Resume Next
+    AllowSetForegroundWindow ANY_PROCESS
+#End If
 End Sub
+
+Private Sub Tell(ByVal message As String, ByVal style As Long)
+    outcome = message
+    If message <> "" And Not isUnattended Then MsgBox message, style, "xlsizer"
+End Sub
+
+' xlsizer addin check presses a button with this, and then asks for the outcome until it is no longer Chr(2).
+Public Sub XlsizerPress(ByVal button As String)
+    isUnattended = True
+    outcome = Chr$(2)
+    StartWork button, ActiveWorkbook
+End Sub
+
+Public Function XlsizerOutcome() As String
+    XlsizerOutcome = outcome
+End Function
 
 Private Function IsOpen(ByVal book As Workbook) As Boolean
     Dim other As Workbook

@@ -4,17 +4,23 @@ Option Explicit
 ' so it is offered again each time that one comes to the front, until it is taken.
 
 Private WithEvents host As Application
+Private isDescribed As Boolean
 
 Private Sub Workbook_Open()
 #If Mac Then
     ' There are no formulas to describe.
 #Else
-    If Not Described() Then Set host = Application
+    isDescribed = Described()
+    Set host = Application
 #End If
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
-    If Described() Then Set host = Nothing
+    If Not isDescribed Then isDescribed = Described()
+End Sub
+
+Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
+    EnterExamplesAgain Wb
 End Sub
 
 Private Function Described() As Boolean

@@ -17,6 +17,7 @@ from xlsizer.stock_import.layout import (
     ITEM,
     ITEMS,
     LABEL,
+    MOVEMENTS,
     NAMING,
     PALLET_ID,
     PER_PALLET,
@@ -89,6 +90,8 @@ def _name_role(builder: LayoutBuilder, role: str, roles: dict[int, str]) -> dict
     )
     candidates = [*exact, *worded]
     fitting = _item_columns(builder, candidates) if role == ITEM else candidates
+    if role == DIRECTION and builder.layout.form == MOVEMENTS:
+        fitting = [column for column in candidates if not _numbers_the_movements(builder, column)]
     changes = {column: NOTE for column in candidates if column not in fitting}
     if role in ROLES[builder.layout.form]:
         changes |= dict.fromkeys(fitting, OTHER)
@@ -102,6 +105,13 @@ def _item_columns(builder: LayoutBuilder, candidates: list[int]) -> list[int]:
     named = [column for column in candidates if not _numbers_the_rows(builder, column)]
     has_a_row_for_each_item = builder.layout.form in (COUNT, ITEMS) or builder.layout.is_across
     return named or (candidates[:1] if has_a_row_for_each_item else [])
+
+
+def _numbers_the_movements(builder: LayoutBuilder, column: int) -> bool:
+    """Tell a column such as Movement ID, which differs in nearly every row, from a column of movement types."""
+    return len(builder.frame.labels(column).names) > max(0.9 * len(builder.frame), 4) and builder.words(column).say(
+        "code"
+    )
 
 
 def _move_site_to_groups(builder: LayoutBuilder) -> None:

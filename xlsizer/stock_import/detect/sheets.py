@@ -31,7 +31,7 @@ def kind_by_headings(grid: Grid, settings: Settings) -> TableKind | None:
     headings = [words(text_of(cell)) for cell in cells.values()]
     has_stock, is_dated = any(map(_names_stock, headings)), history.wording == SURE
     is_dated_stock = is_dated and (has_stock or "Stock" in declared_names(HISTORY, cells, settings))
-    if as_items == SURE and not is_dated_stock and (_has_range(cells, settings) or not has_stock):
+    if as_items == SURE and not is_dated_stock and (_has_range(cells, settings) or not any(map(_is_counted, headings))):
         return ITEMS
     return MOVEMENTS if any(map(_names_movement, headings)) and is_dated and not has_stock else HISTORY
 
@@ -40,8 +40,14 @@ def _names_stock(heading: Words) -> bool:
     return heading.say("stock", "closing") and not heading.say("movement", "min", "max", "safety")
 
 
+def _is_counted(heading: Words) -> bool:
+    """Tell whether a heading names stock or a bare quantity, which an item master does not have."""
+    return _names_stock(heading) or any(heading.only(meaning) for meaning in ("quantity", "case"))
+
+
 def _names_movement(heading: Words) -> bool:
-    return heading.say("direction", "movement") or (heading.say("in", "out") and not heading.unknown)
+    is_flow = heading.say("in", "out") and not heading.unknown and not heading.say("size", "bulk")
+    return heading.say("direction", "movement") or is_flow
 
 
 def _has_range(cells: Row, settings: Settings) -> bool:

@@ -69,7 +69,7 @@ def when(history: History, records: Records) -> str:
         return f"in one count, on {day_text(times[0])}"
     days = np.floor(times).astype("datetime64[D]")
     is_monthly = len(np.unique(history.months())) == number
-    if is_monthly and ((days + 1).astype("datetime64[M]") != days.astype("datetime64[M]")).all():
+    if is_monthly and ((days + np.timedelta64(1, "D")).astype("datetime64[M]") != days.astype("datetime64[M]")).all():
         noun = f"on {number:,} month-ends"
     elif is_monthly and (days == days.astype("datetime64[M]")).all():
         noun = f"in {number:,} {'quarters' if (np.diff(history.months()) == 3).all() else 'months'}"

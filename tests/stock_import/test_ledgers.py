@@ -1,0 +1,174 @@
+"""Ledgers with types, statuses, locations, balances and stays. Lines end in |."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import openpyxl
+import pytest
+from asking import tiers_book, written
+from books import run_json
+
+from xlsizer import InputError
+from xlsizer.cli import main
+from xlsizer.readers.formats import open_book
+from xlsizer.stock_import import import_files
+from xlsizer.stock_import.preview import read_files
+
+EMPTY = [("Opening stock", "0")]
+
+
+@pytest.fixture
+def reading(tmp_path):
+    def read(text, *settings, form="movements"):
+        stock, log = read_files([open_book(written(tmp_path, text))], [("Stock form", form), *settings])
+        return stock.history.totals.tolist(), {issue.code: issue.message for issue in log.warnings}
+
+    return read
+
+
+def question_of(read, *arguments, **options):
+    with pytest.raises(InputError) as raised:
+        read(*arguments, **options)
+    return raised.value.question or raised.value.faults[0]
+
+
+def test_each_value_of_a_type_column_gets_its_meaning(reading):
+    text = "Datum,Artikel,Kz,Menge|2025-01-01,A,S,50|2025-01-02,A,H,20|2025-01-03,A,U,7|2025-01-04,A,S,5"
+    assert question_of(reading, text, *EMPTY).choices[0].settings == (("Direction column", "Kz"),)
+    marks = [("Direction column", "Kz"), ("Direction", "S: in | H: out | U: none")]
+    assert reading(text, *EMPTY, *marks)[0] == [50, 30, 30, 35]
+
+
+def test_a_marked_type_goes_its_way_among_signed_quantities(reading):
+    text = "Date,Movement type,Qty|2025-01-01,Receipt,50|2025-01-02,Issue,-20|2025-01-03,Scrap,4"
+    assert reading(text, *EMPTY, ("Direction", "Scrap: out"))[0] == [50, 30, 26]
+
+
+def test_a_movement_id_is_not_the_direction(reading):
+    rows = "|".join(f"M{day},2025-01-0{day},{'IN' if day < 5 else 'OUT'},10" for day in range(1, 7))
+    assert reading(f"movement_id,date,movement_type,quantity|{rows}", *EMPTY)[0] == [10, 20, 30, 40, 30, 20]
+
+
+def test_several_statuses_are_a_question(reading):
+    text = "Date,Qty,Order status|2025-01-01,50,Done|2025-01-02,900,Draft|2025-01-03,-20,Done"
+    question = question_of(reading, text, *EMPTY)
+    assert "Done (70), Draft (900)" in question.message
+    assert reading(text, *EMPTY, *question.choices[0].settings)[0] == [50, 50, 30]
+    assert reading(text, *EMPTY, *question.choices[-1].settings)[0] == [50, 950, 930]
+
+
+def test_locations_in_any_words(reading):
+    text = (
+        "Dia,De,Para,Qtd|2025-01-01,Fornecedor,Porto,90|2025-01-02,Porto,Braga/Frio,30|"
+        "2025-01-03,Braga/Frio,Cliente,10|2025-01-04,Porto,Cliente,5"
+    )
+    columns = question_of(reading, text, *EMPTY).choices[0].settings
+    assert columns == (("Source column", "De"), ("Destination column", "Para"))
+    ours = question_of(reading, text, *EMPTY, *columns).choices[0].settings
+    assert reading(text, *EMPTY, *columns, *ours)[0] == [90, 90, 80, 75]
+    assert reading(text, *EMPTY, *columns, ("Direction", "Porto: ours"))[0] == [90, 60, 60, 55]
+    assert reading(text, *EMPTY, *columns, *ours, ("Direction", "Braga/Frio: outside"))[0] == [90, 60, 60, 55]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_balance_column_gives_the_simulated_stock(reading, seed):
+    random = np.random.default_rng(seed)
+    held = {(item, site): int(random.integers(500, 900)) for item in "ABC" for site in ("North", "South")}
+    rows, totals = [], []
+    for day in range(15):
+        moving = list(held) if not day else [list(held)[index] for index in random.integers(0, 6, 4)]
+        for holder in moving:
+            moved = int(random.integers(1, 30)) * int(random.choice([-1, 1]))
+            held[holder] += moved + (40 if day == 9 and holder == moving[0] else 0)
+            rows.append(f"{date(2025, 3, 1) + timedelta(day)},{holder[0]},{holder[1]},{moved},{held[holder]}")
+        totals.append(sum(held.values()))
+    text = "|".join(["Date,Item,Site,Quantity,Saldo", *rows[:: -1 if seed % 2 else 1]])
+    stock, warnings = reading(text, ("Site", "all"))
+    assert stock == totals
+    assert "Saldo does not follow" in warnings["balance-disagrees"]
+
+
+def test_a_balance_alone_is_carried_forward(reading):
+    text = "Date,Item,Level|2025-01-01,A,10|2025-01-02,B,5|2025-01-04,A,7"
+    assert reading(text, ("Balance column", "Level"))[0] == [10, 15, 15, 12]
+
+
+def test_an_opening_stock_that_contradicts_the_balances_is_named(reading):
+    text = "Date,Qty,Balance|2025-01-01,10,110|2025-01-02,-4,106|2025-01-03,7,113|2025-01-04,-1,112"
+    assert reading(text)[0] == [110, 106, 113, 112]
+    assert "start from 100" in reading(text, *EMPTY)[1]["opening-differs"]
+
+
+def test_stays(reading):
+    text = "Lot,Received date,Shipped date,Pallets|a,2025-01-01,2025-01-03,4|b,2025-01-02,,2|c,2025-01-02,2025-01-02,9"
+    assert reading(text)[0] == [4, 6, 2]
+    assert question_of(reading, text.replace("2025-01-03", "soon"), ("Date out column", "Shipped date")).cell == "C2"
+    assert "before the date" in question_of(reading, text.replace("2025-01-03", "2024-12-30")).message
+    mixed = "Pallet ID,Item,Date in,Date out|P1,A,2025-01-01,2025-01-02|P1,B,2025-01-01,2025-01-02|P2,A,2025-01-01,"
+    assert reading(mixed)[0] == [2, 1]
+
+
+@pytest.mark.parametrize("last", ["2025-01-03,A,", ",A,"])
+def test_a_last_row_that_was_only_begun(reading, last):
+    text = "Date,Item,Quantity|2025-01-01,A,50|2025-01-02,A,-20"
+    stock, warnings = reading(f"{text}|{last}", *EMPTY)
+    assert (stock, "begun-rows-left-out" in warnings) == ([50, 30], True)
+    assert question_of(reading, f"{text}|2025-01-03,A,|2025-01-04,A,1", *EMPTY).cell == "C4"
+
+
+@pytest.mark.parametrize(("position", "named"), [(3, "4 Jan"), (7, "8 Jan"), (0, "1 Jan"), (None, "")])
+def test_a_date_far_below_its_neighbours(reading, position, named):
+    rows = (f"2025-01-0{day + 1},{90 if day == position else 800 + 7 * (day % 3)}" for day in range(8))
+    warning = reading("|".join(["Date,Pallets", *rows]), form="levels")[1].get("date-far-below", "")
+    assert (named in warning, bool(warning)) == (True, bool(named))
+
+
+@pytest.mark.parametrize("part", ["of which bonded", "North bonded"])
+def test_a_column_that_is_part_of_another_is_a_question(reading, part):
+    text = f"Date,North,{part},South|2025-01-31,90,11,40|2025-02-28,95,30,52|2025-03-31,70,12,47"
+    question = question_of(reading, text, form="levels")
+    assert f"{part} reads as a part of North" in question.message
+    assert [130, 147, 117] in [reading(text, *option.settings, form="levels")[0] for option in question.choices]
+
+
+def test_an_item_lists_unread_figures_are_named(tmp_path):
+    table = import_files([open_book(written(tmp_path, "Item,Max,Varmuusvarasto|A,50,5|B,70,9"))])
+    assert any("'Varmuusvarasto' were not read" in issue.message for issue in table.warnings)
+
+
+def test_movements_keep_their_zones(tmp_path):
+    text = "Date,Zone,Pallets in,Pallets out|2025-01-01,Chilled,9,0|2025-01-01,Ambient,50,0|2025-01-02,Chilled,0,4"
+    columns = import_files([open_book(written(tmp_path, text))], [("Stock form", "movements"), *EMPTY]).columns
+    assert sorted(zip(columns["Zone"], columns["Stock (pallets)"], strict=True)) == [
+        ("Ambient", 50),
+        ("Ambient", 50),
+        ("Chilled", 5),
+        ("Chilled", 9),
+    ]
+
+
+def test_an_imports_warnings_reach_the_report_until_they_are_dealt_with(tmp_path, capsys):
+    export, book = written(tmp_path, "Date,Movement qty|2025-01-01,50|2025-01-02,20"), tmp_path / "book.xlsx"
+    answers = ["--set", "Opening stock=0", "--set", "Direction=all rows: in", "--set", "Stock form=movements"]
+    assert main(["new", str(book), "--from", str(export), *answers]) == 0
+    capsys.readouterr()
+
+    def warnings(*options):
+        return " ".join(run_json(capsys, "run", book, *options)["warnings"])
+
+    assert "same way" in warnings()
+    assert warnings().count("nothing says what the stock is counted in") == 1
+    assert "counted in" not in warnings("--set", "Units per pallet=5")
+    cells = openpyxl.load_workbook(book)
+    record = cells["Imported from"]
+    record.delete_rows(next(row[0].row for row in record if "same way" in str(row[1].value)))
+    cells.save(book)
+    assert "same way" not in warnings()
+
+
+def test_unnamed_quantities_draw_a_warning_unless_they_are_said_to_be_pallets(tmp_path, capsys):
+    export = written(tmp_path, "date,SKU,total_qty|2025-01-01,A,7000|2025-01-02,A,7500")
+    arguments = (tiers_book(tmp_path), "--history", export)
+    assert any("sized as pallets" in warning for warning in run_json(capsys, "run", *arguments)["warnings"])
+    said = run_json(capsys, "run", *arguments, "--set", "Stock unit=pallet")
+    assert not any("sized as pallets" in warning for warning in said["warnings"])
