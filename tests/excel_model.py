@@ -166,7 +166,10 @@ class ComObject:
         self._excel.watch(f"set {name}", self._object)
         if isinstance(self._object, Worksheet) and name == "Name":
             self._excel.repoint(self._object, f"{value}!" if value.isalnum() else f"'{value}'!")
-        self._object.vba_set(name, to_vba(value))
+        if name in ("AutomationSecurity", "UserControl"):
+            self._excel.extras[name] = value
+        else:
+            self._object.vba_set(name, to_vba(value))
 
     def __call__(self, *args):
         return self.Item(*args) if isinstance(self._object, ListObjects) else self._get("Item", *args)
@@ -200,6 +203,7 @@ class Excel:
                 source = strip_directives(source, constants={"Mac": mac})
                 source = re.sub(r"Application\.(GetOpenFilename|OnTime)", r"TestHost.\1", source)
                 source = source.replace("Application.EnableCancelKey =", "TestHost.EnableCancelKey")
+                source = re.sub(r"^ *DoEvents\b", "", source, flags=re.M)
                 source = source.replace("ThisWorkbook.Path", "TestHost.AddinFolder")
                 source = source.replace("Application.PathSeparator", "TestHost.Separator")
                 source = source.replace("Workbooks.Add folder", "TestHost.AddFrom folder")

@@ -94,7 +94,7 @@ def test_formula_examples(tmp_path):
     excel = Excel(tmp_path / "book.xlsx")
     pattern = r"`=(RAN_\w+)\((.*?)\)`(?: \||\.\sIt gives| gives)\s(#\w+!|\d+(?:\.\d+)?)"
     examples = re.findall(pattern, "".join(TEXTS.values()))
-    assert len(examples) == 5
+    assert len(examples) == 6
     for name, inside, shown in examples:
         pieces = [piece.strip() for piece in re.split(r",(?![^{]*})", inside)]
         answer = excel.formula(name, *(excel.app.Evaluate(piece) if piece else None for piece in pieces))

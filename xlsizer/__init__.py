@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from xlsizer.api import floor_area, forecast, plan, solve
     from xlsizer.api.results import Plan, Result
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "InfeasibleError",
     "InputError",

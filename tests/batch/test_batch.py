@@ -36,7 +36,9 @@ def test_each_workbook_gets_its_own_report_and_a_linked_row(capsys):
     for entry, row in zip(entries, rows, strict=True):
         alone = run_json(capsys, "run", entry["file"], "-o", "alone.xlsx")
         assert entry == alone | {"file": entry["file"], "report": entry["report"]}
-        linked = openpyxl.load_workbook(Path("out", unquote(row[6].hyperlink.target)))
+        linked = openpyxl.load_workbook(
+            Path("out", unquote(next(cell.hyperlink for cell in row if cell.hyperlink).target))
+        )
         assert row[1].value == linked["Summary"]["B8"].value == pytest.approx(entry["owned_capacity"])
 
 
@@ -62,7 +64,7 @@ def test_a_bad_workbook_fails_alone(capsys):
     entries = run_json(capsys, "batch", "sites", "absent*.xlsx", "-o", "out", status=1)
     assert [sorted(entry) == ["error", "faults", "file"] for entry in entries] == [True, False, False, False, True]
     rows = list(openpyxl.load_workbook("out/summary.xlsx").active.values)
-    assert "not a workbook" in rows[5][7]
+    assert "not a workbook" in rows[5][-1]
 
 
 def dying(options, task):

@@ -74,8 +74,9 @@ def test_an_extension(tmp_path, capsys):
     }
     # These prices are the starter's, so a warning stands above the advice.
     above, advice = (report["Plan"][cell].value for cell in ("A3", "A4"))
-    assert ("example figures" in above, advice) == (True, got["recommendation"])
-    assert named["recommendation"] == f"{above}\n{advice}"
+    assert "example figures" in above
+    assert got["recommendation"].startswith(advice)
+    assert named["recommendation"] == f"{above}\n{got['recommendation']}"
     assert named["owned_capacity"] == got["owned_capacity"] == 4000
     assert named["alpha"] == pytest.approx(years[0]["alpha"]) == 0.75
     assert named["total_cost"] == pytest.approx(years[0]["leased_cost"])

@@ -129,6 +129,7 @@ def test_the_published_signatures():
     solved = ("OPTIMAL_ALPHA", "OWNED_CAPACITY", "LEASED_CAPACITY", "TOTAL_COST", "SOLVE", "COST_BREAKDOWN")
     one_size = ("COST_CURVE", "COMPARE", "SENSITIVITY")
     assert {formula.usage for formula in FORMULAS} == {
+        "RAN_FLOOR_AREA(positions, width, depth, aisle, levels, [lane_depth], [items], [cross_aisles])",
         *(
             f"RAN_{name}(items, [owned], [leased], [alpha0], [settings], [contracts], [outlook], [offers], [quotes])"
             for name in (*solved, "CHECK", "PLAN")
@@ -198,17 +199,14 @@ def test_install_status_and_remove(machine):
     assert "not installed" in install.installation_problems(machine)[0]
     for _ in range(2):
         assert str(machine.addin) in install.install(machine)
-    assert (
-        installed_files(machine)
-        == {
-            WINDOWS: ["roaming/Microsoft/Excel/XLSTART/xlsizer.xlam"],
-            MAC: [
-                "Library/Application Scripts/com.microsoft.Excel/xlsizer.applescript",
-                "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/"
-                "Excel/xlsizer.xlam",
-            ],
-        }[machine.system]
-    )
+    assert all(path.is_file() for path in machine.spares.values())
+    assert [name for name in installed_files(machine) if not name.endswith(".xlsx")] == {
+        WINDOWS: ["roaming/Microsoft/Excel/XLSTART/xlsizer.xlam"],
+        MAC: [
+            "Library/Application Scripts/com.microsoft.Excel/xlsizer.applescript",
+            "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel/xlsizer.xlam",
+        ],
+    }[machine.system]
     with ExcelFile(machine.addin) as file:
         assert sources.literal(machine.interpreter) in file.get_module("PythonLink").replace("\r", "")
     assert install.installation_problems(machine) == []

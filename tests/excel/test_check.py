@@ -6,6 +6,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
+from books import saved
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
@@ -85,9 +86,18 @@ def checked(tmp_path, excel):
 
 @with_xlwings_on_windows
 def test_every_step_passes_on_the_model(tmp_path):
-    text, has_passed = checked(tmp_path, Excel())
+    text, has_passed = checked(tmp_path, excel := Excel())
+    assert excel.extras["AutomationSecurity"] == 2
     assert (has_passed, text.count("Passed: ")) == (True, 10), text
     assert not list(tmp_path.glob("Warehouse*"))
+
+
+@with_xlwings_on_windows
+def test_a_workbook_of_the_users_is_left_open(tmp_path):
+    excel = Excel(saved(tmp_path / "mine.xlsx"))
+    assert checked(tmp_path, excel).has_passed
+    assert [book.Name for book in excel.app.Workbooks] == ["mine.xlsx"]
+    assert excel.extras["UserControl"]
 
 
 @with_xlwings_on_windows

@@ -237,8 +237,8 @@ def test_without_python_formulas_give_na_and_check_says_why(tmp_path):
     excel, _ = small(tmp_path)
     excel.has_python = False
     assert excel.formula("RAN_TOTAL_COST", *SMALL) == "#N/A"
-    assert "xlsizer addin status" in excel.formula("RAN_CHECK", *SMALL)
-    assert "xlsizer addin status" in excel.press("size")
+    assert "To go on without the add-in" in excel.formula("RAN_CHECK", *SMALL)
+    assert "To go on without the add-in" in excel.press("size")
 
 
 @with_xlwings_on_windows
@@ -285,3 +285,10 @@ def test_a_workbook_cannot_choose_what_runs(tmp_path):
     assert command.endswith(f'''cmd.exe" /D /C ""{python}" -I -B -c "{SERVE}""''')
     assert all(library.startswith("C:\\Users\\Zoë O'Neil\\my env\\") for library in excel.libraries)
     assert all(not workbook for _, workbook in excel.crossed)
+
+
+@with_xlwings_on_windows
+def test_floor_area():
+    excel = Excel()
+    assert excel.formula("RAN_FLOOR_AREA", 500.0, 4.0, 4.0, 12.0, 4.0, None, 20.0) == 3608
+    assert excel.formula("RAN_FLOOR_AREA", 500.0, 4.0, 4.0, 12.0, 0.0) == "#VALUE!"

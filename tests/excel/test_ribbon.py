@@ -4,7 +4,6 @@ import os
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
@@ -129,9 +128,13 @@ def test_a_failure_midway_leaves_everything_as_it_was(tmp_path, member, nth, aga
             raise RuntimeError("Excel refused")
 
     excel.watch = fail_once
-    message = excel.press("size")
-    assert "left the workbook as it was" in message
+    with patch("xlsizer.output.documents", lambda: tmp_path):
+        message = excel.press("size")
+    assert f"the report has opened by itself: {tmp_path / 'Warehouse report.xlsx'}" in message
     assert "Excel refused" in message
+    assert excel.book.Name == "Warehouse report.xlsx"
+    assert excel.range("Summary!B8").Value > 0
+    excel.book.Close(False)
     assert excel.snapshot() == before
 
 
@@ -176,13 +179,13 @@ def test_the_live_sheet_still_works_once_it_is_copied(tmp_path):
 def test_new_workbook_and_help(tmp_path):
     excel = opened(tmp_path)
     (tmp_path / "Warehouse sizing.xlsx").write_text("the user's")
-    with patch.object(Path, "home", lambda: tmp_path):
+    with patch("xlsizer.output.documents", lambda: tmp_path):
         assert str(tmp_path / "Warehouse sizing 2.xlsx") in excel.press("new")
     assert sheet_names(excel) == openpyxl.load_workbook(tmp_path / "Warehouse sizing 2.xlsx").sheetnames
     assert (tmp_path / "Warehouse sizing.xlsx").read_text() == "the user's"
-    with patch.object(Path, "home", lambda: tmp_path):
+    with patch("xlsizer.output.documents", lambda: tmp_path):
         assert str(tmp_path / "Warehouse plan.xlsx") in excel.press("plan")
-    assert "Contracts" in sheet_names(excel)
+    assert "Quotes" in sheet_names(excel)
     with patch("xlsizer.excel.ribbon.mkdtemp", lambda prefix: tmp_path):
         assert excel.press("help") == ""
     assert excel.started == [f'"<SystemRoot>\\explorer.exe" "{tmp_path / "help.html"}"']
@@ -264,6 +267,14 @@ def test_quotes_from_the_ribbon_and_from_formulas(tmp_path):
     for _ in range(2):
         assert excel.press("size") == ""
         assert excel.range("Plan!A3").Value.startswith("Sign Unit by 1 January")
-        assert excel.range("Cash flow!C11").Formula.startswith("=SUMIF('Ledger'!$B$")
+        assert excel.range("Cash flow!C11").Formula.replace("'", "").startswith("=SUMIF(Ledger!$B$")
     stock, quotes = (excel.book.Worksheets(name).UsedRange for name in ("Stock history", "Quotes"))
     assert excel.formula("RAN_TOTAL_COST", stock, *[None] * 7, quotes) == 12_000
+
+
+@with_xlwings_on_windows
+def test_a_sheet_named_like_a_forecast_is_remarked_on(tmp_path):
+    book = books.workbook(Stock_history=quoting.history_rows([900] * 12), Budget=[["Year", "Pallets"], [2030, 5]])
+    message = opened(tmp_path, book).press("check")
+    assert message.startswith("The inputs can be sized"), message
+    assert "Budget" in message

@@ -162,13 +162,16 @@ def test_import_asks_before_it_replaces_the_users_own_rows(tmp_path, reply, kept
     excel.press("import")
     assert "rows of your own" in excel.prompts[0]
     assert ("Before import" in sheet_names(excel), excel.range("Mine!A1").Value) == (kept, 1200)
-    assert excel.press("check").startswith("The inputs can be sized")
+    assert (message := excel.press("check")).startswith("The inputs can be sized"), message
 
 
 @contextmanager
 def windows_that(answer):
     """In the place of our own windows, which have tests of their own."""
-    with patch("xlsizer.excel.questions.why_no_window", str), patch("xlsizer.excel.questions.in_own_process", answer):
+    with (
+        patch("xlsizer.excel.questions.why_no_window", str),
+        patch("xlsizer.excel.questions.in_own_process", lambda *arguments, cancelled: answer(*arguments)),
+    ):
         yield
 
 
@@ -184,7 +187,7 @@ def test_excel_is_free_while_the_window_is_open_and_the_stock_goes_where_the_but
 
     def meanwhile():
         if not is_free.is_set():
-            assert "still at work" in excel.press("size")
+            assert "still at work" in excel.press("size", ticks=False)
             excel.model.dialogs.clear()
             excel.app.Workbooks.Add()
             if closes:
@@ -230,7 +233,7 @@ def test_an_import_keeps_columns_where_they_were_and_notes_its_files(tmp_path):
     assert (excel.range("Stock history!A1:C1").Value, excel.prompts) == ((("Date", "Stock", "Item"),), [])
     assert excel.range("Start here!C1").Value == 2725
     assert ("File", str(excel.files[0].resolve())) in excel.book.Worksheets("Imported from").UsedRange.Value
-    assert excel.press("check").startswith("The inputs can be sized")
+    assert (message := excel.press("check")).startswith("The inputs can be sized"), message
 
 
 @pytest.mark.parametrize("goes_on", [True, False])
@@ -254,7 +257,7 @@ def test_a_column_is_known_by_its_heading_in_a_formula(formula, reads):
     assert import_stock.reads_column(formula, "Stock history", set(), "History", {"item"}) == reads
 
 
-def test_a_formula_that_excel_refuses_for_a_column_that_is_gone_fails_nothing():
+def test_a_formula_that_excel_refuses_for_a_column_that_is_gone_passes_only_if_the_user_agreed():
     """Our model of Excel takes no structured references, so the refusal is staged."""
     entered = []
 
@@ -265,8 +268,11 @@ def test_a_formula_that_excel_refuses_for_a_column_that_is_gone_fails_nothing():
         swap.Pointer("A1", "=COUNTA(History[Item])", refuse),
         swap.Pointer("A2", "=SUM(History[Stock])", lambda: entered.append("A2")),
     ]
-    swap.point_again(SimpleNamespace(names=[]), pointers, SimpleNamespace(names={}), ExitStack(), ExitStack())
+    arguments = (SimpleNamespace(names=[]), pointers, SimpleNamespace(names={}), ExitStack(), ExitStack())
+    swap.point_again(*arguments, may_break=["A1"])
     assert entered == ["A2"]
+    with pytest.raises(RuntimeError, match="no such column"):
+        swap.point_again(*arguments, may_break=[])
 
 
 @pytest.mark.parametrize("cancelled", ["the files", "a question", "replacing"])

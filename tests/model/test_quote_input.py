@@ -173,3 +173,17 @@ def test_scenarios_reprice_the_quotes(tmp_path, capsys):
     found = run_json(capsys, "run", quotes_saved(tmp_path / "book.xlsx", [SITE, SPOT, LEASE], more=scenarios))["plan"]
     row = {"quote": "Unit", "start": f"{YEAR}-01", "months": 24, "positions": 500, "decide_by": f"{YEAR}-01-01"}
     assert (found["schedule"], found["present_cost"], found["scenarios"][0]["present_cost"]) == ([row], 24_000, 0)
+
+
+def test_a_quote_may_override_the_racking(tmp_path):
+    racking = [("Pallet length", "48 in"), ("Pallet width", "40 in"), ("Aisle width", "12 ft"), ("Rack levels", "4")]
+
+    def positions(*lines):
+        lease = "; ".join(["Unit|Kind|lease", "|Signed|yes", "|Space|10000|sq ft", "|Rent|1000|month", *lines])
+        given = read(quotes_saved(tmp_path / "book.xlsx", [SITE, SPOT, lease]), settings=racking)
+        return [str(note) for note in given.notes if "Area per position" in str(note)][-1]
+
+    assert "is 8.333 sq ft" in positions()
+    assert "for Unit is 5 sq ft" in positions("|Rack levels|6", "|Aisle width|10|ft")
+    with pytest.raises(InputError, match="cell C"):
+        positions("|Aisle width|10")

@@ -75,7 +75,7 @@ def test_the_sheet_and_the_form(tmp_path):
 
 def test_a_layout_is_remembered_as_periods_are_added(tmp_path):
     edit = editor(tmp_path, "Site,SKU,Jan-24,Feb-24,Total|N,A,1,2,3|S,A,30,50,80")
-    pick(edit, edit.start(), "Site", "S")
+    pick(edit, pick(edit, edit.start(), "Site", "S"), "Stock unit", "Pallets")
     edit.confirm()
     view = editor(tmp_path, "Site,SKU,Feb-24,Mar-24,Apr-24,Total|N,A,2,3,4,9|S,A,50,60,75,185|S,B,1,1,2,4").start()
     assert (stock(view), view.doubts, [field.doubt for field in view.fields if field.doubt]) == ([51, 61, 77], [], [])

@@ -253,7 +253,7 @@ def test_past_a_sheets_rows_an_import_is_summed_to_dates(monkeypatch):
     monkeypatch.setattr(importing, "MAX_ROWS_BY_ITEM", 10)
     found = importing.import_files([open_book(ROOT / "tests/exports/plain_wide.csv")])
     assert (list(found.columns), found.columns["Stock"][:2]) == (["Date", "Stock"], [200, 230])
-    assert "12 rows" in str(found.warnings[0])
+    assert "12 rows" in str(found.warnings[-1])
 
 
 class Terminal(io.StringIO):

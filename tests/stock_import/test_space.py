@@ -114,10 +114,10 @@ def test_area_per_position_from_the_racking(tmp_path, capsys):
     history = written(tmp_path, "Date,Pallets|2025-01-31,100|2025-02-28,100")
     racking = [*US_PALLET, ("Aisle width", "12 ft"), ("Rack levels", "4"), ("Other floor share", "20%")]
     given = read(tiers_book(tmp_path), settings=racking, history=history)
-    assert given.problem.building.area_per_position == pytest.approx(40 / 12 * (4 + 6) / 4 * 1.2)
+    assert given.problem.building.area == pytest.approx(40 / 12 * (4 + 6) / 4 * 1.2)
     assert any("Area per position is 10 sq ft" in str(note) for note in given.notes)
     options = (tiers_book(tmp_path), "--history", history, "--set", "Aisle width=3 m")
-    assert "Pallet length is needed too" in run_json(capsys, "run", *options)["error"]
+    assert "Pallet length is needed too" in run_json(capsys, "run", *options, status=1)["error"]
     assert "is used instead" in " ".join(
         run_json(capsys, "run", *options, "--set", "Area per position=1.2 m2")["warnings"]
     )

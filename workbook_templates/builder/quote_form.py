@@ -158,6 +158,7 @@ _OTHER_SETTINGS = (
         "Occupancy model",
     ),
     *("Stock multiplier", "Site", "Units per pallet", "Part pallets", "Space unit"),
+    *(fields.PALLET_LENGTH, fields.PALLET_WIDTH, fields.AISLE_WIDTH, fields.RACK_LEVELS, fields.OTHER_FLOOR),
 )
 _HISTORY_NOTE = (
     "The pallets in stock on each date, at all your sites and 3PLs together. Month-ends will do; 13 months or more "

@@ -38,7 +38,10 @@ class Outcome(NamedTuple):
 
 @contextmanager
 def own_excel() -> Iterator[Any]:
-    """Start a new Excel, as DispatchEx always does. It is ended if it hangs, unless it holds a workbook of the user's."""
+    """Start a new Excel, as DispatchEx always does.
+
+    It is ended if it hangs, unless it holds a workbook of the user's.
+    """
     import_module("pythoncom").CoInitialize()
     excel = import_module("win32com.client").DispatchEx("Excel.Application")
     process = import_module("win32process").GetWindowThreadProcessId(excel.Hwnd)[1]

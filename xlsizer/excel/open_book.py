@@ -6,6 +6,7 @@ from typing import Any
 
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.marshalling import cell_of, grid_of
+from xlsizer.loaders.workbook import looks_at
 from xlsizer.model.schema import TABLES
 from xlsizer.readers.cells import Cell
 from xlsizer.readers.cells.grid import Area, Grid, area_at, area_named, grid_of_cells
@@ -72,7 +73,7 @@ class Snapshot:
         self.name, self.sheet_names, self.areas = cells.name, cells.sheet_names, cells.areas
         named = [areas_with_name(kind, cells) for kind in TABLES]
         wanted = {sheet for areas, sheets in named for sheet in (*sheets, *(area.sheet for area in areas))}
-        self._grids = {sheet: cells.grid(sheet) for sheet in cells.sheet_names if sheet in wanted}
+        self._grids = {sheet: cells.grid(sheet) for sheet in cells.sheet_names if sheet in wanted or looks_at(sheet)}
 
     def grid(self, sheet: str) -> Grid:
         return self._grids[sheet]

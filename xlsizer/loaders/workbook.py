@@ -21,8 +21,15 @@ from xlsizer.readers.settings import given_entries
 from xlsizer.readers.tables import plain_table
 from xlsizer.readers.tables.locate import find_grid, missing_table
 from xlsizer.readers.tables.typed import TypedTable
-from xlsizer.stock_import import Export, Finder, recorded_warnings
+from xlsizer.stock_import import RECORD, Export, Finder, recorded_warnings
 from xlsizer.templates import MADE_BY
+
+_FORECAST_NAME = re.compile("(?i)forecast|budget")
+
+
+def looks_at(sheet: str) -> bool:
+    """Tell whether `read_workbook` may read a sheet of this name, although it holds none of the input tables."""
+    return sheet == RECORD or bool(_FORECAST_NAME.search(sheet))
 
 
 def read_workbook(
@@ -62,7 +69,7 @@ def read_workbook(
 def _own_forecasts(book: Book, sources: Sequence[Source]) -> list[str]:
     """Return the sheets that are named like one, but for those that are read, and those of an earlier report."""
     read = [source.place.rpartition(", ")[0] for source in sources]
-    named = [name for name in book.sheet_names if re.search("(?i)forecast|budget", name) and name not in read]
+    named = [name for name in book.sheet_names if _FORECAST_NAME.search(name) and name not in read]
     tops = {name: book.grid(name).first_rows(2).values() for name in named}
     return [
         name

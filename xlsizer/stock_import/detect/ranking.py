@@ -86,12 +86,15 @@ class ColumnRanking:
                 doubts[column] = self.roles[column]
             elif may_count_dates and _counts_dates(block[index][order]):
                 doubts[column] = "a count of the dates"
-        doubts |= self._parts_of_others(columns, block) if len(columns) <= FEW else {}
+
         return doubts | ({columns[total.series]: _SUM for total in sums_among(block)} if len(columns) > 2 else {})
 
-    def _parts_of_others(self, columns: list[int], block: Floats) -> dict[int, str]:
+    def parts_of_others(self, columns: list[int]) -> dict[int, str]:
         """Return the columns that never exceed another, and are headed as that one is with more words, or "of which".
         """
+        if not 1 < len(columns) <= FEW:
+            return {}
+        block = self._block(columns)
         headings = [set(re.findall(r"\w+", self._draft.heading(column).casefold())) for column in columns]
         return {
             columns[part]: f"a part of {self._draft.title(columns[whole])}"

@@ -72,19 +72,19 @@ def chosen_sheets(kind: TableKind, book: str, grids: list[Grid], settings: Setti
 
 
 def _likely_sheets(kind: TableKind, grids: list[Grid], fits: list[int], settings: Settings) -> list[Grid]:
-    best = _stock_headings(kind, grids[fits.index(max(fits))], settings)
-    return [
-        grid
-        for grid, fit in zip(grids, fits, strict=True)
-        if fit == max(fits) or (fit >= WORDED and best & _stock_headings(kind, grid, settings))
-    ]
+    """Return the sheets that fit best, and then any that share several headings with one, among them its stock's."""
+    likely = [grid for grid, fit in zip(grids, fits, strict=True) if fit == max(fits)]
+    best = _heading_texts(kind, likely[0], settings)
+    for grid in grids:
+        shared = set() if grid in likely else best & _heading_texts(kind, grid, settings)
+        if len(shared) > 1 and any(words(text).say("stock", "closing", "quantity") for text in shared):
+            likely.append(grid)
+    return likely
 
 
-def _stock_headings(kind: TableKind, grid: Grid, settings: Settings) -> set[str]:
-    """Return the headings that speak of stock. Another sheet that has one of them could be the stock as well."""
+def _heading_texts(kind: TableKind, grid: Grid, settings: Settings) -> set[str]:
     headings = find_headings(kind, grid, settings)
-    texts = map(text_of, grid.row(headings.position).values() if headings else ())
-    return {text.casefold() for text in texts if words(text).say("stock", "closing", "quantity")}
+    return {text_of(cell).casefold() for cell in (grid.row(headings.position).values() if headings else ())}
 
 
 def _ask_which_sheet(kind: TableKind, book: str, grids: list[Grid], settings: Settings, *, are_sure: bool) -> NoReturn:

@@ -150,7 +150,7 @@ def _each_an_item(builder: LayoutBuilder, weighing: ColumnRanking) -> list[int]:
     rest = [column for column in weighing.roles if column not in summaries]
     if len(rest) == 1 and weighing.roles[rest[0]] == figures.TOTAL:
         return rest
-    if doubts := weighing.doubts(rest):
+    if doubts := weighing.doubts(rest) or weighing.parts_of_others(rest):
         findings = "; ".join(f"{builder.title(column)} reads as {why}" for column, why in list(doubts.items())[:3])
         _ask(
             builder,
@@ -203,6 +203,8 @@ def _readings(builder: LayoutBuilder, weighing: ColumnRanking) -> list[list[int]
     sound = [column for column in candidates if column not in weighing.against]
     parts = [column for column in sound if weighing.roles[column] in (figures.STOCK, figures.STATUS)]
     readings = [ranked[:1], parts, sound, *([column] for column in ranked[1:MAX_CHOICES]), candidates]
+    if included := weighing.parts_of_others(sound):
+        readings.insert(0, [column for column in sound if column not in included])
     if _is_split_by_status(builder, weighing, parts):
         readings.insert(0, parts)
     if weighing.has_a_row_for_each_item and len(readings) > 5:
