@@ -187,6 +187,7 @@ def test_excel_is_free_while_the_window_is_open_and_the_stock_goes_where_the_but
 
     def meanwhile():
         if not is_free.is_set():
+            excel.model.answer_dialogs(7)  # No, do not cancel.
             assert "still at work" in excel.press("size", ticks=False)
             excel.model.dialogs.clear()
             excel.app.Workbooks.Add()

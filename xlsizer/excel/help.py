@@ -22,7 +22,8 @@ td:first-child {{ font-weight: bold; width: 30% }}
 _STEPS = [
     (
         "1. Start a workbook",
-        "New plan workbook opens a form for your quotes. New sizing workbook opens an example that finds one size from price tiers.",
+        "New plan workbook opens a form for your quotes. New sizing workbook opens an example that finds one size "
+        "from price tiers.",
     ),
     (
         "2. Import stock",
@@ -32,19 +33,22 @@ _STEPS = [
     ("4. Check inputs", "This lists what is missing or wrong, and selects the first such cell."),
     (
         "5. Size warehouse",
-        "This adds the report's sheets, and replaces them on each run. Undo cannot take that back. xlsizer does not save your workbook, but AutoSave does if it is on.",
+        "This adds the report's sheets, and replaces them on each run. Undo cannot take that back. xlsizer does not"
+        " save your workbook, but AutoSave does if it is on.",
     ),
     ("To use a result elsewhere", "Refer to its name, as in =xlsizer_owned_capacity."),
 ]
 _TROUBLE = [
     (
         "Python cannot start",
-        "Save your workbook, open xlsizer from the Start menu or run xlsizer app, and size the workbook there. That needs no add-in, and gives the same report.",
+        "Save your workbook, open xlsizer from the Start menu or run xlsizer app, and size the workbook there. That"
+        " needs no add-in, and gives the same report.",
     ),
     ("A button seems stuck", "Press any button. The work goes on, and you are offered to cancel it."),
     (
         "A formula shows an error",
-        "#VALUE! means bad input, and #NUM! that no size is feasible. RAN_CHECK, with the same arguments, gives the reason. #N/A means that Python cannot be reached.",
+        "#VALUE! means bad input, and #NUM! that no size is feasible. RAN_CHECK, with the same arguments, gives the"
+        " reason. #N/A means that Python cannot be reached.",
     ),
 ]
 

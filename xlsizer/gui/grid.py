@@ -14,6 +14,8 @@ from xlsizer.stock_import.editing.annotated import AnnotatedSheet
 #: In pixels: the mark that makes a row the headings, the tick that has it read, why it is not, and its number.
 _HEADS, _TICK, _LONGEST_REASON, _NUMBER = 66, 40, 170, 56
 _EMPTY, _NARROWEST, _WIDEST = 28, 118, 230
+#: What a drop-down needs beside its text.
+_DROP_DOWN = 56
 
 
 class Grid(ttk.Frame):
@@ -166,7 +168,8 @@ class Grid(ttk.Frame):
             )
             widest = max(self._bold.measure(text[:60]) for text in texts) + self._px(16)
             self._widths[column] = min(max(widest, self._px(_NARROWEST)), self._px(_WIDEST))
-        return self._widths[column]
+        room_for_role = self._bold.measure(self.table.role(column)) + self._px(_DROP_DOWN)
+        return max(self._widths[column], room_for_role)
 
     @property
     def _gutter(self) -> int:

@@ -10,7 +10,7 @@ Sub EnterExamplesAgain(ByVal book As Workbook)
     If sheet.Range("A1").Value <> "The formulas at work" Then Exit Sub
     For Each cell In sheet.UsedRange.Columns(1).Cells
         If Left$(cell.Formula, 5) = "=RAN_" And IsError(cell.Value) Then
-            If cell.Value = CVErr(xlErrName) Then cell.Formula2 = cell.Formula2
+            If Right$(CStr(cell.Value), 4) = CStr(xlErrName) Then cell.Formula2 = cell.Formula2
         End If
     Next cell
 done:

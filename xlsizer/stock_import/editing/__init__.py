@@ -218,7 +218,7 @@ class Editor:
             fields.append(Field("Opening stock", LABELS["Opening stock"], text=given.get("Opening stock", "")))
         if preview.tables:
             shown = preview.tables[self._shown]
-            fields += [*value_fields(shown.table), *space_fields(preview, shown.guess.layout)]
+            fields += [*space_fields(preview, shown.guess.layout), *value_fields(shown.table)]
         return fields
 
     def _sheet_picker(self, preview: Preview) -> Iterator[Field]:
