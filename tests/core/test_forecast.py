@@ -118,8 +118,8 @@ def test_python_refuses_a_short_history():
     ("history", "warning"),
     [
         (np.resize(SEASON, 24) * np.resize([1, 0, 1], 24), "many zeros"),
-        (np.append(np.resize(SEASON, 23), 900), "last count is wild"),
-        (np.append(np.resize(SEASON, 12), 9000), "last count is wild"),
+        (np.append(np.resize(SEASON, 23), 900), "last count is far from the usual"),
+        (np.append(np.resize(SEASON, 12), 9000), "last count is far from the usual"),
         (np.resize(SEASON, 36), None),
         (np.resize([100.0] * 11 + [400], 36), None),
     ],
