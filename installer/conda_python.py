@@ -13,11 +13,11 @@ _BESIDE_MODULES = ("ffi-*.dll", "lib*.dll", "sqlite3.dll", "tcl*.dll", "tk*.dll"
 _TCL = ("tcl8", "tcl8.6", "tk8.6", "reg1.3")
 
 
-def _fetch(constraints: Path, scratch: Path) -> dict[str, Path]:
+def _fetch(pins: Path, scratch: Path) -> dict[str, Path]:
     """Install the packages into scratch/prefix, and return each package's own folder."""
     if not shutil.which("micromamba"):
         sys.exit("The Windows Python is fetched with micromamba, which is not on the PATH. Install it, and try again.")
-    hashes = dict(line.split() for line in constraints.read_text().splitlines() if not line.startswith("#"))
+    hashes = dict(line.split() for line in pins.read_text().splitlines() if not line.startswith("#"))
     places = "--root-prefix", str(scratch / "cache"), "--prefix", str(scratch / "prefix")
     source = "--platform", "win-64", "--override-channels", "--channel", "conda-forge"
     options = "--yes", "--quiet", "--no-deps", "--no-pyc"
@@ -26,7 +26,7 @@ def _fetch(constraints: Path, scratch: Path) -> dict[str, Path]:
     for pin, pinned_hash in hashes.items():
         record = json.loads((scratch / "prefix/conda-meta" / f"{pin.replace('=', '-')}.json").read_text())
         if record["sha256"] != pinned_hash:
-            sys.exit(f"{pin} does not have the SHA-256 that {constraints} gives it.")
+            sys.exit(f"{pin} does not have the SHA-256 that {pins} gives it.")
         folders[record["name"]] = Path(record["extracted_package_dir"])
     return folders
 
@@ -46,9 +46,9 @@ def _licences(packages: dict[str, Path]) -> str:
     return "\n\n".join(texts)
 
 
-def lay_out(constraints: Path, out: Path) -> None:
+def lay_out(pins: Path, out: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        packages, prefix = _fetch(constraints, Path(scratch)), Path(scratch, "prefix")
+        packages, prefix = _fetch(pins, Path(scratch)), Path(scratch, "prefix")
         python = out / "python"
         for folder in ("DLLs", "Lib"):
             shutil.copytree(prefix / folder, python / folder)
