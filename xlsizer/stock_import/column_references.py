@@ -1,6 +1,7 @@
 """A column or a table that a setting names must be there."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, Severity
@@ -23,15 +24,16 @@ def check_column_references(reader: StockReader, settings: Settings, log: IssueL
     _warn_of_unknown_tables(reader, settings, log)
     overrides = [reader.stated(export, settings) for export in reader.exports]
     errors = []
+
+    @cache
+    def frame(index: int) -> Table:
+        return reader.frame_of(reader.exports[index], settings)
+
     for name in (*_SETTINGS, "Stock rows"):
-        tables = [
-            (stated, reader.frame_of(export, settings))
-            for export, stated in zip(reader.exports, overrides, strict=True)
-            if name in stated
-        ]
+        tables = [(stated, frame(index)) for index, stated in enumerate(overrides) if name in stated]
         if tables and name == "Stock rows":
             _warn_of_unknown_filter(tables, log)
-        elif tables and not any(_has(stated, name, frame) for stated, frame in tables):
+        elif tables and not any(_has(stated, name, table) for stated, table in tables):
             errors.append(_missing_column(name, tables[0][0].settings, tables[-1][1]))
     return errors
 

@@ -7,7 +7,6 @@ from functools import cache
 from itertools import pairwise
 
 from xlsizer.core.forecast import forecast_of
-from xlsizer.core.numerics import root_between
 from xlsizer.core.plan.actions import Option, subjects
 from xlsizer.core.plan.stock import growth_of
 from xlsizer.core.problem import FORECAST, Problem
@@ -17,6 +16,7 @@ GROWTH_MOVES = (0.02, 0.06, 0.15)
 DEARER, CHEAPER = (1.1, 1.5, 3.0), (0.9, 0.5, 0.0)
 #: The history's own growth is worth trying unless it is this near to the growth that is assumed.
 NEAR = 0.005
+_MAX_STEPS = 12
 
 
 def with_growth(problem: Problem, growth: float) -> Problem:
@@ -96,8 +96,25 @@ def _crossing(
             if not shifted(far) < shifted(near) or not math.isfinite(shifted(far)):
                 break
             if shifted(far) <= 0:
-                return root_between(shifted, near, far, tolerance)
+                return _false_position(shifted, near, far, tolerance)
     return None
+
+
+def _false_position(margin: Callable[[float], float], near: float, far: float, tolerance: float) -> float:
+    """Find where a margin that is positive at `near`, and not at `far`, is 0.
+
+    Each value costs a whole search and the margin is nearly straight, so this stops as soon as a step is small.
+    """
+    above, below, estimate = margin(near), margin(far), math.inf
+    for _ in range(_MAX_STEPS):
+        previous, estimate = estimate, near + (far - near) * above / (above - below)
+        if abs(estimate - previous) < tolerance or not math.isfinite(value := margin(estimate)):
+            break
+        if value > 0:
+            near, above = estimate, value
+        else:
+            far, below = estimate, value
+    return estimate
 
 
 def switching_growth(problem: Problem, margin: Callable[[Problem], float], known: float) -> float | None:
