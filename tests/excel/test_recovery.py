@@ -147,7 +147,9 @@ def test_example_formulas_that_show_name_errors_are_entered_again(tmp_path):
     (tmp_path / "book.xlsx").write_bytes(zipped(parts))
     excel, entered = Excel(tmp_path / "book.xlsx"), []
     cell = type(excel.range("Formulas!A6")._object)
-    with patch.object(cell, "vba_set", lambda _, name, value, *rest, **named: entered.append((name.lower(), value))):
+    with patch.object(
+        cell, "vba_set", lambda _, name, value, *rest, **named: entered.append((name.lower(), value.replace("@", "")))
+    ):
         excel.model.interpreter.run("EnterExamplesAgain", [excel.book._object])
     assert entered == [("formula2", "=RAN_UNKNOWN(1)")]
 

@@ -77,7 +77,7 @@ def test_settings_and_their_overrides(path):
         ({"Items": [["Max", "Maximum"], [1, 2]]}, "Items, cell B1", "could each be Max"),
         ({"Items": [["Demand"], [5]]}, "Items, cell A1", "Cost ratio"),
         ({"Items": [["Max", "Units per pallet"], [5, 0]]}, "Items, cell B2", "no pallet quantity, or one of 0"),
-        ({"Items": [["Max", "Safety stock"], [5, 1]]}, "Items, cell B1", "cannot stand beside Max"),
+        ({"Items": [["Max", "Safety stock"], [5, 1]]}, "Items, cell B1", "cannot be combined with Max"),
         ({"Items": ITEMS[:1]}, "Items, cell A1", "no rows"),
         ({"Items": [["Colour", "Weight"], [1, 2]]}, "Items, cell A1", "no heading says Max"),
         ({"Items": None}, "book.xlsx", "no Items table"),

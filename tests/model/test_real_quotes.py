@@ -33,7 +33,7 @@ DECISIONS = {
         SPOT,
         "Unit 7|Kind|lease; |Signed|yes; |Space|2000; |Expiry|24 Dec 2060; |Rent|£150,000 pa",
         """Mezzanine|Kind|building; |Needs|Unit 7; |Space|650 positions; |Lead time|14 weeks; |Life|15 years;
-        |30% with order|£44,400|once|with order; |70% balance|£103,600|once|on completion
+        |30% with order|£44,400|once|with order; |70% balance|£103,600|once|on completion;
         |Removal|£18,000|once|at end""",
     ],
     "two breaks": [

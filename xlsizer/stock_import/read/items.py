@@ -123,7 +123,7 @@ def _ask_about_safety_stock(table: LayoutReader) -> NoReturn:
     title = table.frame.title(column)
     choices = (
         choice(f"{title} is the lowest stock", "Min column", title),
-        choice("Pass it over", "Safety stock column", "none"),
+        choice("Ignore it", "Safety stock column", "none"),
     )
     table.frame.stop(Message("safety-stock-beside-max"), choices, column)
 
