@@ -45,7 +45,7 @@ class ServiceLevel(NamedTuple):
 
 @lru_cache(20_000)
 def last_year_cost(quotes: QuoteSet, deal: Deal) -> float:
-    """Return a deal's fixed cost for the plan's last 12 months: its share of a longer life, or its recurring charges."""
+    """Return a deal's fixed cost in the plan's last year: its share of a longer life, or its recurring charges."""
     months = np.arange(quotes.months - 12, quotes.months)
     if outlives_plan(quotes, deal):
         return share_of_life(quotes, deal, since=quotes.months - 12)

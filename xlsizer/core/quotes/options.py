@@ -126,7 +126,7 @@ def _resized(quotes: QuoteSet, index: int, size: float) -> list[float]:
 
 
 def _cost_when_adjusted(choices: Choices, planner: QuotePlanner) -> float:
-    """Price the same quotes in another problem, with their sizes adjusted, and their starts too if those are not due."""
+    """Price the same quotes in another problem, adjusting their sizes, and any starts that are not yet due."""
     quotes, objective = planner.quotes, Objective(planner.ledger)
     for index in [deal.quote for deal in without_hires(quotes, choices)] * 2:
         deal = next(deal for deal in choices if deal.quote == index)

@@ -178,7 +178,7 @@ def _adds_space(quotes: QuoteSet, index: int) -> bool:
 
 
 def trigger(planner: QuotePlanner, today: Committed, seeds: Sequence[Choices]) -> Trigger | None:
-    """Return the stock over this year that would call for more space to be decided next year, if any likely stock does."""
+    """Return the stock this year that would call for more space next year, if any likely stock does."""
     problem = planner.problem
     assert problem.history is not None
     later = planner.like(with_years(problem, planner.years + 1))

@@ -90,7 +90,7 @@ class ColumnRanking:
         return doubts | ({columns[total.series]: _SUM for total in sums_among(block)} if len(columns) > 2 else {})
 
     def parts_of_others(self, columns: list[int]) -> dict[int, str]:
-        """Return the columns that never exceed another, and are headed as that one is with more words, or "of which"."""
+        """Return each column that never exceeds another, and whose heading extends that one or says "of which"."""
         if not 1 < len(columns) <= FEW:
             return {}
         block = self._block(columns)
