@@ -15,3 +15,9 @@ def _histories_are_up_to_date(request, monkeypatch):
 @pytest.fixture
 def real_dates():
     return date.today()
+
+
+@pytest.fixture(autouse=True)
+def _documents_are_under_home(monkeypatch):
+    """On Windows the known folder is the real Documents, whatever a test has made the home folder."""
+    monkeypatch.setattr("xlsizer.output.known_folder", lambda folder_id: None)
