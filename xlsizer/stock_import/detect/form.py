@@ -15,6 +15,7 @@ from xlsizer.stock_import.detect.labels import DOCUMENT, LOT, OTHER
 from xlsizer.stock_import.evidence.arithmetic import running_order
 from xlsizer.stock_import.layout import COUNT, DATE, DIRECTION, ITEM, LEVELS, MOVEMENTS, PALLET_ID, SITE, STOCK, UNIT
 from xlsizer.stock_import.read.records import Dimension, Records
+from xlsizer.stock_import.read.running_balance import item_and_site_codes
 
 FORMS = {
     LEVELS: "The stock on hand on each date",
@@ -66,9 +67,7 @@ def check_running_balance(builder: LayoutBuilder) -> None:
 
 def _lacks_items_on_some_dates(builder: LayoutBuilder) -> bool:
     records = builder.records(builder.layout.of(STOCK))
-    holders = combined(
-        len(records), *(named.labels.codes for named in records.dimensions if named.role in (ITEM, SITE))
-    )
+    holders = item_and_site_codes(records)
     times, date = records.dates()
     return combinations_among(len(records), holders, date) < (int(holders.max(initial=0)) + 1) * len(times)
 

@@ -36,7 +36,7 @@ def signed_by_type(table: LayoutReader, records: Records, types: Dimension) -> F
     stock, codes = records.stock, types.labels.codes
     stated = [table.layout.directions.get(label.casefold(), "") for label in types.named()]
     ways = [way or way_of(label) for way, label in zip(stated, types.named(), strict=True)]
-    if has_signs(stock, codes, ways):
+    if _has_signs(stock, codes, ways):
         # A type that the planner has marked goes that way, whichever sign most of its quantities have.
         usual = np.where(totals_by(codes, stock, types.size) < 0, -1.0, 1.0)
         factors = np.array(
@@ -56,7 +56,7 @@ def signed_by_type(table: LayoutReader, records: Records, types: Dimension) -> F
     return stock * signs
 
 
-def has_signs(stock: Floats, codes: Indices, ways: list[str]) -> bool:
+def _has_signs(stock: Floats, codes: Indices, ways: list[str]) -> bool:
     """Tell whether what goes out is written with a minus sign already. `ways` has the direction of each code."""
     is_out = np.array([way == "out" for way in ways])[codes]
     going_out = is_out if is_out.any() else np.array([way != "in" for way in ways])[codes]
@@ -114,7 +114,7 @@ def signed_by_place(table: LayoutReader, records: Records, log: IssueLog) -> Flo
     ours = [place for place in places if is_ours(place, marks)]
     if not ours:
         _ask_which_places(table, records, source, destination)
-    others = [place for place in places if place not in set(ours)] or ["none"]
+    others = [place for place in places if not is_ours(place, marks)] or ["none"]
     log.note(table.name, Message("our-places", ours=listing(ours, 8), others=listing(others, 8)))
     leaves, arrives = (np.isin(end.named(), ours)[end.labels.codes] for end in (source, destination))
     signed: Floats = records.stock * (arrives.astype(float) - leaves)

@@ -17,7 +17,8 @@ from xlsizer.stock_import.read.table import LayoutReader
 _ROUNDING = 0.011
 
 
-def _holders(records: Records) -> Indices:
+def item_and_site_codes(records: Records) -> Indices:
+    """Return a code for each record, which is the same for all records of one item at one site."""
     return combined(len(records), *(named.labels.codes for named in records.dimensions if named.role in (ITEM, SITE)))
 
 
@@ -26,7 +27,7 @@ def booking_order(records: Records, balance: Floats) -> tuple[Indices, float]:
 
     That is the share of movements by which the balance changes. Rows of one date may run down or up the sheet.
     """
-    holders, rows, size = _holders(records), np.arange(len(records)), abs(records.held)
+    holders, rows, size = item_and_site_codes(records), np.arange(len(records)), abs(records.held)
 
     def agreement(order: Indices) -> float:
         change, moved = abs(np.diff(balance[order])), size[order][1:]
@@ -43,7 +44,7 @@ def follow_balance(table: LayoutReader, records: Records, log: IssueLog, *, has_
     balance = table.numbers(BALANCE, records.rows, blank=np.nan, signed=True)
     order = booking_order(records, balance)[0]
     records, balance = records.take(order), balance[order]
-    holders, moved = _holders(records), np.cumsum(records.stock)
+    holders, moved = item_and_site_codes(records), np.cumsum(records.stock)
     starts = np.flatnonzero(np.diff(holders, prepend=-1))
     moved -= np.repeat((moved - records.stock)[starts], np.diff(starts, append=len(records)))
 
@@ -76,7 +77,7 @@ def with_first_openings(records: Records) -> Records:
     """Keep each item's earliest opening stock. In a later table, the item opens with what the earlier one left."""
     if records.opening is None:
         return records
-    holders = _holders(records)
+    holders = item_and_site_codes(records)
     order = np.lexsort((np.arange(len(records)), records.times, holders))
     firsts = order[np.diff(holders[order], prepend=-1) != 0]
     opening = np.zeros(len(records))
