@@ -16,7 +16,7 @@ from xlsizer.core.numerics import Floats
 from xlsizer.core.plan import waiting
 from xlsizer.core.plan.actions import Risk
 from xlsizer.core.plan.planner import Planner, Schedule
-from xlsizer.core.plan.risk import first_step_alone, risk_of
+from xlsizer.core.plan.risk import Simulation, first_step_alone
 from xlsizer.core.plan.stock import by_year
 from xlsizer.core.problem import FORECAST, Building, Problem
 from xlsizer.core.rate_card import MONTH, YEAR, QuotedTier, Rate, RateCard
@@ -77,7 +77,8 @@ def replayed(means: Floats) -> Replay:
         real.present_cost(schedule) - real.present_cost(best) for schedule in (real.doing_nothing(), fixed, waited)
     )
     step = first_step_alone(at_start, first)
-    risk = step and (risk_of(at_start, step), real.present_cost(real.doing_nothing()) - real.present_cost(step))
+    stated = Simulation(at_start).risk(step)
+    risk = step and stated and (stated, real.present_cost(real.doing_nothing()) - real.present_cost(step))
     return Replay(never, others[0], others[1], triggers, risk)
 
 

@@ -13,7 +13,7 @@ from xlsizer.core.plan.cash import Cash, CashYear
 from xlsizer.core.plan.decision import decide, is_too_close, order_actions
 from xlsizer.core.plan.end_of_horizon import EndOfHorizon, end_of_horizon_check
 from xlsizer.core.plan.planner import Constraints, Planner, Schedule, step_like
-from xlsizer.core.plan.risk import first_step_alone, first_step_risk, risk_of
+from xlsizer.core.plan.risk import Simulation, first_step_alone
 from xlsizer.core.plan.statement import Statement
 from xlsizer.core.plan.stock import growth_of
 from xlsizer.core.plan.switching import overruled_trend, with_growth
@@ -152,7 +152,8 @@ def best_plan(planner: Planner, input_warnings: Sequence[Issue] = (), progress: 
     explanation = advice.reason(planner, schedule, decision, years[0], service_cost, cost - planner.present_cost(fixed))
     planned, nothing = cash.cash_of(planner, schedule), cash.cash_of(planner, planner.doing_nothing())
     savings, never_build_cost = nothing.paid - planned.paid, planner.present_cost(planner.doing_nothing())
-    step, risk = first_step_alone(planner, schedule), first_step_risk(planner, schedule)
+    simulation, step = Simulation(planner), first_step_alone(planner, schedule)
+    risk = simulation.risk(step)
     later_step = step if step and len(planner.chosen(step)) < len(decision.steps) else None
     return Plan(
         present_cost=cost,
@@ -176,7 +177,7 @@ def best_plan(planner: Planner, input_warnings: Sequence[Issue] = (), progress: 
         months=months,
         cash=(planned, nothing),
         spaces=offered_space(planner, schedule),
-        risk=risk_of(planner, schedule) if risk and later_step else risk,
+        risk=simulation.risk(schedule) if later_step else risk,
         first_step_saving=never_build_cost - planner.present_cost(later_step) if later_step else None,
         decision=decision,
         issues=issues,

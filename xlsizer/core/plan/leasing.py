@@ -18,6 +18,8 @@ from xlsizer.core.tariff import Tariff, Tier
 #: (start, jump, slope) of each step and ramp.
 _Steps = Iterable[tuple[float, float, float]]
 _EACH_UNIT = Tariff([Tier(0.0, np.inf, 0.0, 1.0)])
+#: Each amount of stock needs a row of working for every month, so a long list is priced in parts.
+_AMOUNTS_AT_ONCE = 20_000
 
 
 class Lease(NamedTuple):
@@ -149,7 +151,11 @@ class Leasing:
 
     def costs(self, held: Floats) -> Floats:
         """Return the year's least bills, for each amount of stock that the space holds."""
-        held, asked = np.unique(np.minimum(held, self._corners[-1]), return_inverse=True)
+        distinct, position = np.unique(np.minimum(held, self._corners[-1]), return_inverse=True)
+        parts = np.array_split(distinct, 1 + len(distinct) // _AMOUNTS_AT_ONCE)
+        return np.concatenate([self._least_bills(part) for part in parts])[position].reshape(held.shape)
+
+    def _least_bills(self, held: Floats) -> Floats:
         spot = self._each(self._spot, held)
         without = spot.sum(axis=0)
         least: Floats = without
@@ -157,8 +163,7 @@ class Leasing:
         for contract, _, runs, _, cheapest_from in self._terms:
             change = (cheapest_from[:, above] - _over(runs, spot)).min(axis=0)
             least = np.minimum(least, without + change - contract.term * contract.unit * held)
-        costs: Floats = (least + self._handling(held))[asked]
-        return costs
+        return least + self._handling(held)
 
     def best(self, held: float) -> Lease:
         """Return the cheapest lease.

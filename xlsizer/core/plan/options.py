@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from xlsizer.core.horizon import Horizon, Offer
 from xlsizer.core.offers import opening_window
@@ -11,9 +12,17 @@ from xlsizer.core.plan.actions import Action, OfferLeft, Option, Options, Switch
 from xlsizer.core.plan.cash import commitment
 from xlsizer.core.plan.decision import actions_of, order_actions, schedule_of
 from xlsizer.core.plan.planner import Constraints, Planner, Schedule, step_like
-from xlsizer.core.plan.risk import first_step_risk
-from xlsizer.core.plan.stock import bands_of
-from xlsizer.core.plan.switching import against_advice, deciding_quote, next_best, switching_growth, switching_price
+from xlsizer.core.plan.risk import Simulation, first_step_alone
+from xlsizer.core.plan.search import TooManyStatesError
+from xlsizer.core.plan.stock import bands_of, growth_of
+from xlsizer.core.plan.switching import (
+    against_advice,
+    deciding_quote,
+    next_best,
+    switching_growth,
+    switching_price,
+    with_growth,
+)
 from xlsizer.core.plan.waiting import Order
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import Tariff
@@ -23,36 +32,39 @@ from xlsizer.progress import Progress, no_progress
 
 #: What would change the answer is found with at most this many sizes of extension.
 _SWITCH_SIZES = 60
+#: Describes a schedule as an option of that name.
+_Describe = Callable[[Message, Schedule | None], Option]
 
 
 def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> Options:
     """Find the best plan that does nothing, that only leases, that only builds, and that takes each offer."""
     offers = [offer for offer in planner.horizon.offers if not offer.is_signed]
-    rows = [_option(planner, plan, name, schedule) for name, schedule in _plain_strategies(planner, offers)]
+    describe = partial(_option, planner, plan, Simulation(planner))
+    rows = [describe(name, schedule) for name, schedule in _plain_strategies(planner, offers)]
     left = []
     for done, offer in enumerate(offers):
         progress(f"Trying offer {done + 1} of {len(offers)}", done / len(offers))
         schedule = plan.by_year if offer in plan.by_year.opens else _taking(planner, offer)
         name = Message("option-with-offer", offer=offer.name)
-        unavailable = Option(name, obstacle=Message("offer-unavailable"))
-        rows.append(_option(planner, plan, name, schedule) if schedule else unavailable)
-
+        rows.append(describe(name, schedule) if schedule else Option(name, obstacle=Message("offer-unavailable")))
         if offer not in plan.by_year.opens:
             left.append(OfferLeft(offer.name, schedule and schedule.opens[offer] + 1, rows[-1].extra_cost))
     name = Message("option-not-advised") if plan.decision.declined else Message("option-plan")
-    rows.append(_option(planner, plan, name, plan.by_year))
+    rows.append(describe(name, plan.by_year))
     progress("Comparing the options", 1.0)
     is_held_back = plan.decision.objection is not None and plan.decision.objection.code == "cheaper-to-wait"
     if plan.decision.has_waited or is_held_back:
         return Options(rows, left, *_over_futures(planner, plan, () if is_held_back else [None, *offers]))
-    return Options(rows, left, *_on_the_forecast(planner, plan, rows))
+    return Options(rows, left, *_on_the_forecast(planner, plan, rows, describe))
 
 
-def _on_the_forecast(planner: Planner, plan: Plan, tried: Sequence[Option]) -> tuple[list[Option], Switch | None]:
+def _on_the_forecast(
+    planner: Planner, plan: Plan, tried: Sequence[Option], describe: _Describe
+) -> tuple[list[Option], Switch | None]:
     """Compare whole schedules, with one row for each that is distinct."""
     pieces = zip(planner.chosen(plan.by_year), plan.decision.steps, strict=True)
     advised = schedule_of(planner, [piece for piece, action in pieces if action not in plan.decision.declined])
-    advice = _option(planner, plan, Message("option-plan"), advised)._replace(is_advice=True)
+    advice = describe(Message("option-plan"), advised)._replace(is_advice=True)
     distinct = {tuple(advice.actions): advice}
     for option in tried:
         if not option.obstacle:
@@ -71,41 +83,51 @@ def _on_the_forecast(planner: Planner, plan: Plan, tried: Sequence[Option]) -> t
 
 def _over_futures(planner: Planner, plan: Plan, kinds: Sequence[Offer | None]) -> tuple[list[Option], Switch | None]:
     """Compare this year's orders by their mean cost. Each of `kinds` is an offer to take, or None for an extension."""
-    futures, searches = waiting.futures_of(planner)
-    planned, names = (
-        waiting.todays_order(planner, plan.by_year),
-        {a.name for a in plan.decision.now if a in plan.decision.steps},
-    )
-    advised = Order(
-        planned.size * ("" in names), {offer: year for offer, year in planned.opens.items() if offer.name in names}
-    )
-    found = [futures.best(searches, [order]) for order in (advised, planned, Order(0, {}))]
-    found += [futures.best_with(searches, kind, float(planner.added[-1])) for kind in kinds]
+    search, planned = waiting.order_search(planner), waiting.todays_order(planner, plan.by_year)
+    advised = _advised_part(plan, planned)
+    advice = search.best([advised])
+    results, unpriced = [advice, search.best([planned])], []
+    searches = {Message("option-decide-nothing"): partial(search.best, [Order(0, {})])}
+    for kind in kinds:
+        name = Message("option-with-offer", offer=kind.name) if kind else Message("option-build")
+        searches[name] = partial(search.best_with, kind, float(planner.added[-1]))
+    for name, best_order in searches.items():
+        try:
+            results.append(best_order())
+        except TooManyStatesError:
+            unpriced.append(Option(name, obstacle=Message("option-not-priced", option=name)))
     distinct: dict[tuple[Action, ...], tuple[Option, Order]] = {}
-    for result in filter(None, found):
-        actions = order_actions(planner, result[0])
-        name = Message("option-this-year") if actions else Message("option-decide-nothing")
-        option = Option(
-            name,
-            actions,
-            outlay=sum(action.commitment for action in actions),
-            present_cost=result[1] + _signed_cost(planner),
-            is_advice=result is found[0],
-            is_open_ended=True,
-        )
-        distinct.setdefault(tuple(actions), (option, result[0]))
-    compared = against_advice([option for option, _ in distinct.values()])
+    for result in filter(None, results):
+        option = _order_option(planner, *result)._replace(is_advice=result is advice)
+        distinct.setdefault(tuple(option.actions), (option, result[0]))
+    compared = against_advice([*(option for option, _ in distinct.values()), *unpriced])
     if (rival := next_best(compared)) is None:
         return compared, None
 
     def margin(problem: Problem) -> float:
-        assert problem.horizon is not None
-        other = waiting.Futures(problem, bands_of(problem, len(plan.years)), step_like(planner.step, _SWITCH_SIZES))
-        searches = other.searches()
-        theirs, ours = (other.best_like(searches, order) for order in (distinct[tuple(rival.actions)][1], advised))
+        futures = waiting.Futures(problem, bands_of(problem, len(plan.years)), step_like(planner.step, _SWITCH_SIZES))
+        theirs, ours = map(futures.search().best_like, (distinct[tuple(rival.actions)][1], advised))
         return theirs[1] - ours[1] if theirs and ours else math.inf
 
     return compared, _switch(planner, next(option for option in compared if option.is_advice), rival, margin)
+
+
+def _advised_part(plan: Plan, planned: Order) -> Order:
+    """Return the part of the plan's first order that is advised."""
+    names = {action.name for action in plan.decision.now if action in plan.decision.steps}
+    opens = {offer: year for offer, year in planned.opens.items() if offer.name in names}
+    return Order(planned.size if "" in names else 0.0, opens)
+
+
+def _order_option(planner: Planner, order: Order, mean_cost: float) -> Option:
+    actions = order_actions(planner, order)
+    return Option(
+        name=Message("option-this-year") if actions else Message("option-decide-nothing"),
+        actions=actions,
+        outlay=sum(action.commitment for action in actions),
+        present_cost=mean_cost + _signed_cost(planner),
+        is_open_ended=True,
+    )
 
 
 def _signed_cost(planner: Planner) -> float:
@@ -144,11 +166,15 @@ def _with_price(horizon: Horizon, name: str, factor: float) -> Horizon:
 
 def _switch(planner: Planner, advice: Option, rival: Option, margin: Callable[[Problem], float]) -> Switch | None:
     problem, name, known = planner.problem, deciding_quote(advice, rival), rival.extra_cost or 0.0
+    assumed = growth_of(problem)
+
+    @cache
+    def margin_at(growth: float, factor: float) -> float:
+        return margin(replace(with_growth(problem, growth), horizon=_with_price(planner.horizon, name, factor)))
+
     try:
-        growth = switching_growth(problem, margin, known)
-        factor = switching_price(
-            lambda factor: margin(replace(problem, horizon=_with_price(planner.horizon, name, factor))), known
-        )
+        growth = switching_growth(lambda growth: margin_at(growth, 1.0), known, assumed)
+        factor = switching_price(lambda factor: margin_at(assumed, factor), known)
     except InputError:  # With other figures, the search may pass its limits.
         return None
     return Switch(rival, growth, name, "", factor)
@@ -170,10 +196,10 @@ def _taking(planner: Planner, offer: Offer) -> Schedule | None:
     return planner.best(Constraints(offers={offer.name: years})) if years else None
 
 
-def _option(planner: Planner, plan: Plan, name: Message, schedule: Schedule | None) -> Option:
+def _option(planner: Planner, plan: Plan, simulation: Simulation, name: Message, schedule: Schedule | None) -> Option:
     if schedule is None:
         return Option(name, obstacle=Message("no-plan"))
-    cost, risk = planner.present_cost(schedule), first_step_risk(planner, schedule)
+    cost, risk = planner.present_cost(schedule), simulation.risk(first_step_alone(planner, schedule))
     return Option(
         name=name,
         actions=actions_of(planner, planner.chosen(schedule)),

@@ -5,13 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats
+from xlsizer.core.numerics import Floats, Indices
 from xlsizer.core.tariff import Tariff
 
 _TIE = 1e-11
 
 
-class Extensions(NamedTuple):
+class _Tier(NamedTuple):
+    """The extensions that one price tier covers."""
+
+    #: The index of the smallest, and how many there are.
+    smallest: int
+    width: int
+    fixed: float
+    #: The tier's unit price times each size.
+    ramp: Floats
+
+
+class Extensions:
     """The prices of extensions.
 
     Costs are arrays whose last axis is `added`, which runs evenly from 0.
@@ -19,32 +30,41 @@ class Extensions(NamedTuple):
     Through the lead time, the size is what has been ordered today. From then on it is what has opened.
     """
 
-    added: Floats
-    #: For each year, the present cost of raising the size at its start. None where it cannot be raised.
-    prices: Sequence[Tariff | None]
+    def __init__(self, added: Floats, prices: Sequence[Tariff | None]) -> None:
+        """`prices` has, for each year, the present cost of raising the size at its start, or None if that is barred."""
+        self.added = added
+        barred = np.where(added > 0, np.inf, 0.0)
+        self._prices = [barred if tariff is None else tariff.costs(added) for tariff in prices]
+        self._tiers = [[] if tariff is None else self._tiers_of(tariff) for tariff in prices]
+
+    def _tiers_of(self, tariff: Tariff) -> list[_Tier]:
+        ends = np.searchsorted(self.added, [0.0, *tariff.breaks, np.inf], side="right").tolist()
+        return [
+            _Tier(smallest, stop - smallest, tariff.intercept(tier), tier.unit * self.added)
+            for tier, smallest, stop in zip(tariff.tiers, ends, ends[1:], strict=False)
+            if smallest < stop
+        ]
 
     def price(self, year: int) -> Floats:
         """Return the price of raising the size by each of `added`."""
-        tariff = self.prices[year]
-        return np.where(self.added > 0, np.inf, 0.0) if tariff is None else tariff.costs(self.added)
+        return self._prices[year]
 
     def forward(self, before: Floats, year: int) -> Floats:
         """Return the least cost of being at each size after the year's building, from that of being at each before it.
 
         Within one tier an extension's cost is straight, so the best size to come from is a running minimum.
         """
-        tariff, after, sizes = self.prices[year], before.copy(), len(self.added)
-        if tariff is None:
-            return after
-        ends = np.searchsorted(self.added, [0.0, *tariff.breaks, np.inf], side="right").tolist()
-        for tier, least, stop in zip(tariff.tiers, ends, ends[1:], strict=False):
-            if least < stop:
-                ramp = tier.unit * self.added
-                cheapest = _running_minimum((before - ramp)[..., : sizes - least], stop - least)
-                np.minimum(
-                    after[..., least:], cheapest + (ramp[least:] + tariff.intercept(tier)), out=after[..., least:]
-                )
+        after = before.copy()
+        for smallest, width, fixed, ramp in self._tiers[year]:
+            cheapest = _running_minimum(before[..., :-smallest] - ramp[:-smallest], width)
+            cheapest += ramp[smallest:] + fixed
+            np.minimum(after[..., smallest:], cheapest, out=after[..., smallest:])
         return after
+
+    def best_sizes(self, sizes: Indices, costs: Floats, year: int) -> Indices:
+        """Return the best size to build up to from each of `sizes`, given a row of the costs that follow for each."""
+        rises = np.arange(len(self.added)) - sizes[:, None]
+        return np.asarray(np.where(rises >= 0, costs + self.price(year)[rises], np.inf).argmin(axis=1))
 
     def backward(self, after: Floats, year: int) -> Floats:
         """Return the least cost to come from each size before the year's building, from that after it."""
@@ -52,7 +72,7 @@ class Extensions(NamedTuple):
 
     def to_come(self, bills: Sequence[Floats]) -> list[Floats]:
         """Return the least cost to come at the start of each year and at the end, before any building."""
-        costs = [np.zeros(len(self.added))]
+        costs = [np.zeros(bills[-1].shape)]
         for year in reversed(range(len(bills))):
             costs.append(self.backward(bills[year] + costs[-1], year))
         return costs[::-1]

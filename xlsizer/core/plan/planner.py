@@ -15,7 +15,7 @@ from xlsizer.core.offers import opening_window
 from xlsizer.core.plan.leasing import Lease, Leasing
 from xlsizer.core.plan.offer_states import OfferStates, Openings
 from xlsizer.core.plan.path import Extensions
-from xlsizer.core.plan.search import Search, best_first
+from xlsizer.core.plan.search import Search
 from xlsizer.core.plan.stock import YearStock, stock_by_year
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import Tariff
@@ -160,16 +160,21 @@ class Planner:
         sets = self.offer_states.sets
         return on_site + (sets @ (positions * is_on_site))[:, None], in_all + (sets @ positions)[:, None]
 
-    def bills_of(self, year: int, shift: float = 0.0) -> Floats:
-        """Return the present cost of the year's leasing, by set of offers and by size, with the stock `shift`
-        higher.
+    def bills_of(self, year: int, shifts: Sequence[float] = (0.0,)) -> Floats:
+        """Return the present cost of the year's leasing, by future, set of offers and size.
+
+        Each future has the stock higher by one of the `shifts`.
         """
         on_site, in_all = self._capacities(year)
         is_possible = self.offer_states.possible_sets(year)[:, None] & (np.minimum(on_site, in_all) > -1e-9)
-        held, on_site = (self.building.usable * part[is_possible] - shift for part in (in_all, on_site))
-        bills = np.full(in_all.shape, np.inf)
-        bills[is_possible] = self.leasing[year].costs(held) + self.leasing[year].shuttling(on_site, held)
-        return np.broadcast_to(bills * (self.discounts * self.rents)[year], (len(bills), len(self.added)))
+        held_on_site, held = (self.building.usable * part[is_possible] for part in (on_site, in_all))
+        distinct, position = np.unique(held, return_inverse=True)
+        leasing, bills = self.leasing[year], np.full((len(shifts), *in_all.shape), np.inf)
+        leased = leasing.costs(distinct - np.array(shifts)[:, None])
+        for bill, costs, shift in zip(bills, leased, shifts, strict=True):
+            bill[is_possible] = costs[position] + leasing.shuttling(held_on_site - shift, held - shift)
+        bills *= (self.discounts * self.rents)[year]
+        return np.broadcast_to(bills, (*bills.shape[:2], len(self.added)))
 
     @cached_property
     def bills(self) -> list[Floats]:
@@ -186,31 +191,29 @@ class Planner:
     def most_capacity(self, year: int) -> float:
         return float(self._capacities(year)[1][self.offer_states.possible_sets(year)].max())
 
-    def allowed(self, bills: Sequence[Floats], constraints: Constraints, served: Floats) -> list[Floats]:
-        """Return the costs with infinity for what the constraints and the service level bar."""
-        allowed_bills = list(bills)
-        for year, (least, most) in constraints.sizes.items():
-            allowed_bills[year] = np.where(
-                (least <= self._sizes(year)) & (self._sizes(year) <= most), allowed_bills[year], np.inf
-            )
-        if self.problem.alpha0 < 1:
-            for year in range(max(self.horizon.lead_time, constraints.serves_from), self.horizon.years):
-                allowed_bills[year] = np.where(
-                    self._serves(self._capacities(year)[1], served[year]), allowed_bills[year], np.inf
-                )
-        return allowed_bills
+    def allowed(self, bills: Floats, year: int, constraints: Constraints, served: Floats) -> Floats:
+        """Return a year's bills with infinity for what the constraints and the service level bar.
+
+        `served` has the stock that the service level needs room for, in each future.
+        """
+        if year in constraints.sizes:
+            (least, most), sizes = constraints.sizes[year], self._sizes(year)
+            bills = np.where((least <= sizes) & (sizes <= most), bills, np.inf)
+        if self.problem.alpha0 < 1 and year >= max(self.horizon.lead_time, constraints.serves_from):
+            capacities = self._capacities(year)[1]
+            bills = np.where([self._serves(capacities, stock) for stock in served], bills, np.inf)
+        return bills
 
     def best(self, constraints: Constraints | None = None) -> Schedule | None:
-        constraints = constraints or Constraints()
-        bills, offer_states = self.allowed(self.bills, constraints, self.served), self.offer_states
+        """Return the cheapest schedule on today's forecast, or None if there is none within the constraints."""
+        constraints, offer_states = constraints or Constraints(), self.offer_states
+        bills = [self.allowed(bill, year, constraints, self.served[[year]]) for year, bill in enumerate(self.bills)]
         search = Search(bills, self.extensions, offer_states, offer_states.costs(constraints.offers))
-        if (optimum := best_first([search])) is None:
+        if (first := search.best()) is None:
             return None
-        opens = search.openings(optimum[0])
-        sets = (1 << np.arange(len(opens))) @ offer_states.is_open[np.arange(len(opens)), opens].astype(np.intp)
-        path = self.added[
-            self.extensions.cheapest_path([bill[offer_set] for bill, offer_set in zip(bills, sets, strict=True)])
-        ]
+        opens = search.openings(first)
+        bills_by_size = [bill[0, offer_states.open_in(opens, year)] for year, bill in enumerate(bills)]
+        path = self.added[self.extensions.cheapest_path(bills_by_size)]
         path[: self.horizon.lead_time] = 0.0
         return Schedule(path.tolist(), self.signed | offer_states.named(opens))
 

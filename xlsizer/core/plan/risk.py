@@ -1,5 +1,6 @@
 """What a plan's first step saves against doing nothing, over many paths that the stock might take."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,12 +76,22 @@ def risk_from(savings: Floats) -> Risk:
     return Risk(float((savings < 0).mean()), (low, high))
 
 
-def risk_of(planner: Planner, step: Schedule) -> Risk:
-    paths = simulated_paths(bands_of(planner.problem, planner.horizon.years))
-    return risk_from(_present_costs(planner, planner.doing_nothing(), paths) - _present_costs(planner, step, paths))
+class Simulation:
+    """Prices schedules against doing nothing, all on the same paths of the stock."""
 
+    def __init__(self, planner: Planner) -> None:
+        self._planner = planner
 
-def first_step_risk(planner: Planner, schedule: Schedule) -> Risk | None:
-    """Return the risk of a schedule's first step, or None if it has no step or does not rest on a forecast."""
-    step = first_step_alone(planner, schedule)
-    return risk_of(planner, step) if step and planner.problem.model == FORECAST else None
+    @cached_property
+    def _paths(self) -> Paths:
+        return simulated_paths(bands_of(self._planner.problem, self._planner.horizon.years))
+
+    @cached_property
+    def _doing_nothing(self) -> Floats:
+        return _present_costs(self._planner, self._planner.doing_nothing(), self._paths)
+
+    def risk(self, schedule: Schedule | None) -> Risk | None:
+        """Return the risk of a schedule, or None if there is none or the plan does not rest on a forecast."""
+        if schedule is None or self._planner.problem.model != FORECAST:
+            return None
+        return risk_from(self._doing_nothing - _present_costs(self._planner, schedule, self._paths))

@@ -16,7 +16,8 @@ GROWTH_MOVES = (0.02, 0.06, 0.15)
 DEARER, CHEAPER = (1.1, 1.5, 3.0), (0.9, 0.5, 0.0)
 #: The history's own growth is worth trying unless it is this near to the growth that is assumed.
 NEAR = 0.005
-_MAX_STEPS = 12
+#: How closely the growth, and the factor on a price, are found.
+_GROWTH_TOLERANCE, _PRICE_TOLERANCE = 1e-3, 2e-3
 
 
 def with_growth(problem: Problem, growth: float) -> Problem:
@@ -100,30 +101,34 @@ def _crossing(
     return None
 
 
-def _false_position(margin: Callable[[float], float], near: float, far: float, tolerance: float) -> float:
-    """Find where a margin that is positive at `near`, and not at `far`, is 0.
+def _false_position(margin: Callable[[float], float], near: float, far: float, tolerance: float) -> float | None:
+    """Find to within `tolerance` where a margin that is positive at `near`, and not at `far`, is 0.
 
-    Each value costs a whole search and the margin is nearly straight, so this stops as soon as a step is small.
+    Each value costs a whole search, and the margin is nearly straight, so the ends are joined by a line. Against bends,
+    an end that stays in place twice has its margin halved (the Illinois rule). scipy's root finders take longer to load
+    than this takes to run. The result is None if the margin turns out to be infinite somewhere.
     """
-    above, below, estimate = margin(near), margin(far), math.inf
-    for _ in range(_MAX_STEPS):
-        previous, estimate = estimate, near + (far - near) * above / (above - below)
-        if abs(estimate - previous) < tolerance or not math.isfinite(value := margin(estimate)):
-            break
+    above, below, was_positive = margin(near), margin(far), None
+    while (width := abs(far - near)) > tolerance:
+        least_step = min(0.9 * tolerance / width, 0.5)
+        trial = near + (far - near) * min(max(above / (above - below), least_step), 1 - least_step)
+        if not math.isfinite(value := margin(trial)):
+            return None
+        weight = 0.5 if was_positive == (value > 0) else 1.0
         if value > 0:
-            near, above = estimate, value
+            near, above, below = trial, value, weight * below
         else:
-            far, below = estimate, value
-    return estimate
+            far, below, above = trial, value, weight * above
+        was_positive = value > 0
+    return near + (far - near) * margin(near) / (margin(near) - margin(far))
 
 
-def switching_growth(problem: Problem, margin: Callable[[Problem], float], known: float) -> float | None:
-    """Return the growth at which the rival costs the same. `margin` gives what it costs over the advice."""
-    growth = growth_of(problem)
+def switching_growth(margin: Callable[[float], float], known: float, growth: float) -> float | None:
+    """Return the growth at which the rival costs the same. `margin` gives what it costs over the advice at a growth."""
     directions = [[max(growth + sign * move, -0.9) for move in GROWTH_MOVES] for sign in (-1, 1)]
-    return _crossing(lambda rate: margin(with_growth(problem, rate)), known, growth, directions, 1e-3)
+    return _crossing(margin, known, growth, directions, _GROWTH_TOLERANCE)
 
 
 def switching_price(margin: Callable[[float], float], known: float) -> float | None:
     """Return the factor on a price at which the rival costs the same."""
-    return _crossing(margin, known, 1.0, (CHEAPER, DEARER), 2e-3)
+    return _crossing(margin, known, 1.0, (CHEAPER, DEARER), _PRICE_TOLERANCE)

@@ -18,7 +18,7 @@ from xlsizer.core.horizon import Offer
 from xlsizer.core.numerics import Floats, Mask
 from xlsizer.core.offers import offers_next_year
 from xlsizer.core.plan.planner import Constraints, Planner, Schedule, Stepping, step_like
-from xlsizer.core.plan.search import First, Search, best_first
+from xlsizer.core.plan.search import Search
 from xlsizer.core.plan.stock import bands_of, by_year, last_years_mean
 from xlsizer.core.problem import FORECAST, Problem
 from xlsizer.progress import Progress, no_progress
@@ -100,81 +100,75 @@ class Futures:
         self._planner = Planner(problem, stepping, stock=stock, headroom=headroom + self._shifts[-1])
         self._served_unseen = np.array([year.overall.quantile(problem.alpha0) for year in by_year(bands.levels())])
 
-    def _served(self, level: float, shift: float) -> Floats:
-        """Return the stock that the service level must cover.
+    def _served(self, year: int, level: float) -> Floats:
+        """Return the stock that the service level must cover in that year of each future.
 
         Space that must be ordered today serves the whole forecast, and later space the future that has come.
         """
         planner = self._planner
-        if planner.problem.alpha0 == 1:
-            return planner.served
-        years = np.arange(planner.horizon.years)
-        most = [planner.building.held(planner.most_capacity(year)) for year in years.tolist()]
-        seen = np.minimum(planner.served + level + shift, most)
-        served: Floats = np.where(years <= planner.horizon.lead_time, self._served_unseen + level, seen)
+        if year <= planner.horizon.lead_time:
+            return np.full(len(self._shifts), self._served_unseen[year] + level)
+        most = planner.building.held(planner.most_capacity(year))
+        served: Floats = np.minimum(planner.served[year] + level + self._shifts, most)
         return served
 
-    def searches(self, level: float = 0.0, progress: Progress = no_progress) -> list[Search]:
-        """Return the searches with all the stock `level` higher."""
-        planner, by_future = self._planner, []
-        first_year, costs = planner.bills_of(0, level), planner.offer_states.costs({})
-        for done, shift in enumerate(self._shifts.tolist()):
-            progress("Weighing an order now against waiting", done / len(self._shifts))
-            bills = [first_year, *(planner.bills_of(year, level + shift) for year in range(1, planner.horizon.years))]
-            bills = planner.allowed(bills, Constraints(), self._served(level, shift))
-            by_future.append(Search(bills, planner.extensions, planner.offer_states, costs))
-        return by_future
+    def search(self, level: float = 0.0, progress: Progress = no_progress) -> "OrderSearch":
+        """Return a search for today's order, with all the stock `level` higher."""
+        planner, years, bills = self._planner, self._planner.horizon.years, []
+        for year in range(years):
+            progress("Weighing an order now against waiting", year / years)
+            bill = planner.bills_of(year, (level + self._shifts).tolist() if year else [level])
+            bill = np.broadcast_to(bill, (len(self._shifts), *bill.shape[1:]))
+            bills.append(planner.allowed(bill, year, Constraints(), self._served(year, level)))
+        return OrderSearch(planner, bills)
 
-    def _order(self, search: Search, first: First) -> Order:
-        return Order(
-            float(self._planner.added[first[1]]), self._planner.offer_states.named(search.today.opens[first[0]])
-        )
 
-    def best(self, searches: Sequence[Search], among: Sequence[Order] = ()) -> tuple[Order, float] | None:
-        """Return the best first order, with its mean cost. None if no order serves every future."""
-        allowed = np.full(searches[0].lower.shape, not among)
+class OrderSearch:
+    """Finds today's best order of some kind, with its mean cost. The result is None if none serves every future."""
+
+    def __init__(self, planner: Planner, bills: Sequence[Floats]) -> None:
+        self._sizes, offer_states = planner.added, planner.offer_states
+        self._search = Search(bills, planner.extensions, offer_states, offer_states.costs({}))
+        self._signings = [offer_states.named(state) for state in self._search.today]
+
+    def best(self, among: Sequence[Order] = ()) -> tuple[Order, float] | None:
+        """Return the best of some orders, or by default of all."""
+        allowed = np.full((len(self._signings), len(self._sizes)), not among)
         for order in among:
-            rows = [self._planner.offer_states.named(opens) == order.opens for opens in searches[0].today.opens]
-            allowed[rows, abs(self._planner.added - order.size).argmin()] = True
-        return self._best(searches, allowed)
+            allowed[[opens == order.opens for opens in self._signings], abs(self._sizes - order.size).argmin()] = True
+        return self._best(allowed)
 
-    def best_with(self, searches: Sequence[Search], offer: Offer | None, most: float) -> tuple[Order, float] | None:
-        """Return the best first order that takes an offer, or for None an extension. It adds no more than `most`."""
-        planner = self._planner
-        sizes = (planner.added <= most) & (planner.added > (-1 if offer else 0))
-        rows = [offer is None or offer in planner.offer_states.named(opens) for opens in searches[0].today.opens]
-        return self._best(searches, np.outer(rows, sizes)[:, : searches[0].lower.shape[1]])
+    def best_with(self, offer: Offer | None, most: float) -> tuple[Order, float] | None:
+        """Return the best order that takes an offer, or for None an extension. It builds no more than `most`."""
+        rows = [offer is None or offer in opens for opens in self._signings]
+        return self._best(np.outer(rows, (self._sizes <= most) & (self._sizes > (-1 if offer else 0))))
 
-    def best_like(self, searches: Sequence[Search], order: Order) -> tuple[Order, float] | None:
-        """Return the best first order with the same offers, and with an extension of any size if this has one."""
-        planner, names = self._planner, {offer.name for offer in order.opens}
-        rows = [
-            {offer.name for offer in planner.offer_states.named(opens)} == names for opens in searches[0].today.opens
-        ]
-        return self._best(
-            searches, np.outer(rows, (planner.added > 0) == (order.size > 0))[:, : searches[0].lower.shape[1]]
-        )
+    def best_like(self, order: Order) -> tuple[Order, float] | None:
+        """Return the best order with the same offers, and with an extension of any size if this has one."""
+        names = {offer.name for offer in order.opens}
+        rows = [{offer.name for offer in opens} == names for opens in self._signings]
+        return self._best(np.outer(rows, (self._sizes > 0) == (order.size > 0)))
 
-    def _best(self, searches: Sequence[Search], allowed: Mask) -> tuple[Order, float] | None:
-        optimum = best_first(searches, allowed) if allowed.any() else None
-        return optimum and (self._order(searches[0], optimum[0]), optimum[1])
+    def _best(self, allowed: Mask) -> tuple[Order, float] | None:
+        if (first := self._search.best(allowed)) is None:
+            return None
+        return Order(float(self._sizes[first.size]), self._signings[first.row]), first.cost
 
 
-_FUTURES: WeakKeyDictionary[Planner, tuple[Futures, list[Search]]] = WeakKeyDictionary()
+_SEARCHES: WeakKeyDictionary[Planner, OrderSearch] = WeakKeyDictionary()
 
 
-def futures_of(planner: Planner, progress: Progress = no_progress) -> tuple[Futures, list[Search]]:
-    """Return a planner's futures with their searches, which are kept for as long as the planner is."""
-    if planner not in _FUTURES:
+def order_search(planner: Planner, progress: Progress = no_progress) -> OrderSearch:
+    """Return the search over a planner's futures, which is kept for as long as the planner is."""
+    if planner not in _SEARCHES:
         futures = Futures(planner.problem, bands_of(planner.problem, planner.horizon.years), step_like(planner.step))
-        _FUTURES[planner] = futures, futures.searches(progress=progress)
-    return _FUTURES[planner]
+        _SEARCHES[planner] = futures.search(progress=progress)
+    return _SEARCHES[planner]
 
 
 def with_waiting(planner: Planner, progress: Progress = no_progress) -> Schedule | None:
     """Return the best fixed plan that starts with the order that is best over the futures."""
-    futures, searches = futures_of(planner, progress)
-    if (optimum := futures.best(searches)) is None:
+    if (optimum := order_search(planner, progress).best()) is None:
         return None
     return planner.best(
         constraints_of(planner, optimum[0]._replace(size=min(optimum[0].size, float(planner.added[-1]))))
@@ -183,8 +177,8 @@ def with_waiting(planner: Planner, progress: Progress = no_progress) -> Schedule
 
 def holding_back(planner: Planner, order: Order, progress: Progress = no_progress) -> tuple[Order, float] | None:
     """Return what is left of an order if it pays to hold it, or its extension, back for a year; and what that saves."""
-    futures, searches = futures_of(planner, progress)
-    now, held_back = futures.best(searches, [order]), futures.best(searches, [Order(0, {}), order._replace(size=0)])
+    search = order_search(planner, progress)
+    now, held_back = search.best([order]), search.best([Order(0, {}), order._replace(size=0)])
     if now and held_back and now[1] - held_back[1] > 1e-9 * abs(now[1]):
         return held_back[0], now[1] - held_back[1]
     return None
@@ -204,7 +198,7 @@ def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | Non
     futures = Futures(a_year_on, next_year, step_like(planner.step, _TRIGGER_SIZES), _HIGHEST * lasting)
 
     def order_at(score: float) -> Order | None:
-        optimum = futures.best(futures.searches(score * lasting))
+        optimum = futures.search(score * lasting).best()
         return optimum[0] if optimum and optimum[0].adds_space else None
 
     if (threshold := lowest_score(order_at, progress)) is None:

@@ -11,6 +11,7 @@ import numpy as np
 from xlsizer.core.plan import Plan
 from xlsizer.core.plan.actions import OfferLeft, Option, Options, Switch, subjects
 from xlsizer.core.plan.sensitivity import Growth, Sensitivity, growth_cases
+from xlsizer.core.plan.stock import growth_of
 from xlsizer.core.plan.switching import (
     against_advice,
     deciding_quote,
@@ -216,7 +217,9 @@ def _switch(solved: Solved, rows: list[_Priced], compared: list[Option]) -> Swit
     index = [quote.name for quote in planner.quotes.quotes].index(name)
     line = _main_line(planner.quotes, index)
     factor = switching_price(lambda factor: margin(_with_price(planner.problem, index, line, factor)), known)
-    return Switch(rival, switching_growth(planner.problem, margin, known), name, line, factor)
+    assumed = growth_of(planner.problem)
+    growth = switching_growth(lambda rate: margin(with_growth(planner.problem, rate)), known, assumed)
+    return Switch(rival, growth, name, line, factor)
 
 
 def options_of(solved: Solved, plan: Plan) -> Options:
