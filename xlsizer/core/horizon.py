@@ -222,6 +222,16 @@ class Horizon(NamedTuple):
         ]
         return Tariff(tiers, self.outlay.pricing)
 
+    def with_price(self, name: str, factor: float) -> "Horizon":
+        """Scale all the costs of the offer with this name, or for no name those of an extension."""
+        if not name:
+            return self._replace(outlay=self.outlay.scaled(factor), running=self.running.scaled(factor))
+        offers = [
+            offer._replace(cost=offer.cost * factor, up_front=offer.up_front * factor) if offer.name == name else offer
+            for offer in self.offers
+        ]
+        return self._replace(offers=offers)
+
     def lead_time_of(self, offer: Offer) -> int:
         return 0 if offer.term else self.lead_time
 

@@ -15,7 +15,9 @@ from xlsizer.core.numerics import Floats
 from xlsizer.core.plan.offer_states import OfferStates
 from xlsizer.core.plan.path import Extensions
 
-_ROUNDS_PER_OFFER = 8
+#: The rounds for each offer past the second, and how far above the bound the first step aims, as a share of it: from
+#: the offers' average costs, and from the rents of a similar problem.
+_COLD_START, _WARM_START = (8, 0.05), (2, 0.005)
 
 
 class Bound:
@@ -25,6 +27,7 @@ class Bound:
         self, bills: Sequence[Floats], extensions: Extensions, offer_states: OfferStates, costs: Floats, rents: Floats
     ) -> None:
         self._bills, self._extensions, self._offer_states = bills, extensions, offer_states
+        self.rents = rents
         #: By future, set of offers and year: the rent that the year pays for the set.
         self.set_rents: Floats = offer_states.sets @ rents
         #: By future, offer and opening year: the offer's cost, less the rents that it receives.
@@ -54,15 +57,22 @@ class Bound:
         return excess
 
 
-def tight_bound(bills: Sequence[Floats], extensions: Extensions, offer_states: OfferStates, costs: Floats) -> Bound:
+def tight_bound(
+    bills: Sequence[Floats],
+    extensions: Extensions,
+    offer_states: OfferStates,
+    costs: Floats,
+    similar: Bound | None = None,
+) -> Bound:
     """Raise the bound by the subgradient method. With two offers or fewer, the search is quick enough without that.
 
     Each step aims somewhat above the best bound so far, and aims half as far after three steps that gain nothing.
+    It needs fewer steps if it can start from the bound of a `similar` problem, with the same offers, years and futures.
     """
-    futures = len(bills[0])
-    rents = best_rents = np.tile(_average_rents(offer_states, costs), (futures, 1, 1))
+    futures, (rounds, first_aim) = len(bills[0]), _WARM_START if similar else _COLD_START
+    rents = best_rents = similar.rents if similar else np.tile(_average_rents(offer_states, costs), (futures, 1, 1))
     best, aim, failures = np.full(futures, -np.inf), np.zeros(futures), np.zeros(futures, np.intp)
-    for _ in range(_ROUNDS_PER_OFFER * (len(offer_states.offers) - 2)):
+    for _ in range(rounds * (len(offer_states.offers) - 2)):
         bound = Bound(bills, extensions, offer_states, costs, rents)
         total, excess = bound.total(), bound.excess_demand()
         is_better = total > best
@@ -70,7 +80,7 @@ def tight_bound(bills: Sequence[Floats], extensions: Extensions, offer_states: O
         if np.isinf(total).any() or not excess.any():
             break
         failures = np.where(is_better, 0, failures + 1)
-        aim = np.where(aim > 0, aim, 0.05 * abs(total) + 1)
+        aim = np.where(aim > 0, aim, first_aim * abs(total) + 1)
         aim = np.where((failures > 0) & (failures % 3 == 0), aim / 2, aim)
         step = (best + aim - total) / np.maximum((excess**2).sum(axis=(1, 2)), 1)
         rents = rents + step[:, None, None] * excess

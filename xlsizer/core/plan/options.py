@@ -2,36 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
-from xlsizer.core.horizon import Horizon, Offer
+from xlsizer.core.horizon import Offer
 from xlsizer.core.offers import opening_window
-from xlsizer.core.plan import Plan, waiting
+from xlsizer.core.plan import Plan, break_even, waiting
 from xlsizer.core.plan.actions import Action, OfferLeft, Option, Options, Switch
 from xlsizer.core.plan.cash import commitment
 from xlsizer.core.plan.decision import actions_of, order_actions, schedule_of
-from xlsizer.core.plan.planner import Constraints, Planner, Schedule, step_like
+from xlsizer.core.plan.planner import Constraints, Planner, Schedule
 from xlsizer.core.plan.risk import Simulation, first_step_alone
 from xlsizer.core.plan.search import TooManyStatesError
-from xlsizer.core.plan.stock import bands_of, growth_of
 from xlsizer.core.plan.switching import (
     against_advice,
-    deciding_quote,
     next_best,
-    switching_growth,
-    switching_price,
-    with_growth,
 )
 from xlsizer.core.plan.waiting import Order
-from xlsizer.core.problem import Problem
-from xlsizer.core.tariff import Tariff
-from xlsizer.errors import InputError
 from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress
 
-#: What would change the answer is found with at most this many sizes of extension.
-_SWITCH_SIZES = 60
 #: Describes a schedule as an option of that name.
 _Describe = Callable[[Message, Schedule | None], Option]
 
@@ -70,23 +59,15 @@ def _on_the_forecast(
         if not option.obstacle:
             distinct.setdefault(tuple(option.actions), option)
     compared = against_advice(list(distinct.values()))
-    if (rival := next_best(compared)) is None:
-        return compared, None
-
-    def margin(problem: Problem) -> float:
-        other = Planner(problem, step_like(planner.step, _SWITCH_SIZES))
-        theirs, ours = (other.best(_taking_the_same(other, option.actions)) for option in (rival, advice))
-        return other.present_cost(theirs) - other.present_cost(ours) if theirs and ours else math.inf
-
-    return compared, _switch(planner, advice, rival, margin)
+    rival = next_best(compared)
+    return compared, rival and break_even.on_the_forecast(planner, advice, rival)
 
 
 def _over_futures(planner: Planner, plan: Plan, kinds: Sequence[Offer | None]) -> tuple[list[Option], Switch | None]:
     """Compare this year's orders by their mean cost. Each of `kinds` is an offer to take, or None for an extension."""
     search, planned = waiting.order_search(planner), waiting.todays_order(planner, plan.by_year)
     advised = _advised_part(plan, planned)
-    advice = search.best([advised])
-    results, unpriced = [advice, search.best([planned])], []
+    results, unpriced = [search.best([advised]), search.best([planned])], []
     searches = {Message("option-decide-nothing"): partial(search.best, [Order(0, {})])}
     for kind in kinds:
         name = Message("option-with-offer", offer=kind.name) if kind else Message("option-build")
@@ -98,18 +79,13 @@ def _over_futures(planner: Planner, plan: Plan, kinds: Sequence[Offer | None]) -
             unpriced.append(Option(name, obstacle=Message("option-not-priced", option=name)))
     distinct: dict[tuple[Action, ...], tuple[Option, Order]] = {}
     for result in filter(None, results):
-        option = _order_option(planner, *result)._replace(is_advice=result is advice)
-        distinct.setdefault(tuple(option.actions), (option, result[0]))
+        option = _order_option(planner, *result)._replace(is_advice=result is results[0])
+        distinct.setdefault(tuple(option.actions), (option, result.order))
     compared = against_advice([*(option for option, _ in distinct.values()), *unpriced])
-    if (rival := next_best(compared)) is None:
+    if unpriced or (rival := next_best(compared)) is None:  # An option with no price might be the next best.
         return compared, None
-
-    def margin(problem: Problem) -> float:
-        futures = waiting.Futures(problem, bands_of(problem, len(plan.years)), step_like(planner.step, _SWITCH_SIZES))
-        theirs, ours = map(futures.search().best_like, (distinct[tuple(rival.actions)][1], advised))
-        return theirs[1] - ours[1] if theirs and ours else math.inf
-
-    return compared, _switch(planner, next(option for option in compared if option.is_advice), rival, margin)
+    advice = next(option for option in compared if option.is_advice)
+    return compared, break_even.over_futures(planner, advice, rival, advised, distinct[tuple(rival.actions)][1])
 
 
 def _advised_part(plan: Plan, planned: Order) -> Order:
@@ -132,52 +108,6 @@ def _order_option(planner: Planner, order: Order, mean_cost: float) -> Option:
 
 def _signed_cost(planner: Planner) -> float:
     return float(planner.discounts @ planner.charges(planner.doing_nothing()))
-
-
-def _taking_the_same(planner: Planner, actions: Sequence[Action]) -> Constraints:
-    """Allow the plans that take the same offers and kind of extension. Sizes, and dates after this year, may differ."""
-    horizon, taken = planner.horizon, {action.name: action for action in reversed(actions)}
-    offers: dict[str, Sequence[int | None]] = {offer.name: [None] for offer in horizon.offers if not offer.is_signed}
-    for name in offers.keys() & taken.keys():
-        offers[name] = range(horizon.years) if taken[name].deadline else [taken[name].start // 12]
-    if "" not in taken:
-        return Constraints({horizon.years - 1: (0, 0)}, offers)
-    return Constraints(
-        {horizon.years - 1 if taken[""].deadline else horizon.lead_time: (planner.step, math.inf)}, offers
-    )
-
-
-def _with_price(horizon: Horizon, name: str, factor: float) -> Horizon:
-    """Scale all the costs of the offer with this name, or for no name those of an extension."""
-    if name:
-        scaled = [
-            o._replace(cost=o.cost * factor, up_front=o.up_front * factor) if o.name == name else o
-            for o in horizon.offers
-        ]
-        return horizon._replace(offers=scaled)
-    outlay, running = (
-        Tariff(
-            [tier._replace(fixed=tier.fixed * factor, unit=tier.unit * factor) for tier in tariff.tiers], tariff.pricing
-        )
-        for tariff in (horizon.outlay, horizon.running)
-    )
-    return horizon._replace(outlay=outlay, running=running)
-
-
-def _switch(planner: Planner, advice: Option, rival: Option, margin: Callable[[Problem], float]) -> Switch | None:
-    problem, name, known = planner.problem, deciding_quote(advice, rival), rival.extra_cost or 0.0
-    assumed = growth_of(problem)
-
-    @cache
-    def margin_at(growth: float, factor: float) -> float:
-        return margin(replace(with_growth(problem, growth), horizon=_with_price(planner.horizon, name, factor)))
-
-    try:
-        growth = switching_growth(lambda growth: margin_at(growth, 1.0), known, assumed)
-        factor = switching_price(lambda factor: margin_at(assumed, factor), known)
-    except InputError:  # With other figures, the search may pass its limits.
-        return None
-    return Switch(rival, growth, name, "", factor)
 
 
 def _plain_strategies(planner: Planner, offers: Sequence[Offer]) -> Iterator[tuple[Message, Schedule | None]]:

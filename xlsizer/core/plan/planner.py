@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from copy import copy
+from dataclasses import replace
 from itertools import count, pairwise
 from types import MappingProxyType
 from typing import NamedTuple
@@ -97,7 +98,15 @@ def _worth_overshooting(extension: Tariff, needed: float) -> float:
     return highest
 
 
+def _extension_prices(horizon: Horizon) -> list[Tariff | None]:
+    """Return the price of raising the size in each year. Within the lead time, only today's order can do that."""
+    opens = [horizon.lead_time, *(year if year > horizon.lead_time else None for year in range(1, horizon.years))]
+    return [None if year is None or year >= horizon.years else horizon.extension_prices(year) for year in opens]
+
+
 class Planner:
+    """Prices any yearly schedule for one problem, and finds the cheapest."""
+
     def __init__(
         self,
         problem: Problem,
@@ -114,7 +123,7 @@ class Planner:
         """
         assert problem.horizon is not None
         self.problem, self.horizon, self.building, self._progress = problem, problem.horizon, problem.building, progress
-        horizon, years, lead_time = self.horizon, self.horizon.years, self.horizon.lead_time
+        horizon, years = self.horizon, self.horizon.years
         self.stock = stock or stock_by_year(problem, years)
         _check_corner_limit(self.stock[0], horizon)
         self.discounts, self.rents = horizon.money.discounts(years), horizon.money.rents(years)
@@ -125,15 +134,24 @@ class Planner:
             offer: offer.earliest or 0 for offer in horizon.offers if offer.is_signed and opening_window(offer, years)
         }
         self.leasing = [Leasing(year, horizon) for year in self.stock]
+        self._bills: list[Floats] = []
 
-        prices = {year: horizon.extension_prices(year) for year in range(lead_time, years)}
-        span = min(max(self._largest_useful_size(prices.values(), headroom), reach), horizon.outlay.limit)
+        prices = _extension_prices(horizon)
+        span = min(max(self._largest_useful_size(filter(None, prices), headroom), reach), horizon.outlay.limit)
         max_sizes = min(MAX_SIZES, MAX_PLAN_CELLS // (len(self.offer_states.sets) * years))
         self.step = (stepping or stated_step(horizon))(span, max_sizes)
         added = np.round(self.step * np.arange(math.floor(span / self.step) + 2), 9)
         self.added: Floats = added[added <= horizon.outlay.limit]
-        later = [prices[year] if year > lead_time else None for year in range(1, years)]
-        self.extensions = Extensions(self.added, [prices.get(lead_time), *later])
+        self.extensions = Extensions(self.added, prices)
+
+    def with_price(self, name: str, factor: float) -> "Planner":
+        """Return a planner with one price scaled, as in `Horizon.with_price`. It shares this one's sizes and bills."""
+        other = copy(self)
+        other.horizon = self.horizon.with_price(name, factor)
+        other.problem = replace(self.problem, horizon=other.horizon)
+        other.offer_states = OfferStates(other.horizon)
+        other.extensions = Extensions(self.added, _extension_prices(other.horizon))
+        return other
 
     def _largest_useful_size(self, prices: Iterable[Tariff], headroom: float) -> float:
         """Return the most that could be worth adding: enough for the peak, or to reach a cheaper tier beyond it."""
@@ -176,13 +194,12 @@ class Planner:
         bills *= (self.discounts * self.rents)[year]
         return np.broadcast_to(bills, (*bills.shape[:2], len(self.added)))
 
-    @cached_property
     def bills(self) -> list[Floats]:
-        yearly_bills = []
-        for year in range(self.horizon.years):
+        """Return each year's bills on today's forecast, which are priced when they are first needed."""
+        for year in range(len(self._bills), self.horizon.years):
             self._progress(f"Pricing year {year + 1} of {self.horizon.years}", year / self.horizon.years)
-            yearly_bills.append(self.bills_of(year))
-        return yearly_bills
+            self._bills.append(self.bills_of(year))
+        return self._bills
 
     def _serves(self, capacity: Floats | float, stock: float) -> np.ndarray:
         needed = self.building.positions(stock)
@@ -207,7 +224,7 @@ class Planner:
     def best(self, constraints: Constraints | None = None) -> Schedule | None:
         """Return the cheapest schedule on today's forecast, or None if there is none within the constraints."""
         constraints, offer_states = constraints or Constraints(), self.offer_states
-        bills = [self.allowed(bill, year, constraints, self.served[[year]]) for year, bill in enumerate(self.bills)]
+        bills = [self.allowed(bill, year, constraints, self.served[[year]]) for year, bill in enumerate(self.bills())]
         search = Search(bills, self.extensions, offer_states, offer_states.costs(constraints.offers))
         if (first := search.best()) is None:
             return None

@@ -6,12 +6,13 @@ best plan is within it. All futures are searched together, since most of the tim
 """
 
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices, Mask
-from xlsizer.core.plan.bound import tight_bound
+from xlsizer.core.plan.bound import Bound, tight_bound
 from xlsizer.core.plan.offer_states import WAITING, OfferStates
 from xlsizer.core.plan.path import Extensions, first_of_cheapest
 from xlsizer.core.plan.transitions import Moves, States, Transitions
@@ -59,11 +60,19 @@ class Search:
     """
 
     def __init__(
-        self, bills: Sequence[Floats], extensions: Extensions, offer_states: OfferStates, costs: Floats
+        self,
+        bills: Sequence[Floats],
+        extensions: Extensions,
+        offer_states: OfferStates,
+        costs: Floats,
+        similar: "Search | None" = None,
     ) -> None:
-        """`bills` has each year's present cost by future, set of offers and size. `costs` are those of the offers."""
+        """`bills` has each year's present cost by future, set of offers and size. `costs` are those of the offers.
+
+        A `similar` search, of the same offers with other figures, saves time and does not change the result.
+        """
         self._bills, self._extensions, self._offer_states = bills, extensions, offer_states
-        self._bound = tight_bound(bills, extensions, offer_states, costs)
+        self._bound: Bound = tight_bound(bills, extensions, offer_states, costs, similar._bound if similar else None)
         self._transitions = Transitions(offer_states, self._bound.net_costs)
         futures = len(bills[0])
         start = States(np.arange(futures), np.full((futures, len(offer_states.offers)), WAITING))
@@ -78,27 +87,45 @@ class Search:
         self._lower: Floats = lower.reshape(futures, len(self.today), -1)
         self._upper: Floats = np.full_like(self._lower, np.inf) if offer_states.offers else self._lower
 
-    def best(self, allowed: Mask | None = None) -> FirstDecision | None:
-        """Return the decision of today with the least mean cost over the futures, or None if there is no way.
+    def best(self) -> FirstDecision | None:
+        """Return the decision of today with the least mean cost over the futures, or None if there is no way."""
+        return self.best_of_each([np.ones(self._lower.shape[1:], bool)])[0]
 
-        `allowed` is by row of `today` and by size. Of equal decisions, the one that signs and orders less wins.
-        """
-        barred, slack = 0.0 if allowed is None else np.where(allowed, 0.0, np.inf), 0.0
-        futures = len(self._lower)
-        while True:
-            lower, upper = self._lower.sum(axis=0) + barred, self._upper.sum(axis=0) + barred
-            least, best = float(lower.min()), float(upper.min())
-            if least == np.inf:
-                return None
-            if best - least <= _margin(least) * futures:
-                row, size = divmod(first_of_cheapest(upper.ravel()), upper.shape[1])
-                return FirstDecision(row, size, best / futures)
-            slack = _SLACK_GROWTH * slack or _FIRST_SLACK * (abs(least) + 1)
-            target = min(best, least + slack)
-            # A decision's distance from the target is shared among the futures in which its cost is still unknown.
-            is_unknown = (lower < target) & (self._lower < self._upper)
-            share = np.where(lower < target, target - lower, 0.0) / np.maximum(is_unknown.sum(axis=0), 1)
-            self._settle(np.where(is_unknown, self._lower + share.clip(max=slack / futures) + _margin(least), -np.inf))
+    def best_of_each(self, kinds: Sequence[Mask]) -> list[FirstDecision | None]:
+        """Return the best decision of each kind. A kind marks its decisions by row of `today` and by size."""
+        barred, slack = [np.where(kind, 0.0, np.inf) for kind in kinds], _FIRST_SLACK
+        while unfinished := [part for part in barred if not self._is_finished(part)]:
+            self._settle(np.maximum.reduce([self._next_limits(part, slack) for part in unfinished]))
+            slack *= _SLACK_GROWTH
+        return [self._cheapest(part) for part in barred]
+
+    def _totals(self, barred: Floats) -> tuple[Floats, Floats]:
+        """Return the lower and the upper bound on each decision's cost, summed over the futures."""
+        return self._lower.sum(axis=0) + barred, self._upper.sum(axis=0) + barred
+
+    def _is_finished(self, barred: Floats) -> bool:
+        least, best = (float(total.min()) for total in self._totals(barred))
+        return least == np.inf or best - least <= _margin(least) * len(self._lower)
+
+    def _next_limits(self, barred: Floats, slack: float) -> Floats:
+        """Return the cost up to which to search next, by future and decision. It is minus infinity for no search."""
+        lower, upper = self._totals(barred)
+        least = float(lower.min())
+        step = slack * (abs(least) + 1)
+        target = min(float(upper.min()), least + step)
+        # A decision's distance from the target is shared among the futures in which its cost is still unknown.
+        is_unknown = (lower < target) & (self._lower < self._upper)
+        share = np.where(lower < target, target - lower, 0.0) / np.maximum(is_unknown.sum(axis=0), 1)
+        rise = np.minimum(share, step / len(self._lower)) + _margin(least)
+        return np.where(is_unknown, self._lower + rise, -np.inf)
+
+    def _cheapest(self, barred: Floats) -> FirstDecision | None:
+        """Return the cheapest decision that is known. Of equal ones, the one that signs and orders less wins."""
+        _, costs = self._totals(barred)
+        if costs.min() == np.inf:
+            return None
+        row, size = divmod(first_of_cheapest(costs.ravel()), costs.shape[1])
+        return FirstDecision(row, size, float(costs.min()) / len(self._lower))
 
     def openings(self, first: FirstDecision) -> Indices:
         """Return the state of each offer at the end of the first future's best plan that follows the best decision."""
@@ -121,15 +148,13 @@ class Search:
     def _settle(self, limits: Floats) -> None:
         """Make the bounds meet for each decision that costs no more than its limit, and raise the others to theirs."""
         futures = np.flatnonzero((limits > -np.inf).any(axis=(1, 2)))
-        try:
-            years, is_cut = self._explore(limits)
-        except TooManyStatesError:
-            if len(futures) == 1:
-                raise
-        else:
-            return self._record(years, is_cut, limits)
-        for future in futures:
-            self._settle(np.where((np.arange(len(limits)) == future)[:, None, None], limits, -np.inf))
+        with suppress(TooManyStatesError) if len(futures) > 1 else nullcontext():
+            self._record(*self._explore(limits), limits)
+            return
+        for future in futures:  # They do not fit in memory together, but each may fit alone.
+            alone = np.full_like(limits, -np.inf)
+            alone[future] = limits[future]
+            self._settle(alone)
 
     def _record(self, years: list[_Year], is_cut: Mask, limits: Floats) -> None:
         rows, values = years[0].moves.origins, np.full_like(self._first_year, np.inf)

@@ -41,6 +41,12 @@ class Order(NamedTuple):
         return self.size > 0 or any(offer.positions > 0 for offer in self.opens)
 
 
+class PricedOrder(NamedTuple):
+    order: Order
+    #: The mean over the futures of the best plan that starts with it, without the offers that are signed already.
+    cost: float
+
+
 class Trigger(NamedTuple):
     """What to order or sign a year from now, if the stock until then averages over `mean_stock`."""
 
@@ -97,7 +103,7 @@ class Futures:
     def __init__(self, problem: Problem, bands: Bands, stepping: Stepping, headroom: float = 0.0) -> None:
         self._shifts, narrowed = split_by_learning(bands)
         stock = by_year(narrowed.levels())
-        self._planner = Planner(problem, stepping, stock=stock, headroom=headroom + self._shifts[-1])
+        self.planner = Planner(problem, stepping, stock=stock, headroom=headroom + self._shifts[-1])
         self._served_unseen = np.array([year.overall.quantile(problem.alpha0) for year in by_year(bands.levels())])
 
     def _served(self, year: int, level: float) -> Floats:
@@ -105,54 +111,60 @@ class Futures:
 
         Space that must be ordered today serves the whole forecast, and later space the future that has come.
         """
-        planner = self._planner
+        planner = self.planner
         if year <= planner.horizon.lead_time:
             return np.full(len(self._shifts), self._served_unseen[year] + level)
         most = planner.building.held(planner.most_capacity(year))
         served: Floats = np.minimum(planner.served[year] + level + self._shifts, most)
         return served
 
-    def search(self, level: float = 0.0, progress: Progress = no_progress) -> "OrderSearch":
-        """Return a search for today's order, with all the stock `level` higher."""
-        planner, years, bills = self._planner, self._planner.horizon.years, []
+    def bills(self, level: float = 0.0, progress: Progress = no_progress) -> list[Floats]:
+        """Return each year's bills in every future, with all the stock `level` higher."""
+        planner, years, bills = self.planner, self.planner.horizon.years, []
         for year in range(years):
             progress("Weighing an order now against waiting", year / years)
             bill = planner.bills_of(year, (level + self._shifts).tolist() if year else [level])
             bill = np.broadcast_to(bill, (len(self._shifts), *bill.shape[1:]))
             bills.append(planner.allowed(bill, year, Constraints(), self._served(year, level)))
-        return OrderSearch(planner, bills)
+        return bills
 
 
 class OrderSearch:
     """Finds today's best order of some kind, with its mean cost. The result is None if none serves every future."""
 
-    def __init__(self, planner: Planner, bills: Sequence[Floats]) -> None:
+    def __init__(self, planner: Planner, bills: Sequence[Floats], similar: "OrderSearch | None" = None) -> None:
+        """`bills` are those of the planner's `Futures`. A `similar` search, of the same offers, saves time."""
         self._sizes, offer_states = planner.added, planner.offer_states
-        self._search = Search(bills, planner.extensions, offer_states, offer_states.costs({}))
+        start = similar._search if similar else None
+        self._search: Search = Search(bills, planner.extensions, offer_states, offer_states.costs({}), start)
         self._signings = [offer_states.named(state) for state in self._search.today]
 
-    def best(self, among: Sequence[Order] = ()) -> tuple[Order, float] | None:
+    def best(self, among: Sequence[Order] = ()) -> PricedOrder | None:
         """Return the best of some orders, or by default of all."""
-        allowed = np.full((len(self._signings), len(self._sizes)), not among)
+        kind = np.full((len(self._signings), len(self._sizes)), not among)
         for order in among:
-            allowed[[opens == order.opens for opens in self._signings], abs(self._sizes - order.size).argmin()] = True
-        return self._best(allowed)
+            kind[[opens == order.opens for opens in self._signings], abs(self._sizes - order.size).argmin()] = True
+        return self._best_of_each([kind])[0]
 
-    def best_with(self, offer: Offer | None, most: float) -> tuple[Order, float] | None:
+    def best_with(self, offer: Offer | None, most: float) -> PricedOrder | None:
         """Return the best order that takes an offer, or for None an extension. It builds no more than `most`."""
         rows = [offer is None or offer in opens for opens in self._signings]
-        return self._best(np.outer(rows, (self._sizes <= most) & (self._sizes > (-1 if offer else 0))))
+        return self._best_of_each([np.outer(rows, (self._sizes <= most) & (self._sizes > (-1 if offer else 0)))])[0]
 
-    def best_like(self, order: Order) -> tuple[Order, float] | None:
-        """Return the best order with the same offers, and with an extension of any size if this has one."""
-        names = {offer.name for offer in order.opens}
-        rows = [{offer.name for offer in opens} == names for opens in self._signings]
-        return self._best(np.outer(rows, (self._sizes > 0) == (order.size > 0)))
+    def best_like(self, orders: Sequence[Order]) -> list[PricedOrder | None]:
+        """For each order, return the best one with the same offers, and with an extension of any size if it has one."""
+        kinds = []
+        for order in orders:
+            names = {offer.name for offer in order.opens}
+            rows = [{offer.name for offer in opens} == names for opens in self._signings]
+            kinds.append(np.outer(rows, (self._sizes > 0) == (order.size > 0)))
+        return self._best_of_each(kinds)
 
-    def _best(self, allowed: Mask) -> tuple[Order, float] | None:
-        if (first := self._search.best(allowed)) is None:
-            return None
-        return Order(float(self._sizes[first.size]), self._signings[first.row]), first.cost
+    def _best_of_each(self, kinds: Sequence[Mask]) -> list[PricedOrder | None]:
+        return [
+            first and PricedOrder(Order(float(self._sizes[first.size]), self._signings[first.row]), first.cost)
+            for first in self._search.best_of_each(kinds)
+        ]
 
 
 _SEARCHES: WeakKeyDictionary[Planner, OrderSearch] = WeakKeyDictionary()
@@ -162,7 +174,7 @@ def order_search(planner: Planner, progress: Progress = no_progress) -> OrderSea
     """Return the search over a planner's futures, which is kept for as long as the planner is."""
     if planner not in _SEARCHES:
         futures = Futures(planner.problem, bands_of(planner.problem, planner.horizon.years), step_like(planner.step))
-        _SEARCHES[planner] = futures.search(progress=progress)
+        _SEARCHES[planner] = OrderSearch(futures.planner, futures.bills(progress=progress))
     return _SEARCHES[planner]
 
 
@@ -171,7 +183,7 @@ def with_waiting(planner: Planner, progress: Progress = no_progress) -> Schedule
     if (optimum := order_search(planner, progress).best()) is None:
         return None
     return planner.best(
-        constraints_of(planner, optimum[0]._replace(size=min(optimum[0].size, float(planner.added[-1]))))
+        constraints_of(planner, optimum.order._replace(size=min(optimum.order.size, float(planner.added[-1]))))
     )
 
 
@@ -179,8 +191,8 @@ def holding_back(planner: Planner, order: Order, progress: Progress = no_progres
     """Return what is left of an order if it pays to hold it, or its extension, back for a year; and what that saves."""
     search = order_search(planner, progress)
     now, held_back = search.best([order]), search.best([Order(0, {}), order._replace(size=0)])
-    if now and held_back and now[1] - held_back[1] > 1e-9 * abs(now[1]):
-        return held_back[0], now[1] - held_back[1]
+    if now and held_back and now.cost - held_back.cost > 1e-9 * abs(now.cost):
+        return held_back.order, now.cost - held_back.cost
     return None
 
 
@@ -198,8 +210,8 @@ def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | Non
     futures = Futures(a_year_on, next_year, step_like(planner.step, _TRIGGER_SIZES), _HIGHEST * lasting)
 
     def order_at(score: float) -> Order | None:
-        optimum = futures.search(score * lasting).best()
-        return optimum[0] if optimum and optimum[0].adds_space else None
+        optimum = OrderSearch(futures.planner, futures.bills(score * lasting)).best()
+        return optimum.order if optimum and optimum.order.adds_space else None
 
     if (threshold := lowest_score(order_at, progress)) is None:
         return None
