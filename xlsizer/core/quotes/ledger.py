@@ -46,32 +46,36 @@ class Ledger:
     def place(self, schedule: Schedule) -> Placement:
         return place(self.quotes, schedule, [zone.levels for zone in self.stock])
 
+    def _charged(self, placement: Placement) -> list[Floats]:
+        """Return, for each zone, all the charges that depend on the stock, before tax, by month and level."""
+        charged = [np.zeros_like(zone.levels) for zone in self.stock]
+        for store, placed in zip(placement.stores, placement.placed, strict=True):
+            for _, amounts in store_charges(self.quotes, store, placed):
+                charged[store.zone] += amounts
+        return charged
+
     def _bills(self, schedule: Schedule) -> Bills:
         placement = self.place(schedule)
-        charged, spot_chance = np.zeros((2, self.quotes.months))
+        mean_charges = sum(map(ZoneStock.mean, self.stock, self._charged(placement)))
+        spot_chance = np.zeros(self.quotes.months)
         for store, placed in zip(placement.stores, placement.placed, strict=True):
-            zone = self.stock[store.zone]
-            for _, amounts in store_charges(self.quotes, store, placed):
-                charged += zone.mean(amounts)
             if self.quotes[store.deal.quote].is_spot:
-                spot_chance = np.maximum(spot_chance, zone.mean(placed > TOLERANCE))
-        shortfall = sum(unplaced.max(axis=1) for unplaced in placement.unplaced) - placement.pool.clip(max=0).sum(
-            axis=0
-        )
-        return Bills(self.weights * charged, np.where(shortfall > 1e3 * TOLERANCE, shortfall, 0.0), spot_chance)
+                spot_chance = np.maximum(spot_chance, self.stock[store.zone].mean(placed > TOLERANCE))
+        return Bills(self.weights * mean_charges, placement.shortfall(), spot_chance)
 
     def fits(self, schedule: Schedule) -> bool:
         """Tell whether every level of stock has a place in every month."""
         return not self.bills(schedule).shortfall.any()
 
+    def fixed_cost(self, schedule: Schedule) -> float:
+        """Return the present cost of all that does not depend on the stock."""
+        return sum(fixed_cost(self.quotes, deal) for deal in schedule)
+
     def present_cost(self, schedule: Schedule) -> float:
-        return sum(fixed_cost(self.quotes, deal) for deal in schedule) + float(self.bills(schedule).present_cost.sum())
+        return self.fixed_cost(schedule) + float(self.bills(schedule).present_cost.sum())
 
     def present_cost_by_level(self, schedule: Schedule) -> Floats:
         """Return the present cost for each column of the stock, where a column is one path through the months."""
-        placement = self.place(schedule)
-        costs = np.full(self.stock[0].levels.shape[1], float(sum(fixed_cost(self.quotes, deal) for deal in schedule)))
-        for store, placed in zip(placement.stores, placement.placed, strict=True):
-            for _, amounts in store_charges(self.quotes, store, placed):
-                costs += self.weights @ amounts
+        charged = np.sum(self._charged(self.place(schedule)), axis=0)
+        costs: Floats = self.fixed_cost(schedule) + self.weights @ charged
         return costs

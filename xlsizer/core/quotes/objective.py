@@ -12,7 +12,7 @@ import numpy as np
 
 from xlsizer.core.numerics import Floats
 from xlsizer.core.quotes.ledger import Ledger
-from xlsizer.core.quotes.payments import cash_in_plan, fixed_cost, outlives_plan, recurring_discount, share_of_life
+from xlsizer.core.quotes.payments import cash_in_plan, outlives_plan, recurring_discount, share_of_life
 from xlsizer.core.quotes.rules import (
     Choices,
     Committed,
@@ -71,8 +71,9 @@ class Objective:
         self.scale = sum(abs(ledger.present_cost((deal,))) for deal in largest if deal.start < deal.end) or 1.0
         self.penalty = 1e3 * self.scale
         self._peak = max(float(zone.levels.max()) for zone in ledger.stock) or 1.0
+        self.monthly = lru_cache(1_500)(self._monthly)
 
-    def monthly(self, schedule: Schedule) -> Floats:
+    def _monthly(self, schedule: Schedule) -> Floats:
         """Return each month's present bill, with a penalty for a month in which the stock does not fit."""
         bills = self.ledger.bills(schedule)
         return bills.present_cost + self.penalty * (np.sign(bills.shortfall) + bills.shortfall / self._peak)
@@ -94,7 +95,7 @@ class Objective:
         """Return the present cost, with the penalties for stock that does not fit and for the service level."""
         if (schedule := schedule_of(self.quotes, choices)) is None:
             return math.inf
-        cost = sum(fixed_cost(self.quotes, deal) for deal in schedule) + float(self.monthly(schedule).sum())
+        cost = self.ledger.fixed_cost(schedule) + float(self.monthly(schedule).sum())
         if self.service:
             cost += float(self.service_penalty(self.service.excess(self.ledger.bills(schedule).spot_chance)).sum())
         return cost

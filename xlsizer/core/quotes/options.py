@@ -243,7 +243,7 @@ def sensitivity_of(solved: Solved, plan: Plan) -> Sensitivity:
     until = max((decision.deadline + 1 for decision in decisions_of(quotes, step)), default=0)
 
     def planned_at(growth: float) -> Growth:
-        other = planner.like(with_growth(planner.problem, growth))
+        other = planner.at_growth(growth)
         after_step = other.quick_best([solved.choices], committed_by(quotes, step, until)) if until else None
         best = other.quick_best([*solved.seeds, *([after_step] if after_step else [])])
         schedule = with_signed(quotes, solved.choices)

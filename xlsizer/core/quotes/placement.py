@@ -37,6 +37,12 @@ class Placement(NamedTuple):
     placed: list[Floats]
     unplaced: list[Floats]
 
+    def shortfall(self) -> Floats:
+        """Return each month's most stock that fits nowhere, plus any space that is given up without being there."""
+        overdrawn = np.maximum(-self.pool, 0.0).sum(axis=0)
+        shortfall = overdrawn + sum(unplaced.max(axis=1) for unplaced in self.unplaced)
+        return np.where(shortfall > 1e3 * TOLERANCE, shortfall, 0.0)
+
 
 def positions(quotes: QuoteSet, deal: Deal) -> Floats:
     """Return the positions that a deal adds, by zone and month."""

@@ -16,7 +16,7 @@ from xlsizer.core.plan.actions import Action, Decision, subjects
 from xlsizer.core.plan.cash import CashYear, payback
 from xlsizer.core.plan.end_of_horizon import EndOfHorizon
 from xlsizer.core.plan.stock import growth_of
-from xlsizer.core.plan.switching import overruled_trend, with_growth
+from xlsizer.core.plan.switching import overruled_trend
 from xlsizer.core.plan.waiting import can_learn
 from xlsizer.core.plan.years import Step, Taken, Year
 from xlsizer.core.problem import Problem
@@ -133,7 +133,7 @@ def _trend_warnings(solved: Solved) -> Iterator[Issue]:
     planner, quotes = solved.planner, solved.planner.quotes
     if (trend := overruled_trend(planner.problem)) is None:
         return
-    if (best := planner.like(with_growth(planner.problem, trend)).quick_best(solved.seeds)) is not None:
+    if (best := planner.at_growth(trend).quick_best(solved.seeds)) is not None:
         instead = this_year(actions_of(quotes, best))
         if all(
             subjects(instead) != subjects(this_year(actions_of(quotes, usual)))

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from xlsizer.core.horizon import month_name
+from xlsizer.core.plan.switching import with_growth
 from xlsizer.core.problem import Problem
 from xlsizer.core.quotes.ledger import Ledger
 from xlsizer.core.quotes.objective import Objective, ServiceLevel
@@ -43,7 +44,7 @@ def most_space(quotes: QuoteSet, committed: Committed = NOTHING_COMMITTED) -> Sc
     """Return a schedule with at least as much space as any that is allowed: every quote, as soon as it can be had."""
     deals = list(choices_of(quotes, committed.decisions))
     for index, quote in enumerate(quotes.quotes):
-        starts = allowed_terms(quotes, index, NOTHING_COMMITTED if quote.is_hire else committed).starts
+        starts = possible_starts(quotes, index) if quote.is_hire else allowed_terms(quotes, index, committed).starts
         is_open = not quote.is_signed and not committed.decision_on(index, is_break=False) and len(starts)
         if is_open and any(space.positions > 0 for space in quote.spaces):
             deals.append(
@@ -68,6 +69,7 @@ class QuotePlanner:
         self._search_ledger = self.ledger if is_same else Ledger(self.quotes, coarse)
         #: The service level in force, which `best` settles.
         self.service: ServiceLevel | None = None
+        self._by_growth: dict[float, QuotePlanner] = {}
 
     @cached_property
     def search(self) -> Search:
@@ -168,6 +170,12 @@ class QuotePlanner:
         other = QuotePlanner(problem, self.progress)
         other.service = self.service and ServiceLevel((problem.alpha0,) * other.years, self.service.since)
         return other
+
+    def at_growth(self, growth: float) -> "QuotePlanner":
+        """Return a planner for the same problem under another growth. It is kept, with the bills that it has priced."""
+        if growth not in self._by_growth:
+            self._by_growth[growth] = self.like(with_growth(self.problem, growth))
+        return self._by_growth[growth]
 
     def quick_best(self, seeds: Iterable[Choices], committed: Committed = NOTHING_COMMITTED) -> Choices | None:
         """Return good choices from a quick search that is never worse than its seeds, or None if none is acceptable."""

@@ -43,16 +43,14 @@ class Terms(NamedTuple):
 
 @lru_cache(64)
 def terms_of(quotes: QuoteSet, index: int) -> Terms:
+    """Return every start and end of a quote that is not a hire."""
     quote, columns = quotes[index], list[Any]()
     for start in possible_starts(quotes, index):
         deals = [full_term(quotes, index, start, size) for size in dict.fromkeys((quote.sizes[0], quote.sizes[-1]))]
         deadline = start - start_notice(quotes, quote, start)
-        if not quote.is_hire:
-            costs = [fixed_cost(quotes, deal) for deal in deals]
-            last_year = [_to_save(quotes, deal) for deal in deals]
-            columns.append(
-                [[start], [deals[0].end], [0], [deadline], costs[:1], costs[-1:], last_year[:1], last_year[-1:]]
-            )
+        costs = [fixed_cost(quotes, deal) for deal in deals]
+        last_year = [_to_save(quotes, deal) for deal in deals]
+        columns.append([[start], [deals[0].end], [0], [deadline], costs[:1], costs[-1:], last_year[:1], last_year[-1:]])
         if len(ends := np.array(early_ends(quotes, index, start))):
             by_end = [fixed_costs_by_end(quotes, deal, ends) for deal in deals]
             columns.append(np.broadcast_arrays(start, ends, 1, deadline, by_end[0], by_end[-1], np.nan, np.nan))
@@ -70,6 +68,7 @@ def _at_sizes(quote: Quote, sizes: Sequence[float], costs: Floats) -> Floats:
     return np.asarray(costs[0] + share * (costs[1] - costs[0]))
 
 
+@lru_cache(256)
 def allowed_terms(quotes: QuoteSet, index: int, committed: Committed) -> Terms:
     """Return the terms that agree with what is committed. For a signed quote, those are its breaks."""
     quote, terms = quotes[index], terms_of(quotes, index)
@@ -86,7 +85,7 @@ def allowed_terms(quotes: QuoteSet, index: int, committed: Committed) -> Terms:
 
 
 def _selected(terms: Terms, wanted: Mask) -> Terms:
-    return Terms._make(column[..., wanted] for column in terms)
+    return terms if wanted.all() else Terms._make(column[..., wanted] for column in terms)
 
 
 def _linked_terms(quotes: QuoteSet, index: int, terms: Terms, others: Schedule) -> Terms:

@@ -1,6 +1,6 @@
 """What some choices save against carrying on, over many paths that the stock might take."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from xlsizer.core.quotes.ledger import Ledger
 from xlsizer.core.quotes.planner import QuotePlanner
 from xlsizer.core.quotes.rules import Choices, choices_of, decisions_of, schedule_of, with_signed
 from xlsizer.core.quotes.stock import equally_likely, zone_problems
+from xlsizer.core.quotes.terms import Schedule
 
 
 def first_step(planner: QuotePlanner, choices: Choices) -> Choices:
@@ -30,10 +31,11 @@ def first_step(planner: QuotePlanner, choices: Choices) -> Choices:
 
 
 class Simulation:
-    """Paths of the stock, with the same draws in every zone."""
+    """Prices choices against carrying on, all on the same paths of the stock. Every zone has the same draws."""
 
     def __init__(self, planner: QuotePlanner) -> None:
         self._planner = planner
+        self._costs = cache(self._costs_by_path)
 
     @cached_property
     def _paths(self) -> list[Floats]:
@@ -45,15 +47,23 @@ class Simulation:
             paths.append(simulated_paths(bands_of(zone, self._planner.years), passing_share).stock)
         return paths
 
+    def _fits(self, schedule: Schedule) -> bool:
+        highest = [paths.max(axis=1, keepdims=True) for paths in self._paths]
+        return Ledger(self._planner.quotes, list(map(equally_likely, highest))).fits(schedule)
+
+    def _costs_by_path(self, schedule: Schedule, is_capped: bool) -> Floats:
+        """Price a schedule on each path. Capped paths stop at the highest level that was planned for."""
+        zones = zip(self._paths, self._planner.ledger.stock, strict=True)
+        stock = [
+            equally_likely(np.minimum(paths, zone.levels[:, -1:]) if is_capped else paths) for paths, zone in zones
+        ]
+        return Ledger(self._planner.quotes, stock).present_cost_by_level(schedule)
+
     def risk(self, choices: Choices) -> Risk | None:
         """Return the risk of the choices, or None if there are none or the plan does not rest on a forecast."""
-        planner, quotes = self._planner, self._planner.quotes
+        planner = self._planner
         if planner.problem.model != FORECAST or choices == planner.carrying_on:
             return None
-        schedules = [with_signed(quotes, planner.carrying_on), with_signed(quotes, choices)]
-        ledger = Ledger(quotes, list(map(equally_likely, self._paths)))
-        if not all(map(ledger.fits, schedules)):
-            # Stock that fits nowhere has no price, so the paths stop at the highest level that was planned for.
-            pairs = zip(self._paths, planner.ledger.stock, strict=True)
-            ledger = Ledger(quotes, [equally_likely(np.minimum(paths, zone.levels[:, -1:])) for paths, zone in pairs])
-        return risk_from(ledger.present_cost_by_level(schedules[0]) - ledger.present_cost_by_level(schedules[1]))
+        baseline, schedule = with_signed(planner.quotes, planner.carrying_on), with_signed(planner.quotes, choices)
+        is_capped = not (self._fits(baseline) and self._fits(schedule))  # Stock that fits nowhere has no price.
+        return risk_from(self._costs(baseline, is_capped) - self._costs(schedule, is_capped))

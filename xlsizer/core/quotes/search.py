@@ -9,7 +9,8 @@ import math
 from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations, cycle
 
-from xlsizer.core.quotes.hires import best_hires, hire_indices, quick_hires
+from xlsizer.core.quotes.exact_hires import best_hires
+from xlsizer.core.quotes.hires import hire_indices, quick_hires
 from xlsizer.core.quotes.objective import Objective
 from xlsizer.core.quotes.proposals import allowed_terms, depends_on_start, proposals, variations
 from xlsizer.core.quotes.rules import (

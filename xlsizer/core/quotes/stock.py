@@ -42,7 +42,7 @@ def _as_arrays(months: Sequence[Levels]) -> ZoneStock:
         order = np.argsort(month.stock)
         levels[row] = month.stock.max()
         levels[row, : len(order)], chances[row, : len(order)] = month.stock[order], month.chances[order]
-    return ZoneStock(levels.clip(0), chances / chances.sum(axis=1, keepdims=True))
+    return _zone_stock(levels, chances / chances.sum(axis=1, keepdims=True))
 
 
 def coarsened(stock: ZoneStock) -> ZoneStock:
@@ -53,7 +53,7 @@ def coarsened(stock: ZoneStock) -> ZoneStock:
     starts = np.linspace(0, count, SEARCH_LEVELS - 1, endpoint=False).astype(np.intp)
     chances = np.add.reduceat(stock.chances, starts, axis=1)
     means = np.add.reduceat(stock.levels * stock.chances, starts, axis=1) / np.where(chances > 0, chances, 1.0)
-    return ZoneStock(np.hstack([means, stock.levels[:, -1:]]), np.hstack([chances, 0 * chances[:, :1]]))
+    return _zone_stock(np.hstack([means, stock.levels[:, -1:]]), np.hstack([chances, 0 * chances[:, :1]]))
 
 
 def zone_bands(problem: Problem, years: int) -> list[Bands]:
@@ -61,4 +61,12 @@ def zone_bands(problem: Problem, years: int) -> list[Bands]:
 
 
 def equally_likely(levels: Floats) -> ZoneStock:
-    return ZoneStock(levels.clip(0), np.full(levels.shape, 1 / levels.shape[1]))
+    return _zone_stock(levels, np.broadcast_to(1 / levels.shape[1], levels.shape))
+
+
+def _zone_stock(levels: Floats, chances: Floats) -> ZoneStock:
+    """Cut the levels at 0. The longer axis is made contiguous in memory, since numpy is faster along that."""
+    months, count = levels.shape
+    if months > count:
+        levels, chances = np.asfortranarray(levels), np.asfortranarray(chances)
+    return ZoneStock(levels.clip(0), chances)
