@@ -113,7 +113,7 @@ def plan(folder: Path) -> Iterator[Figure]:
         "six offers": _run("run", folder / "offers.xlsx", *fixed),
         "six offers, with Wait and see": _run("run", folder / "offers.xlsx"),
     }
-    starters, *times = medians(5, _run("run", folder / "starter.xlsx"), *runs.values())
+    starters, *times = medians(9, _run("run", folder / "starter.xlsx"), *runs.values())
     for what, mine in zip(runs, times, strict=True):
         yield Figure(f"{what} ÷ the starter", mine / starters, at_most=5, detail=milliseconds(mine, starters))
 

@@ -25,7 +25,7 @@ def quotes(folder: Path) -> Iterator[Figure]:
     runs = [
         python("-m", "xlsizer", "run", *arguments) for arguments in ([starter], [path], [path, "--set=Wait and see=no"])
     ]
-    usual, waiting, fixed = medians(3, *runs)
+    usual, waiting, fixed = medians(7, *runs)
     yield Figure(
         "six quotes over ten years ÷ the starter", waiting / usual, at_most=20, detail=milliseconds(waiting, usual)
     )
