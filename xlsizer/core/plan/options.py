@@ -29,12 +29,20 @@ def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> O
     """Find the best plan that does nothing, that only leases, that only builds, and that takes each offer."""
     offers = [offer for offer in planner.horizon.offers if not offer.is_signed]
     describe = partial(_option, planner, plan, Simulation(planner))
-    rows = [describe(name, schedule) for name, schedule in _plain_strategies(planner, offers)]
-    left = []
+    rows, left = [describe(Message("option-do-nothing"), planner.doing_nothing())], []
+    for name, constraints in _plain_strategies(planner, offers):
+        try:
+            rows.append(describe(name, planner.best(constraints)))
+        except TooManyStatesError:
+            rows.append(_unpriced(name))
     for done, offer in enumerate(offers):
         progress(f"Trying offer {done + 1} of {len(offers)}", done / len(offers))
-        schedule = plan.by_year if offer in plan.by_year.opens else _taking(planner, offer)
         name = Message("option-with-offer", offer=offer.name)
+        try:
+            schedule = plan.by_year if offer in plan.by_year.opens else _taking(planner, offer)
+        except TooManyStatesError:
+            rows.append(_unpriced(name))
+            continue
         rows.append(describe(name, schedule) if schedule else Option(name, obstacle=Message("offer-unavailable")))
         if offer not in plan.by_year.opens:
             left.append(OfferLeft(offer.name, schedule and schedule.opens[offer] + 1, rows[-1].extra_cost))
@@ -58,8 +66,9 @@ def _on_the_forecast(
     for option in tried:
         if not option.obstacle:
             distinct.setdefault(tuple(option.actions), option)
-    compared = against_advice(list(distinct.values()))
-    rival = next_best(compared)
+    unpriced = [option for option in tried if option == _unpriced(option.name)]
+    compared = against_advice([*distinct.values(), *unpriced])
+    rival = None if unpriced else next_best(compared)
     return compared, rival and break_even.on_the_forecast(planner, advice, rival)
 
 
@@ -76,16 +85,21 @@ def _over_futures(planner: Planner, plan: Plan, kinds: Sequence[Offer | None]) -
         try:
             results.append(best_order())
         except TooManyStatesError:
-            unpriced.append(Option(name, obstacle=Message("option-not-priced", option=name)))
+            unpriced.append(_unpriced(name))
     distinct: dict[tuple[Action, ...], tuple[Option, Order]] = {}
     for result in filter(None, results):
         option = _order_option(planner, *result)._replace(is_advice=result is results[0])
         distinct.setdefault(tuple(option.actions), (option, result.order))
     compared = against_advice([*(option for option, _ in distinct.values()), *unpriced])
-    if unpriced or (rival := next_best(compared)) is None:  # An option with no price might be the next best.
+    if unpriced or (rival := next_best(compared)) is None:
         return compared, None
     advice = next(option for option in compared if option.is_advice)
     return compared, break_even.over_futures(planner, advice, rival, advised, distinct[tuple(rival.actions)][1])
+
+
+def _unpriced(name: Message) -> Option:
+    """Return an option whose search passed its limit. The plan stands, but the next best option is then unknown."""
+    return Option(name, obstacle=Message("option-not-priced", option=name))
 
 
 def _advised_part(plan: Plan, planned: Order) -> Order:
@@ -110,15 +124,14 @@ def _signed_cost(planner: Planner) -> float:
     return float(planner.discounts @ planner.charges(planner.doing_nothing()))
 
 
-def _plain_strategies(planner: Planner, offers: Sequence[Offer]) -> Iterator[tuple[Message, Schedule | None]]:
+def _plain_strategies(planner: Planner, offers: Sequence[Offer]) -> Iterator[tuple[Message, Constraints]]:
     last = planner.horizon.years - 1
-    yield Message("option-do-nothing"), planner.doing_nothing()
     if any(offer.term for offer in offers):
         no_buildings = Constraints({last: (0, 0)}, {offer.name: [None] for offer in offers if not offer.term})
-        yield Message("option-lease-only"), planner.best(no_buildings)
+        yield Message("option-lease-only"), no_buildings
     if len(planner.added) > 1 and planner.horizon.lead_time <= last:
         no_offers = Constraints({last: (planner.added[1], math.inf)}, {offer.name: [None] for offer in offers})
-        yield Message("option-build-only") if offers else Message("option-build"), planner.best(no_offers)
+        yield Message("option-build-only") if offers else Message("option-build"), no_offers
 
 
 def _taking(planner: Planner, offer: Offer) -> Schedule | None:

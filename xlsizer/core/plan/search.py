@@ -6,7 +6,6 @@ best plan is within it. All futures are searched together, since most of the tim
 """
 
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -148,10 +147,14 @@ class Search:
     def _settle(self, limits: Floats) -> None:
         """Make the bounds meet for each decision that costs no more than its limit, and raise the others to theirs."""
         futures = np.flatnonzero((limits > -np.inf).any(axis=(1, 2)))
-        with suppress(TooManyStatesError) if len(futures) > 1 else nullcontext():
+        try:
             self._record(*self._explore(limits), limits)
             return
-        for future in futures:  # They do not fit in memory together, but each may fit alone.
+        except TooManyStatesError:
+            if len(futures) == 1:
+                raise
+        # The futures do not fit in memory together, but each may fit alone.
+        for future in futures:
             alone = np.full_like(limits, -np.inf)
             alone[future] = limits[future]
             self._settle(alone)
