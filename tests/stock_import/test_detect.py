@@ -20,7 +20,7 @@ def totals(found):
 
 
 @pytest.mark.parametrize(
-    ("text", "stock", "doubts"),
+    ("text", "stock", "questions"),
     [
         ("Αναφορά||Είδος,Απόθεμα|Βίδα,320|Παξιμάδι,540", [860], 1),
         ("Part,Name,On hand|P1,Hinge,420|P2,Day bed,15|P3,Month planner,60", [495], 0),
@@ -45,15 +45,15 @@ def totals(found):
         ("Dátum;Készlet|24.11.28;5|24.11.29;6|24.11.30;7|24.12.01;8", [5, 6, 7, 8], 1),
     ],
 )
-def test_the_first_guess(tmp_path, text, stock, doubts):
+def test_the_first_guess(tmp_path, text, stock, questions):
     found = looked(tmp_path, text)
-    assert (totals(found), len(found.doubts)) == (stock, doubts)
+    assert (totals(found), len(found.questions)) == (stock, questions)
 
 
 @pytest.mark.parametrize("name", ["Grain in silo.csv", "Out of town store.csv", "stock movements.csv"])
 def test_a_files_name_never_decides_the_form(tmp_path, name):
     found = looked(tmp_path, "Date,Tonnes|2024-01-31,120|2024-02-29,135", name)
-    assert (totals(found), found.doubts) == ([120, 135], [])
+    assert (totals(found), found.questions) == ([120, 135], [])
 
 
 def test_a_code_a_row_number_a_price_or_a_sum_is_never_the_first_choice(tmp_path):
@@ -62,18 +62,18 @@ def test_a_code_a_row_number_a_price_or_a_sum_is_never_the_first_choice(tmp_path
         for n, (price, held) in enumerate([(3.25, 40), (19.99, 7), (120.5, 2), (7.15, 0), (0.45, 900), (64.05, 13)])
     ]
     found = looked(tmp_path, [["Sor", "Cikk", "Név", "Ár", "Db", "Érték"], *rows])
-    assert found.doubts[0].choices[0].label == "Db (962)"
+    assert found.questions[0].choices[0].label == "Db (962)"
 
 
 def test_each_choice_shows_the_stock_without_the_total_rows(tmp_path):
-    (doubt,) = looked(tmp_path, "SKU,Lava,Laatikko|A,10,75|B,25,31|C,4,90|Total,39,196").doubts
-    assert {"Lava (39)", "Laatikko (196)"} <= {choice.label for choice in doubt.choices}
+    (question,) = looked(tmp_path, "SKU,Lava,Laatikko|A,10,75|B,25,31|C,4,90|Total,39,196").questions
+    assert {"Lava (39)", "Laatikko (196)"} <= {choice.label for choice in question.choices}
 
 
 def test_a_long_list_of_sites_starts_with_the_largest_and_all_is_in_sight(tmp_path):
     rows = [["Site", "Stock"], *([f"S{n}", 100 + 7 * n * n] for n in range(30))]
-    (doubt,) = looked(tmp_path, rows).doubts
-    assert [choice.settings[0][1] for choice in doubt.choices[:3]] == ["S29", "all", "S28"]
+    (question,) = looked(tmp_path, rows).questions
+    assert [choice.settings[0][1] for choice in question.choices[:3]] == ["S29", "all", "S28"]
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_temperatures_that_are_added_up_are_warned_of(tmp_path, text, words):
 )
 def test_nothing_is_said_of_what_is_in_order(tmp_path, text):
     found = looked(tmp_path, text)
-    assert ([issue for issue in found.warnings if issue.code != "stock-unit-unknown"], found.doubts) == ([], [])
+    assert ([issue for issue in found.warnings if issue.code != "stock-unit-unknown"], found.questions) == ([], [])
 
 
 def test_the_gravest_warning_comes_first_and_each_once(tmp_path, capsys):

@@ -23,7 +23,7 @@ def stock(view):
 
 
 def pick(edit, view, name, start):
-    (field,) = [field for field in (*view.fields, *view.doubts) if field.name == name]
+    (field,) = [field for field in (*view.fields, *view.questions) if field.name == name]
     return edit.set(field, next(at for at, text in enumerate(field.options) if text.startswith(start)))
 
 
@@ -78,7 +78,11 @@ def test_a_layout_is_remembered_as_periods_are_added(tmp_path):
     pick(edit, pick(edit, edit.start(), "Site", "S"), "Stock unit", "Pallets")
     edit.confirm()
     view = editor(tmp_path, "Site,SKU,Feb-24,Mar-24,Apr-24,Total|N,A,2,3,4,9|S,A,50,60,75,185|S,B,1,1,2,4").start()
-    assert (stock(view), view.doubts, [field.doubt for field in view.fields if field.doubt]) == ([51, 61, 77], [], [])
+    assert (stock(view), view.questions, [field.prompt for field in view.fields if field.prompt]) == (
+        [51, 61, 77],
+        [],
+        [],
+    )
 
 
 @pytest.mark.parametrize("kept", ["", "[1]", '{"a": 1}', "\0"])
@@ -93,7 +97,7 @@ def confirmed_then_opened(tmp_path, first, second, *typed):
     edit = editor(tmp_path, first)
     view = edit.start()
     for name, value in typed:
-        view = edit.set(next(field for field in (*view.fields, *view.doubts) if field.name == name), value)
+        view = edit.set(next(field for field in (*view.fields, *view.questions) if field.name == name), value)
     edit.confirm()
     return editor(tmp_path, second).start()
 

@@ -26,7 +26,7 @@ def assert_stating_it_gives_the_same(paths, given=()):
     guessed = preview_files([*map(open_book, paths)], given, with_previews=False)
     if guessed.stock:
         stated = preview_files([*map(open_book, paths)], guessed.stating())
-        assert (stated.doubts, stated.faults) == ([], []), paths
+        assert (stated.questions, stated.faults) == ([], []), paths
         assert stated.stock.by_date() == guessed.stock.by_date(), paths
         assert stated.stock.sentence == guessed.stock.sentence
         assert dict(stated.stating()) == dict(guessed.stating())

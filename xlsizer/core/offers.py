@@ -7,10 +7,10 @@ from xlsizer.limits import MAX_FREE_OFFERS, MAX_OFFERS, MAX_OPEN_OFFERS, MAX_YEA
 from xlsizer.messages import Message
 
 #: The index of the offer, the name of the column, and what is wrong.
-Misfit = tuple[int, str, Message]
+OfferError = tuple[int, str, Message]
 
 
-def offer_errors(offers: Sequence[Offer], lead_time: int, existing: float) -> list[Misfit]:
+def offer_errors(offers: Sequence[Offer], lead_time: int, existing: float) -> list[OfferError]:
     """Find where offers contradict themselves, each other, or the capacity that exists."""
     unsigned = [index for index, offer in enumerate(offers) if not offer.is_signed]
     for counted, most, what in (
@@ -60,7 +60,7 @@ def _line_of(offers: Sequence[Offer], offer: Offer) -> list[Offer]:
     return line
 
 
-def _impossible(offers: Sequence[Offer], lead_time: int) -> Iterator[Misfit]:
+def _impossible(offers: Sequence[Offer], lead_time: int) -> Iterator[OfferError]:
     for index, (typed, offer) in enumerate(zip(offers, with_earliest_years(offers, lead_time), strict=True)):
         if typed.latest is not None and typed.latest < _earliest(typed, lead_time):
             cause = "Earliest" if typed.earliest is not None else "the Lead time" if typed.latest >= 0 else "the plan"
@@ -69,7 +69,7 @@ def _impossible(offers: Sequence[Offer], lead_time: int) -> Iterator[Misfit]:
             yield index, "After", Message("signed-offer-cannot-follow", offer=typed.name, after=typed.after)
 
 
-def _overdrawn(offers: Sequence[Offer], lead_time: int, existing: float) -> list[Misfit]:
+def _overdrawn(offers: Sequence[Offer], lead_time: int, existing: float) -> list[OfferError]:
     """Find signed offers that give up more space than there is.
 
     Doing nothing keeps the signed offers alone, so they must leave a capacity of 0 or more.

@@ -212,11 +212,11 @@ class Grid(ttk.Frame):
         self._text(self._px(_HEADS + _TICK + 2), middle, "Why not" * bool(self._reasons), self._small, theme.GREY, "w")
         self._text(self._gutter - self._px(6), middle, "Row", self._small, theme.GREY, "e")
         for column, x in edges.items():
-            is_doubted, end = column in table.doubted, x + self._width(column)
-            if is_doubted:
+            is_in_question, end = column in table.columns_in_question, x + self._width(column)
+            if is_in_question:
                 canvas.create_rectangle(x, 0, end, self._head, fill=theme.CREAM, outline=theme.AMBER)
-            colour = theme.CAUTION if is_doubted else theme.GREY
-            self._text((x + end) / 2, middle, column_letters(column) + "  ?" * is_doubted, self._font, colour)
+            colour = theme.CAUTION if is_in_question else theme.GREY
+            self._text((x + end) / 2, middle, column_letters(column) + "  ?" * is_in_question, self._font, colour)
         filled = [column for column in edges if not table.is_empty(column) and column not in self._folded]
         self._boxes += [self._new_box() for _ in range(len(filled) - len(self._boxes))]
         self.roles = dict(zip(filled, self._boxes, strict=False))

@@ -34,10 +34,10 @@ class ImportWindow:
         body.pack(fill="both", expand=True)
         body.rowconfigure(1, weight=1)
         body.columnconfigure(0, weight=1)
-        self._doubts = ttk.Frame(body)
-        self._doubts.grid(row=0, column=0, sticky="ew")
-        self._doubts.columnconfigure(0, weight=1)
-        #: The drop-down of each doubt about a column or some rows.
+        self._questions = ttk.Frame(body)
+        self._questions.grid(row=0, column=0, sticky="ew")
+        self._questions.columnconfigure(0, weight=1)
+        #: The drop-down of each question about a column or some rows.
         self.answers: dict[str, ttk.Combobox] = {}
         self.grid = Grid(
             body,
@@ -113,7 +113,7 @@ class ImportWindow:
 
     def _show(self, view: View) -> None:
         self.view = view
-        self._show_doubts(view.doubts)
+        self._show_questions(view.questions)
         self.panel.show(view.fields)
         self._root.update_idletasks()
         if view.table:
@@ -137,25 +137,27 @@ class ImportWindow:
         self.words.delete("end-2c")
         self.words.configure(state="disabled")
 
-    def _show_doubts(self, doubts: Sequence[Field]) -> None:
+    def _show_questions(self, questions: Sequence[Field]) -> None:
         focus = str(self._root.tk.call("focus"))
         had_focus = next((name for name, box in self.answers.items() if str(box) == focus), None)
-        for widget in self._doubts.winfo_children():
+        for widget in self._questions.winfo_children():
             widget.destroy()
-        self._doubts.configure(height=1)
-        self.answers = {doubt.name: self._add_doubt(row, doubt) for row, doubt in enumerate(doubts)}
+        self._questions.configure(height=1)
+        self.answers = {question.name: self._add_question(row, question) for row, question in enumerate(questions)}
         if had_focus:
             self.answers.get(had_focus, self.grid.canvas).focus_set()
 
-    def _add_doubt(self, row: int, doubt: Field) -> ttk.Combobox:
-        label = ttk.Label(self._doubts, text=doubt.doubt, style="Doubt.TLabel", wraplength=theme.px(self._root, 540))
+    def _add_question(self, row: int, question: Field) -> ttk.Combobox:
+        label = ttk.Label(
+            self._questions, text=question.prompt, style="Question.TLabel", wraplength=theme.px(self._root, 540)
+        )
         label.grid(row=row, column=0, sticky="ew", pady=(0, self._gap // 2))
         label.bind("<Configure>", lambda event: label.configure(wraplength=event.width))
-        box = theme.drop_down(self._doubts, min(max(30, *map(len, doubt.options)), 72))
-        box.configure(values=doubt.options)
-        box.current(doubt.picked)
+        box = theme.drop_down(self._questions, min(max(30, *map(len, question.options)), 72))
+        box.configure(values=question.options)
+        box.current(question.picked)
         box.grid(row=row, column=1, padx=(self._gap, 0), pady=(0, self._gap // 2))
-        box.bind("<<ComboboxSelected>>", lambda _: self._set(doubt, box.current()), add=True)
+        box.bind("<<ComboboxSelected>>", lambda _: self._set(question, box.current()), add=True)
         return box
 
     def _on_return(self, event: "tk.Event[tk.Misc]") -> None:

@@ -1,4 +1,4 @@
-"""Beside the grid: what holds for a whole table, and the doubts about it."""
+"""Beside the grid: what holds for a whole table, and the questions about it."""
 
 import tkinter as tk
 from collections.abc import Callable, Sequence
@@ -57,8 +57,8 @@ class Panel(ttk.Frame):
             ttk.Label(row, text=field.label, wraplength=width - theme.px(self, 140)).pack(side="left")
         elif field.label:
             ttk.Label(self._body, text=field.label, font=theme.STRONG).pack(anchor="w")
-        if field.doubt:
-            ttk.Label(self._body, text=field.doubt, style="Doubt.TLabel", wraplength=width).pack(anchor="w")
+        if field.prompt:
+            ttk.Label(self._body, text=field.prompt, style="Question.TLabel", wraplength=width).pack(anchor="w")
         widget: ttk.Entry
         if field.options:
             widget = box = theme.drop_down(row, 11)

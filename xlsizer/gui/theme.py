@@ -64,7 +64,7 @@ def new_root(title: str) -> tk.Tk:
     style = ttk.Style(root)
     style.configure("TLabel", font=BODY, foreground=INK)
     style.configure("TButton", font=BODY)
-    style.configure("Doubt.TLabel", font=BODY, foreground=CAUTION)
+    style.configure("Question.TLabel", font=BODY, foreground=CAUTION)
     style.configure("Hint.TLabel", font=SMALL, foreground=GREY)
     return root
 

@@ -34,7 +34,7 @@ class Conversion(NamedTuple):
 class InputSummary(NamedTuple):
     #: The stock in one sentence, in which a planner can see a misread.
     stock: str = ""
-    #: Doubts about the answer, and plain remarks.
+    #: Warnings about the answer, and notes that only inform.
     warnings: Sequence[Issue] = ()
     notes: Sequence[Issue] = ()
     sources: Sequence[Source] = ()

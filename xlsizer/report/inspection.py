@@ -26,7 +26,8 @@ def as_text(reading: Preview) -> str:
         levels = levels if len(levels) <= _DATES else [*levels[: _DATES // 2], "  …", *levels[-_DATES // 2 :]]
         parts.append("\n".join([reading.stock.sentence, *levels]))
     parts += [
-        f"Doubt, for which the first answer is taken: {with_options(InputError(doubt))}" for doubt in reading.doubts
+        f"Question, for which the first answer is taken: {with_options(InputError(question))}"
+        for question in reading.questions
     ]
     parts += [f"It cannot be read yet: {with_options(InputError(*reading.faults))}"] if reading.faults else []
     parts += [f"Warning: {warning}" for warning in reading.warnings]
@@ -54,7 +55,7 @@ def as_json(reading: Preview) -> dict[str, Any]:
         "tables": tables,
         "stock_read": reading.stock.sentence if reading.stock else None,
         "stock": [{"date": date, "stock": stock} for date, stock in reading.stock.by_date()] if reading.stock else None,
-        "doubts": [issue_as_data(question) for question in dict.fromkeys(reading.doubts)],
+        "doubts": [issue_as_data(question) for question in dict.fromkeys(reading.questions)],
         "faults": [issue_as_data(error) for error in reading.faults],
         "warnings": [str(warning) for warning in reading.warnings],
     }

@@ -1,4 +1,4 @@
-"""A look at some exports that never stops: each doubt is noted, and gets its likeliest answer."""
+"""A preview of some exports. It does not stop at a question, but records it and takes its likeliest answer."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from xlsizer.stock_import.detect.builder import OpenQuestion
 from xlsizer.stock_import.exports import Finder
 from xlsizer.stock_import.reader import DetectedTable, StockReader
 
-_MAX_DOUBTS = 40
+_MAX_QUESTIONS = 40
 #: The settings that say which cells there are, and are no part of a table's layout.
 _BEFORE_LAYOUT = ("Stock sheet", *(setting.name for setting in DIALECT))
 
@@ -25,7 +25,7 @@ class Preview(NamedTuple):
     tables: list[DetectedTable]
     #: None where `faults` stand in the way.
     stock: Stock | None
-    doubts: list[Issue]
+    questions: list[Issue]
     faults: list[Issue]
     warnings: list[Issue]
     notes: list[Issue]
@@ -78,13 +78,13 @@ def preview_files(
             stock = _stock(reader, given, log, with_previews=False)
         except InputError as error:
             likeliest = _likeliest_answer(error)
-            if not {*likeliest} <= {*answers} and len(asked) < _MAX_DOUBTS:
+            if not {*likeliest} <= {*answers} and len(asked) < _MAX_QUESTIONS:
                 asked.append((error, reader, answers))
                 answers = [*answers, *likeliest]
                 continue
             faults = error.faults
         site = [pair for pair in answers if pair[0] == "Site"]
-        doubts = [
+        questions = [
             _shown(error, asking_reader if with_previews else None, [*before, *site])
             for error, asking_reader, before in asked
         ]
@@ -92,7 +92,7 @@ def preview_files(
         names = [reader.name_of(detected.export) for detected in tables] if reader else []
         warnings, notes = most_severe_first(log.warnings), list(dict.fromkeys(log.notes))
         has_part_pallets = bool(reader and stock and reader.has_part_pallets(stock, given))
-        return Preview(tables, stock, doubts, faults, warnings, notes, answers, names, has_part_pallets)
+        return Preview(tables, stock, questions, faults, warnings, notes, answers, names, has_part_pallets)
 
 
 def _likeliest_answer(error: InputError) -> Pairs:

@@ -146,10 +146,10 @@ class StockReader:
             if "Part pallets" not in settings and self.has_part_pallets(stock, settings):
                 self._check_part_pallets(stock, settings, log)
             return stock
-        except OpenQuestion as doubt:
+        except OpenQuestion as error:
             if not previews:
                 raise
-            raise InputError(self.with_previews(doubt.faults[0], settings)) from None
+            raise InputError(self.with_previews(error.faults[0], settings)) from None
 
     def has_part_pallets(self, stock: Stock, settings: Settings) -> bool:
         """Tell whether the stock is in pallets and by item, and some item has part of a pallet."""

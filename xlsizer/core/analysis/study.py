@@ -53,7 +53,7 @@ class PlanStudy(NamedTuple):
     problem: Problem
     plan: Plan
     options: Options
-    firmness: Sensitivity
+    sensitivity: Sensitivity
     scenarios: list[Scenario]
     prospect: Prospect | None
 

@@ -180,6 +180,6 @@ class QuotePlanner:
     def quick_best(self, seeds: Iterable[Choices], committed: Committed = NOTHING_COMMITTED) -> Choices | None:
         """Return good choices from a quick search that is never worse than its seeds, or None if none is acceptable."""
         search, seeds = self.new_search(committed), list(seeds)
-        found = search.quick_best(seeds)
-        acceptable = [choices for choices in (found, *seeds) if choices is not None and search.is_acceptable(choices)]
+        best = search.quick_best(seeds)
+        acceptable = [choices for choices in (best, *seeds) if choices is not None and search.is_acceptable(choices)]
         return min(acceptable, key=self.cost, default=None)

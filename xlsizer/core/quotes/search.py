@@ -198,7 +198,7 @@ class Search:
                 break
 
     def _ranked_subsets(self) -> list[Subset]:
-        scores = {subset: self.score(found) for subset, found in self._lasting.items() if found is not None}
+        scores = {subset: self.score(choices) for subset, choices in self._lasting.items() if choices is not None}
         return sorted(scores, key=scores.__getitem__)
 
     def offer(self, choices: Choices) -> None:
@@ -217,7 +217,7 @@ class Search:
 
     def results(self) -> list[Choices]:
         """Return the best choices without hires for each subset, with the best first."""
-        return [found for subset in self._ranked_subsets() if (found := self._lasting[subset]) is not None]
+        return [choices for subset in self._ranked_subsets() if (choices := self._lasting[subset]) is not None]
 
     def with_hires(self, lasting: Choices) -> Choices:
         """Fit hires around the choices, then the choices around the hires, for as long as that helps."""

@@ -91,8 +91,8 @@ class Futures:
 
     def with_foresight(self, committed: Committed) -> list[Committed]:
         """Return what would be decided before the futures part, if it were known which of them was to come."""
-        found = (choices for choices, _ in self.best_in_each(committed) if choices is not None)
-        return list(dict.fromkeys(committed_by(self.quotes, choices, self._learnt) for choices in found))
+        best = (choices for choices, _ in self.best_in_each(committed) if choices is not None)
+        return list(dict.fromkeys(committed_by(self.quotes, choices, self._learnt) for choices in best))
 
     def rank(self, committed: Committed, *, with_hires: bool = False) -> tuple[float, int, int]:
         """Return a key for sorting: the mean cost, and on a tie fewer decisions and then later ones."""

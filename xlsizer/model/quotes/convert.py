@@ -98,22 +98,22 @@ class QuoteConverter:
 
     def _area_per_position(self, typed: TypedQuote, line: Line) -> float:
         """Return the area of one position, in the unit of this line."""
-        unit, own, place = line.per.area, typed.line(names.AREA_PER_POSITION), line.place.of("Per", "Value")
-        if not own and (racking := {name: given.value for name in RACKING if (given := typed.line(name))}):
+        unit, override, place = line.per.area, typed.line(names.AREA_PER_POSITION), line.place.of("Per", "Value")
+        if not override and (racking := {name: given.value for name in RACKING if (given := typed.line(name))}):
             derived, derived_in = area_from_racking(self._settings, racking, typed.name, place, self._log)
             return derived * IN_SQUARE_METRES[derived_in] / IN_SQUARE_METRES[unit]
         return self._stated_area(typed, line)
 
     def _stated_area(self, typed: TypedQuote, line: Line) -> float:
-        unit, own, place = line.per.area, typed.line(names.AREA_PER_POSITION), line.place.of("Per", "Value")
-        if self._space_unit.area and not own:
+        unit, override, place = line.per.area, typed.line(names.AREA_PER_POSITION), line.place.of("Per", "Value")
+        if self._space_unit.area and not override:
             return IN_SQUARE_METRES[self._space_unit.area] / IN_SQUARE_METRES[unit]
-        area = own.value if own else self._settings.optional(AREA)
+        area = override.value if override else self._settings.optional(AREA)
         if area is None:
             counted = (choice(f"No need: the stock is counted in {unit} too", "Space unit", unit),)
             raise InputError(Issue(Message("area-per-position-needed", area=unit), place, counted, AREA))
-        given_in = (own.per.area if own else "") or self._settings.text("Area unit")
-        quotes = [typed] if own else self._table.quotes
+        given_in = (override.per.area if override else "") or self._settings.text("Area unit")
+        quotes = [typed] if override else self._table.quotes
         if not given_in and len({other.per.area for quote in quotes for other in quote.lines} - {""}) > 1:
             units = tuple(choice(f"{area:g} {name}", "Area unit", name) for name in (SQUARE_FEET, SQUARE_METRES))
             raise InputError(Issue(Message("area-unit-needed"), place, units))

@@ -32,8 +32,8 @@ def parse_per(text: str) -> Per:
         raise ParseError(Message("per-in-and-out"))
     marks = []
     for pattern in (_ONCE, _STORED, _UNIT, _POSITION):
-        text, found = re.subn(f"(?i){pattern.pattern}", " ", text)
-        marks.append(found)
+        text, matches = re.subn(f"(?i){pattern.pattern}", " ", text)
+        marks.append(matches)
     is_once, is_stored, is_unit, is_position = marks
     basis = strict_basis(re.sub(r"^(?=\d+[ -]?[^\W\d])", "per ", text.strip()), advice)
     counts = _counts_named(basis, is_unit=bool(is_unit), is_position=bool(is_position))

@@ -75,14 +75,14 @@ def _years(page: Page, plan: Plan) -> None:
 
 def _timing(page: Page, study: PlanStudy) -> None:
     plan, name = study.plan, study.plan.horizon.calendar.year_name
-    if not study.firmness.timing:
+    if not study.sensitivity.timing:
         return
     page.heading("If the first extension opens a year earlier, or later", "The steps after it are planned anew.")
     columns = {"Timing": styles.TEXT, "Opens in": styles.TEXT, "Present cost": styles.WHOLE}
     columns |= {"Extra cost": styles.WHOLE, "Note": styles.NOTE}
     rows: list[tuple[Value, ...]] = [
         (f"A year {'earlier' if t.shift < 0 else 'later'}", (t.opens and name(t.opens - 1)) or None, *t[2:])
-        for t in study.firmness.timing
+        for t in study.sensitivity.timing
     ]
     rows.insert(1, ("As planned", name(plan.steps[0].opens - 1), plan.present_cost, 0.0, ""))
     page.table(Table(columns, rows, 1), {"Timing": 2, "Present cost": 2, "Extra cost": 2})
@@ -116,7 +116,7 @@ def _growth(page: Page, study: PlanStudy) -> None:
             g.first_step_regret,
             g.note,
         )
-        for g in study.firmness.other_growth
+        for g in study.sensitivity.other_growth
     ]
     rows.insert(1, as_planned)
     page.table(Table(columns, rows, 1), {"Best steps": 4, "Their present cost": 2})

@@ -1,6 +1,6 @@
 """Guessing a Layout, in an explicit sequence of passes. Every word list and rule of thumb is in this package.
 
-Each pass adds to the layout, and none guesses again what the planner has set. A doubt that would change the stock is
+Each pass adds to the layout, and none guesses again what the planner has set. An ambiguity that affects the stock is
 raised as a question. Its answer is one more setting, with which the passes get further the next time.
 """
 

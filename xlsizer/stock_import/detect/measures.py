@@ -28,31 +28,31 @@ def suspects_by_arithmetic(block: Floats, *, are_items: bool = False) -> dict[in
 
     Items may well be constant or alike, so that is not held against them.
     """
-    doubts: dict[int, str] = {}
+    suspects: dict[int, str] = {}
     largest = int(abs(block).sum(axis=1).argmax())
     rest = block.sum(axis=0) - block[largest]
     if len(block) > 2 and block[largest].sum() > rest.sum() and is_multiple(rest, block[largest], step_of(rest)):
-        doubts[largest] = "a multiple of the others' sum"
+        suspects[largest] = "a multiple of the others' sum"
     if len(block) > FEW:
-        return doubts
+        return suspects
     series = [index for index in range(len(block)) if block[index].any()]
     if balance := balance_among(block):
-        doubts |= dict.fromkeys(balance[1], "part of a stock balance")
-    _add_averages_and_constants(doubts, block, series, are_items=are_items)
+        suspects |= dict.fromkeys(balance[1], "part of a stock balance")
+    _add_averages_and_constants(suspects, block, series, are_items=are_items)
     for pair in () if are_items else combinations(series, 2):
         smaller, larger = sorted(pair, key=lambda index: abs(block[index]).sum())
         if is_multiple(block[smaller], block[larger], step_of(block[smaller])):
-            doubts.setdefault(larger, "a multiple of another")
-    return doubts
+            suspects.setdefault(larger, "a multiple of another")
+    return suspects
 
 
-def _add_averages_and_constants(doubts: dict[int, str], block: Floats, series: list[int], *, are_items: bool) -> None:
+def _add_averages_and_constants(suspects: dict[int, str], block: Floats, series: list[int], *, are_items: bool) -> None:
     for index in series:
         others = [other for other in series if other != index]
         if average_among(block, others, index) and np.ptp(block[others], axis=0).any():
-            doubts[index] = "the average of the others"
+            suspects[index] = "the average of the others"
         elif not are_items and block.shape[1] > 3 and not np.ptp(block[index]) and np.ptp(block[others], axis=1).any():
-            doubts.setdefault(index, "constant")
+            suspects.setdefault(index, "constant")
 
 
 def only_stock_rows(builder: LayoutBuilder, records: Records) -> Records:
@@ -69,19 +69,19 @@ def _checked(builder: LayoutBuilder, records: Records, dimension: Dimension) -> 
     is_open = dimension.role in (MEASURE, GROUP, OTHER, DIRECTION) and dimension.size <= FEW
     if is_open and dimension.role == OTHER and records.dimension(ITEM):
         is_open = tells_apart(records, dimension)  # If not, it only describes the items.
-    doubts = _doubts_by_name(dimension.labels.names, is_open=is_open)
+    suspects = _suspects_by_name(dimension.labels.names, is_open=is_open)
     block = records.block(dimension.labels.codes) if dimension.size <= FEW else None
     proven = suspects_by_arithmetic(block, are_items=not is_open) if block is not None else {}
-    if _is_settled(records, dimension, doubts, proven):
-        names = dimension.named(list(doubts))
+    if _is_settled(records, dimension, suspects, proven):
+        names = dimension.named(list(suspects))
         builder.log.note(builder.sheet.name, Message("rows-are-not-stock", names=names))
         builder.filter_out(dimension.column, names)
-        return records.keep(~np.isin(dimension.labels.codes, list(doubts)))
-    if doubts := proven | doubts:
-        names = dimension.named(list(doubts)[:4])
-        findings = "; ".join(f"{name} reads as {why}" for name, why in zip(names, doubts.values(), strict=False))
+        return records.keep(~np.isin(dimension.labels.codes, list(suspects)))
+    if suspects := proven | suspects:
+        names = dimension.named(list(suspects)[:4])
+        findings = "; ".join(f"{name} reads as {why}" for name, why in zip(names, suspects.values(), strict=False))
         ask_which_rows(
-            builder, dimension, Message("labels-in-doubt", heading=dimension.heading, finding=findings), doubts
+            builder, dimension, Message("labels-in-doubt", heading=dimension.heading, finding=findings), suspects
         )
     if dimension.role in (MEASURE, GROUP) and tells_apart(records, dimension):
         finding = Message("labels-may-repeat-stock", heading=dimension.heading, labels=dimension.named())
@@ -89,32 +89,32 @@ def _checked(builder: LayoutBuilder, records: Records, dimension: Dimension) -> 
     return records
 
 
-def _doubts_by_name(names: Sequence[str], *, is_open: bool) -> dict[int, str]:
+def _suspects_by_name(names: Sequence[str], *, is_open: bool) -> dict[int, str]:
     """Return the labels whose names suggest that they are not stock.
 
     Among many labels, only a few words tell. `is_open` labels need not be items, so any of their words does.
     """
-    doubts = {}
+    suspects = {}
     for code, name in enumerate(names if len(names) < 5000 else ()):
         wording = words(name)
         role = figure_role(wording)
         is_telling = len(names) <= FEW or role in (figures.AVERAGE, figures.PLANNED, figures.VALUE)
         if role not in (*STOCK_LIKE, figures.TOTAL) and is_telling and (is_open or not wording.unknown):
-            doubts[code] = role
-    return doubts
+            suspects[code] = role
+    return suspects
 
 
-def _is_settled(records: Records, dimension: Dimension, doubts: dict[int, str], proven: dict[int, str]) -> bool:
-    """Tell whether the doubted labels can go unasked: the figures agree, and no date is lost."""
-    sound = [code for code in range(dimension.size) if code not in doubts]
-    if not doubts or not sound or not proven.keys() <= doubts.keys():
+def _is_settled(records: Records, dimension: Dimension, suspects: dict[int, str], proven: dict[int, str]) -> bool:
+    """Tell whether the suspect labels can go unasked: the figures agree, and no date is lost."""
+    sound = [code for code in range(dimension.size) if code not in suspects]
+    if not suspects or not sound or not proven.keys() <= suspects.keys():
         return False
     is_named = len(sound) == 1 and figure_role(words(dimension.labels.names[sound[0]])) in (
         figures.STOCK,
         figures.QUANTITY,
     )
     dates = np.unique(records.times[np.isin(dimension.labels.codes, sound)])
-    return (is_named or doubts.keys() == proven.keys()) and len(dates) == len(records.dates()[0])
+    return (is_named or suspects.keys() == proven.keys()) and len(dates) == len(records.dates()[0])
 
 
 def tells_apart(records: Records, dimension: Dimension) -> bool:
@@ -122,17 +122,19 @@ def tells_apart(records: Records, dimension: Dimension) -> bool:
     return combinations_among(len(records), *others, dimension.labels.codes) > combinations_among(len(records), *others)
 
 
-def ask_which_rows(builder: LayoutBuilder, dimension: Dimension, finding: Message, doubts: dict[int, str]) -> NoReturn:
-    """Ask which rows to count, offering first what is not in doubt, then each label alone, then all."""
+def ask_which_rows(
+    builder: LayoutBuilder, dimension: Dimension, finding: Message, suspects: dict[int, str]
+) -> NoReturn:
+    """Ask which rows to count, offering first what is not suspect, then each label alone, then all."""
     names, everything = dimension.named(), list(range(dimension.size))
-    sound = [position for position in everything if position not in doubts]
+    sound = [position for position in everything if position not in suspects]
     order = {figures.STOCK: 0, figures.QUANTITY: 1, figures.UNKNOWN: 2}
     rows = np.bincount(dimension.labels.codes)
 
     def rank(label_code: int) -> tuple[bool, bool, int, int]:
         wording = words(names[label_code])
         role = 0 if dimension.role == UNIT else order.get(figure_role(wording), 3)
-        return label_code in doubts, not wording.say("pallet"), role, -rows[label_code]
+        return label_code in suspects, not wording.say("pallet"), role, -rows[label_code]
 
     singles = [[single] for single in sorted(everything, key=rank)[:MAX_CHOICES]]
     rivals = [

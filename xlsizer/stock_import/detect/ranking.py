@@ -71,23 +71,23 @@ class ColumnRanking:
             return True
         return heading.say("average") and average_among(block, plain, index)
 
-    def doubts(self, columns: list[int]) -> dict[int, str]:
+    def suspects(self, columns: list[int]) -> dict[int, str]:
         """Say why some of these columns cannot just be added to the others."""
         block = self._block(columns)
         order = np.argsort(self._times[:SAMPLE], kind="stable")
-        doubts = {columns[index]: why for index, why in suspects_by_arithmetic(block[:, order]).items()}
+        suspects = {columns[index]: why for index, why in suspects_by_arithmetic(block[:, order]).items()}
         money = self._money() if len(columns) <= FEW else {}
-        doubts |= {
+        suspects |= {
             column: why for column, why in money.items() if column in columns and self.roles[column] == figures.UNKNOWN
         }
         may_count_dates = len(columns) > 1 and len(np.unique(self._times[:SAMPLE])) > 3
         for index, column in enumerate(columns):
             if self._is_headed_as_other(column, is_one_of_many=len(columns) > FEW):
-                doubts[column] = self.roles[column]
+                suspects[column] = self.roles[column]
             elif may_count_dates and _counts_dates(block[index][order]):
-                doubts[column] = "a count of the dates"
+                suspects[column] = "a count of the dates"
 
-        return doubts | ({columns[total.series]: _SUM for total in sums_among(block)} if len(columns) > 2 else {})
+        return suspects | ({columns[total.series]: _SUM for total in sums_among(block)} if len(columns) > 2 else {})
 
     def parts_of_others(self, columns: list[int]) -> dict[int, str]:
         """Return each column that never exceeds another, and whose heading extends that one or says "of which"."""
@@ -119,7 +119,7 @@ class ColumnRanking:
         columns = list(self.roles)
         shown = {column: why for column in columns[:200] if (why := self._not_a_quantity(column))} | self._money()
         unworded = {column: why for column, why in shown.items() if self.roles[column] != figures.STOCK}
-        return unworded | self.doubts(columns)
+        return unworded | self.suspects(columns)
 
     def ranked(self) -> list[int]:
         """Return the candidate columns, with the likeliest first."""
@@ -130,12 +130,12 @@ class ColumnRanking:
         is_plainly_stock = role == figures.STOCK and not wording.unknown
         # A sum of other columns is all the stock.
         is_sum = why in (_SUM, figures.TOTAL) and role in _ORDER and column not in self._money()
-        is_doubted = why is not None and not is_sum and not is_plainly_stock
+        is_suspect = why is not None and not is_sum and not is_plainly_stock
         order = min(_ORDER.get(role, 6), 1 if is_sum else 6)
         has_decimals = self._draft.cells(column).share(lambda cell: re.search(r"[.,]\d\d?$", text_of(cell))) > 0
         is_qualified = wording.say("free") or (role == figures.STOCK and not is_plainly_stock)
         mostly_zero = (self.figures(column) == 0).mean() > 0.7
-        return is_doubted, not wording.say("pallet"), order, is_qualified, mostly_zero, has_decimals
+        return is_suspect, not wording.say("pallet"), order, is_qualified, mostly_zero, has_decimals
 
     def codes(self) -> list[int]:
         """Return the columns that name things by number."""

@@ -150,12 +150,14 @@ def _each_an_item(builder: LayoutBuilder, weighing: ColumnRanking) -> list[int]:
     rest = [column for column in weighing.roles if column not in summaries]
     if len(rest) == 1 and weighing.roles[rest[0]] == figures.TOTAL:
         return rest
-    if doubts := weighing.doubts(rest) or weighing.parts_of_others(rest):
-        findings = "; ".join(f"{builder.title(column)} reads as {why}" for column, why in list(doubts.items())[:3])
+    if suspects := weighing.suspects(rest) or weighing.parts_of_others(rest):
+        findings = "; ".join(f"{builder.title(column)} reads as {why}" for column, why in list(suspects.items())[:3])
         _ask(
             builder,
             weighing,
-            Message("stock-columns-in-doubt", findings=findings) if len(doubts) < 4 else Message("which-stock-column"),
+            Message("stock-columns-in-doubt", findings=findings)
+            if len(suspects) < 4
+            else Message("which-stock-column"),
         )
     if len(rest) > 1 and not _are_items(builder, weighing, rest):
         _ask(builder, weighing, Message("which-stock-column"))

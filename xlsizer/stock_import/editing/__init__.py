@@ -45,7 +45,7 @@ class View(NamedTuple):
     table: AnnotatedSheet | None
     fields: list[Field]
     #: Those that are about a column or some rows. The others stand in `fields`.
-    doubts: list[Field]
+    questions: list[Field]
     #: Empty where `faults` stand in the way.
     sentence: str
     levels: list[tuple[str, float]]
@@ -60,7 +60,7 @@ class Editor:
         self._paths, self._memory, self._progress = paths, memory, progress
         self._files: list[FileBook] = []
         self._finder = Finder()
-        #: What the planner has said, by its subject; and the doubts that they have answered, which stay in sight.
+        #: What the planner has said, by its subject; and the questions that they have answered, which stay in sight.
         self._settings: dict[str, tuple[str, str]] = {}
         self._answered: dict[str, Issue] = {}
         self._preview: Preview | None = None
@@ -101,13 +101,13 @@ class Editor:
             self._shown = int(value)
             return self._view()
         pairs = field.settings[value] if isinstance(value, int) else [(field.name, value)]
-        for doubt in self._preview.doubts if self._preview else ():
+        for question in self._preview.questions if self._preview else ():
             if (
-                name_of(doubt) == field.name
+                name_of(question) == field.name
                 and field.name not in ("Stock sheet", "Stock form")
                 and not field.is_compact
             ):
-                self._answered[field.name] = without_figures(doubt)
+                self._answered[field.name] = without_figures(question)
         if field.name == "Stock form":
             return self._change(changes.with_form(pairs[0][1]))
         if field.name == "Stock sheet":
@@ -141,7 +141,7 @@ class Editor:
     def _forget(self, is_stale: Callable[[str | None, str], bool], also: str = "") -> None:
         stale = [key for key, (label, _) in self._settings.items() if label == also or is_stale(*name_and_table(label))]
         self._settings = {key: pair for key, pair in self._settings.items() if key not in stale}
-        self._answered = {name: doubt for name, doubt in self._answered.items() if name in self._settings}
+        self._answered = {name: question for name, question in self._answered.items() if name in self._settings}
 
     def _change(self, wanted: changes.Changes) -> View:
         """Change a setting of the table in sight."""
@@ -179,7 +179,9 @@ class Editor:
         return View(
             table=self._table,
             fields=fields,
-            doubts=[question for name, question in questions.items() if name not in {field.name for field in fields}],
+            questions=[
+                question for name, question in questions.items() if name not in {field.name for field in fields}
+            ],
             sentence=stock.sentence if stock else "",
             levels=stock.by_date() if stock else [],
             is_series=bool(stock and stock.history),
@@ -192,7 +194,7 @@ class Editor:
         """Return a field for each open question and each answered one, by its subject."""
         questions = [
             *self._answered.values(),
-            *preview.doubts,
+            *preview.questions,
             *(error for error in preview.faults if error.open_setting),
         ]
         with_place = len(preview.tables) > 1
@@ -230,11 +232,11 @@ class Editor:
             yield picker("Stock sheet", options, "all" if is_stacked else sheet.name)
 
 
-def _columns_of(doubt: Issue, roles: dict[int, str]) -> list[int]:
+def _columns_of(question: Issue, roles: dict[int, str]) -> list[int]:
     """Return the columns that a question is about: those with the role that it asks for, or else that of its cell."""
-    role = name_of(doubt).removesuffix(" column")
-    letters = doubt.cell.rstrip("0123456789")
-    is_placed = letters and (letters != "A" or name_of(doubt).startswith(("Stock rows", "Date order")))
+    role = name_of(question).removesuffix(" column")
+    letters = question.cell.rstrip("0123456789")
+    is_placed = letters and (letters != "A" or name_of(question).startswith(("Stock rows", "Date order")))
     return [column for column, column_role in roles.items() if column_role == role] or (
         [column_number(letters)] if is_placed else []
     )
@@ -264,7 +266,7 @@ def _marked(preview: Preview, table: DetectedTable) -> AnnotatedSheet:
     """Mark a table's layout on its sheet, with the columns that are in question."""
     questions = [
         question
-        for question in preview.doubts
+        for question in preview.questions
         if question.sheet == table.export.sheet.name and name_of(question) not in LABELS
     ]
     columns = {column for question in questions for column in _columns_of(question, table.guess.layout.roles)}
@@ -275,4 +277,4 @@ def _with_question(field: Field, question: Field | None) -> Field:
     """Let a question about a field take its place. The form and the compact fields only show the question."""
     if question is None:
         return field
-    return field._replace(doubt=question.doubt) if field.name == "Stock form" or field.is_compact else question
+    return field._replace(prompt=question.prompt) if field.name == "Stock form" or field.is_compact else question

@@ -16,8 +16,12 @@ _UNSEEN, _READ, _HEADING = -3, -2, -1
 
 
 class AnnotatedSheet:
-    def __init__(self, detected: DetectedTable, site: str, doubted: Collection[int]) -> None:
-        self.sheet, self.layout, self.doubted = detected.export.sheet, detected.guess.layout, doubted
+    def __init__(self, detected: DetectedTable, site: str, columns_in_question: Collection[int]) -> None:
+        self.sheet, self.layout, self.columns_in_question = (
+            detected.export.sheet,
+            detected.guess.layout,
+            columns_in_question,
+        )
         layout, filled = self.layout, self.sheet.filled_rows
         #: How many there are, counting from the sheet's first.
         self.rows, self.columns = int(filled[-1]) + 1, max(self.sheet.grid.columns) + 1

@@ -1,4 +1,4 @@
-"""What a planner may pick or type beside the grid, and the doubts, each with the answer that is in force."""
+"""What a planner may pick or type beside the grid, and the questions, each with the answer that is in force."""
 
 import re
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from xlsizer.issues import Issue
 from xlsizer.model.fields import CUBE_FILL, LOAD, LOAD_WEIGHT
 from xlsizer.model.settings import Pairs
 
-#: How each setting that has a field of its own is labelled. A doubt about one stands beside that field.
+#: How each setting that has a field of its own is labelled. A question about one stands beside that field.
 LABELS = {
     "File": "File",
     "Stock sheet": "Sheet",
@@ -30,7 +30,8 @@ class Field(NamedTuple):
     #: Its setting, and for one that has a value for each of several subjects, the subject.
     name: str
     label: str = ""
-    doubt: str = ""
+    #: The question that it answers, if there is one.
+    prompt: str = ""
     #: To pick from, each with the settings that it gives. With none, it is a field to type in.
     options: tuple[str, ...] = ()
     settings: tuple[Pairs, ...] = ()
@@ -48,30 +49,31 @@ def subject_of(name: str, value: str) -> str:
     return f"{name}: {value.partition(':')[0]}" if plain == "Stock rows" else name
 
 
-def name_of(doubt: Issue) -> str:
-    return doubt.open_setting or subject_of(*doubt.choices[0].settings[0])
+def name_of(question: Issue) -> str:
+    return question.open_setting or subject_of(*question.choices[0].settings[0])
 
 
-def without_figures(doubt: Issue) -> Issue:
+def without_figures(question: Issue) -> Issue:
     """Return a choice's label without its figures, which later changes would outdate."""
     plain = (
-        option._replace(label=re.sub(r" \([-\d.,]+(?: to [-\d.,]+)?\)$", "", option.label)) for option in doubt.choices
+        option._replace(label=re.sub(r" \([-\d.,]+(?: to [-\d.,]+)?\)$", "", option.label))
+        for option in question.choices
     )
-    return doubt._replace(choices=tuple(plain))
+    return question._replace(choices=tuple(plain))
 
 
-def question_field(doubt: Issue, in_force: Pairs, *, with_place: bool) -> Field:
-    settings = tuple(choice.settings for choice in doubt.choices)
+def question_field(question: Issue, in_force: Pairs, *, with_place: bool) -> Field:
+    settings = tuple(choice.settings for choice in question.choices)
     picked = next((index for index, pairs in enumerate(settings) if {*pairs} <= {*in_force}), 0)
     text = (
-        f"{doubt.sheet}: {doubt.message}"
-        if with_place and doubt.sheet
-        else doubt.message[:1].upper() + doubt.message[1:]
+        f"{question.sheet}: {question.message}"
+        if with_place and question.sheet
+        else question.message[:1].upper() + question.message[1:]
     )
-    name = name_of(doubt)
-    if doubt.open_setting:
+    name = name_of(question)
+    if question.open_setting:
         return Field(name, LABELS.get(name, name), text, text=dict(in_force).get(name, ""))
-    return Field(name, LABELS.get(name, ""), text, tuple(choice.label for choice in doubt.choices), settings, picked)
+    return Field(name, LABELS.get(name, ""), text, tuple(choice.label for choice in question.choices), settings, picked)
 
 
 def picker(name: str, options: Mapping[str, str], value: str) -> Field:

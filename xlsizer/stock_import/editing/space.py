@@ -25,10 +25,10 @@ _PART_PALLETS = {"whole": "Each takes a whole position", "share": "Items share p
 
 def space_fields(preview: Preview, layout: Layout) -> Iterator[Field]:
     given, stock = dict(preview.settings), preview.stock
-    unit, doubt = _unit(layout, stock), ""
+    unit, prompt = _unit(layout, stock), ""
     if stock and stock.unit != PLURALS["pallet"] and "Space unit" not in given:
-        doubt = str(Message("what-is-stock-counted-in") if unit == "unknown" else Message("how-many-on-a-pallet"))
-    yield picker("Stock unit", _UNITS, unit)._replace(doubt=doubt)
+        prompt = str(Message("what-is-stock-counted-in") if unit == "unknown" else Message("how-many-on-a-pallet"))
+    yield picker("Stock unit", _UNITS, unit)._replace(prompt=prompt)
     typed = ["Units per pallet"]
     if unit != "pallet":
         typed += [*LOAD] * (LENGTH in layout or VOLUME in layout) + [CUBE_FILL] * (VOLUME in layout)

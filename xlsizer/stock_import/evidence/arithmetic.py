@@ -12,7 +12,7 @@ import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices
 
-#: Over and above the number of matches that were tried: 100 to 1 is a doubt, and 10,000 to 1 is proof.
+#: Over and above the number of matches that were tried: 100 to 1 is worth a question, and 10,000 to 1 is proof.
 DOUBT, PROOF = math.log(100), math.log(10_000)
 #: Up to this many series, every combination of them is tried.
 FEW = 12
