@@ -8,6 +8,7 @@ from quoting import HEADINGS, SITE, SPOT, YEAR, planned, problem_of, quotes_save
 
 from xlsizer import InputError
 from xlsizer.limits import MAX_UNSIGNED_QUOTES
+from xlsizer.report.quote_sentences import read_back
 
 LEASE = "Unit|Kind|lease; |Space|500; |Term|2 years; |Rent|1000|month"
 HIRE = "Vans|Kind|hire; |Step|26; |Hire|100|week"
@@ -104,10 +105,34 @@ def test_an_entry_that_would_be_mispriced_is_an_error_at_its_cell(tmp_path, quot
         (LEASE.replace("1000|month", "1000|month|year 1"), "No rent line covers its last year"),
         (LEASE.replace("1000|month", "6.5|year"), "Check the Value and the Per"),
         (f"{LEASE}; |Start|1 Feb YEAR; |Lead time|3 months", "cannot start in time"),
+        (f"{LEASE}; |Insurance|900|year|Apr", "only in Apr, so just 8.3% of"),
+        (f"{LEASE}; |Rates|900|quarter|Mar, Jun, Sep, Dec", "just 33.3% of"),
+        (f"{LEASE}; |Rates|900|6 months|Jan, Jul", "just 16.7% of"),
+        (LEASE.replace("500", "500||Nov-Jan"), "only for Nov-Jan, but Rent is charged all year"),
+        (f"{RIVAL}; |Space|400||Oct-Dec; |Reserved|2|pallet per week", "but Reserved is charged all year"),
     ],
 )
 def test_a_doubtful_entry_draws_a_warning(quote, words):
     assert any(words in warning for warning in planned([SITE, SPOT, quote]).warnings)
+
+
+@pytest.mark.parametrize(
+    "quote",
+    [
+        f"{LEASE}; |Heating|900|quarter|Dec-Feb; |Security|50|week|Dec",
+        LEASE.replace("500", "500||Oct-Dec").replace("1000|month", "9000|month|Oct-Dec; |Fee|500|year"),
+        f"{RIVAL}; |Space|400||Oct-Dec; |Storage|2|pallet stored per week; |Fee|90|month|if used",
+        f"{LEASE}; |Space|200||Oct-Dec",
+    ],
+)
+def test_a_season_that_is_priced_as_meant_draws_no_warning(quote):
+    codes = {issue.content.params.get("message", issue).code for issue in planned([SITE, SPOT, quote]).issues}
+    assert not codes & {"charge-cut-by-season", "charge-outside-season"}
+
+
+def test_seasonal_space_is_read_back_with_its_months():
+    problem = planned([SITE, SPOT, LEASE.replace("500", "500||Oct-Dec")]).problem
+    assert read_back(problem)[-1].startswith("Unit is a lease of 500 positions in Oct-Dec only, ")
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -45,6 +45,11 @@ def season_name(months: frozenset[int]) -> str:
     return ", ".join(names) or "all year"
 
 
+def run_starts(months: frozenset[int], length: int) -> list[int]:
+    """Return the months of the year in which a run of this length can start, and stay within `months`."""
+    return [first for first in range(12) if all((first + index) % 12 in months for index in range(length))]
+
+
 class Calendar(NamedTuple):
     """Where a plan stands in time. Its years count from 0 here, and from 1 in what is typed or shown."""
 
@@ -99,7 +104,7 @@ class Contract(NamedTuple):
 
     def first_months(self) -> list[int]:
         """Return the months in which the contract's term may start."""
-        return [first for first in range(12) if all((first + index) % 12 in self.months for index in range(self.term))]
+        return run_starts(self.months, self.term)
 
 
 class Offer(NamedTuple):

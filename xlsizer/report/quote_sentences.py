@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from xlsizer.core.horizon import ALL_MONTHS, season_name
 from xlsizer.core.numerics import Indices
 from xlsizer.core.problem import Problem
 from xlsizer.core.quotes.payments import Account, monthly_rates, payments, price
@@ -27,7 +28,8 @@ def read_back(problem: Problem) -> list[str]:
     assert quotes is not None
     for index, quote in enumerate(quotes.quotes):
         deal = _typical_deal(quotes, index)
-        terms = [_size(problem, quotes, deal), *_dates(quotes, deal), *_links(quotes, quote)]
+        season = "" if quote.season == ALL_MONTHS else f" in {season_name(quote.season)} only"
+        terms = [_size(problem, quotes, deal) + season, *_dates(quotes, deal), *_links(quotes, quote)]
         bill = "; ".join(_first_year(quotes, deal, problem.currency)) or "it costs nothing"
         kind = f"{'a signed' if quote.is_signed else 'a'} {quote.kind}"
         sentences.append(f"{quote.name} is {kind} {', '.join(terms)}: {bill}.")

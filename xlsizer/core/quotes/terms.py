@@ -177,6 +177,11 @@ class Quote:
         """Tell whether its space costs nothing to use, and so is filled first."""
         return self.kind is not Kind.THIRD_PARTY and not any(charge.depends_on_stock for charge in self.charges)
 
+    @property
+    def season(self) -> frozenset[int]:
+        """Return the months of the year in which it has space. A quote with no line of space has no season."""
+        return frozenset(month for space in self.spaces for month in space.when.season) or ALL_MONTHS
+
     def full_end(self, start: int) -> float:
         """Return the month after its last, if it runs its full term."""
         return min(start + self.term, self.end)

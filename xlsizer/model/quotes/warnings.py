@@ -6,10 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from xlsizer.core.horizon import month_name
+from xlsizer.core.horizon import ALL_MONTHS, month_name, run_starts, season_name
 from xlsizer.core.quotes.payments import Account, payments
 from xlsizer.core.quotes.rules import full_term, possible_starts
 from xlsizer.core.quotes.terms import NEVER, ChargeType, Event, Kind, QuoteSet, When
+from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.issues import Issue, Severity, warning
 from xlsizer.messages import Message
 from xlsizer.model.fields import AREA_RANGE, INFLATION_RANGE
@@ -34,6 +35,7 @@ def quote_warnings(table: QuotesTable, quotes: QuoteSet) -> Iterator[Issue]:
         serious = [
             *_about_dates(typed, quotes, index),
             *_about_charges(typed),
+            *_about_seasons(typed, quotes[index].season),
             *_about_space(typed),
             *_about_rent(quotes, index),
             *_about_overlaps(typed),
@@ -67,6 +69,21 @@ def _about_charges(typed: TypedQuote) -> Iterator[Message]:
                 yield Message("charge-without-when", name=line.name, event=event.value)
         if line.increase and line.increase.rate and line.increase.rate / line.increase.years > INFLATION_RANGE[1]:
             yield Message("increase-implausible", name=line.name, rate=line.increase.rate)
+
+
+def _about_seasons(typed: TypedQuote, available: frozenset[int]) -> Iterator[Message]:
+    """Warn of a fixed recurring charge whose months are not likely to be those that were meant.
+
+    `available` has the months of the year in which the quote has space.
+    """
+    for line in typed.charges:
+        if not (line.value and line.per.period) or typed.is_storage(line):
+            continue
+        season, months = line.when.season, 12 * line.per.periods // PER_YEAR[line.per.period]
+        if season == ALL_MONTHS and available != ALL_MONTHS and months < 12 and not line.when.if_used:
+            yield Message("charge-outside-season", name=line.name, season=season_name(available))
+        elif season != ALL_MONTHS and not run_starts(season, months):
+            yield Message("charge-cut-by-season", name=line.name, season=season_name(season), share=len(season) / 12)
 
 
 def _about_space(typed: TypedQuote) -> Iterator[Message]:
