@@ -62,10 +62,3 @@ def boundary(holds: Callable[[float], bool], inside: float, outside: float, step
 def totals_by(groups: Indices, values: Floats | Mask, length: int = 0) -> Floats:
     """Return the sum of `values` in each group."""
     return np.bincount(groups, values, length).astype(np.float64, copy=False)
-
-
-def root_between(function: Callable[[float], float], low: float, high: float) -> float:
-    """Return where a function that changes its sign between two values is 0."""
-    from scipy.optimize import brentq  # It takes a third of a second to load, and sizing does without it.
-
-    return float(brentq(function, low, high, xtol=1e-12))

@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from xlsizer.core.horizon import month_name
-from xlsizer.core.numerics import Floats, root_between
+from xlsizer.core.numerics import Floats, boundary
 from xlsizer.core.plan.cash import Cash
 from xlsizer.core.plan.statement import Statement, StatementLine
 from xlsizer.core.plan.years import HIGH, Month, Year
@@ -89,11 +89,11 @@ def monthly_irr(savings: Floats, discount_rate: float) -> float | None:
     """
     years = np.arange(len(savings)) / 12
 
-    def value(rate: float) -> float:
-        return float(savings @ (1 + rate) ** -years)
+    def saves(rate: float) -> bool:
+        return float(savings @ (1 + rate) ** -years) > 0
 
     rates = (np.geomspace(0.1, 101, 200) - 1).tolist()
-    roots = [root_between(value, low, high) for low, high in pairwise(rates) if value(low) > 0 >= value(high)]
+    roots = [boundary(saves, low, high) for low, high in pairwise(rates) if saves(low) and not saves(high)]
     return min(roots, key=lambda rate: abs(rate - discount_rate), default=None)
 
 
