@@ -12,6 +12,7 @@ from unittest.mock import patch
 import pytest
 
 PATIENCE = 60
+_INTERPRETERS = []
 
 
 @contextmanager
@@ -20,13 +21,22 @@ def virtual_screen():
     from xlsizer.gui import why_no_window
 
     missing = pytest.fail if "XLSIZER_NEEDS_SCREEN" in os.environ else pytest.skip
-    if sys.platform != "linux":
-        yield missing(why_no_window()) if why_no_window() else None
-        return
-    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+    is_linux = sys.platform == "linux"
+    if is_linux and not (shutil.which("Xvfb") and shutil.which("xdotool")):
         missing("no Xvfb, or no xdotool")
-    with patch.dict(os.environ, DISPLAY=_display()):
-        yield missing(why_no_window()) if why_no_window() else None
+    with patch.dict(os.environ, {"DISPLAY": _display()} if is_linux else {}):
+        if obstacle := why_no_window():
+            missing(obstacle)
+        with _interpreters_kept():
+            yield
+
+
+def _interpreters_kept():
+    """Tcl aborts the process if a closed window's interpreter is garbage-collected on a later test's worker thread."""
+    import tkinter
+
+    destroy = tkinter.Tk.destroy
+    return patch.object(tkinter.Tk, "destroy", lambda root: _INTERPRETERS.append(root.tk) or destroy(root))
 
 
 @functools.cache
