@@ -36,6 +36,11 @@ class Preview(NamedTuple):
     #: Whether the stock is by item, and some item has part of a pallet.
     has_part_pallets: bool = False
 
+    def without_stock(self) -> "Preview":
+        """Return the layouts and the questions alone. The stock of a large export takes a lot of memory."""
+        tables = [table._replace(guess=table.guess._replace(records=None)) for table in self.tables]
+        return self._replace(tables=tables, stock=None)
+
     def stating(self) -> list[tuple[str, str]]:
         """Return the settings that give this stock with nothing guessed."""
         given = apply_answers(Settings(), self.settings)

@@ -55,13 +55,13 @@ class DetectedTable(NamedTuple):
     def left_out(self, site: str = "") -> list[LeftOut]:
         """Return every row that holds something, and is neither a heading nor read; each with one reason."""
         layout, rows = self.guess.layout, self.export.sheet.filled_rows
-        rows = rows[~among(rows, layout.heading_rows) & ~np.isin(rows, self.table.counted_rows(site))]
+        rows = rows[~(among(rows, layout.heading_rows) | self.table.is_counted(site)[rows])]
         reasons = [
             LeftOut(rows[among(rows, layout.group_rows)], "the name of a group"),
             *self.guess.left_out,
             LeftOut(rows[rows < min(layout.heading_rows + layout.data_rows, default=(0, 0))[0]], "a title"),
             LeftOut(rows[~among(rows, layout.data_rows)], "not among the data rows"),
-            LeftOut(rows[np.isin(rows, self.table.counted_rows())] if site else rows[:0], AT_ANOTHER_SITE),
+            LeftOut(rows[self.table.is_counted()[rows]] if site else rows[:0], AT_ANOTHER_SITE),
             LeftOut(rows, FILTERED),
         ]
         groups = []

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -84,7 +85,13 @@ def is_figure(cell: Cell) -> bool:
     """Tell whether the cell holds a number under some notation."""
     if not isinstance(cell, str):
         return not math.isnan(number(cell))
-    return bool(_BARE[POINT].fullmatch(cell) or readings(cell) or _DASH.fullmatch(cell))
+    return bool(_BARE[POINT].fullmatch(cell)) or _is_formatted_figure(cell)
+
+
+@lru_cache(4_096)
+def _is_formatted_figure(text: str) -> bool:
+    """Tell whether text that is no bare number is a figure. Detection asks this of the same sample many times."""
+    return bool(readings(text) or _DASH.fullmatch(text))
 
 
 def number(cell: Cell, mark: str = "") -> float:

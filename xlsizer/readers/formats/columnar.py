@@ -126,8 +126,11 @@ class TextColumn(Column):
     def take(self, rows: NDArray[Any] | slice) -> Column:
         if isinstance(rows, slice):
             rows = np.arange(*rows.indices(len(self)))
-        cut = _Cut(self, np.flatnonzero(rows) if rows.dtype == bool else rows)
-        return cut if len(cut) > _FEW else Column.of(list(map(cut.cell, range(len(cut)))))
+        cut = self._cut(np.flatnonzero(rows) if rows.dtype == bool else rows)
+        return cut if len(cut) > _FEW else Column.of(_texts(cut._array) if len(cut) else [])
+
+    def _cut(self, rows: Indices) -> "_Cut":
+        return _Cut(self, rows)
 
     def blank(self) -> Mask:
         return self._blank.copy()
@@ -165,6 +168,9 @@ class _Cut(TextColumn):
 
     def __init__(self, whole: TextColumn, rows: Indices) -> None:
         self._whole, self._rows = whole, rows
+
+    def _cut(self, rows: Indices) -> "_Cut":
+        return _Cut(self._whole, self._rows[rows])
 
     @cached_property
     def _array(self) -> Any:

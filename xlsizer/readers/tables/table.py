@@ -75,6 +75,9 @@ class Sheet:
             del self._frames[next(iter(self._frames))]
         return table
 
+    def forget_frames(self) -> None:
+        self._frames.clear()
+
 
 class Table:
     """The rows and headings of a table on a sheet.
@@ -100,6 +103,13 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @cached_property
+    def every_row(self) -> Indices:
+        """Return the index of each row. All who read the table share this array, so it must not be changed."""
+        indices = np.arange(len(self))
+        indices.flags.writeable = False
+        return indices
 
     @cached_property
     def columns(self) -> list[int]:

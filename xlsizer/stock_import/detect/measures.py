@@ -106,9 +106,9 @@ def _suspects_by_name(names: Sequence[str], *, is_open: bool) -> dict[int, str]:
 
 def _is_settled(records: Records, dimension: Dimension, suspects: dict[int, str], proven: dict[int, str]) -> bool:
     """Tell whether the suspect labels can go unasked: the figures agree, and no date is lost."""
-    sound = [code for code in range(dimension.size) if code not in suspects]
-    if not suspects or not sound or not proven.keys() <= suspects.keys():
+    if not 0 < len(suspects) < dimension.size or not proven.keys() <= suspects.keys():
         return False
+    sound = [code for code in range(dimension.size) if code not in suspects]
     is_named = len(sound) == 1 and figure_role(words(dimension.labels.names[sound[0]])) in (
         figures.STOCK,
         figures.QUANTITY,

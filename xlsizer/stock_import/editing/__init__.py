@@ -24,7 +24,7 @@ from xlsizer.stock_import.editing.fields import (
     subject_of,
     without_figures,
 )
-from xlsizer.stock_import.editing.memory import Memory
+from xlsizer.stock_import.editing.memory import Evidence, Memory, evidence_of
 from xlsizer.stock_import.editing.space import space_fields
 from xlsizer.stock_import.editing.values import value_fields
 from xlsizer.stock_import.exports import Finder
@@ -64,16 +64,14 @@ class Editor:
         self._settings: dict[str, tuple[str, str]] = {}
         self._answered: dict[str, Issue] = {}
         self._preview: Preview | None = None
-        #: How the files are read with no settings at all.
-        self._unaided: Preview | None = None
+        self._evidence: Evidence = {}
         self._table: AnnotatedSheet | None = None
         self._shown, self._is_recalled = 0, False
 
     def start(self) -> View:
         self._files = [open_book(path, self._progress) for path in self._paths]
         unaided_view = self.start_again()
-        assert self._unaided is not None
-        if not (recalled := self._memory.recall(self._files, self._unaided)):
+        if not (recalled := self._memory.recall(self._files, self._evidence)):
             return unaided_view
         self._settings, self._is_recalled = {subject_of(*pair): pair for pair in recalled}, True
         view = self._read()
@@ -83,17 +81,18 @@ class Editor:
         self._files = self._files or [open_book(path, self._progress) for path in self._paths]
         self._settings, self._answered, self._is_recalled = {}, {}, False
         view = self._read()
-        self._unaided = self._preview
+        assert self._preview is not None
+        self._evidence = evidence_of(self._preview)
         return view
 
     def set_role(self, column: int, role: str) -> View:
         return self._change(changes.with_role(self._table, column, role) if self._table else {})
 
     def set_headings(self, row: int, *, joins: bool) -> View:
-        return self._change(changes.with_headings(self._table, row, joins=joins) if self._table else {})
+        return self._change_rows(changes.with_headings(self._table, row, joins=joins) if self._table else {})
 
     def toggle_row(self, row: int) -> View:
-        return self._change(changes.with_row_toggled(self._table, row) if self._table else {})
+        return self._change_rows(changes.with_row_toggled(self._table, row) if self._table else {})
 
     def set(self, field: Field, value: int | str) -> View:
         """Set a field to one of its options, or to what was typed."""
@@ -125,7 +124,7 @@ class Editor:
         assert self._preview is not None
         assert self._preview.stock is not None
         table = as_table(self._preview.stock, self._preview.warnings, self._preview.settings)
-        self._memory.keep(self._preview, self._unaided or self._preview)
+        self._memory.keep(self._preview, self._evidence)
         return add_import_settings(table, self._paths, self._preview.stating())
 
     @property
@@ -151,9 +150,16 @@ class Editor:
             self._say(for_table(name, scope), value or "")
         return self._read()
 
+    def _change_rows(self, wanted: changes.Changes) -> View:
+        """Change which rows the table has. What was worked out for its old rows is of no more use."""
+        if self._table:
+            self._table.sheet.forget_frames()
+        return self._change(wanted)
+
     def _read(self) -> View:
         self._progress("Working out the stock", 0.0)
         pairs = list(self._settings.values())
+        self._preview = self._preview and self._preview.without_stock()
         try:
             self._preview = preview_files(self._files, pairs, self._finder)
             if self._preview.has_part_pallets and "Part pallets" not in self._settings:
@@ -161,7 +167,7 @@ class Editor:
                 self._preview = rounded if rounded.stock else self._preview
         except InputError as error:  # What was typed is no figure.
             assert self._preview is not None
-            self._preview = self._preview._replace(stock=None, faults=error.faults, settings=pairs)
+            self._preview = self._preview._replace(faults=error.faults, settings=pairs)
         return self._view()
 
     def _view(self) -> View:

@@ -17,11 +17,8 @@ _UNSEEN, _READ, _HEADING = -3, -2, -1
 
 class AnnotatedSheet:
     def __init__(self, detected: DetectedTable, site: str, columns_in_question: Collection[int]) -> None:
-        self.sheet, self.layout, self.columns_in_question = (
-            detected.export.sheet,
-            detected.guess.layout,
-            columns_in_question,
-        )
+        self.sheet, self.layout = detected.export.sheet, detected.guess.layout
+        self.columns_in_question = columns_in_question
         layout, filled = self.layout, self.sheet.filled_rows
         #: How many there are, counting from the sheet's first.
         self.rows, self.columns = int(filled[-1]) + 1, max(self.sheet.grid.columns) + 1
@@ -33,7 +30,8 @@ class AnnotatedSheet:
         #: Why rows are left out; and for each row the index of its reason, if it has one.
         self.left_out = detected.left_out(site)
         self._fates = np.full(self.rows, _UNSEEN, np.int16)
-        self._fates[filled] = np.where(among(filled, layout.heading_rows), _HEADING, _READ)
+        self._fates[filled] = _READ
+        self._fates[filled[among(filled, layout.heading_rows)]] = _HEADING
         for index, (rows, _) in enumerate(self.left_out):
             self._fates[rows] = index
         self._roles = layout.roles

@@ -28,6 +28,8 @@ from xlsizer.stock_import.reader import DetectedTable
 from xlsizer.stock_import.selection import rejection
 
 _MAX_KEPT = 200
+#: What a preview with no settings at all shows of an export. A kept layout is recalled only if this is the same.
+Evidence = dict[str, Any]
 #: These hold for the next export too. An opening stock or a report's date does not, and nor do the numbers of rows.
 _LASTING = ("Site", "Units per pallet", "Part pallets", *LOAD, LOAD_WEIGHT, CUBE_FILL)
 _PASSING = ("Layout", "Heading rows", "Data rows", "Group rows", "Report date", "Stock rows")
@@ -53,16 +55,16 @@ class Memory:
                 return kept
         return {}
 
-    def recall(self, files: Sequence[Book], unaided: Preview) -> Pairs:
+    def recall(self, files: Sequence[Book], evidence: Evidence) -> Pairs:
         """Return the remembered settings, but none that contradict what the files show with no settings at all."""
         pairs: list[tuple[str, str]] = []
-        kept = {mark: entry for mark, entry in self._kept().items() if _fits(entry, _evidence(unaided))}
+        kept = {mark: entry for mark, entry in self._kept().items() if _fits(entry, evidence)}
         for file in files if kept else ():
             with suppress(KeyError, TypeError, ValueError, AttributeError):
                 pairs += _recalled(file, kept, file.name if len(files) > 1 else "")
         return [(name, str(value)) for name, value in pairs if name_and_table(name)[0]]
 
-    def keep(self, confirmed: Preview, unaided: Preview) -> None:
+    def keep(self, confirmed: Preview, evidence: Evidence) -> None:
         kept = self._kept()
         lasting = {name: value for name, value in confirmed.settings if name in _LASTING}
         for detected in confirmed.tables:
@@ -75,19 +77,19 @@ class Memory:
                     "depth": depth,
                     "table": _lasting_layout(detected, confirmed.settings),
                     "all": lasting,
-                    "evidence": _evidence(unaided),
+                    "evidence": evidence,
                 }
         with suppress(OutputError):
             write_whole(self._path, json.dumps(dict(list(kept.items())[-_MAX_KEPT:]), indent=1).encode())
 
 
-def _evidence(unaided: Preview) -> dict[str, Any]:
+def evidence_of(unaided: Preview) -> Evidence:
     """Return what the cells themselves say that the rows are, and what they are counted in."""
     forms = {detected.guess.layout.settings().get("Stock form", "") for detected in unaided.tables}
     return {"forms": sorted(forms), "unit": unaided.stock.unit if unaided.stock else ""}
 
 
-def _fits(entry: Any, evidence: dict[str, Any]) -> bool:
+def _fits(entry: Any, evidence: Evidence) -> bool:
     """Tell whether a layout was confirmed for a file that showed the same. Those of release 0.3 do not record that."""
     if not isinstance(entry, dict) or not all(isinstance(entry.get(part), dict) for part in ("table", "all")):
         return False

@@ -64,14 +64,19 @@ class LayoutReader:
             raise InputError(*faults)
         return total
 
-    @cached_property
-    def rows(self) -> Indices:
-        """Return the table's rows. A row with nothing in its named columns is passed over."""
-        blank = np.ones(len(self.frame), bool)
+    def _is_used(self) -> Mask:
+        """Tell which rows have something in the named columns. With no named columns, all count as used."""
+        blank = np.full(len(self.frame), bool(self.layout.named))
         for column in self.layout.named:
             if column >= 0 and column not in self.layout.fill_down and blank.any():
                 blank &= self.frame.cells(column).blank()
-        return np.flatnonzero(~blank) if self.layout.named else np.arange(len(self.frame))
+        return ~blank
+
+    @cached_property
+    def rows(self) -> Indices:
+        """Return the table's rows. A row with nothing in its named columns is passed over."""
+        is_used = self._is_used()
+        return self.frame.every_row if is_used.all() else np.flatnonzero(is_used)
 
     def records(self, columns: Columns, log: IssueLog, roles: Mapping[int, str] | None = None) -> Records:
         """Make one record for each row and each of these columns, whatever its cells hold.
@@ -201,10 +206,9 @@ class LayoutReader:
         for column in range(max(width, *(column + 1 for column in self.layout.named), 0), len(grid.columns))[:3]:
             _raise(self.frame.faults(np.flatnonzero(~self.frame.cells(column).blank()), column, lambda _: message))
 
-    def counted_rows(self, site: str = "") -> Indices:
-        """Return the sheet rows that pass the filters, and are at that site."""
-        wanted = np.zeros(len(self.frame), bool)
-        wanted[self.rows] = True
+    def is_counted(self, site: str = "") -> Mask:
+        """Tell for each row number of the sheet whether that row passes the filters, and is at that site."""
+        wanted = self._is_used()
         for column, text in self.layout.filters:
             if column in self.frame.columns:
                 labels = self.frame.labels(column)
@@ -212,7 +216,9 @@ class LayoutReader:
         for column in self.layout.of(SITE) if key(site) not in ("", ALL) else ():
             if column in self.frame.columns:
                 wanted &= at_site(Dimension(column, "", SITE, self.frame.labels(column)), site)
-        return self.frame.rows[wanted]
+        is_counted = np.zeros(self.frame.sheet.rows.max(initial=0) + 1, bool)
+        is_counted[self.frame.rows if wanted.all() else self.frame.rows[wanted]] = True
+        return is_counted
 
     def site_names(self) -> list[str]:
         column = self.layout.column(SITE)
