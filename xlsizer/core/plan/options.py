@@ -13,10 +13,7 @@ from xlsizer.core.plan.decision import actions_of, order_actions, schedule_of
 from xlsizer.core.plan.planner import Constraints, Planner, Schedule
 from xlsizer.core.plan.risk import Simulation, first_step_alone
 from xlsizer.core.plan.search import TooManyStatesError
-from xlsizer.core.plan.switching import (
-    against_advice,
-    next_best,
-)
+from xlsizer.core.plan.switching import against_advice, next_best
 from xlsizer.core.plan.waiting import Order
 from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress

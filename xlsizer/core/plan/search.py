@@ -127,7 +127,7 @@ class Search:
         return FirstDecision(row, size, float(costs.min()) / len(self._lower))
 
     def openings(self, first: FirstDecision) -> Indices:
-        """Return the state of each offer at the end of the first future's best plan that follows the best decision."""
+        """Return each offer's final state in the best plan that follows a decision, for a search of one future."""
         opens, size = self.today[first.row], first.size
         if not len(opens):
             return np.asarray(opens)
