@@ -27,11 +27,7 @@ def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> O
     offers = [offer for offer in planner.horizon.offers if not offer.is_signed]
     describe = partial(_option, planner, plan, Simulation(planner))
     rows, left = [describe(Message("option-do-nothing"), planner.doing_nothing())], []
-    for name, constraints in _plain_strategies(planner, offers):
-        try:
-            rows.append(describe(name, planner.best(constraints)))
-        except TooManyStatesError:
-            rows.append(_unpriced(name))
+    rows += [_best_within(planner, describe, *strategy) for strategy in _plain_strategies(planner, offers)]
     for done, offer in enumerate(offers):
         progress(f"Trying offer {done + 1} of {len(offers)}", done / len(offers))
         name = Message("option-with-offer", offer=offer.name)
@@ -46,10 +42,22 @@ def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> O
     name = Message("option-not-advised") if plan.decision.declined else Message("option-plan")
     rows.append(describe(name, plan.by_year))
     progress("Comparing the options", 1.0)
-    is_held_back = plan.decision.objection is not None and plan.decision.objection.code == "cheaper-to-wait"
+    is_held_back = _is_held_back(plan)
     if plan.decision.has_waited or is_held_back:
         return Options(rows, left, *_over_futures(planner, plan, () if is_held_back else [None, *offers]))
     return Options(rows, left, *_on_the_forecast(planner, plan, rows, describe))
+
+
+def _best_within(planner: Planner, describe: _Describe, name: Message, constraints: Constraints) -> Option:
+    try:
+        return describe(name, planner.best(constraints))
+    except TooManyStatesError:
+        return _unpriced(name)
+
+
+def _is_held_back(plan: Plan) -> bool:
+    """Tell whether the plan orders something that is cheaper if it waits a year."""
+    return plan.decision.objection is not None and plan.decision.objection.code == "cheaper-to-wait"
 
 
 def _on_the_forecast(
