@@ -60,7 +60,7 @@ REFUSED = {
     "storage by volume and age": (
         """Fulfilment|Kind|3PL; |Storage|$0.78/cu ft/month||Jan-Sep; |Storage|$2.40/cu ft/month||Oct-Dec;
         |Aged inventory surcharge|$0.50/cu ft/month""",
-        r"(?s)not by bulk.*by the age of the stock",
+        r"(?s)cu ft/month.. Convert the rate to one for a pallet.*by the age of the stock",
     ),
     "a fuel levy": (
         """Cold Co|Kind|3PL; |Bands|graduated; |Storage|$4.85|pallet per week|first 300 pallets|CPI;

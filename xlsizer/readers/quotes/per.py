@@ -48,7 +48,7 @@ def parse_per(text: str) -> Per:
 
 def _counts_named(basis: Basis, *, is_unit: bool, is_position: bool) -> list[Count]:
     if basis.unit not in ("", "pallet"):
-        raise ParseError(Message("per-other-unit", unit=basis.unit))
+        raise ParseError(Message("per-other-unit"))
     is_other_place = basis.is_per_unit and not (basis.area or basis.unit)
     named = {
         Count.UNIT: is_unit,
