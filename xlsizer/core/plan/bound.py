@@ -8,6 +8,7 @@ Every array has the futures as its first axis, and each future has rents of its 
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,18 @@ from xlsizer.core.numerics import Floats
 from xlsizer.core.plan.offer_states import OfferStates
 from xlsizer.core.plan.path import Extensions
 
-#: The rounds for each offer past the second, and how far above the bound the first step aims, as a share of it: from
-#: the offers' average costs, and from the rents of a similar problem.
-_COLD_START, _WARM_START = (8, 0.05), (2, 0.005)
+
+class _Effort(NamedTuple):
+    """How hard the subgradient method tries."""
+
+    #: The first two offers add no rounds.
+    rounds_per_offer: int
+    #: How far above the bound the first step aims, as a share of it.
+    first_aim: float
+
+
+#: A cold start is from the offers' average costs, and a warm one from the rents of a similar problem.
+_COLD_START, _WARM_START = _Effort(8, 0.05), _Effort(2, 0.005)
 
 
 class Bound:
@@ -47,7 +57,7 @@ class Bound:
 
         It is 1 where a year rents an offer that would rather stay shut, and −1 where it is the other way round.
         """
-        futures, offers = np.arange(len(self.net_costs)), np.arange(len(self._offer_states.offers))
+        futures, offers = np.arange(len(self.net_costs)), self._offer_states.indices
         sizes, rented = np.zeros_like(futures), []
         for year, bill in enumerate(self._bills):
             sizes = self._extensions.best_sizes(sizes, self.least_bills[year] + self.to_come[year + 1], year)
@@ -69,10 +79,10 @@ def tight_bound(
     Each step aims somewhat above the best bound so far, and aims half as far after three steps that gain nothing.
     It needs fewer steps if it can start from the bound of a `similar` problem, with the same offers, years and futures.
     """
-    futures, (rounds, first_aim) = len(bills[0]), _WARM_START if similar else _COLD_START
+    futures, effort = len(bills[0]), _WARM_START if similar else _COLD_START
     rents = best_rents = similar.rents if similar else np.tile(_average_rents(offer_states, costs), (futures, 1, 1))
     best, aim, failures = np.full(futures, -np.inf), np.zeros(futures), np.zeros(futures, np.intp)
-    for _ in range(rounds * (len(offer_states.offers) - 2)):
+    for _ in range(effort.rounds_per_offer * (len(offer_states.offers) - 2)):
         bound = Bound(bills, extensions, offer_states, costs, rents)
         total, excess = bound.total(), bound.excess_demand()
         is_better = total > best
@@ -80,7 +90,7 @@ def tight_bound(
         if np.isinf(total).any() or not excess.any():
             break
         failures = np.where(is_better, 0, failures + 1)
-        aim = np.where(aim > 0, aim, first_aim * abs(total) + 1)
+        aim = np.where(aim > 0, aim, effort.first_aim * abs(total) + 1)
         aim = np.where((failures > 0) & (failures % 3 == 0), aim / 2, aim)
         step = (best + aim - total) / np.maximum((excess**2).sum(axis=(1, 2)), 1)
         rents = rents + step[:, None, None] * excess

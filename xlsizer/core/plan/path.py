@@ -17,9 +17,9 @@ class _Tier(NamedTuple):
     #: The index of the smallest, and how many there are.
     smallest: int
     width: int
+    #: An extension costs `fixed` plus `unit` times its size.
     fixed: float
-    #: The tier's unit price times each size.
-    ramp: Floats
+    unit: float
 
 
 class Extensions:
@@ -40,7 +40,7 @@ class Extensions:
     def _tiers_of(self, tariff: Tariff) -> list[_Tier]:
         ends = np.searchsorted(self.added, [0.0, *tariff.breaks, np.inf], side="right").tolist()
         return [
-            _Tier(smallest, stop - smallest, tariff.intercept(tier), tier.unit * self.added)
+            _Tier(smallest, stop - smallest, tariff.intercept(tier), tier.unit)
             for tier, smallest, stop in zip(tariff.tiers, ends, ends[1:], strict=False)
             if smallest < stop
         ]
@@ -55,7 +55,8 @@ class Extensions:
         Within one tier an extension's cost is straight, so the best size to come from is a running minimum.
         """
         after = before.copy()
-        for smallest, width, fixed, ramp in self._tiers[year]:
+        for smallest, width, fixed, unit in self._tiers[year]:
+            ramp = unit * self.added
             cheapest = _running_minimum(before[..., :-smallest] - ramp[:-smallest], width)
             cheapest += ramp[smallest:] + fixed
             np.minimum(after[..., smallest:], cheapest, out=after[..., smallest:])

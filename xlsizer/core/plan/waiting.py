@@ -125,7 +125,9 @@ class Futures:
             progress("Weighing an order now against waiting", year / years)
             bill = planner.bills_of(year, (level + self._shifts).tolist() if year else [level])
             bill = np.broadcast_to(bill, (len(self._shifts), *bill.shape[1:]))
-            bills.append(planner.allowed(bill, year, Constraints(), self._served(year, level)))
+            if planner.problem.alpha0 < 1:
+                bill = planner.allowed(bill, year, Constraints(), self._served(year, level))
+            bills.append(bill)
         return bills
 
 
