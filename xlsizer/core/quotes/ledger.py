@@ -1,7 +1,7 @@
 """The ledger: the present cost of any schedule. The search, the cash flow and the risk all price through it."""
 
+from collections import OrderedDict
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ from xlsizer.core.numerics import Floats, Mask
 from xlsizer.core.quotes.payments import fixed_cost, recurring_discount
 from xlsizer.core.quotes.placement import TOLERANCE, Placement, place, store_charges
 from xlsizer.core.quotes.terms import QuoteSet, Schedule
+
+_BILLS_KEPT = 1_500
 
 
 class ZoneStock(NamedTuple):
@@ -41,7 +43,7 @@ class Ledger:
         self.quotes, self.stock = quotes, stock
         #: What a recurring charge of 1 costs in each month, after tax and discounted.
         self.weights = (1 - quotes.tax_rate) * recurring_discount(quotes, np.arange(quotes.months))
-        self.bills = lru_cache(1_500)(self._bills)
+        self._recent_bills: OrderedDict[Schedule, Bills] = OrderedDict()
 
     def place(self, schedule: Schedule) -> Placement:
         return place(self.quotes, schedule, [zone.levels for zone in self.stock])
@@ -54,7 +56,16 @@ class Ledger:
                 charged[store.zone] += amounts
         return charged
 
-    def _bills(self, schedule: Schedule) -> Bills:
+    def bills(self, schedule: Schedule) -> Bills:
+        """Return a schedule's monthly bills. The latest are kept, since a search asks for the same ones many times."""
+        # An lru_cache of a method would keep each ledger, with all its stock, until the garbage collector next ran.
+        bills = self._recent_bills.pop(schedule, None) or self._work_out_bills(schedule)
+        self._recent_bills[schedule] = bills
+        if len(self._recent_bills) > _BILLS_KEPT:
+            self._recent_bills.popitem(last=False)
+        return bills
+
+    def _work_out_bills(self, schedule: Schedule) -> Bills:
         placement = self.place(schedule)
         mean_charges = sum(map(ZoneStock.mean, self.stock, self._charged(placement)))
         spot_chance = np.zeros(self.quotes.months)

@@ -71,9 +71,8 @@ class Objective:
         self.scale = sum(abs(ledger.present_cost((deal,))) for deal in largest if deal.start < deal.end) or 1.0
         self.penalty = 1e3 * self.scale
         self._peak = max(float(zone.levels.max()) for zone in ledger.stock) or 1.0
-        self.monthly = lru_cache(1_500)(self._monthly)
 
-    def _monthly(self, schedule: Schedule) -> Floats:
+    def monthly(self, schedule: Schedule) -> Floats:
         """Return each month's present bill, with a penalty for a month in which the stock does not fit."""
         bills = self.ledger.bills(schedule)
         return bills.present_cost + self.penalty * (np.sign(bills.shortfall) + bills.shortfall / self._peak)
