@@ -26,17 +26,17 @@ _OF_WHICH = {"which", "thereof", "davon", "dont"}
 
 class ColumnRanking:
     def __init__(self, builder: LayoutBuilder, candidates: list[int]) -> None:
-        self._draft = builder
+        self._builder = builder
         #: What each candidate's heading says that it is.
         self.roles = {column: figure_role(builder.words(column)) for column in candidates}
 
     def figures(self, column: int) -> Floats:
-        return np.nan_to_num(self._draft.first_values(column))
+        return np.nan_to_num(self._builder.first_values(column))
 
     @cached_property
     def _times(self) -> Floats:
-        records = self._draft.records((next(iter(self.roles)),))
-        times = np.zeros(len(self._draft.frame))
+        records = self._builder.records((next(iter(self.roles)),))
+        times = np.zeros(len(self._builder.frame))
         times[records.rows] = records.times
         return times
 
@@ -46,7 +46,7 @@ class ColumnRanking:
 
         If so, its columns are different figures about an item, and not items themselves.
         """
-        return ITEM in self._draft.layout or DATE not in self._draft.layout or not np.ptp(self._times)
+        return ITEM in self._builder.layout or DATE not in self._builder.layout or not np.ptp(self._times)
 
     def _block(self, columns: list[int]) -> Floats:
         return np.array([self.figures(column) for column in columns])
@@ -58,15 +58,15 @@ class ColumnRanking:
         worded = [index for index, column in enumerate(columns) if self._is_worded_as_summary(column)]
         plain = [index for index in range(len(columns)) if index not in worded]
         summaries = {index for index in worded if plain and self._is_plainly_summary(block, index, plain)}
-        if self._draft.layout.answer("Subtotals") != "count":
+        if self._builder.layout.answer("Subtotals") != "count":
             summaries |= _sums_of_others(block, summaries, worded)
         return [columns[index] for index in sorted(summaries)]
 
     def _is_worded_as_summary(self, column: int) -> bool:
-        return mentions_total(self._draft.heading(column)) or self.roles[column] == figures.AVERAGE
+        return mentions_total(self._builder.heading(column)) or self.roles[column] == figures.AVERAGE
 
     def _is_plainly_summary(self, block: Floats, index: int, plain: list[int]) -> bool:
-        heading = self._draft.words(list(self.roles)[index])
+        heading = self._builder.words(list(self.roles)[index])
         if heading.say("total", "average") and not heading.unknown:
             return True
         return heading.say("average") and average_among(block, plain, index)
@@ -94,9 +94,9 @@ class ColumnRanking:
         if not 1 < len(columns) <= FEW:
             return {}
         block = self._block(columns)
-        headings = [set(re.findall(r"\w+", self._draft.heading(column).casefold())) for column in columns]
+        headings = [set(re.findall(r"\w+", self._builder.heading(column).casefold())) for column in columns]
         return {
-            columns[part]: f"a part of {self._draft.title(columns[whole])}"
+            columns[part]: f"a part of {self._builder.title(columns[whole])}"
             for part, whole in permutations(range(len(columns)), 2)
             if headings[whole]
             and (headings[whole] < headings[part] or (whole < part and headings[part] & _OF_WHICH))
@@ -106,8 +106,8 @@ class ColumnRanking:
     def _is_headed_as_other(self, column: int, *, is_one_of_many: bool) -> bool:
         """Tell whether a column's heading says that it is something other than stock."""
         role = self.roles[column]
-        is_an_items_name = role == figures.OTHER_FIGURE and self._draft.words(column).unknown and is_one_of_many
-        is_no_total = role == figures.TOTAL and not mentions_total(self._draft.heading(column))
+        is_an_items_name = role == figures.OTHER_FIGURE and self._builder.words(column).unknown and is_one_of_many
+        is_no_total = role == figures.TOTAL and not mentions_total(self._builder.heading(column))
         return role not in STOCK_LIKE and not is_an_items_name and not is_no_total
 
     @cached_property
@@ -126,13 +126,13 @@ class ColumnRanking:
         return sorted(self.roles, key=self._rank)
 
     def _rank(self, column: int) -> tuple[float, ...]:
-        wording, role, why = self._draft.words(column), self.roles[column], self.against.get(column)
+        wording, role, why = self._builder.words(column), self.roles[column], self.against.get(column)
         is_plainly_stock = role == figures.STOCK and not wording.unknown
         # A sum of other columns is all the stock.
         is_sum = why in (_SUM, figures.TOTAL) and role in _ORDER and column not in self._money()
         is_suspect = why is not None and not is_sum and not is_plainly_stock
         order = min(_ORDER.get(role, 6), 1 if is_sum else 6)
-        has_decimals = self._draft.cells(column).share(lambda cell: re.search(r"[.,]\d\d?$", text_of(cell))) > 0
+        has_decimals = self._builder.cells(column).share(lambda cell: re.search(r"[.,]\d\d?$", text_of(cell))) > 0
         is_qualified = wording.say("free") or (role == figures.STOCK and not is_plainly_stock)
         mostly_zero = (self.figures(column) == 0).mean() > 0.7
         return is_suspect, not wording.say("pallet"), order, is_qualified, mostly_zero, has_decimals
@@ -157,16 +157,16 @@ class ColumnRanking:
 
     def _meaning_of_whole_numbers(self, column: int, values: Floats) -> str:
         lowest, highest, steps = values.min(), values.max(), np.diff(values)
-        if DATE not in self._draft.layout and (steps > 0).all() and np.median(steps) < 3:
+        if DATE not in self._builder.layout and (steps > 0).all() and np.median(steps) < 3:
             return "a row number"
-        has_leading_zero = self._draft.cells(column).share(lambda cell: re.match(r"0\d", text_of(cell)))
+        has_leading_zero = self._builder.cells(column).share(lambda cell: re.match(r"0\d", text_of(cell)))
         is_one_length = lowest >= 10_000 and len(f"{lowest:.0f}") == len(f"{highest:.0f}")
         if has_leading_zero or np.median(values) > 1e8 or (is_one_length and self.has_a_row_for_each_item):
             return _CODE
         return "a year" if lowest >= 1990 and highest <= 2100 else ""
 
     def _is_fixed_for_each_item(self, column: int) -> bool:
-        builder = self._draft
+        builder = self._builder
         if ITEM not in builder.layout or builder.layout.column(ITEM) < 0 or len(np.unique(self._times)) < 3:
             return False
         items = builder.frame.labels(builder.layout.column(ITEM))

@@ -15,7 +15,7 @@ from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role, has_pal
 from xlsizer.stock_import.detect.labels import OTHER
 from xlsizer.stock_import.detect.measures import MAX_CHOICES
 from xlsizer.stock_import.detect.ranking import ColumnRanking
-from xlsizer.stock_import.evidence.arithmetic import DOUBT, evidence, is_multiple, step_of
+from xlsizer.stock_import.evidence.arithmetic import SUSPICION, evidence, is_multiple, step_of
 from xlsizer.stock_import.layout import PALLET_ID, STOCK
 from xlsizer.stock_import.selection import ALL, selection
 
@@ -109,7 +109,7 @@ def _is_their_sum(weighing: ColumnRanking, stock: int, others: list[int]) -> boo
     stock_figures = weighing.figures(stock)
     return (
         evidence(stock_figures, np.sum([weighing.figures(column) for column in others], axis=0), step_of(stock_figures))
-        > DOUBT
+        > SUSPICION
     )
 
 

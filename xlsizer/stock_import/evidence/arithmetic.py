@@ -13,7 +13,7 @@ import numpy as np
 from xlsizer.core.numerics import Floats, Indices
 
 #: Over and above the number of matches that were tried: 100 to 1 is worth a question, and 10,000 to 1 is proof.
-DOUBT, PROOF = math.log(100), math.log(10_000)
+SUSPICION, PROOF = math.log(100), math.log(10_000)
 #: Up to this many series, every combination of them is tried.
 FEW = 12
 
@@ -65,7 +65,7 @@ def is_multiple(series: Floats, other: Floats, step: float) -> bool:
         return False
     return (
         evidence(small, large * (small.sum() / large.sum()), step, 1) - math.log(max(abs(small).max() / step, 1))
-        > DOUBT
+        > SUSPICION
     )
 
 
@@ -93,10 +93,10 @@ def sums_among(block: Floats) -> list[Sum]:
 
 def _sum_of(block: Floats, series: int, parts: Indices, step: float, tried: float) -> Iterator[Sum]:
     strength = evidence(block[series], block[parts].sum(axis=0), step, len(parts)) - math.log(tried)
-    if strength > DOUBT and all(_has_shape_of(block[part], block[series], step) for part in parts[:5].tolist()):
+    if strength > SUSPICION and all(_has_shape_of(block[part], block[series], step) for part in parts[:5].tolist()):
         # Series of one shape match on every date if they match on one. Among many, some will.
         strength = min(strength, PROOF) if len(block) <= FEW else 0.0
-    if strength > DOUBT:
+    if strength > SUSPICION:
         yield Sum(series, parts, strength)
 
 
@@ -183,7 +183,9 @@ def _tiling(
 
 
 def average_among(block: Floats, others: list[int], series: int) -> bool:
-    return len(others) > 1 and evidence(block[series], block[others].mean(axis=0), step_of(block[series]), 1) > DOUBT
+    return (
+        len(others) > 1 and evidence(block[series], block[others].mean(axis=0), step_of(block[series]), 1) > SUSPICION
+    )
 
 
 def balance_among(block: Floats) -> tuple[int, list[int]] | None:

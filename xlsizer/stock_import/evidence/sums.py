@@ -11,7 +11,7 @@ from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells.column import combined
 from xlsizer.readers.cells.words import folded, is_total, mentions_total, spellings_of, words
-from xlsizer.stock_import.evidence.arithmetic import DOUBT, PROOF, group_heads, slack, step_of, sums_among
+from xlsizer.stock_import.evidence.arithmetic import PROOF, SUSPICION, group_heads, slack, step_of, sums_among
 from xlsizer.stock_import.layout import ITEM
 from xlsizer.stock_import.read.records import Dimension, Records
 
@@ -208,7 +208,7 @@ def _totals_in(records: Records, dimension: Dimension | None, grand: Grand) -> T
         return None
     totals = np.isin(codes, series)
     is_proven = strength > PROOF or (bool(grand) and not mismatch(records.keep(~totals), grand))
-    if not is_proven and strength <= DOUBT:
+    if not is_proven and strength <= SUSPICION:
         return None
     names = f" ({listing(dimension.named(series), 3)})" if dimension else ""
     return Totals(totals, SURE if is_proven else DOUBTFUL, f"the sum of other rows{names}")
@@ -226,7 +226,7 @@ def _sums_in(block: Floats | None) -> tuple[list[int], float]:
     if not series:
         return [sum.series for sum in sums], min((sum.evidence for sum in sums), default=0)
     # With more dates, each true sum would have proved itself.
-    return series, strength - DOUBT if strength > 2 * PROOF and dates <= 2 else min(strength, PROOF)
+    return series, strength - SUSPICION if strength > 2 * PROOF and dates <= 2 else min(strength, PROOF)
 
 
 def mismatch(records: Records, grand: Grand) -> tuple[float, float] | None:
