@@ -1,20 +1,7 @@
-from datetime import date
-
 import pytest
+from calendar_day import fix_the_date
 
-from xlsizer.core import history_checks
-
-
-@pytest.fixture(autouse=True)
-def _histories_are_up_to_date(request, monkeypatch):
-    """Test histories have fixed dates, and would draw a warning as the years pass."""
-    if "real_dates" not in request.fixturenames:
-        monkeypatch.setattr(history_checks, "date_warnings", lambda history, today: ())
-
-
-@pytest.fixture
-def real_dates():
-    return date.today()
+fix_the_date()
 
 
 @pytest.fixture(autouse=True)

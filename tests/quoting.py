@@ -2,10 +2,10 @@
 
 import random
 import re
-from datetime import date
 
 from books import month_ends, sheets_saved
 from books import settings as settings_table
+from calendar_day import TODAY
 
 import xlsizer
 from xlsizer.loaders.workbook import read_workbook
@@ -14,7 +14,7 @@ from xlsizer.readers.formats import open_book
 
 HEADINGS = ["Quote", "Line", "Value", "Per", "When", "Increase", "Zone"]
 #: The histories end in December of the year before this one, which is never in the past.
-YEAR = date.today().year + 1
+YEAR = TODAY.year + 1
 SITE = "Our site|Kind|building; |Signed|yes; |Space|1000"
 SPOT = "Our 3PL|Kind|3PL; |Signed|yes; |Storage|10|pallet per month"
 

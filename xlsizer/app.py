@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 
 from xlsizer import jobs, new_workbook
-from xlsizer.errors import InputError
+from xlsizer.errors import InputError, OutputError
 from xlsizer.excel import check, install
 from xlsizer.gui import in_own_process
 from xlsizer.issues import Issue
-from xlsizer.output import documents, free_workbook, write_whole
+from xlsizer.output import documents, free_workbook
 from xlsizer.progress import Progress
 
 CHECK_FILE = "xlsizer-check.txt"
@@ -72,9 +72,12 @@ class Actions:
         return "\n\n".join(parts)
 
     def check(self) -> str:
-        text, path = check.check(install.this_machine()).text, documents() / CHECK_FILE
-        write_whole(path, f"{text}\n".encode())
-        return f"{text}\n\nThis is saved as {path}. It holds none of your data."
+        outcome, path = check.check(install.this_machine()), documents() / CHECK_FILE
+        try:
+            outcome.save(path)
+        except OutputError as error:
+            return f"{outcome.text}\n\nThis is not saved. {error}"
+        return f"{outcome.text}\n\nThis is saved as {path}. It holds none of your data."
 
 
 def _answer(question: Issue) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from xlsizer.errors import InputError, OutputError
+from xlsizer.errors import OutputError
 from xlsizer.loaders.workbook import read_workbook
 from xlsizer.model import schema
 from xlsizer.model.settings import Pairs
@@ -12,7 +12,7 @@ from xlsizer.output import read_existing, require_suffix, write_whole
 from xlsizer.progress import Progress, no_progress
 from xlsizer.readers.formats import FileBook, open_book, read_bytes
 from xlsizer.report.findings import Findings, findings
-from xlsizer.report.ownership import earlier_sheets, is_report
+from xlsizer.report.ownership import is_report
 from xlsizer.report.workbook import report
 from xlsizer.templates import template
 
@@ -44,16 +44,22 @@ def run(
         from xlsizer.writeback import Host
 
         host = Host(data, source)
-        _check_write_back_target(book, write_back_to, host.suffix)
+        if not _is_same(book, write_back_to):
+            require_suffix(write_back_to, host.suffix)
     given = {schema.ITEMS: [items] if items else [], schema.HISTORY: history, schema.MOVEMENTS: movements}
     files = {kind: [open_book(path, progress) for path in paths] for kind, paths in given.items()}
     result = findings(read_workbook(source, files, settings, columns), progress)
     if write_back_to:
         merged = host.with_report(report(result, host.destination))
-        if _is_same(book, write_back_to) and read_bytes(book) != data:
-            raise OutputError(f"{book.name} was changed while it was being sized, and is left as it is. Run again.")
+        existing = _contents(write_back_to)
+        if _is_same(book, write_back_to):
+            if existing != data:
+                raise OutputError(f"{book.name} was changed while it was being sized, and is left as it is. Run again.")
+        elif existing and not (is_report(existing) or host.is_earlier_copy(existing, merged)):
+            raise _not_ours(write_back_to)
         write_whole(write_back_to, merged)
     if report_to:
+        check_report_target(report_to)  # Again, since a long run leaves time to save something under that name.
         write_whole(report_to, report(result).data)
     return result
 
@@ -84,26 +90,16 @@ def check_report_target(target: Path, inputs: Sequence[Path | None] = ()) -> Non
             f"{target.name} is an input, and the report would replace it. Choose another name, or use --write-back."
         )
     require_suffix(target, ".xlsx")
-    if target.is_file() and target.stat().st_size:
-        data = read_existing(target)
-        try:
-            replaceable = is_report(FileBook(data, target.name))
-        except InputError:  # A workbook that cannot be read may yet be somebody's.
-            replaceable = not data.startswith((b"PK", b"\xd0\xcf"))
-        if not replaceable:
-            raise OutputError(
-                f"{target} has sheets that xlsizer did not make, and is left as it is. Choose another name."
-            )
+    if (existing := _contents(target)) and not is_report(existing):
+        raise _not_ours(target)
 
 
-def _check_write_back_target(book: Path, target: Path, suffix: str) -> None:
-    if _is_same(book, target):
-        return
-    require_suffix(target, suffix)
-    if target.is_file() and target.stat().st_size and not earlier_sheets(open_book(target)):
-        raise OutputError(
-            f"{target} is a workbook that xlsizer did not write, and is left as it is. Choose another name."
-        )
+def _contents(path: Path) -> bytes:
+    return read_existing(path) if path.is_file() else b""
+
+
+def _not_ours(path: Path) -> OutputError:
+    return OutputError(f"{path} is not just a report that xlsizer made, and is left as it is. Choose another name.")
 
 
 def _is_same(first: Path, other: Path) -> bool:

@@ -16,7 +16,7 @@ from xlsizer.core.horizon import first_day, month_number
 from xlsizer.model import schema
 from xlsizer.model.fields import PLAN_START
 from xlsizer.model.settings import Pairs
-from xlsizer.output import require_suffix, temporary_files, write_new
+from xlsizer.output import require_suffix, workbook_bytes, write_new
 from xlsizer.readers.cells import column_letters
 from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet
@@ -46,16 +46,9 @@ def _set(book: Workbook, setting: str, value: float | str | date) -> None:
     next(row[1] for row in book["Settings"].iter_rows() if row[0].value == setting).value = value
 
 
-def _saved(book: Workbook) -> bytes:
-    saved = BytesIO()
-    with temporary_files():
-        book.save(saved)
-    return saved.getvalue()
-
-
 def new_starter(starter: str) -> bytes:
     """Return a starter as it is. The Quotes form gets next month as its Plan start."""
-    return _saved(_opened(starter)) if starter == QUOTES else template(starter)
+    return workbook_bytes(_opened(starter)) if starter == QUOTES else template(starter)
 
 
 def quotes_example() -> bytes:
@@ -75,7 +68,7 @@ def quotes_example() -> bytes:
     stock = [level for _, level in examples.growing_stock()]
     dates = [first_day(this_month - back) - timedelta(1) for back in reversed(range(len(stock)))]
     _fill(book["Stock history"], "History", Imported(schema.HISTORY, {"Date": dates, "Stock": stock}, "", []))
-    return _saved(book)
+    return workbook_bytes(book)
 
 
 def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = False) -> bytes:
@@ -93,7 +86,7 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
     _put_settings(book["Settings"], stock.settings)
     if stock.record:
         _note_origin(add_sheet(book, RECORD, (30, 110)), stock.record)
-    return _saved(book)
+    return workbook_bytes(book)
 
 
 def _clear_examples(book: Workbook, title: str) -> None:

@@ -3,13 +3,18 @@
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection
+from contextlib import suppress
+from io import BytesIO
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from xlsizer.errors import OutputError
 from xlsizer.known_folders import DOCUMENTS, known_folder
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 _UNFINISHED = ".xlsizer-unfinished"
 
@@ -29,6 +34,7 @@ def write_whole(path: Path, data: bytes) -> None:
     builder = path.with_name(f".{os.getpid()}-{secrets.token_hex(4)}{_UNFINISHED}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        sweep(path.parent)
         with builder.open("xb") as file:
             file.write(data)
             file.flush()
@@ -79,10 +85,14 @@ def write_new(path: Path, data: bytes) -> None:
     write_whole(path, data)
 
 
-def sweep(folder: Path, process_id: int) -> None:
-    """Remove what a process that was killed in mid-write left in `folder`."""
-    for builder in folder.glob(f".{process_id}-*{_UNFINISHED}"):
-        builder.unlink(missing_ok=True)
+def sweep(folder: Path) -> None:
+    """Remove the unfinished files that killed runs have left in a folder. Each is named after its process."""
+    for leftover in folder.glob(f".*-*{_UNFINISHED}"):
+        from psutil import pid_exists
+
+        with suppress(OSError, ValueError, OverflowError):
+            if not pid_exists(int(leftover.name[1:].partition("-")[0])):
+                leftover.unlink()
 
 
 def require_suffix(path: Path, suffix: str) -> None:
@@ -99,13 +109,15 @@ def _lock_of(path: Path) -> Path | None:
     return next((lock for lock in locks if os.path.exists(lock)), None)
 
 
-@contextmanager
-def temporary_files() -> Iterator[None]:
-    """Explain a failure of the temporary files that openpyxl writes while it builds a workbook."""
+def workbook_bytes(book: "Workbook") -> bytes:
+    """Return a workbook as a file. openpyxl writes each sheet to a temporary file first, which a full disk stops."""
+    from lxml.etree import SerialisationError
+
+    saved = BytesIO()
     try:
-        yield
-    except OSError as error:
+        book.save(saved)
+    except (OSError, SerialisationError):
         raise OutputError(
-            f"The workbook cannot be built, as no temporary file can be written ({error.strerror}). "
-            "Free some disk space, and try again."
+            "The workbook cannot be built, as no temporary file can be written. Free some disk space, and try again."
         ) from None
+    return saved.getvalue()

@@ -117,4 +117,4 @@ def test_ctrl_c_leaves_no_half_written_file(tmp_path):
         os.killpg(process.pid, signal.SIGINT)
         assert process.communicate()[1] == "Stopped. No file was left half-written.\n"
     assert (process.returncode, os.listdir("out")) == (130, ["north-book.sized.xlsx"])
-    assert jobs.is_report(jobs.open_book(Path("out/north-book.sized.xlsx")))
+    assert jobs.is_report(Path("out/north-book.sized.xlsx").read_bytes())

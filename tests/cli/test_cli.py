@@ -122,7 +122,7 @@ def test_a_wrong_call_is_status_2(call):
         (["new", "mine.xlsx"], "exists already"),
         (["new", "other.csv"], "must end in .xlsx"),
         (["run", "book.xlsx", "-o", "book.xlsx"], "is an input"),
-        (["run", "book.xlsx", "-o", "mine.xlsx"], "sheets that xlsizer did not make"),
+        (["run", "book.xlsx", "-o", "mine.xlsx"], "not just a report"),
         (["run", "book.xlsx", "--write-back", "-o", "mine.xlsx"], "left as it is"),
         (["demo", "-o", "mine.xlsx"], "left as it is"),
         (["run", "book.xlsx", "-o", "mine.xlsx/report.xlsx"], "cannot be written"),

@@ -3,7 +3,7 @@
 import re
 from contextlib import contextmanager
 from types import SimpleNamespace
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 from books import saved
@@ -110,3 +110,20 @@ def test_a_python_that_cannot_start_fails_it_and_the_rule_is_named(tmp_path):
     assert defender.RULE in text
     assert str(tmp_path) not in text
     assert "zoe" not in text
+
+
+@pytest.mark.parametrize(
+    "busy",
+    [
+        OSError(-2147418111, "Call was rejected by callee."),
+        OSError(-2147417846, "The message filter indicated that the application is busy."),
+        Exception(-2147352567, "Exception occurred.", (0, None, None, None, 0, -2146777998), None),
+    ],
+)
+def test_a_call_is_tried_again_while_excel_is_busy(busy):
+    excel = Mock()
+    excel.Workbooks.Open.side_effect = [busy, busy, 7, ValueError("no such file")]
+    with patch.object(check.time, "sleep"):
+        assert check.Patient(excel).Workbooks.Open("a.xlsx") == 7
+        with pytest.raises(ValueError, match="no such file"):
+            check.Patient(excel).Workbooks.Open("b.xlsx")

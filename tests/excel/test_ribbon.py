@@ -139,13 +139,12 @@ def test_a_failure_midway_leaves_everything_as_it_was(tmp_path, member, nth, aga
 
 
 @with_xlwings_on_windows
-def test_check_remarks_on_hidden_rows_and_manual_calculation(tmp_path):
+def test_check_remarks_on_hidden_rows(tmp_path):
     book = books.workbook()
     book["Items"].row_dimensions[3].hidden = True
     excel = opened(tmp_path, book)
-    excel.app.Calculation = -4135
     before, message = excel.snapshot(), excel.press("check")
-    for words in ("Items (4 rows)", "1 hidden or filtered row", "set to manual"):
+    for words in ("Items (4 rows)", "1 hidden or filtered row"):
         assert words in message
     assert excel.snapshot() == before
 
@@ -278,3 +277,29 @@ def test_a_sheet_named_like_a_forecast_is_remarked_on(tmp_path):
     message = opened(tmp_path, book).press("check")
     assert message.startswith("The inputs can be sized"), message
     assert "Budget" in message
+
+
+@with_xlwings_on_windows
+def test_under_manual_calculation_the_inputs_are_brought_up_to_date(tmp_path):
+    excel = opened(tmp_path, books.workbook(Sums=[[300]]))
+    excel.range("Items!C3").Formula = "=Sums!A1"
+    excel.app.Calculation = -4135
+    excel.range("Sums!A1").Value = 9000
+    by_formula = excel.press("check")
+    excel.range("Items!C3").Value = 9000
+    assert by_formula == excel.press("check")
+    assert excel.app.Calculation == -4135
+
+
+@with_xlwings_on_windows
+def test_a_long_read_back_is_shown_whole(tmp_path):
+    leases = [f"Unit {n}|Kind|lease; |Signed|yes; |Space|{n}0; |Rent|{n}000|year" for n in range(1, 21)]
+    excel = Excel(quoting.quotes_saved(tmp_path / "book.xlsx", [quoting.SITE, quoting.SPOT, *leases]))
+    paged = excel.press("check")
+    assert all(f"Unit {n} is a signed lease" in paged for n in range(1, 21))
+    assert len(excel.model.dialogs) > 1 and all(len(dialog[1]) <= 1000 for dialog in excel.model.dialogs)
+
+    shown = []
+    with patch("xlsizer.excel.ribbon.window", lambda job, name, text: shown.append(text)):
+        assert excel.press("check") == ""
+    assert shown[0].split() == paged.split()

@@ -233,7 +233,7 @@ def test_an_import_keeps_columns_where_they_were_and_notes_its_files(tmp_path):
     excel.press("import")
     assert (excel.range("Stock history!A1:C1").Value, excel.prompts) == ((("Date", "Stock", "Item"),), [])
     assert excel.range("Start here!C1").Value == 2725
-    assert ("File", str(excel.files[0].resolve())) in excel.book.Worksheets("Imported from").UsedRange.Value
+    assert ("File", excel.files[0].name) in excel.book.Worksheets("Imported from").UsedRange.Value
     assert (message := excel.press("check")).startswith("The inputs can be sized"), message
 
 

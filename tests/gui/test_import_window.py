@@ -218,7 +218,7 @@ def test_xlsizer_import(screen, tmp_path, capsys, key, status):
     assert (run.returncode, book.exists()) == (status, not status)
     if book.exists():
         assert run_json(capsys, "run", book)["history"] is None
-        assert ("File", str((tmp_path / "stock.csv").resolve())) in openpyxl.load_workbook(book)["Imported from"].values
+        assert ("File", "stock.csv") in openpyxl.load_workbook(book)["Imported from"].values
 
 
 def test_with_no_window_the_questions_remain_with_a_line_on_what_to_install(tmp_path, capsys):

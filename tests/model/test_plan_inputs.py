@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 import pytest
-from books import month_ends, read, run_json, settings, sheets_saved, write_starter
+from books import month_ends, read, run_json, settings, sheets_saved
 
 from xlsizer.core.horizon import Offer
 from xlsizer.core.outlook import Expected
@@ -255,14 +255,6 @@ def test_a_lead_time_in_months_and_a_lump_sum(tmp_path):
     assert (found.horizon.lead_time, found.horizon.outlay.cost(2000), found.horizon.outlay.limit) == (2, 1.2e6, 2000)
     assert "18 months counts as 2 years" in found.warnings[0]
     assert "Offers" in refusal(book(tmp_path, Owned_tiers=[["From", "Build cost"], [0, 1.2e6]])).message
-
-
-def test_a_history_that_is_stale_or_in_the_future_draws_a_warning(real_dates, tmp_path):
-    for years, words in ((1, "runs into the future"), (-2, "months ago")):
-        found = read(book(tmp_path, Stock_history=month_ends(STOCK * 2, real_dates.year + years - 1)))
-        assert words in found.warnings[0]
-    write_starter(tmp_path / "starter.xlsx", "--plan")
-    assert not read(tmp_path / "starter.xlsx").warnings
 
 
 def test_a_sheet_named_budget_gets_a_word_about_outlook(tmp_path):

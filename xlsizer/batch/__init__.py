@@ -14,7 +14,7 @@ from xlsizer.messages import Message
 from xlsizer.model.settings import Pairs
 from xlsizer.output import sweep, write_whole
 from xlsizer.progress import Progress, no_progress
-from xlsizer.readers.formats import open_book
+from xlsizer.readers.formats import read_bytes
 from xlsizer.report import data
 from xlsizer.report.ownership import is_report
 from xlsizer.report.workbook import batch_summary
@@ -50,7 +50,7 @@ def run_batch(
     entries = [{"file": str(task[0]), **outcome} for task in tasks if (outcome := outcomes[task])]
     if not entries:
         raise InputError(Message("no-workbooks", paths=", ".join(paths)))
-    write_whole(folder / SUMMARY_FILE, batch_summary(entries))
+    write_whole(folder / SUMMARY_FILE, batch_summary(entries, folder))
     return entries
 
 
@@ -75,12 +75,12 @@ def size_workbook(options: Options, task: _Task) -> Entry | None:
 
 def _is_our_report(path: Path) -> bool:
     try:
-        return is_report(open_book(path))
+        return is_report(read_bytes(path))
     except InputError:
         return False
 
 
-def _clear_up(task: _Task, process_id: int) -> Entry:
+def _clear_up(task: _Task) -> Entry:
     for path in task:
-        sweep(path.resolve().parent, process_id)
+        sweep(path.resolve().parent)
     return {"error": "The process that was sizing this workbook died, perhaps for lack of memory. Try it alone."}

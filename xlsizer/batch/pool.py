@@ -24,22 +24,21 @@ def cores() -> int:
 
 
 def run_all(
-    work: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int, cut_off: Callable[[Task, int], Outcome]
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int, cut_off: Callable[[Task], Outcome]
 ) -> Generator[tuple[Task, Outcome], None, None]:
     """Return each task's outcome as it is done.
 
-    `cut_off` gets a task whose process died or was stopped, and that one's id.
+    `cut_off` gets a task whose process died or was stopped.
     """
     waiting = deque(tasks)
     processes: dict[Any, multiprocessing.Process] = {}
     busy: dict[Any, Task] = {}
 
-    def end(pipe: Any) -> int:
+    def end(pipe: Any) -> None:
         process = processes.pop(pipe)
         process.kill()
         process.join()
         pipe.close()
-        return process.pid or 0
 
     try:
         while waiting or busy:
@@ -59,13 +58,14 @@ def run_all(
                 try:
                     outcome = pipe.recv()
                 except (EOFError, OSError):
-                    outcome = cut_off(busy[pipe], end(pipe))
+                    end(pipe)
+                    outcome = cut_off(busy[pipe])
                 yield busy.pop(pipe), outcome
     finally:
         for pipe in list(processes):
-            process_id = end(pipe)
+            end(pipe)
             if pipe in busy:
-                cut_off(busy[pipe], process_id)
+                cut_off(busy[pipe])
 
 
 def _serve(work: Callable[[Any], object], pipe: Any) -> None:

@@ -210,13 +210,14 @@ def addin(options: argparse.Namespace) -> int:
         return int(bool(faults))
     if options.action == "check":
         from xlsizer.excel.check import check
-        from xlsizer.output import require_suffix, write_whole
+        from xlsizer.output import require_suffix
 
         require_suffix(options.output, ".txt")
-        text, has_passed = check(machine)
-        write_whole(options.output, f"{text}\n".encode())
-        print(f"{text}\n\nResult: {options.output}")
-        return int(not has_passed)
+        outcome = check(machine)
+        print(outcome.text)
+        outcome.save(options.output)
+        print(f"\nResult: {options.output}")
+        return int(not outcome.has_passed)
     if options.action == "build":
         print(install.build_to(options.output, machine))
     else:

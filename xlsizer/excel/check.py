@@ -22,11 +22,17 @@ from xlsizer.excel import defender, install
 from xlsizer.excel.launch import ADDIN_FILE, macro
 from xlsizer.excel.marshalling import BUSY
 from xlsizer.excel.showcase import SHEET, with_formulas_sheet
+from xlsizer.output import read_existing, require_suffix, write_whole
 from xlsizer.templates import template
 
 _SECONDS_ALLOWED, _SECONDS_FOR_A_BUTTON = 400, 90
 #: msoAutomationSecurityByUI. Otherwise an Excel that a program starts runs every macro, whatever the policy.
 _AS_THE_TRUST_CENTER_SAYS = 2
+#: COM's codes for a call that is rejected, a call to be retried later, and an Excel that is ignoring calls.
+_BUSY_CODES = (0x80010001, 0x8001010A, 0x800AC472)
+_BUSY_ATTEMPTS = 60
+#: An empty file, or one that starts as an outcome does.
+_OUTCOME = re.compile(rb"(?s)|xlsizer [\d.]+, Python [^\n]*\n(?:Passed|FAILED): .*")
 _TABLES = "Items[#All],Owned_tiers[#All],Leased_tiers[#All]"
 
 
@@ -34,6 +40,50 @@ class Outcome(NamedTuple):
     #: With nothing of the user's in it, so that it can be sent on.
     text: str
     has_passed: bool
+
+    def save(self, path: Path) -> None:
+        """Write the outcome as a text file. It replaces only the outcome of an earlier check."""
+        require_suffix(path, ".txt")
+        if path.is_file() and not _OUTCOME.fullmatch(read_existing(path)):
+            raise OutputError(f"{path} is not the result of a check, and is left as it is. Choose another name.")
+        write_whole(path, f"{self.text}\n".encode())
+
+
+class Patient:
+    """A COM object whose calls are tried again while Excel is busy, as are those of the objects that it gives."""
+
+    def __init__(self, target: Any) -> None:
+        vars(self)["_target"] = target
+
+    def __getattr__(self, name: str) -> Any:
+        return _patiently(getattr, self._target, name)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        _patiently(setattr, self._target, name, value)
+
+    def __call__(self, *arguments: object) -> Any:
+        return _patiently(self._target, *arguments)
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(Patient, _patiently(list, self._target))
+
+
+def _patiently(call: Callable[..., Any], *arguments: object) -> Any:
+    for attempts_left in reversed(range(_BUSY_ATTEMPTS)):
+        try:
+            result = call(*arguments)
+            return Patient(result) if callable(result) else result  # pywin32's objects are all callable.
+        except Exception as error:
+            if not attempts_left or not _is_busy(error):
+                raise
+            time.sleep(0.5)
+
+
+def _is_busy(error: Exception) -> bool:
+    """Tell whether Excel refused a call for now. pywin32 reports a refused look-up of a name as an AttributeError."""
+    details = [detail for argument in error.args if isinstance(argument, tuple) for detail in argument]
+    codes = {code & 0xFFFFFFFF for code in (*error.args, *details) if isinstance(code, int)}
+    return isinstance(error, AttributeError) or not codes.isdisjoint(_BUSY_CODES)
 
 
 @contextmanager
@@ -44,8 +94,8 @@ def own_excel() -> Iterator[Any]:
     """
     import_module("pythoncom").CoInitialize()
     excel = import_module("win32com.client").DispatchEx("Excel.Application")
-    process = import_module("win32process").GetWindowThreadProcessId(excel.Hwnd)[1]
-    window = excel.Hwnd
+    window = Patient(excel).Hwnd
+    process = import_module("win32process").GetWindowThreadProcessId(window)[1]
 
     def end_if_hidden() -> None:
         if not import_module("win32gui").IsWindowVisible(window):  # Excel shows itself for a user's workbook.
@@ -191,7 +241,8 @@ class Checklist:
 def _in_excel(addin: Path, lines: list[str]) -> bool:
     step = "Excel starts"
     try:
-        with TemporaryDirectory(ignore_cleanup_errors=True) as folder, own_excel() as excel:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder, own_excel() as application:
+            excel = Patient(application)
             lines.append(f"Passed: {step}, in version {excel.Version}")
             checklist = Checklist(excel, addin, Path(folder))
             try:

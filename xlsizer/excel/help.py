@@ -1,7 +1,6 @@
 """The text behind the ribbon's Help button: as a web page, and as a workbook for when Python cannot start."""
 
 from html import escape
-from io import BytesIO
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
@@ -9,7 +8,7 @@ from openpyxl.styles import Alignment, Font
 from xlsizer import __version__
 from xlsizer.excel.formulas import ARGUMENTS, FORMULAS
 from xlsizer.model.fields import ANSWERS, GROUPS, LAYOUT
-from xlsizer.output import temporary_files
+from xlsizer.output import workbook_bytes
 from xlsizer.report import styles
 
 _TITLE = f"xlsizer {__version__}: how much to own, and how much to lease"
@@ -91,7 +90,4 @@ def help_workbook() -> bytes:
             row = sheet.max_row + 1
             for column, text in enumerate(texts, 1):
                 sheet.cell(row, column, text).alignment = Alignment(wrap_text=True, vertical="top")
-    saved = BytesIO()
-    with temporary_files():
-        book.save(saved)
-    return saved.getvalue()
+    return workbook_bytes(book)

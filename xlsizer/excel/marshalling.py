@@ -15,6 +15,8 @@ Packed = Any
 BAD_INPUT, NOT_FEASIBLE = "\x012015", "\x012036"
 #: A button's work goes on. vba/RibbonButtons.bas is the other side.
 BUSY = "\x02"
+#: Stands between the pages of a long message, each of which gets a box of its own.
+NEXT_PAGE = "\x03"
 #: COM sends an error as this plus its number. Excel's own numbers are always floats.
 _FIRST_ERROR = -2146826288
 

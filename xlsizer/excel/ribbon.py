@@ -1,5 +1,6 @@
 """What the ribbon's buttons do. Each returns the message to show, if any."""
 
+import textwrap
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -17,13 +18,12 @@ from xlsizer.excel.help import help_page
 from xlsizer.excel.import_stock import ASIDE, Survey, put_stock, survey
 from xlsizer.excel.job import Cancelled, Closed, Job, Place
 from xlsizer.excel.launch import ADDIN_FILE, from_hex
+from xlsizer.excel.marshalling import NEXT_PAGE
 from xlsizer.excel.open_book import OpenBook, Snapshot
 from xlsizer.excel.questions import ask, window, with_answers
 from xlsizer.excel.swap import swap_in
 from xlsizer.gui import NoWindow
-from xlsizer.issues import warning
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.messages import Message
 from xlsizer.model.convert import to_problem
 from xlsizer.model.settings import Pairs
 from xlsizer.model.summary import ValidatedInput
@@ -63,9 +63,30 @@ def _work(button: str, job: Job) -> str:
             "xlsizer could not finish, and has left the workbook as it was. If the workbook or a sheet is protected, "
             f"unprotect it; if it is an .xls file, save it as .xlsx.\n\n{type(error).__name__}: {error}"
         )
-    if len(message) > _LONGEST_MESSAGE:
-        message = message[: _LONGEST_MESSAGE - 2].rsplit("\n", 1)[0] + "\n…"
-    return plain(message)
+    return _shown_if_long(plain(message), job)
+
+
+def _shown_if_long(message: str, job: Job) -> str:
+    """Show a message that is too long for Excel's box in a window, or else return it as pages for several boxes."""
+    if len(message) <= _LONGEST_MESSAGE:
+        return message
+    try:
+        window(job, "message", message)
+    except Cancelled:
+        pass
+    except XlsizerError:
+        return NEXT_PAGE.join(_pages(message))
+    return ""
+
+
+def _pages(message: str) -> list[str]:
+    pages = [""]
+    for paragraph in message.split("\n"):
+        for line in textwrap.wrap(paragraph, _LONGEST_MESSAGE - 1):
+            if len(pages[-1]) + len(line) >= _LONGEST_MESSAGE:
+                pages.append("")
+            pages[-1] += f"{line}\n"
+    return pages
 
 
 def press_on_mac(button: str, book_name_in_hex: str, addin: str = ADDIN_FILE) -> None:
@@ -81,8 +102,8 @@ def press_on_mac(button: str, book_name_in_hex: str, addin: str = ADDIN_FILE) ->
     job = start(button)
     while (message := job.attend(Place(app, book(), addin), 1)) is None:
         job.wait_for_a_step()
-    if message:
-        app.alert(message, "xlsizer")
+    for page in filter(None, message.split(NEXT_PAGE)):
+        app.alert(page, "xlsizer")
 
 
 def _show(book: Any, sheet: str, cell: str) -> None:
@@ -97,16 +118,13 @@ def _with_input(job: Job, work: Callable[[ValidatedInput], str]) -> str:
 
     Answers go into Settings once the work is done, or once the input has shown another fault.
     """
-    cells, is_manual = job.in_excel(lambda place: (Snapshot(place.book), place.app.calculation == "manual"))
+    cells = job.in_excel(lambda place: Snapshot(place.book))
     answers: list[tuple[str, str]] = []
     try:
-        problem, account = with_answers(
+        converted = with_answers(
             lambda given: to_problem(read_workbook(cells, settings=given, origin="Your answer")), job, answers
         )
-        if is_manual:
-            manual = Message("manual-calculation")
-            account = account._replace(warnings=[warning(manual), *account.warnings])
-        message = work(ValidatedInput(problem, account))
+        message = work(converted)
     except XlsizerError:
         job.in_excel(lambda place: _keep(place.book, answers))
         raise

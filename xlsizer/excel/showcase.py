@@ -7,7 +7,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.office_zip import MAIN, Package
-from xlsizer.output import temporary_files
+from xlsizer.output import workbook_bytes
 from xlsizer.report import styles
 from xlsizer.report.blank import add_sheet
 from xlsizer.writeback.parts import Parts
@@ -59,10 +59,7 @@ def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
             for cell in cells:
                 cell.number_format = "#,##0.000"
         row += 3 + formula.rows
-    saved = BytesIO()
-    with temporary_files():
-        book.save(saved)
-    return _made_dynamic(Package(saved.getvalue()), sheet.path.lstrip("/"))
+    return _made_dynamic(Package(workbook_bytes(book)), sheet.path.lstrip("/"))
 
 
 def _made_dynamic(package: Package, sheet: str) -> bytes:

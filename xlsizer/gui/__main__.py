@@ -8,9 +8,13 @@ from xlsizer.gui import NoWindow
 
 if __name__ == "__main__":
     from xlsizer.gui.importing import import_window
-    from xlsizer.gui.question import question_window
+    from xlsizer.gui.question import message_window, question_window
 
-    windows: dict[str, Callable[..., object]] = {"import": import_window, "question": question_window}
+    windows: dict[str, Callable[..., object]] = {
+        "import": import_window,
+        "question": question_window,
+        "message": message_window,
+    }
     name, arguments = pickle.load(sys.stdin.buffer)
     try:
         outcome = windows[name](*arguments)

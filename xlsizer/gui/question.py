@@ -1,4 +1,4 @@
-"""A question, with a list of answers to pick from."""
+"""A question with a list of answers to pick from, and a message that is too long for Excel's own box."""
 
 import tkinter as tk
 from collections.abc import Sequence
@@ -62,3 +62,22 @@ def question_window(text: str, labels: Sequence[str], open_setting: str = "") ->
     question = Question(root, text, labels, open_setting)
     root.mainloop()
     return question.answer
+
+
+def message_window(message: str) -> None:
+    root = theme.new_root("xlsizer")
+    gap = theme.px(root, 8)
+    body = ttk.Frame(root, padding=2 * gap)
+    body.pack(fill="both", expand=True)
+    ttk.Button(body, text="Close", width=10, command=root.destroy).pack(side="bottom", anchor="e", pady=(gap, 0))
+    text = tk.Text(body, font=theme.BODY, wrap="word", width=90, height=20, spacing3=gap, padx=gap, pady=gap)
+    bar = ttk.Scrollbar(body, command=text.yview)
+    bar.pack(side="right", fill="y")
+    text.pack(fill="both", expand=True)
+    text.insert("1.0", message)
+    text.configure(yscrollcommand=bar.set, state="disabled", relief="flat")
+    for key in ("<Return>", "<Escape>"):
+        root.bind(key, lambda _: root.destroy())
+    theme.show(root)
+    text.focus_force()
+    root.mainloop()

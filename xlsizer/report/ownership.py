@@ -9,7 +9,10 @@ from collections.abc import Collection
 from itertools import chain, count
 from typing import NamedTuple
 
+from xlsizer.errors import InputError
+from xlsizer.office_zip import Package
 from xlsizer.readers.cells.grid import Book
+from xlsizer.readers.formats import FileBook
 from xlsizer.templates import MADE_BY
 
 REPORT_SHEETS = (
@@ -51,9 +54,17 @@ def is_ours(book: Book, sheet: str) -> bool:
     return MARK_ROW - 1 in grid.rows and grid.row(grid.rows.index(MARK_ROW - 1)).get(0) == mark(sheet)
 
 
-def is_report(book: Book) -> bool:
-    """Tell whether a workbook holds nothing of the user's."""
-    return bool(book.sheet_names) and all(is_ours(book, sheet) for sheet in book.sheet_names)
+def is_report(data: bytes) -> bool:
+    """Tell whether a file is provably nothing but a report: every tab is ours, and it has no macros."""
+    try:
+        package, book = Package(data), FileBook(data, "report.xlsx")
+        workbook = next(iter(package.linked("", "officeDocument")), "")
+        tabs = [tab.get("name", "") for tab in package.xml(workbook).iterfind("{*}sheets/{*}sheet")]
+        if not tabs or tabs != book.sheet_names or package.linked(workbook, "vbaProject"):
+            return False
+        return all(is_ours(book, sheet) for sheet in tabs)
+    except InputError:
+        return False
 
 
 def earlier_sheets(book: Book) -> list[str]:

@@ -198,7 +198,7 @@ class Page:
 
     def chart(self, chart: ChartBase, rows: range, first: int = 1, last: int = 0) -> None:
         corners = AnchorMarker(col=first - 1, row=rows.start - 1), AnchorMarker(col=last or self.columns, row=rows[-1])
-        chart.anchor = TwoCellAnchor("twoCell", *corners)  # type: ignore[assignment]
+        chart.anchor = TwoCellAnchor("twoCell", *corners)
         self.sheet.add_chart(chart)
 
     def end_print(self, gap: int) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from io import BytesIO
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from openpyxl import load_workbook
@@ -14,7 +15,7 @@ from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.paper import whole_study
 from xlsizer.core.plan import Plan
 from xlsizer.model.summary import InputSummary
-from xlsizer.output import temporary_files
+from xlsizer.output import workbook_bytes
 from xlsizer.report import ownership
 from xlsizer.report.findings import Findings
 from xlsizer.report.live import sheet as live
@@ -90,10 +91,7 @@ class ReportBuilder:
             self.book.remove(sheet)
         self.book.active = 0
         self.book.worksheets[0].sheet_view.tabSelected = True
-        buffer = BytesIO()
-        with temporary_files():
-            self.book.save(buffer)
-        return with_stored_values(buffer.getvalue(), self.book, self.calculated)
+        return with_stored_values(workbook_bytes(self.book), self.book, self.calculated)
 
 
 #: A sheet's title, and what writes it.
@@ -181,7 +179,7 @@ def paper_report() -> bytes:
     return builder.finished()
 
 
-def batch_summary(entries: Sequence[Mapping[str, Any]]) -> bytes:
+def batch_summary(entries: Sequence[Mapping[str, Any]], folder: Path) -> bytes:
     builder = ReportBuilder()
-    batch.write(builder.page(ownership.BATCH, "All workbooks"), entries)
+    batch.write(builder.page(ownership.BATCH, "All workbooks"), entries, folder)
     return builder.finished()

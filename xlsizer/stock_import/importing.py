@@ -56,7 +56,7 @@ def import_files(files: Sequence[Book], settings: Pairs = ()) -> Imported:
 
 
 def add_import_settings(table: Imported, paths: Sequence[Path], settings: Pairs) -> Imported:
-    files = [("File", str(path.resolve())) for path in paths]
+    files = [("File", path.name) for path in paths]
     warnings = warning_rows(table.warnings, keeps_items="Item" in table.columns and table.kind is schema.HISTORY)
     return table._replace(
         record=[("Imported on", date.today().isoformat()), *files, ("Read as", table.sentence), *warnings, *settings]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from lxml import etree
 
-from xlsizer.errors import OutputError
+from xlsizer.errors import InputError, OutputError
 from xlsizer.office_zip import MAIN, RELATIONS, Element, Package, add, link_id, xml_bytes
 from xlsizer.readers.cells.grid import Book
 from xlsizer.report.ownership import LIVE, Destination, earlier_sheets, role_of
@@ -83,6 +83,19 @@ class Host:
         if replaced or any(role_of(title) == LIVE for title in report.sheets):
             self._recalculate_on_opening(set(replaced))
         return parts.saved()
+
+    def is_earlier_copy(self, existing: bytes, merged: bytes) -> bool:
+        """Tell whether a file is this same workbook with a report added, so that `merged` can replace it with no loss.
+
+        It has the same parts, and each part of the user's that `with_report` copies is the same byte for byte.
+        """
+        try:
+            old = Package(existing).parts()
+        except InputError:
+            return False
+        new = Package(merged).parts()
+        copied = [part for part, data in self._package.parts().items() if new.get(part) == data]
+        return old.keys() == new.keys() and all(old[part] == new[part] for part in (*copied, self._part))
 
     def _merge_styles(self, source: Package, ours: str) -> Callable[[str], str]:
         for theirs in self._package.linked(self._part, "styles"):

@@ -4,7 +4,11 @@ Unlike the shortest paths in `hires`, this copes with several kinds of hire at o
 unit saves more than the first.
 """
 
-from collections.abc import Iterable, Sequence
+import ctypes
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -19,6 +23,9 @@ from xlsizer.core.quotes.terms import QuoteSet
 _MAX_CHOICES = 20_000
 #: The programme is not solved if it could save no more than this share of the present cost.
 _CLOSE_ENOUGH = 1e-7
+
+#: Past this, the best hires that have been found so far are kept.
+_SOLVER_SECONDS = 3.0
 
 
 def best_hires(objective: Objective, choices: Choices) -> Choices:
@@ -101,13 +108,14 @@ def _solved(objective: Objective, choices: Choices, indices: Sequence[int]) -> C
     # The variables are the units in each run, the units of each kind in each month, and each month's choice of total.
     on_hire = np.repeat([len(quotes[index].sizes) for index in indices], months)
     costs = np.concatenate([unit_costs[kinds, starts, ends], 0 * on_hire, extra_bills * is_possible])
-    result = milp(
-        costs * (1e6 / objective.scale),
-        constraints=LinearConstraint(*_constraints(objective, indices, (kinds, starts, ends), totals, chances)),
-        integrality=np.ones(len(costs), np.intp),
-        bounds=Bounds(0, np.concatenate([np.full(len(kinds), on_hire.max()), on_hire, is_possible])),
-        options={"node_limit": 200, "mip_rel_gap": 1e-4},
-    )
+    with _quiet_solver():
+        result = milp(
+            costs * (1e6 / objective.scale),
+            constraints=LinearConstraint(*_constraints(objective, indices, (kinds, starts, ends), totals, chances)),
+            integrality=np.ones(len(costs), np.intp),
+            bounds=Bounds(0, np.concatenate([np.full(len(kinds), on_hire.max()), on_hire, is_possible])),
+            options={"node_limit": 200, "mip_rel_gap": 1e-4, "time_limit": _SOLVER_SECONDS, "threads": 1},  # type: ignore[arg-type]
+        )
     if result.x is None:
         return choices
     taken = np.repeat(np.arange(len(kinds)), result.x[: len(kinds)].round().astype(np.intp)).tolist()
@@ -115,6 +123,21 @@ def _solved(objective: Objective, choices: Choices, indices: Sequence[int]) -> C
     for kind, index in enumerate(indices):
         deals += as_deals(quotes, index, ((int(starts[run]), int(ends[run])) for run in taken if kinds[run] == kind))
     return tuple(sorted(deals))
+
+
+@contextmanager
+def _quiet_solver() -> Iterator[None]:
+    """Drop what HiGHS prints to standard output from C, and scipy's warning that it passes `threads` on unchecked."""
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", "Unrecognized options")
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # Excel's Python may have no standard output.
+            original = os.dup(1)
+            stack.callback(os.close, original)
+            stack.callback(os.dup2, original, 1)
+            stack.callback(ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush, None)
+            os.dup2(nowhere.fileno(), 1)
+        yield
 
 
 def _constraints(

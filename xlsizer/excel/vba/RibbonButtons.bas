@@ -31,6 +31,10 @@ Private Sub StartWork(ByVal button As String, ByVal book As Workbook)
     ' Esc would stop the macro halfway, and leave Python waiting. Excel resets this when the macro ends.
     Application.EnableCancelKey = xlDisabled
     ForgetFailure
+    ' Under manual calculation, a formula among the inputs could still hold an old value.
+    If button = "size" Or button = "check" Then
+        If Application.Calculation = xlCalculationManual Then Application.Calculate
+    End If
 #If Mac Then
     StartOnMac button, book.Name
 #Else
@@ -115,9 +119,14 @@ Private Sub LetWindowsComeForward()
 #End If
 End Sub
 
+' A box holds about 1,000 characters, so Python puts Chr(3) between the pages of a longer message.
 Private Sub Tell(ByVal message As String, ByVal style As Long)
+    Dim page As Variant
     outcome = message
-    If message <> "" And Not isUnattended Then MsgBox message, style, "xlsizer"
+    If message = "" Or isUnattended Then Exit Sub
+    For Each page In Split(message, Chr$(3))
+        MsgBox page, style, "xlsizer"
+    Next page
 End Sub
 
 ' xlsizer addin check presses a button with this, and then asks for the outcome until it is no longer Chr(2).

@@ -66,6 +66,8 @@ class Memory:
 
     def keep(self, confirmed: Preview, evidence: Evidence) -> None:
         kept = self._kept()
+        if not kept and self._path.is_file() and self._path.stat().st_size > len("{}\r\n"):
+            return  # It cannot be read now, and writing it would lose the layouts that it holds.
         lasting = {name: value for name, value in confirmed.settings if name in _LASTING}
         for detected in confirmed.tables:
             sheet, runs = detected.export.sheet, detected.guess.layout.heading_rows
