@@ -39,12 +39,13 @@ def planned(quotes, stock=(1500,) * 12, **settings):
         quotes=[dict(zip(HEADINGS, row, strict=False)) for row in rows],
         history=stock,
         dates=[day for day, _ in history_rows(next(iter(stock.values())) if isinstance(stock, dict) else stock)[1:]],
-        **{"years": 2} | settings,
+        **{"years": 2, "discount_rate": 0, "own_handling": 0} | settings,
     )
 
 
 def quotes_saved(path, quotes, stock=(1500,) * 12, more=(), **settings):
     rows = rows_of(*quotes) if isinstance(quotes[0], str) else quotes
+    settings = {"Discount_rate": 0, "Own_handling": 0} | settings
     sheets = {"Quotes": [HEADINGS, *rows], "Stock history": history_rows(stock), "Settings": settings_table(**settings)}
     return sheets_saved(path, sheets | dict(more))
 
@@ -107,6 +108,7 @@ def random_case(seed, kinds=("lease", "lease", "building", "3PL", "hire"), count
     settings = {
         "years": rng.choice([2, 3]),
         "stock_turns": 6,
+        "own_handling": 0,
         "discount_rate": rng.choice([0, 0.08]),
         "inflation": rng.choice([0, 0.03]),
         "tax_rate": rng.choice([0, 0.25]),

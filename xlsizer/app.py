@@ -49,7 +49,7 @@ class Actions:
     def example(self, progress: Progress) -> str:
         self.book = path = free_workbook("Warehouse plan example")
         result = jobs.quotes_demo(path, progress)
-        return f"{result.advice}\n\nThe example is {path}, with its made-up quotes and its report.{show(path)}"
+        return f"{result.recommendation}\n\nThe example is {path}, with its made-up quotes and its report.{show(path)}"
 
     def size(self, book: Path, progress: Progress) -> str:
         self.book, report = book, jobs.report_path(book)
@@ -64,8 +64,8 @@ class Actions:
                 if not (more := _answer(error.faults[0])):
                     return "Cancelled. Nothing was written."
                 answers = [*(old for old in answers if old[0] != error.faults[0].open_setting), *more]
-        parts = [result.advice, f"The report is {report}.{show(report)}"]
-        parts += [f"Warning: {warning}" for warning in result.result.issues]
+        parts = [result.recommendation, f"The report is {report}.{show(report)}"]
+        parts += [f"Note: {warning}" for warning in result.result.issues]
         if answers:
             kept = "; ".join(f"{name} = {value}" for name, value in answers)
             parts.append(f"To skip these questions next time, add to Settings: {kept}")

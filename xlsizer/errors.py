@@ -61,7 +61,7 @@ class InfeasibleError(XlsizerError):
         self.warnings: Sequence[str] = ()
 
     def __str__(self) -> str:
-        warnings = (f"Warning: {warning}" for warning in self.warnings)
+        warnings = (f"Note: {warning}" for warning in self.warnings)
         return "\n".join(filter(None, [super().__str__(), self.stock_read, *warnings]))
 
 

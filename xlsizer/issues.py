@@ -1,25 +1,10 @@
-"""Errors, questions, warnings and notes, as values with a code, a severity, a place and parameters."""
+"""Errors, questions and notes, as values with a code, a place and parameters."""
 
 from collections.abc import Iterable, Mapping
-from enum import IntEnum
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from xlsizer.messages import Message
-
-
-class Severity(IntEnum):
-    """How much an issue matters. LOW, MEDIUM and HIGH are the three grades of warning."""
-
-    #: It only says how the input was read.
-    NOTE = 0
-    #: Something was put right, or seldom matters.
-    LOW = 1
-    MEDIUM = 2
-    #: The answer may well be wrong.
-    HIGH = 3
-    #: There is no answer until the input is corrected or the question is answered.
-    ERROR = 4
 
 
 class Place(NamedTuple):
@@ -33,6 +18,8 @@ class Place(NamedTuple):
 
 
 NOWHERE = Place()
+#: The setting that lists the unusual entries which the user has said are right.
+CONFIRMED = "Confirmed"
 
 
 class RowPlace(NamedTuple):
@@ -73,7 +60,6 @@ class Issue(NamedTuple):
     choices: tuple[Choice, ...] = ()
     #: A setting to which the user may give a figure of their own, in place of a choice.
     open_setting: str = ""
-    severity: Severity = Severity.ERROR
 
     @property
     def code(self) -> str:
@@ -100,6 +86,12 @@ class Issue(NamedTuple):
         return bool(self.choices or self.open_setting)
 
     @property
+    def subject(self) -> str:
+        """Return the value of Confirmed that answers this question, or "" if none does."""
+        settings = (pair for choice in self.choices for pair in choice.settings)
+        return next((value for name, value in settings if name == CONFIRMED), "")
+
+    @property
     def labels(self) -> list[str]:
         """Return the label of each possible answer. A figure of the user's own comes last."""
         return [*(choice.label for choice in self.choices), *(["A figure of my own"] if self.open_setting else [])]
@@ -113,11 +105,19 @@ class Issue(NamedTuple):
         return "\n".join([self.placed, *(f"  • {choice}" for choice in self.choices)])
 
 
-def warning(message: Message, sheet: str = "", severity: Severity = Severity.MEDIUM) -> Issue:
-    """Create a warning, which may be about one sheet."""
-    return Issue(message, Place(sheet), severity=severity)
+def warning(message: Message, sheet: str = "") -> Issue:
+    """Create a note that is shown beside the answer. It may be about one sheet."""
+    return Issue(message, Place(sheet))
 
 
-def most_severe_first(issues: Iterable[Issue]) -> list[Issue]:
-    """Sort issues by severity, and drop any repeats."""
-    return sorted(dict.fromkeys(issues), key=lambda issue: -issue.severity)
+def doubt(message: Message, place: Place, subject: str, *choices: Choice, label: str = "It is right as it is") -> Issue:
+    """Create a question about an entry that can be priced, but is more often a slip than meant.
+
+    The user corrects the entry, picks one of `choices`, or confirms it by adding `subject` to the setting Confirmed.
+    The subject should include the figure, so that another figure is asked about afresh.
+    """
+    return Issue(message, place, (*choices, choice(label, CONFIRMED, " ".join(subject.split()))))
+
+
+def without_repeats(issues: Iterable[Issue]) -> list[Issue]:
+    return list(dict.fromkeys(issues))

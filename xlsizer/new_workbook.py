@@ -36,19 +36,11 @@ def write_workbook(path: Path, data: bytes) -> None:
 
 
 def _opened(starter: str) -> Workbook:
-    book = load_workbook(BytesIO(template(starter)))
-    if starter == QUOTES:
-        _set(book, PLAN_START, first_day(month_number(date.today()) + 1))
-    return book
+    return load_workbook(BytesIO(template(starter)))
 
 
 def _set(book: Workbook, setting: str, value: float | str | date) -> None:
     next(row[1] for row in book["Settings"].iter_rows() if row[0].value == setting).value = value
-
-
-def new_starter(starter: str) -> bytes:
-    """Return a starter as it is. The Quotes form gets next month as its Plan start."""
-    return workbook_bytes(_opened(starter)) if starter == QUOTES else template(starter)
 
 
 def quotes_example() -> bytes:
@@ -63,6 +55,7 @@ def quotes_example() -> bytes:
             is_date = line.value == "Start"
             value.value = first_day(this_month + 1 + int(figure)) if is_date else figure
             value.number_format = "d mmm yyyy" if is_date else "#,##0.00" if isinstance(figure, float) else "#,##0"
+    _set(book, PLAN_START, first_day(this_month + 1))
     for setting, figure in examples.QUOTE_SETTINGS.items():
         _set(book, setting, figure)
     stock = [level for _, level in examples.growing_stock()]
@@ -145,7 +138,7 @@ def _put_settings(sheet: Worksheet, settings: Pairs) -> None:
     rows = {sheet.cell(row, 1).value: row for row in range(2, sheet.max_row + 1)}
     spare = (row for row in count(2) if row > sheet.max_row or sheet.cell(row, 1).value is None)
     for setting, value in settings:
-        row = rows.get(setting) or next(spare)
+        row = rows.pop(setting, None) or next(spare)
         for column, (text, style) in enumerate(((setting, styles.TEXT), (value, styles.INPUT_VALUE)), 1):
             sheet.cell(row, column).style = style.title
             put_text(sheet.cell(row, column), text)

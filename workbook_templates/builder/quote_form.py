@@ -25,6 +25,8 @@ class Row(NamedTuple):
 
 
 _LISTS = "Lists"
+#: The format of the column When. Under any other, Excel would take 10-12 for a date.
+_TEXT = "@"
 _SPARE_LINES, _SPARE_SETTINGS, _LAST_ROW = 2, 5, 1_000
 _STEPS = (
     "1. Put your stock on Stock history, or press Import stock.   2. Fill in Value below for what you have and for "
@@ -136,13 +138,14 @@ _WHENS = (
 _SETTINGS = {
     "Site name": "For the first page of the report.",
     "Currency": "e.g. £ or EUR. All quotes must be in this currency.",
-    fields.PLAN_START: "The first month of the plan.",
+    fields.PLAN_START: "The first month of the plan. Blank: next month.",
     "Years": "How far to plan. Blank: to the end of the longest term, or 10 years with a building on offer.",
     "Discount rate": "e.g. 8%. Your cost of capital, a year. Finance will have a figure.",
     "Inflation": "e.g. 2.5%. It raises every charge that has no Increase of its own, except rents.",
     "Tax rate": "e.g. 25%. Blank: compare costs before tax.",
     "Growth": "e.g. 3%. Of stock, a year. Blank: an assumption from the history, which the report states.",
     "Stock turns": "e.g. 6. How often a year the stock at a 3PL is replaced. Needed for handling charges.",
+    "Own handling": "e.g. 4.50. What it costs you to take one pallet in and send it out, and a 3PL would save you.",
     "Usable share": "e.g. 90%. The share of your positions that you can fill in practice. Blank: all.",
     fields.AREA: "e.g. 1.2 m² or 13 sq ft, with aisles. Needed for a quote that gives a floor area.",
     "Wait and see": "Yes chooses this year's decisions knowing that the rest can wait for a year of new figures.",
@@ -152,7 +155,7 @@ _OTHER_SETTINGS = (
         fields.ALPHA0,
         "Life",
         "Depreciation years",
-        "Own handling",
+        fields.DECISION_DATE,
         fields.PAYMENT_TIMING,
         "Area unit",
         "Occupancy model",
@@ -201,6 +204,7 @@ def _quotes(sheet: Worksheet) -> None:
             cells = ("" if index else name, line.line, line.value, line.per, line.when, "", "", line.note)
             _write_line(sheet, row + index, cells, is_first=not index)
         row += len(lines) + _SPARE_LINES
+    sheet.column_dimensions["E"].number_format = _TEXT
     sheet.freeze_panes, sheet.print_title_rows = "A3", "2:2"
     sheet.sheet_properties.tabColor = styles.AMBER
 
@@ -219,7 +223,7 @@ def _write_line(sheet: Worksheet, row: int, cells: tuple[str, ...], *, is_first:
         cell.style = style.title
         if is_first:
             cell.border = Border(top=Side("medium", f"FF{styles.NAVY}"), bottom=Side("thin", f"FF{styles.PALE_GREY}"))
-    sheet.cell(row, 5).number_format = "@"  # Otherwise Excel would take a band such as 1-5 for a date.
+    sheet.cell(row, 5).number_format = _TEXT
     sheet.row_dimensions[row].height = 29 if len(cells[-1]) > 58 else 20 if is_first else 17
 
 

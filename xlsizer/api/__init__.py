@@ -16,15 +16,16 @@ from xlsizer.core.numerics import LARGEST, Floats
 from xlsizer.core.planning import make_plan
 from xlsizer.core.problem import DEFAULT_ALPHA0, FORECAST, History
 from xlsizer.core.result import size
-from xlsizer.core.tariff import ABOVE_START
 from xlsizer.errors import InputError
 from xlsizer.limits import MAX_FORECAST_MONTHS, MAX_YEARS
 from xlsizer.messages import Message
-from xlsizer.model.case import Case, Stock
+from xlsizer.model.case import Case, Route, Stock
 from xlsizer.model.convert import to_problem
+from xlsizer.model.fields import DECISION_DATE, PLAN_START
 from xlsizer.model.floor_area import floor_area
 from xlsizer.model.summary import ValidatedInput
 from xlsizer.readers.cells.quoted import space_unit_of
+from xlsizer.readers.settings import apply_answers
 
 __all__ = ["floor_area", "forecast", "plan", "solve"]
 
@@ -34,7 +35,7 @@ class _DefaultAlpha0(float):
 
 
 _DEFAULT_ALPHA0 = _DefaultAlpha0(DEFAULT_ALPHA0)
-_Setting = float | str | bool | date | None
+_Setting = float | str | bool | date | Sequence[str] | None
 
 
 def solve(
@@ -116,7 +117,8 @@ def plan(
         offers: Dicts with name, positions, cost (for a year), up_front_cost, years, earliest, latest, signed, after,
             group and off_site.
         settings: A plan also uses lead_time, build_step, first_year, inflation, rent_growth, build_cost_growth,
-            tax_rate, depreciation_years and wait_and_see; and with quotes, plan_start and payment_timing.
+            tax_rate, depreciation_years and wait_and_see; and with quotes, plan_start, decision_date and
+            payment_timing. `confirmed` lists the unusual entries that are right, in the words that an error gives.
     """
     stock_history = None
     if isinstance(history, Mapping):
@@ -167,12 +169,11 @@ def _is_unused(tiers: Rows | None, quotes: Sequence[object]) -> bool:
 
 
 def _case(alpha0: float, keywords: Mapping[str, _Setting], stock: Stock, **tables: Any) -> Case:
-    """Build a Case. Tiers are taken literally unless a pricing is given, so volume bands warn instead of asking."""
     limit = None if isinstance(alpha0, _DefaultAlpha0) else arguments.number("alpha0", alpha0, -LARGEST)
-    settings = arguments.settings_of(
-        {**keywords, "alpha0": limit, "tier_pricing": keywords.get("tier_pricing") or ABOVE_START}
-    )
-    return Case(settings, stock, space_unit=space_unit_of(settings.text("Space unit")), **tables)
+    settings = arguments.settings_of({**keywords, "alpha0": limit})
+    if PLAN_START in settings and DECISION_DATE not in settings and not tables.get("leased"):
+        settings = apply_answers(settings, [(DECISION_DATE, f"{settings.text(PLAN_START)}-01")], "plan_start")
+    return Case(settings, stock, space_unit=space_unit_of(settings.text("Space unit")), route=Route.PYTHON, **tables)
 
 
 def _to_problem(case: Case) -> ValidatedInput:

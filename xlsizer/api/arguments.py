@@ -17,7 +17,7 @@ from xlsizer.core.problem import History, Items, Labels, Ledger
 from xlsizer.core.rate_card import PER_YEAR, YEAR
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Place, RowPlace
+from xlsizer.issues import CONFIRMED, Issue, Place, RowPlace
 from xlsizer.messages import Message
 from xlsizer.model import fields, schema
 from xlsizer.model.case import (
@@ -50,6 +50,7 @@ from xlsizer.readers.tables import plain_table
 Rows = Iterable[Sequence[Any]]
 DictRows = Iterable[Mapping[str, Any]]
 _KEYWORDS = {setting.keyword: setting for setting in fields.SETTINGS if not setting.is_for_cells}
+_KEYWORDS["confirmed"] = fields.BY_NAME[CONFIRMED]
 _OUTLOOK_KEYS = ("year", "date", "stock", "growth", "change", "change_percent", "zone")
 _QUOTE_KEYS = tuple(column.name.lower() for column in schema.QUOTES.columns)
 _OFFER_KEYS = (
@@ -101,10 +102,11 @@ def settings_of(keywords: Mapping[str, object]) -> Settings:
         raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
     entries = [
         Entry(_KEYWORDS[keyword].name, _as_cell(_KEYWORDS[keyword], value), Place(keyword), Place(keyword))
-        for keyword, value in keywords.items()
+        for keyword, given in keywords.items()
+        for value in (given if keyword == "confirmed" and isinstance(given, (list, tuple, set)) else [given])
         if value is not None and not (keyword in ("life", "stock_turns") and value == 0)
     ]
-    log = IssueLog()
+    log = IssueLog()  # Its questions are about slips in typing, and are dropped.
     settings = overlaid(Settings(), entries, log)
     log.raise_errors()
     return settings
@@ -113,9 +115,9 @@ def settings_of(keywords: Mapping[str, object]) -> Settings:
 def _as_cell(setting: fields.Setting, value: object) -> object:
     if setting.choices == (fields.YES, fields.NO):
         return _flag(setting.keyword, value)
-    if setting.kind in (fields.CHOICE, fields.TEXT):
+    if setting.kind in (fields.CHOICE, fields.TEXT, fields.LIST):
         return str(value)
-    if setting.kind == fields.CALENDAR_MONTH:
+    if setting.kind in (fields.CALENDAR_MONTH, fields.DAY):
         return value
     figure = number(setting.keyword, value, -LARGEST)
     # In a cell, a rate of 1 is refused because it may mean 1%. In a program it cannot.
@@ -317,12 +319,20 @@ def offers_of(rows: DictRows) -> OffersTable | None:
 def _offer_row(index: int, row: Mapping[str, Any]) -> OfferRow:
     name, place = str(row.get("name", f"Offer {index + 1}")), Place(f"offers[{index}]")
     prices = [
-        Price(FIXED, "Cost", number(f"The cost of {name}", row.get("cost", 0.0), -LARGEST), Basis(YEAR), place),
+        Price(
+            FIXED,
+            "Cost",
+            number(f"The cost of {name}", row.get("cost", 0.0), -LARGEST),
+            Basis(YEAR),
+            place,
+            is_typed="cost" in row,
+        ),
         Price(
             BUILD,
             "Up-front cost",
             number(f"The up_front_cost of {name}", row.get("up_front_cost", 0.0), -LARGEST),
             place=place,
+            is_typed="up_front_cost" in row,
         ),
     ]
     years = whole(f"The years of {name}", row["years"], 1, 999) if "years" in row else 0
@@ -345,6 +355,8 @@ def as_keyword_error(issue: Issue) -> Issue:
     """Turn a question into an error that names the keyword which answers it, since a program cannot be asked."""
     if issue.sheet == "quotes" and (cell := re.fullmatch(r"([A-H])(\d+)", issue.cell)) and cell[2] != "1":
         issue = issue._replace(place=Place(f"quotes[{int(cell[2]) - 2}][{_QUOTE_KEYS[column_number(cell[1])]!r}]"))
+    if issue.subject:
+        return Issue(Message("confirm-by-keyword", question=issue.content, subject=issue.subject), issue.place)
     setting = fields.BY_NAME.get(issue.open_setting or (issue.choices[0].settings[0][0] if issue.choices else ""))
     if setting is None or setting.keyword not in _KEYWORDS:
         return issue

@@ -12,6 +12,7 @@ from xlsizer.errors import InputError
 from xlsizer.messages import Message
 from xlsizer.progress import progress_bar
 from xlsizer.prompt import Answers, command_line, with_answers
+from xlsizer.templates import template
 
 if TYPE_CHECKING:
     from xlsizer.report.findings import Findings
@@ -52,9 +53,7 @@ def new(options: argparse.Namespace) -> None:
         return
     starter = _plan_starter(options) or (new_workbook.HISTORY if options.history else new_workbook.ITEMS)
     table = "Items" if starter == new_workbook.ITEMS else "History"
-    _write_new(
-        new_workbook.new_starter(starter), options.output, "Fill in its cream cells", table if options.formulas else ""
-    )
+    _write_new(template(starter), options.output, "Fill in its cream cells", table if options.formulas else "")
 
 
 def _plan_starter(options: argparse.Namespace) -> str:
@@ -109,7 +108,7 @@ def _imported_by_questions(paths: Sequence[Path], given: Answers, arguments: Seq
 def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_formulas: bool = False) -> None:
     from xlsizer import new_workbook
 
-    print(stock.sentence, *(f"Warning: {warning}" for warning in stock.warnings), sep="\n")
+    print(stock.sentence, *(f"Note: {warning}" for warning in stock.warnings), sep="\n")
     data = new_workbook.starter_with(stock, _plan_starter(options))
     advice = "Put your prices in its tiers" + ", and your building in its Settings" * options.plan
     if options.quotes:

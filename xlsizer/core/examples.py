@@ -88,5 +88,6 @@ QUOTE_SETTINGS: dict[str, float | str] = {
     "Discount rate": 0.085,
     "Inflation": 0.025,
     "Stock turns": 6,
+    "Own handling": 1.5,
     "Usable share": 0.9,
 }

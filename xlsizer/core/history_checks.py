@@ -10,7 +10,7 @@ from xlsizer.core.forecast import LEAST_MONTHS, monthly_means, why_no_forecast
 from xlsizer.core.horizon import month_name, month_number
 from xlsizer.core.numerics import Floats
 from xlsizer.core.problem import History
-from xlsizer.issues import Issue, Severity, warning
+from xlsizer.issues import Issue, Place, doubt, warning
 from xlsizer.messages import Message
 from xlsizer.phrasing import count
 
@@ -20,9 +20,9 @@ MANY_ZEROS = 0.15
 
 
 def count_warnings(history: History) -> Iterator[Issue]:
-    """Warn of missing or uneven dates, and of negative stock."""
-    if len(history.totals) > 2:
-        yield from _about_spacing(history)
+    """Note uneven dates, and negative stock."""
+    if history.weights() is not None:
+        yield warning(Message("uneven-dates"))
     stock, noun = (history.ledger.stock, "row") if history.ledger else (history.totals, "date")
     if negative := int((stock < 0).sum()):
         yield warning(Message("negative-stock", count=count(negative, noun)))
@@ -40,11 +40,11 @@ def length_warnings(history: History, alpha0: float) -> Iterator[Issue]:
         yield warning(Message("history-too-short", dates=dates, alpha0=alpha0, advice=advice, chance=1 / (dates + 1)))
 
 
-def spacing(history: History) -> tuple[int, int]:
-    """Return how many periods are missing, and how many gaps are no whole number of periods."""
+def is_evenly_spaced(history: History) -> bool:
+    """Tell whether the dates are one period apart throughout, where the period may be a month or a working day."""
     gaps = np.diff(history.times)
     if gaps.min() == gaps.max():
-        return 0, 0
+        return True
     usual = _usual(gaps)
     if history.calendar and usual >= 27 and (gaps >= 25).all():
         gaps = np.round(gaps / 30.44)  # Months are even, though their lengths are not.
@@ -53,23 +53,12 @@ def spacing(history: History) -> tuple[int, int]:
         days = np.floor(history.times).astype("datetime64[D]")
         if np.is_busday(days).all():  # Weekends are not missing from a record of working days.
             gaps = np.busday_count(days[:-1], days[1:]).astype(float)
-    periods = gaps / usual
-    whole = np.round(periods)
-    even = (whole >= 1) & (abs(periods - whole) <= 0.1)
-    return int((whole[even] - 1).sum()), int((~even).sum())
+    return bool((abs(gaps / usual - 1) <= 0.1).all())
 
 
 def _usual(gaps: Floats) -> float:
     middle = (len(gaps) - 1) // 2
     return float(np.partition(gaps, middle)[middle])
-
-
-def _about_spacing(history: History) -> Iterator[Issue]:
-    missing, uneven = spacing(history)
-    if missing and not uneven:
-        yield warning(Message("missing-periods", missing=missing), severity=Severity.LOW)
-    if uneven:
-        yield (warning(Message("uneven-dates", uneven=uneven, gaps=len(history.times) - 1)))
 
 
 def trend_warnings(history: History) -> Iterator[Issue]:
@@ -129,24 +118,24 @@ def date_warnings(history: History, today: date) -> Iterator[Issue]:
     """Return the warnings about the dates of a history after whose end a plan starts."""
     start = int(history.months()[-1]) + 1
     if (past := month_number(today) - start) < -1:
-        yield warning(
-            Message("history-in-future", end=month_name(start - 1), start=month_name(start)), severity=Severity.HIGH
-        )
+        yield warning(Message("history-in-future", end=month_name(start - 1), start=month_name(start)))
     elif past >= 6:
         yield warning(
             Message("history-out-of-date", end=month_name(start - 1), start=month_name(start), months=past),
-            severity=Severity.HIGH,
         )
 
 
 def forecast_warnings(history: History) -> Iterator[Issue]:
-    """Return warnings about the two things that are known to lead the forecast astray."""
-    months = monthly_means(history)[0]
     zeros = int((history.totals == 0).sum())
     if zeros >= MANY_ZEROS * len(history.totals):
         yield (warning(Message("many-zeros", zeros=zeros, dates=len(history.totals))))
+
+
+def last_count_doubts(history: History, place: Place) -> Iterator[Issue]:
+    months, month = monthly_means(history)[0], month_name(int(history.months()[-1]))
     if (usual := _instead_of_last(months)) is not None:
-        yield (warning(Message("wild-last-count", last=float(months[-1]), expected=usual)))
+        message = Message("wild-last-count", month=month, last=float(months[-1]), expected=usual)
+        yield doubt(message, place, f"The stock of {month} is {months[-1]:.0f}")
 
 
 def _instead_of_last(months: Floats) -> float | None:

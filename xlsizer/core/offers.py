@@ -88,18 +88,6 @@ def _overdrawn(offers: Sequence[Offer], lead_time: int, existing: float) -> list
     return []
 
 
-def offer_warnings(offers: Sequence[Offer], *, has_shuttle: bool) -> Iterator[Message]:
-    for offer in offers:
-        if offer.positions < 0 < offer.cost:
-            yield Message("sublet-has-cost", offer=offer.name)
-        elif offer.positions > 0 and offer.cost == offer.up_front == 0 and not offer.is_signed:
-            yield Message("offer-has-no-cost", offer=offer.name)
-        elif offer.positions > 0 and offer.term is None and offer.cost > 0 and not offer.up_front:
-            yield Message("offer-has-no-term", offer=offer.name)
-        if offer.is_off_site and not has_shuttle:
-            yield Message("off-site-without-shuttle", offer=offer.name)
-
-
 def _earliest(offer: Offer, lead_time: int) -> int:
     if offer.earliest is not None:
         return max(offer.earliest, 0)

@@ -122,19 +122,23 @@ def outlook_errors(rows: Sequence[Expected]) -> list[tuple[int, str, Message]]:
     return errors
 
 
-def outlook_warnings(outlook: Outlook, years: int, last_year: float) -> Iterator[Issue]:
-    """Warn of an outlook that may not say what was meant. `last_year` is the mean stock of the history's last year."""
+def outlook_warnings(outlook: Outlook, years: int) -> Iterator[Issue]:
+    """Note an outlook that has no history beside it, or rows that lie outside the plan."""
     if outlook.is_alone:
         yield warning(Message("outlook-alone"))
     if any(row.start < 0 and row.stock is None for row in outlook.rows):
         yield warning(Message("outlook-before-plan"))
     if not any(0 <= row.start < 12 * years for row in outlook.rows):
         yield warning(Message("outlook-outside-plan"))
+
+
+def outlook_doubts(outlook: Outlook, last_year: float) -> Iterator[tuple[Message, str]]:
+    """Give each question about an outlook, with its subject. `last_year` is the history's last yearly mean."""
     if _has_dates_a_year_apart(outlook):
-        yield warning(Message("outlook-dates-far-apart"))
+        yield Message("outlook-dates-far-apart"), "Outlook: each Date is one month"
     stock = _early_stock(outlook)
     if stock and not outlook.is_alone and not 1 / 3 < last_year / stock < 3:
-        yield warning(Message("outlook-unlike-stock", stock=stock, last_year=last_year))
+        yield Message("outlook-unlike-stock", stock=stock, last_year=last_year), f"Outlook: starts at {stock:.0f}"
 
 
 def _has_dates_a_year_apart(outlook: Outlook) -> bool:

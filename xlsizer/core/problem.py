@@ -16,6 +16,8 @@ NORMAL, EXACT, HISTORY, FORECAST = MODELS = ("normal", "exact", "history", "fore
 #: The models that take their stock from a history, not from items.
 FROM_HISTORY = (HISTORY, FORECAST)
 DEFAULT_ALPHA0 = 0.5
+#: Counts are weighted by time if the longest gap between them is over this many times the shortest.
+UNEVEN_GAPS = 1.5
 AVERAGE_OVERFLOW, AS_USED = BILLINGS = ("average-overflow", "as-used")
 
 
@@ -78,6 +80,25 @@ class History(NamedTuple):
     def scaled(self, factor: float) -> "History":
         ledger = self.ledger and self.ledger._replace(stock=self.ledger.stock * factor)
         return self._replace(totals=self.totals * factor, ledger=ledger)
+
+    def weights(self) -> Floats | None:
+        """Return the share of the time that each count stands for, or None if the counts are evenly spaced.
+
+        A count stands for half of the gap on either side of it. The first and the last count their one gap twice.
+        One gap that is far longer than any other is a hole in the record, which no count stands for.
+        """
+        gaps = np.diff(self.times)
+        if len(gaps) < 2:
+            return None
+        if gaps.max() > UNEVEN_GAPS * (next_longest := np.partition(gaps, -2)[-2]):
+            gaps = gaps.clip(max=next_longest)
+        if self.calendar and np.median(gaps) == 7:  # Numbered weeks have a short one at the turn of the year.
+            is_near_new_year = np.isin(self.months()[1:] % 12, (11, 0))
+            gaps = np.where(is_near_new_year, gaps.clip(min=7), gaps)
+        if gaps.max() <= UNEVEN_GAPS * gaps.min():
+            return None
+        spans = np.append(gaps[0], gaps) + np.append(gaps, gaps[-1])
+        return np.asarray(spans / spans.sum())
 
     def months(self) -> Indices:
         """Return each date's month, counted from January 1970."""
@@ -145,6 +166,8 @@ class Problem:
     alpha0_is_default: bool = False
     #: A yearly rate, in place of the forecast's own.
     growth: float | None = None
+    #: Whether there is a planner to ask, if the advice turns out to hang on a blank.
+    may_ask: bool = False
     horizon: Horizon | None = None
     outlook: Outlook | None = None
     #: With quotes, the tariffs are not used, and the horizon gives only the calendar and the rates.

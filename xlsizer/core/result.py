@@ -6,12 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from xlsizer.core.costing import Costing, Point
+from xlsizer.core.occupancy import Normal
 from xlsizer.core.problem import DEFAULT_ALPHA0, Problem
 from xlsizer.core.reasons import explain, explain_clash, price_of_service
-from xlsizer.core.result_warnings import size_warnings, stock_warnings
+from xlsizer.core.result_warnings import is_normal_rough, size_warnings, stock_warnings
 from xlsizer.core.search import survey
 from xlsizer.errors import InfeasibleError
-from xlsizer.issues import Issue, most_severe_first, warning
+from xlsizer.issues import Issue, warning, without_repeats
 from xlsizer.messages import Message, sentences
 
 
@@ -95,6 +96,16 @@ class Sizing:
         return self.problem.building.held(self.owned_capacity)
 
 
+def normal_curve_misses(problem: Problem) -> bool:
+    """Tell whether the paper's normal curve is too rough for these items, at the size that it would advise."""
+    costing = Costing(problem)
+    if not isinstance(costing.occupancy, Normal):
+        return False
+    best = None if problem.horizon else survey(costing).best()
+    held = problem.building.held(best.capacity) if best else costing.occupancy.quantile(min(problem.alpha0, 0.5))
+    return is_normal_rough(costing.occupancy, held)
+
+
 def size(problem: Problem, input_warnings: Sequence[Issue] = ()) -> Sizing:
     """Minimise C_owned(S) + the expected lease cost, subject to α ≤ α0 and the ends of both tariffs.
 
@@ -111,9 +122,7 @@ def size(problem: Problem, input_warnings: Sequence[Issue] = ()) -> Sizing:
     at_default = None
     if ruled_out and ruled_out.alpha > DEFAULT_ALPHA0:
         at_default = _cheaper_optimum(costing, best.total_cost, DEFAULT_ALPHA0)
-    issues = most_severe_first(
-        [*input_warnings, *stock_warnings(problem, costing.occupancy), *size_warnings(costing, best, ruled_out)]
-    )
+    issues = without_repeats([*input_warnings, *stock_warnings(problem), *size_warnings(costing, best, ruled_out)])
     if whole is None:
         issues.append(warning(Message("no-whole-capacity")))
     reason_code, cause = explain(costing, best, is_restricted=ruled_out is not None)

@@ -1,4 +1,4 @@
-"""Warnings about how far the answer can be trusted."""
+"""Notes of what an answer rests on."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from xlsizer.core.costing import Costing, Point
 from xlsizer.core.occupancy import Exact, Normal, Occupancy, items_occupancy
 from xlsizer.core.occupancy.exact import FAR_TAIL
 from xlsizer.core.problem import EXACT, FORECAST, Problem
-from xlsizer.issues import Issue, Severity, warning
+from xlsizer.issues import Issue, warning
 from xlsizer.messages import Cost, Message
 
 #: Fewer equally wide items than this, or their like in unequal ones, do not add up to a normal curve.
@@ -16,10 +16,8 @@ FEW_ITEMS = 10
 _RAREST_FORECAST = 0.01
 
 
-def stock_warnings(problem: Problem, model: Occupancy) -> Iterator[Issue]:
-    """Warn of stock that is empty, or whose history does not support the model."""
-    if model.peak <= 0:
-        yield warning(Message("no-stock"), severity=Severity.HIGH)
+def stock_warnings(problem: Problem) -> Iterator[Issue]:
+    """Note how much history the answer rests on."""
     if problem.history is None:
         return
     yield from history_checks.count_warnings(problem.history)
@@ -47,13 +45,18 @@ def size_warnings(costing: Costing, best: Point, cheaper: Point | None) -> Itera
         yield warning(Message("below-current-capacity", current=current))
 
 
-def normality_warnings(problem: Problem, model: Occupancy, capacity: float) -> Iterator[Issue]:
-    if not isinstance(model, Normal) or problem.items is None:
-        return
-    items, held = problem.items, problem.building.held(capacity)
-    like_items, z, alpha = model.like_items, (held - model.mean) / model.std, model.shortage(held)[0]
+def is_normal_rough(model: Normal, held: float) -> bool:
+    """Tell whether the items are too few for a normal curve, or whether it is a tenth out in its α at this level."""
+    z, alpha = (held - model.mean) / model.std, model.shortage(held)[0]
     # The first Edgeworth term: about how far the normal curve's α is from the true one.
-    error = abs(z**3 - 3 * z) * model.tail(held)[1] * model.std / (20 * like_items)
-    if like_items < FEW_ITEMS or (alpha > 1e-6 and error > 0.1 * alpha):
-        exact = items_occupancy(EXACT, items).shortage(held)[0]
-        yield (warning(Message("normal-curve-rough", items=like_items, exact=exact, normal=alpha)))
+    error = abs(z**3 - 3 * z) * model.tail(held)[1] * model.std / (20 * model.like_items)
+    return model.like_items < FEW_ITEMS or (alpha > 1e-6 and error > 0.1 * alpha)
+
+
+def normality_warnings(problem: Problem, model: Occupancy, capacity: float) -> Iterator[Issue]:
+    """Give the exact chance of overflow beside that of a normal curve that was asked for."""
+    held = problem.building.held(capacity)
+    if isinstance(model, Normal) and problem.items and is_normal_rough(model, held):
+        exact = items_occupancy(EXACT, problem.items).shortage(held)[0]
+        normal = model.shortage(held)[0]
+        yield warning(Message("normal-curve-rough", items=model.like_items, exact=exact, normal=normal))

@@ -1,5 +1,6 @@
 """What crosses between Excel and Python. vba/Crossing.bas is the other side."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -9,7 +10,8 @@ from xlsizer.messages import Message
 from xlsizer.readers.cells import Cell, error_numbered
 from xlsizer.readers.cells.grid import Grid, check_size
 
-#: An argument as the wrapper sends it: (values, sheet, row, column, table headings), or None if it was left out.
+#: An argument as the wrapper sends it: (values, sheet, row, column, table headings, number formats).
+#: It is None if it was left out.
 Packed = Any
 #: The wrapper turns these into #VALUE! and #NUM!.
 BAD_INPUT, NOT_FEASIBLE = "\x012015", "\x012036"
@@ -46,6 +48,9 @@ def grid_of(name: str, values: Any, top: int, left: int) -> Grid:
 def selection(argument: str, packed: Packed) -> Selection:
     if not isinstance(packed, (tuple, list)):
         raise InputError(Message("not-a-range", argument=argument, what=packed or "left out"))
-    values, sheet, row, column, headings = packed
+    values, sheet, row, column, headings, *formats = packed
     grid = grid_of(sheet or f"The values given as {argument}", values, int(row) - 1, int(column) - 1)
+    listed = re.findall(r"(?m)^(\d+) (\d+) (.*)", "".join(filter(None, formats)))
+    top, left = int(row) - 1, int(column) - 1
+    grid.number_formats = lambda: {(top + int(down), left + int(across)): code for down, across, code in listed}
     return Selection(grid, () if headings is None else tuple(map(cell_of, rows_of(headings)[0])))

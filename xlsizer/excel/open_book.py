@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.marshalling import cell_of, grid_of
 from xlsizer.loaders.workbook import looks_at
-from xlsizer.model.schema import TABLES
+from xlsizer.model.schema import STOCK_TABLES, TABLES
 from xlsizer.readers.cells import Cell
 from xlsizer.readers.cells.grid import Area, Grid, area_at, area_named, grid_of_cells
+from xlsizer.readers.cells.typed_as import has_format_that_matters
 from xlsizer.readers.tables.locate import areas_with_name
 
 MAX_CELLS_AT_ONCE = 500_000
+#: No typed table within the limits is longer, with its blank lines. vba/Crossing.bas has the same figure.
+MAX_FORMATTED_ROWS = 5_000
 
 
 def blocks(block: Any) -> Iterator[Any]:
@@ -74,6 +78,22 @@ class Snapshot:
         named = [areas_with_name(kind, cells) for kind in TABLES]
         wanted = {sheet for areas, sheets in named for sheet in (*sheets, *(area.sheet for area in areas))}
         self._grids = {sheet: cells.grid(sheet) for sheet in cells.sheet_names if sheet in wanted or looks_at(sheet)}
+        for kind, (areas, sheets) in zip(TABLES, named, strict=True):
+            if kind not in STOCK_TABLES:
+                for area in (*areas, *(Area(sheet, sheet) for sheet in sheets)):
+                    self._copy_formats(book, area)
+
+    def _copy_formats(self, book: Any, area: Area) -> None:
+        """Copy the number formats of a typed table's figures and dates. Each takes a call to Excel."""
+        if area.sheet not in self._grids:
+            return
+        grid, sheet = self._grids[area.sheet], book.sheets[area.sheet]
+        table, formats = grid.within(area), dict(grid.number_formats())
+        for column, cells in table.columns.items():
+            for row, cell in islice(zip(table.rows, cells, strict=True), MAX_FORMATTED_ROWS):
+                if has_format_that_matters(cell) and (row, column) not in formats:
+                    formats[row, column] = sheet.range(row + 1, column + 1).number_format or ""
+        grid.number_formats = formats.copy
 
     def grid(self, sheet: str) -> Grid:
         return self._grids[sheet]

@@ -27,7 +27,7 @@ from xlsizer.loaders.workbook import read_workbook
 from xlsizer.model.convert import to_problem
 from xlsizer.model.settings import Pairs
 from xlsizer.model.summary import ValidatedInput
-from xlsizer.new_workbook import ITEMS, PLACES, QUOTES, new_starter, starter_with, write_workbook
+from xlsizer.new_workbook import ITEMS, PLACES, QUOTES, starter_with, write_workbook
 from xlsizer.output import free_workbook
 from xlsizer.phrasing import count as counted
 from xlsizer.phrasing import listing
@@ -38,6 +38,7 @@ from xlsizer.report.page import plain
 from xlsizer.report.quote_sentences import read_back
 from xlsizer.report.workbook import report
 from xlsizer.stock_import import Imported, add_import_settings, import_files
+from xlsizer.templates import template
 
 #: VBA's message box cuts off what is longer.
 _LONGEST_MESSAGE = 1000
@@ -142,7 +143,7 @@ def _keep(book: Any, answers: Pairs) -> None:
 
 
 def _new(starter: str, name: str, job: Job) -> str:
-    return f"Your new workbook is {_open_as_new(name, new_starter(starter), job)}."
+    return f"Your new workbook is {_open_as_new(name, template(starter), job)}."
 
 
 def _open_as_new(name: str, data: bytes, job: Job) -> Path:
@@ -175,7 +176,7 @@ def _import(job: Job) -> str:
     if has_seen:
         return _about(leftovers)
     lines = [f"{sheet} now has {counted(stock.rows, 'row')}.", stock.sentence, _about(leftovers)]
-    return "\n".join(filter(None, [*lines, *(f"Warning: {warning}" for warning in stock.warnings)]))
+    return "\n".join(filter(None, [*lines, *(f"Note: {warning}" for warning in stock.warnings)]))
 
 
 def _survey(stock: Imported, place: Place) -> Survey:
@@ -222,13 +223,13 @@ def _check(job: Job) -> str:
                 if problem.horizon
                 else size(problem, account.warnings)
             )
-        warnings = (f"Warning: {warning}" for warning in answer.issues)
+        warnings = (f"Note: {warning}" for warning in answer.issues)
         return "\n".join(
             [
                 f"The inputs can be sized. Read: {tables}.",
                 account.stock,
                 *warnings,
-                *(read_back(problem) if problem.quotes else ()),
+                *(read_back(problem, account.notes) if problem.quotes else ()),
             ]
         )
 

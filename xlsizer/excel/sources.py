@@ -11,6 +11,8 @@ from xlsizer.excel.launch import NO_EXIT_HOOKS, SERVE
 MAC_SCRIPT = "xlsizer.applescript"
 _FOLDER = Path(__file__).parent / "vba"
 _KEPT_FROM_XLWINGS = ("XLPyLoadDLL", "XLPy", "ParentFolder")
+#: The arguments whose cells' number formats say what was typed.
+_TYPED_TABLES = ("owned", "leased", "settings", "contracts", "outlook", "offers", "quotes")
 _PROCEDURE = re.compile(r"^(?:Public |Private )?(?:Function|Sub) (\w+)\(.*?^End (?:Function|Sub)\n", re.M | re.S)
 
 
@@ -63,7 +65,7 @@ def _wrapper(formula: Formula) -> str:
         f"Optional {name} As Variant" if optional else f"{name} As Variant"
         for name, optional in formula.arguments.items()
     )
-    packed = ", ".join(f"Packed({name})" for name in formula.arguments)
+    packed = ", ".join(f"Packed({name in _TYPED_TABLES}, {name})" for name in formula.arguments)
     return (
         f"Public Function {formula.name}({', '.join(declared)}) As Variant\n"
         f'    {formula.name} = Answer("{formula.name}", Array({packed}), {formula.function is check})\n'

@@ -9,7 +9,7 @@ from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import NOWHERE, Issue
 from xlsizer.limits import MAX_HISTORY_CORNERS
-from xlsizer.loaders.example_warnings import example_warnings
+from xlsizer.loaders.example_questions import example_questions
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Case, OffersTable, OutlookTable, PriceTable, Stock, uses_history
@@ -31,7 +31,7 @@ from xlsizer.readers.settings.values import Entry
 from xlsizer.readers.tables.columns import name_columns
 from xlsizer.readers.tables.tidy import tidied
 from xlsizer.readers.tables.typed import TypedTable
-from xlsizer.readers.tables.unused import warn_of_titles
+from xlsizer.readers.tables.unused import ask_about_titles, ask_about_years
 from xlsizer.stock_import import Export, StockReader, check_column_references
 
 
@@ -69,16 +69,17 @@ class _CaseReader:
         if stock_reader is None:
             return case
         case = replace(case, stock=self._stock(stock_reader, case, log))
+        for table in filter(len, self._read_tables):
+            ask_about_titles(table)
+            ask_about_years(table)
         if log.faults:
             return case
-        log.warnings[:0] = example_warnings(
+        log.questions[:0] = example_questions(
             case,
             log.template,
             items_are_example=stock_reader.items_are_example,
             history_is_example=stock_reader.history_is_example,
         )
-        for table in filter(len, self._read_tables):
-            warn_of_titles(table)
         sources = [*stock_reader.sources(), *(table.source() for table in self._read_tables if len(table))]
         variants = [(name, self._variant(stock_reader, case, variant)) for name, variant in scenarios]
         return replace(case, sources=sources, scenarios=variants)
@@ -100,7 +101,8 @@ class _CaseReader:
                 self._read_tables.append(table)
         log = IssueLog()
         scenarios = [(name, overlaid(settings, layer, log)) for name, layer in layers]
-        # No setting could answer a question about a scenario's cell, so its choices become part of the error.
+        # No setting could answer a question about a scenario's cell. It can be confirmed, or else it is an error.
+        self._reading.questions += [issue._replace(choices=issue.choices[-1:]) for issue in log.questions]
         for issue in log.faults:
             message = Message("question-in-scenario", question=issue._replace(place=NOWHERE))
             self._reading.faults.append(Issue(message if issue.choices else issue.content, issue.place))
@@ -189,7 +191,7 @@ class _CaseReader:
                 return None
             self._read_tables.append(table)
             return read_quotes(table)
-        return QuotesTable(())
+        return QuotesTable((), is_unread=True)
 
     def _offers(self, case: Case) -> OffersTable | None:
         with self._reading.collecting():

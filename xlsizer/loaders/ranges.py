@@ -1,6 +1,7 @@
 """A Problem from a formula's arguments: ranges as people select them, with or without headings."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from xlsizer.errors import InputError
@@ -8,7 +9,7 @@ from xlsizer.issues import Issue, Place
 from xlsizer.loaders.assemble import Tables, assemble
 from xlsizer.messages import Message
 from xlsizer.model import schema
-from xlsizer.model.case import Case
+from xlsizer.model.case import Case, Route
 from xlsizer.model.fields import ALPHA0
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Settings
@@ -72,7 +73,8 @@ def read_selections(
         return Issue(Message("range-holds-other-stock", needed=kind.name, held=held))
 
     overrides = _alpha0_entry(alpha0.grid, reading) if alpha0 else []
-    return assemble(Tables(typed, exports, absent), overrides, reading, priced=priced)
+    case = assemble(Tables(typed, exports, absent), overrides, reading, priced=priced)
+    return replace(case, route=Route.FORMULA)
 
 
 def _is_empty(selection: Selection) -> bool:
@@ -98,7 +100,8 @@ def _headed(kind: TableKind, selection: Selection, settings: Settings) -> Grid |
     grid = selection.grid
     if selection.headings:
         columns = zip(grid.columns.items(), selection.headings, strict=False)
-        whole = Grid(grid.name, [grid.rows[0] - 1, *grid.rows], {n: (head, *cells) for (n, cells), head in columns})
+        headed = {number: (heading, *cells) for (number, cells), heading in columns}
+        whole = replace(grid, rows=[grid.rows[0] - 1, *grid.rows], columns=dict(headed))
         if _heading_position(kind, whole, settings) == 0:
             return whole
     return grid if _heading_position(kind, grid, settings) is not None else None

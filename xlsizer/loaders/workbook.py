@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from xlsizer.issues import Issue, Place, Severity
+from xlsizer.issues import Issue, Place
 from xlsizer.loaders.assemble import Tables, assemble
 from xlsizer.messages import Message
 from xlsizer.model import schema
@@ -21,7 +21,7 @@ from xlsizer.readers.settings import given_entries
 from xlsizer.readers.tables import plain_table
 from xlsizer.readers.tables.locate import find_grid, missing_table
 from xlsizer.readers.tables.typed import TypedTable
-from xlsizer.stock_import import RECORD, Export, Finder, recorded_warnings
+from xlsizer.stock_import import RECORD, Export, Finder, bring_up_recorded_warnings
 from xlsizer.templates import MADE_BY
 
 _FORECAST_NAME = re.compile("(?i)forecast|budget")
@@ -60,9 +60,9 @@ def read_workbook(
     tables = Tables(lambda kind: table_of_book(kind, book, reading), exports, lambda kind: missing_table(kind, book))
     case = assemble(tables, overrides, reading)
     if not (files and any(files.values())):
-        case.log.warnings += list(recorded_warnings(book, case.log.warnings))
+        bring_up_recorded_warnings(book, case.log)
     if case.outlook is None and not case.log.faults and (sheets := _own_forecasts(book, case.sources)):
-        case.log.warn("", Message("forecast-sheet-not-read", sheet=sheets[0]), Severity.LOW)
+        case.log.warn("", Message("forecast-sheet-not-read", sheet=sheets[0]))
     return replace(case, workbook=re.sub(r"(?i)\.(?:xl\w+|ods)$", "", book.name))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from xlsizer.core.horizon import ALL_MONTHS, FIRST_CALENDAR_YEAR
@@ -21,6 +22,17 @@ from xlsizer.phrasing import span
 COSTS = FIXED, UNIT, BUILD, BUILD_PER_UNIT = ("Fixed cost", "Unit cost", "Build cost", "Build cost per unit")
 
 
+class Route(Enum):
+    """How a case was given. The paper's model needs no periods, so only a workbook is asked for them.
+
+    A program states its own figures, so it is not asked whether they are slips.
+    """
+
+    WORKBOOK = auto()
+    FORMULA = auto()
+    PYTHON = auto()
+
+
 class Price(NamedTuple):
     """One quoted amount of money, and what it is for."""
 
@@ -34,6 +46,8 @@ class Price(NamedTuple):
     currency: str = ""
     #: Whether the planner must say if its column is part of the price.
     is_doubtful: bool = False
+    #: False for a cell that is blank.
+    is_typed: bool = True
 
 
 class Figure(NamedTuple):
@@ -90,6 +104,10 @@ class OfferRow(NamedTuple):
     after: str = ""
     group: str = ""
     is_off_site: bool = False
+
+    @property
+    def has_typed_zero(self) -> bool:
+        return any(price.is_typed and not price.amount for price in self.price_row.prices)
 
 
 class OffersTable(NamedTuple):
@@ -188,6 +206,7 @@ class Case:
     #: Whether some of those errors are in the prices, so that the prices cannot be converted.
     has_unread_prices: bool = False
     workbook: str = ""
+    route: Route = Route.WORKBOOK
 
     def price_tables(self) -> dict[TableKind, PriceTable]:
         """Return each table of prices that is present, by its kind."""

@@ -1,7 +1,7 @@
 """The one route from a Case to a Problem. Workbooks, formulas and the Python functions all take it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -9,22 +9,37 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsizer.core import history_checks
-from xlsizer.core.problem import AS_USED, FORECAST, FROM_HISTORY, HISTORY, History, Problem, default_billing
+from xlsizer.core.forecast import why_no_forecast
+from xlsizer.core.horizon import month_number
+from xlsizer.core.outlook import outlook_doubts
+from xlsizer.core.plan.stock import last_years_mean
+from xlsizer.core.problem import (
+    AS_USED,
+    EXACT,
+    FORECAST,
+    FROM_HISTORY,
+    HISTORY,
+    NORMAL,
+    History,
+    Problem,
+    default_billing,
+    with_stock_scaled,
+)
 from xlsizer.core.rate_card import YEAR, QuotedTier, Rate, RateCard
+from xlsizer.core.result import normal_curve_misses
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, most_severe_first, warning
+from xlsizer.issues import CONFIRMED, Issue, Place, doubt, warning, without_repeats
 from xlsizer.messages import Message
 from xlsizer.model import schema
-from xlsizer.model.case import Case, Stock
+from xlsizer.model.case import Case, Route, Stock
 from xlsizer.model.conversions import conversions
 from xlsizer.model.fields import ALPHA0, YES
 from xlsizer.model.horizon import horizon_for_quotes, plan_inputs, years_of
 from xlsizer.model.outlook import outlook_of
 from xlsizer.model.plausibility import implausible_figures
-from xlsizer.model.price_warnings import price_warnings
+from xlsizer.model.price_questions import ask_about_prices
 from xlsizer.model.prices import PriceConverter
-from xlsizer.model.quotes.plan import check_quotes, quoted_plan
-from xlsizer.model.quotes.table import QuotesTable
+from xlsizer.model.quotes.plan import QuotedPlan, quoted_plan
 from xlsizer.model.quotes.zones import outlook_zone_errors
 from xlsizer.model.racking import with_area_from_racking
 from xlsizer.model.summary import Conversion, InputSummary, ValidatedInput
@@ -53,7 +68,7 @@ def to_problem(case: Case) -> ValidatedInput:
         InputError: It holds every error and question that was found, in reading the case or here.
     """
     main = _convert(case, is_scenario=False)
-    warnings, notes = most_severe_first(main.log.warnings), list(main.log.notes)
+    warnings, notes = without_repeats(main.log.warnings), list(main.log.notes)
     scenarios = []
     for name, variant in case.scenarios:
         converted = _convert(variant, is_scenario=True)
@@ -84,13 +99,18 @@ def _convert(case: Case, *, is_scenario: bool) -> _Converted:
     log = IssueLog()
     log.add(case.log)
     with log.collecting():
+        converted = _convert_unless_faulty(case, log, is_scenario=is_scenario)
+    log.raise_unanswered(case.settings.texts(CONFIRMED))
+    return converted
+
+
+def _convert_unless_faulty(case: Case, log: IssueLog, *, is_scenario: bool) -> _Converted:
+    with log.collecting():
         case = replace(case, settings=with_area_from_racking(case.settings, log))
     settings = case.settings
     terms = PriceConverter(case, log)
     years = 1
-    if case.quotes:
-        check_quotes(case, case.quotes, log)
-    else:
+    if not case.quotes:
         check_price_tables(case, log)
         with log.collecting():
             years = years_of(case, terms)
@@ -99,9 +119,14 @@ def _convert(case: Case, *, is_scenario: bool) -> _Converted:
     model = HISTORY if from_outlook else occupancy_model(case, log, is_plan=bool(years), is_scenario=is_scenario)
     rack = rack_of(settings, log)
     card = _rate_card(case, terms, log, is_plan=bool(years))
+    quoted = None
+    if case.quotes:
+        quoted = quoted_plan(case, case.quotes, stock.history if model in FROM_HISTORY else None, log)
+    if case.route is not Route.PYTHON:
+        log.questions += implausible_figures(case)
     log.raise_errors()
 
-    log.warnings += [*implausible_figures(case), *setting_warnings(settings, model, is_plan=bool(years))]
+    log.warnings += setting_warnings(settings, model, is_plan=bool(years))
     building = terms.building()
     problem = Problem(
         items=stock.items,
@@ -119,27 +144,34 @@ def _convert(case: Case, *, is_scenario: bool) -> _Converted:
         period=card.period,
         alpha0_is_default=ALPHA0 not in settings,
         growth=settings.optional("Growth"),
+        may_ask=case.route is not Route.PYTHON and not is_scenario,
     )
     converted = conversions(terms, card) if case.leased and not case.quotes else []
-    if case.quotes:
-        problem, converted = _with_quotes(problem, case, case.quotes, terms, log, outlook_is_alone=bool(from_outlook))
+    if quoted:
+        problem, converted = _with_quotes(problem, case, quoted, terms, log, outlook_is_alone=bool(from_outlook))
     elif years:
         plan = plan_inputs(case, terms, card, log, years=years, model=model, outlook_is_alone=bool(from_outlook))
         problem = replace(problem, horizon=plan.horizon, outlook=plan.outlook)
         converted += plan.conversions
+    else:
+        problem = _a_year_ahead(problem, log)
+    if problem.model == NORMAL and "Occupancy model" not in settings and normal_curve_misses(problem):
+        problem = replace(problem, model=EXACT)
+        log.note("", Message("exact-model-used"))
     if not case.quotes:
         log.warnings += settings_only_for_quotes(settings)
         log.faults += outlook_zone_errors(case.outlook, ())
         log.raise_errors()
-    log.warnings += _date_warnings(stock, problem)
+    log.warnings += _date_notes(stock, problem)
+    log.questions += _stock_questions(case, problem)
     return _Converted(problem, stock, converted, log)
 
 
 def _with_quotes(
-    problem: Problem, case: Case, table: QuotesTable, terms: PriceConverter, log: IssueLog, *, outlook_is_alone: bool
+    problem: Problem, case: Case, quoted: QuotedPlan, terms: PriceConverter, log: IssueLog, *, outlook_is_alone: bool
 ) -> tuple[Problem, list[Conversion]]:
     settings = case.settings
-    quotes, zone_histories = quoted_plan(case, table, problem.history if problem.model in FROM_HISTORY else None, log)
+    quotes, zone_histories, currency = quoted
     outlook, converted = (
         outlook_of(case.outlook, quotes.calendar, terms, log, quotes.zones) if case.outlook else (None, [])
     )
@@ -150,7 +182,7 @@ def _with_quotes(
         horizon=horizon_for_quotes(quotes, settings, RateCard(_FREE, _FREE, period=YEAR)),
         outlook=outlook and outlook._replace(is_alone=outlook_is_alone),
         alpha0=problem.alpha0 if ALPHA0 in settings else 1.0,
-        currency=problem.currency or table.currency,
+        currency=problem.currency or currency,
         period=settings.text("Planning period") or YEAR,
     )
     return problem, converted
@@ -161,7 +193,7 @@ def _rate_card(case: Case, terms: PriceConverter, log: IssueLog, *, is_plan: boo
     if case.leased and not (case.quotes or case.has_unread_prices) and all(issue.is_question for issue in log.faults):
         with log.collecting():
             card = terms.rate_card(is_plan=is_plan)
-            log.warnings += map(warning, price_warnings(terms, card, is_plan=is_plan))
+            ask_about_prices(case, terms, card, log)
             return card
     return RateCard(_FREE, _FREE, period=YEAR)
 
@@ -176,9 +208,40 @@ def _stock_from_outlook(case: Case, terms: PriceConverter) -> Stock | None:
     return Stock(history=history, history_description="Stock is as the Outlook gives it, with no history.")
 
 
-def _date_warnings(stock: Stock, problem: Problem) -> Iterable[Issue]:
-    """Warn if a forecast or a plan starts from a history that does not end about now."""
+def _a_year_ahead(problem: Problem, log: IssueLog) -> Problem:
+    """Apply a year's Growth to stock that cannot be forecast, so that one size is for the year ahead in any case."""
+    history = problem.history if problem.model in FROM_HISTORY else None
+    if not problem.growth or (history and not why_no_forecast(history)):
+        return problem
+    log.warn("", Message("stock-grown-by-a-year", growth=problem.growth))
+    grown = with_stock_scaled(problem, 1 + problem.growth)
+    return grown if history else replace(problem, items=grown.items)
+
+
+def _stock_questions(case: Case, problem: Problem) -> Iterator[Issue]:
+    if problem.outlook and case.outlook:
+        for message, subject in outlook_doubts(problem.outlook, last_years_mean(problem)):
+            yield doubt(message, case.outlook.place, subject)
+    if case.route is Route.PYTHON or (problem.outlook and problem.outlook.is_alone):
+        return
+    history = problem.history if problem.model in FROM_HISTORY else None
+    highest = history.totals if history else problem.items.high if problem.items else np.ones(1)
+    place = next((Place(source.place) for source in case.sources if source.table != schema.ITEMS.name), Place())
+    if highest.max() <= 0:
+        yield doubt(Message("no-stock"), Place(), "There is no stock")
+    elif history and problem.model == FORECAST:
+        yield from history_checks.last_count_doubts(history, place)
+
+
+def _date_notes(stock: Stock, problem: Problem) -> Iterable[Issue]:
+    """Note where a forecast or a plan starts, if the history does not end about now."""
     looks_ahead = problem.model == FORECAST or (problem.model == HISTORY and problem.horizon)
+    if (
+        problem.quotes
+        and not problem.quotes.calendar.gap
+        and problem.quotes.calendar.first <= month_number(date.today())
+    ):
+        return ()  # Decision date looks back on purpose.
     if problem.horizon and (gap := problem.horizon.calendar.gap) and stock.has_real_years:
         message = Message("history-long-before-plan", months=gap)
         return [warning(message)] if gap > 6 else []

@@ -6,6 +6,7 @@ from xlsizer.core.problem import BILLINGS, DEFAULT_ALPHA0, MODELS
 from xlsizer.core.quotes.terms import Timing
 from xlsizer.core.rate_card import MONTH, PART_PERIODS, PER_YEAR, PRICINGS, PRO_RATA, YEAR
 from xlsizer.errors import ParseError
+from xlsizer.issues import CONFIRMED
 from xlsizer.limits import MAX_YEARS
 from xlsizer.messages import Message
 from xlsizer.model import schema
@@ -18,6 +19,8 @@ SHARE, WHOLE, RATE, SIGNED_RATE = "above 0, up to 1", "a whole number", "0% or m
 PERCENTS = (PROBABILITY, SHARE, RATE, SIGNED_RATE)
 #: A month, which is held as text such as 2027-04.
 CALENDAR_MONTH = "a month"
+#: A date, which is held as text such as 2027-04-15.
+DAY = "a date"
 #: Text that may be given several times. All its values count, the latest first.
 LIST = "list"
 RATES = (RATE, SIGNED_RATE)
@@ -38,7 +41,7 @@ class Setting(Name):
     counts: str = ""
     #: Whether it acts on cells or sheets, and so is no keyword of the Python functions.
     is_for_cells: bool = False
-    #: A value outside this range is accepted, with a warning.
+    #: A value outside this range is a question.
     plausible: tuple[float, float] | None = None
 
     @property
@@ -101,7 +104,7 @@ def _answer(name: str, meaning: str, *choices: str) -> Setting:
 
 ALPHA0, SERVICE_LEVEL, AREA = "Max shortage probability", "Service level", "Area per position"
 FIRST_YEAR, IGNORED, PRICE_FACTOR = "First year", "Ignore table", "Price factor"
-PLAN_START, PAYMENT_TIMING = "Plan start", "Payment timing"
+PLAN_START, DECISION_DATE, PAYMENT_TIMING = "Plan start", "Decision date", "Payment timing"
 TEMPLATE, SIZING_TEMPLATE, PLAN_TEMPLATE = "Template", "sizing", "plan"
 RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
 PALLET_LENGTH, PALLET_WIDTH, LOAD_HEIGHT = LOAD = ("Pallet length", "Pallet width", "Load height")
@@ -147,7 +150,7 @@ GROUPS = {
             "Growth",
             "",
             SIGNED_RATE,
-            "Of stock, a year, in a forecast or a plan. Blank: the forecast's own, or none.",
+            "Of stock, a year. One size is then for the year ahead. Blank: a forecast's own, or none.",
             plausible=GROWTH_RANGE,
             per=YEAR,
         ),
@@ -227,8 +230,12 @@ GROUPS = {
         ),
         Setting(FIRST_YEAR, "", POSITIVE, "The calendar year in which a plan starts, where the stock has no dates."),
         Setting(
-            PLAN_START, "", CALENDAR_MONTH, "With Quotes: the plan's first month. Blank: the month after the history."
+            PLAN_START,
+            "",
+            CALENDAR_MONTH,
+            "With Quotes: the plan's first month. Blank: next month, or after the history.",
         ),
+        Setting(DECISION_DATE, "", DAY, "With Quotes: nothing that was due before this day is advised. Blank: today."),
         _one_of(
             PAYMENT_TIMING,
             "With Quotes: when recurring charges are paid. Textbooks use the start or the end of each year.",
@@ -425,6 +432,7 @@ ANSWERS = (
     _answer("Repeated items", "For an item in several rows: add its demand, or keep them apart.", "add", "separate"),
     _answer("Holding cost basis", "Whether Holding cost is an amount, or a share of unit cost.", "amount", "share"),
     _answer(EXAMPLES, "checked says that the starter's figures which you have kept are right for you.", "checked"),
+    _answer(CONFIRMED, "An unusual entry that is right as it is, in the words of the question about it."),
     _answer(IGNORED, "A table that is not to be read: Outlook, Offers or Quotes."),
     Setting(
         PRICE_FACTOR,

@@ -11,7 +11,7 @@ from xlsizer.core.quotes.terms import QuoteSet
 from xlsizer.core.rate_card import RateCard
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Severity, choice
+from xlsizer.issues import Issue, choice
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Case
@@ -49,6 +49,14 @@ def plan_inputs(
     settings = case.settings
     calendar = _calendar(case, terms, model, outlook_is_alone=outlook_is_alone)
     lead_time = _lead_time(settings, years, log)
+    if (current := settings.optional("Current capacity")) and "Existing capacity" not in settings:
+        choices = (
+            choice(f"Yes: start from {amount(current)}", "Existing capacity", f"{current:.10g}"),
+            choice("No: start from nothing", "Existing capacity", "0"),
+        )
+        log.ask(
+            Issue(Message("is-current-capacity-kept", current=current), settings.place("Current capacity"), choices)
+        )
     outlook, outlook_conversions = outlook_of(case.outlook, calendar, terms, log) if case.outlook else (None, [])
     offers, offer_conversions = (
         offers_of(case.offers, calendar, lead_time, terms, card, log) if case.offers else ([], [])
@@ -67,9 +75,9 @@ def _lead_time(settings: Settings, years: int, log: IssueLog) -> int:
     typed = settings.number("Lead time")
     lead_time = math.ceil(typed - 1e-9)
     if lead_time != typed:
-        log.warn("", Message("lead-time-rounded", months=amount(12 * typed), years=lead_time), Severity.LOW)
+        log.warn("", Message("lead-time-rounded", months=amount(12 * typed), years=lead_time))
     if lead_time >= years and "Years" in settings:
-        log.warn("", Message("lead-time-past-plan", lead_time=lead_time, years=years, typed=typed))
+        log.warn("", Message("lead-time-past-plan", lead_time=lead_time, years=years))
     return lead_time
 
 

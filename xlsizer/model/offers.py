@@ -1,14 +1,15 @@
 """Quoted offers as the core takes them: in positions, and by the year."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from xlsizer.core import offers as rules
 from xlsizer.core.horizon import Calendar, Offer
 from xlsizer.core.rate_card import YEAR, RateCard
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue
+from xlsizer.issues import Issue, doubt
+from xlsizer.messages import Message
 from xlsizer.model.case import BUILD, BUILD_PER_UNIT, UNIT, OfferRow, OffersTable, Price
 from xlsizer.model.conversions import as_quoted, steps_between
 from xlsizer.model.outlook import plan_year
@@ -33,10 +34,22 @@ def offers_of(
             *(Issue(message, table.rows[index].price_row.place.of(column)) for index, column, message in errors)
         )
     for offer, row in zip(offers, table.rows, strict=True):
-        log.warnings += implausible_offer(offer, row, terms.space_unit)
-    for message in rules.offer_warnings(offers, has_shuttle=card.shuttle > 0):
-        log.warn(table.place.sheet, message)
+        log.questions += implausible_offer(offer, row, terms.space_unit)
+        log.questions += _unpriced(offer, row)
+        if offer.is_off_site and not card.shuttle:
+            log.warn(table.place.sheet, Message("off-site-without-shuttle", offer=offer.name))
     return offers, conversions
+
+
+def _unpriced(offer: Offer, row: OfferRow) -> Iterator[Issue]:
+    """Ask about an offer whose cost or term seems to be missing, or whose income seems to be a cost."""
+    places = row.price_row.place
+    if offer.positions < 0 < offer.cost:
+        yield doubt(Message("sublet-has-cost", offer=offer.name), places.start, f"Giving up {offer.name} is a cost")
+    elif offer.positions > 0 and offer.cost == offer.up_front == 0 and not offer.is_signed and not row.has_typed_zero:
+        yield Issue(Message("offer-has-no-cost", offer=offer.name), places.of("Cost"))
+    elif offer.positions > 0 and offer.term is None and offer.cost > 0 and not (offer.up_front or offer.is_signed):
+        yield doubt(Message("offer-has-no-term", offer=offer.name), places.of("Years"), f"{offer.name} has no end")
 
 
 def _offer(

@@ -7,7 +7,7 @@ from xlsizer.core.horizon import Calendar, month_name
 from xlsizer.core.outlook import Expected, Outlook
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Severity
+from xlsizer.issues import Issue, doubt
 from xlsizer.limits import MAX_OUTLOOK_ROWS
 from xlsizer.messages import Message
 from xlsizer.model.case import Figure, OutlookRow, OutlookTable, TypedYear
@@ -83,7 +83,7 @@ def _value(name: str, figure: Figure, terms: PriceConverter, log: IssueLog) -> t
     """Convert one figure, and say how."""
     if figure.unit not in ("", terms.space_unit.unit):
         message = Message("outlook-unit-differs", name=name, unit=figure.unit, space=terms.settings.text("Space unit"))
-        log.warn(figure.place.sheet, message, Severity.HIGH)
+        log.ask(doubt(message, figure.place, f"Outlook: {name} is by the {figure.unit}"))
     if name == "Growth":
         return figure.value, f"{percent(figure.value)} over the year before"
     if name == "Change %":

@@ -1,77 +1,90 @@
-"""Warnings about figures that can be priced, but lie outside their plausible range. Each gives the likely meaning."""
+"""Questions about figures that can be priced, but lie outside their plausible range. Each gives the likely meaning."""
 
 from collections.abc import Iterator
 
 from xlsizer.core.horizon import Offer
-from xlsizer.issues import Issue, Place, Severity
+from xlsizer.issues import Issue, Place, choice, doubt
 from xlsizer.messages import Message
 from xlsizer.model import fields
 from xlsizer.model.case import Case, OfferRow
-from xlsizer.model.settings import Settings
+from xlsizer.model.fields import Setting
 from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES, SpaceUnit
 
 #: No whole lease costs less than this for a position in a year, in any currency that is in use.
-_LEAST_YEARLY_RENT = 0.5
+LEAST_YEARLY_RENT = 0.5
+
+
+def setting_doubts(setting: Setting, value: float, place: Place, *, is_percent: bool) -> Iterator[Issue]:
+    """Check one setting against its range in the field table. `is_percent` says that it was typed with a % sign."""
+    if setting.name == "Stock multiplier" and 0.02 <= value < 0.5:
+        yield _unusual(setting.name, f"{value:g} times the stock", f"{1 + value:g}", place, is_setting=True)
+    if setting.plausible is None or setting.plausible[0] <= value <= setting.plausible[1]:
+        return
+    if setting.kind in fields.PERCENTS:
+        likely = _likely_rate(value, setting, is_percent=is_percent)
+        if likely or not is_percent or abs(value) >= 1:
+            yield _unusual(setting.name, f"{100 * value:.4g}%", likely, place, is_setting=True)
+    elif setting.per:
+        turns = 365 / value if value > setting.plausible[1] else 12 * value
+        yield _unusual(setting.name, f"{value:g} a year", f"{turns:.3g}", place, is_setting=True)
+    else:
+        likely = f"{value:g} months" if value > setting.plausible[1] else f"{1 / value:.3g} years"
+        yield _unusual(setting.name, f"{value:g} years", likely, place, is_setting=True)
+
+
+def _likely_rate(rate: float, setting: Setting, *, is_percent: bool) -> str:
+    """Return what an implausible rate may stand for: an index such as 103%, a percentage, or the rest of a whole."""
+    assert setting.plausible is not None
+    meanings = []
+    if setting.kind in fields.RATES and rate >= 0.8:
+        meanings.append(rate - 1)
+    if not is_percent or abs(rate) >= 1:
+        meanings.append(rate / 100)
+    if setting.kind not in fields.RATES:
+        meanings.append(1 - rate)
+    low, high = setting.plausible
+    return next((f"{100 * meaning:.4g}%" for meaning in meanings if low <= meaning <= high), "")
 
 
 def implausible_figures(case: Case) -> Iterator[Issue]:
-    """Check the settings and the outlook against the ranges of the field table."""
-    settings = case.settings
-    for setting in fields.SETTINGS:
-        if setting.plausible and setting.name in settings:
-            check = implausible_rate if setting.kind in fields.PERCENTS else implausible_number
-            value, place = settings.number(setting.name), settings.place(setting.name)
-            yield from check(setting.name, value, setting.plausible, place)
-    yield from _implausible_area(settings)
-    for row in case.outlook.rows if case.outlook else ():
-        if row.growth:
-            yield from implausible_rate("Growth", row.growth.value, fields.GROWTH_RANGE, row.growth.place)
-
-
-def implausible_rate(name: str, rate: float, plausible: tuple[float, float], place: Place) -> Iterator[Issue]:
-    """Warn of a rate that may be an index, as 103% is for +3%, or a percentage without its sign."""
-    low, high = plausible
-    if not low <= rate <= high:
-        likely = next((value for value in (rate - 1, rate / 100, 1 - rate) if low <= value <= high), None)
-        yield _unusual(name, f"{100 * rate:.4g}%", None if likely is None else f"{100 * likely:.4g}%", place)
-
-
-def implausible_number(name: str, value: float, plausible: tuple[float, float], place: Place) -> Iterator[Issue]:
-    """Warn of a number of years that may be a number of months, or a yearly rate. Turns may be days of stock."""
-    low, high = plausible
-    if low <= value <= high:
-        return
-    if name == "Stock turns":
-        yield _unusual(name, f"{value:g} a year", f"{value:g} {'days' if value > high else 'a month'}", place)
-    else:
-        likely = f"{value:g} months" if value > high else f"{1 / value:.3g} years"
-        yield _unusual(name, f"{value:g} years", likely, place)
-
-
-def _implausible_area(settings: Settings) -> Iterator[Issue]:
-    area, unit = settings.optional(fields.AREA), settings.text("Area unit")
-    low, high = fields.AREA_RANGE
-    if area and unit and not (low * 2 if unit == SQUARE_FEET else low) <= area * IN_SQUARE_METRES[unit] <= high:
+    """Check Area per position, whose range depends on its unit, and the outlook's growth."""
+    area, unit = case.settings.optional(fields.AREA), case.settings.text("Area unit")
+    if area and unit and not is_plausible_area(area, unit):
         other = SQUARE_METRES if unit == SQUARE_FEET else SQUARE_FEET
-        yield _unusual(fields.AREA, f"{area:g} {unit}", f"{area:g} {other}", settings.place(fields.AREA))
+        likely = f"{area:g} {other}" if is_plausible_area(area, other) else ""
+        yield _unusual(fields.AREA, f"{area:g} {unit}", likely, case.settings.place(fields.AREA))
+    for row in case.outlook.rows if case.outlook else ():
+        if growth := row.growth:
+            doubts = setting_doubts(fields.BY_NAME["Growth"], growth.value, growth.place, is_percent=growth.is_percent)
+            # Only the last choice, which confirms the figure, applies: the others would change the setting.
+            yield from (issue._replace(choices=issue.choices[-1:]) for issue in doubts)
+
+
+def is_plausible_area(area: float, unit: str) -> bool:
+    """Tell whether one position could take this floor area. A usual figure in m² is not plausible in sq ft."""
+    low, high = fields.AREA_RANGE
+    return (2 * low if unit == SQUARE_FEET else low) <= area * IN_SQUARE_METRES[unit] <= high
 
 
 def implausible_offer(offer: Offer, row: OfferRow, space_unit: SpaceUnit) -> Iterator[Issue]:
     """Check an offer once it is in positions and by the year."""
     places = row.price_row.place
-    yield from implausible_number(f"The term of {offer.name}", offer.term or 0, fields.TERM_RANGE, places.of("Years"))
+    if offer.term and offer.term > fields.TERM_RANGE[1]:
+        yield _unusual(f"The term of {offer.name}", f"{offer.term} years", f"{offer.term} months", places.of("Years"))
     for size in (row.positions, row.area):
         if size and size.unit not in ("", "each", space_unit.unit):
             message = Message("offer-unit-differs", offer=offer.name, positions=offer.positions)
-            yield Issue(message, size.place, severity=Severity.HIGH)
+            yield doubt(message, size.place, f"{offer.name} has {offer.positions:g} positions")
+    subject = f"{offer.name} costs {offer.cost:.10g} a year"
     if offer.positions > 0 and offer.cost < 0:
-        message = Message("negative-rent", offer=offer.name)
-        yield Issue(message, places.start, severity=Severity.HIGH)
-    elif 0 < offer.cost < _LEAST_YEARLY_RENT * offer.positions:
+        yield doubt(Message("negative-rent", offer=offer.name), places.start, subject)
+    elif 0 < offer.cost < LEAST_YEARLY_RENT * offer.positions:
         message = Message("rent-too-small", offer=offer.name, cost=offer.cost, positions=offer.positions)
-        yield Issue(message, places.start, severity=Severity.HIGH)
+        yield doubt(message, places.start, subject)
 
 
-def _unusual(name: str, read_as: str, likely: str | None, place: Place) -> Issue:
-    hint = likely and Message("likely-meaning", likely=likely)
-    return Issue(Message("unusual-figure", name=name, read_as=read_as, hint=hint), place, severity=Severity.HIGH)
+def _unusual(name: str, read_as: str, likely: str, place: Place, *, is_setting: bool = False) -> Issue:
+    hint = Message("likely-meaning", likely=likely) if likely else None
+    choices = [choice(f"I mean {likely}", name, likely)] if likely and is_setting else []
+    message = Message("unusual-figure", name=name, read_as=read_as, hint=hint)
+    return doubt(message, place, f"{name} is {read_as}", *choices)

@@ -36,7 +36,7 @@ PRICING_SETTINGS = {OWNED: "Owned pricing", LEASED: "Leased pricing"}
 class PriceConverter:
     """A converter of quoted prices to one period and one unit.
 
-    `rate_card` raises InputError with a question; warnings go to the log.
+    `rate_card` raises InputError with a question; notes go to the log.
     """
 
     def __init__(self, case: Case, log: IssueLog) -> None:
@@ -118,13 +118,12 @@ class PriceConverter:
     def _period_of(self, kind: TableKind, name: str, price: Price) -> str:
         """Return the period that a price is for.
 
-        A bare figure under "$14/pallet/month" is per month too, unless the planning period is set.
+        A bare figure takes the one period that its column names, or else its table, unless the planning period is set.
         """
         if price.basis.period or "Planning period" in self.settings:
             return price.basis.period
-        named = {price.basis[:2] for line in self.lines(kind) for price in line.prices if price.label == name} - {
-            ("", 1)
-        }
+        rates = [other for line in self.lines(kind) for other in line.prices if other.basis.period]
+        named = {other.basis[:2] for other in [other for other in rates if other.label == name] or rates}
         return next(iter(named))[0] if len(named) == 1 and next(iter(named))[1] == 1 else ""
 
     def unnamed(self) -> list[tuple[TableKind, str, Price]]:

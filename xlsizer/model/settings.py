@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from xlsizer.issues import NOWHERE, Place
+from xlsizer.issues import CONFIRMED, NOWHERE, Place
 from xlsizer.model.fields import BY_NAME, LIST, PRICE_FACTOR
 
 #: Settings as pairs of a name and a value, as the command line and the answers to questions give them.
@@ -20,7 +20,11 @@ class SettingValue(NamedTuple):
 class Settings:
     """The settings in force. Each layer that is put on top replaces what it names."""
 
-    def __init__(self, values: Mapping[str, list[SettingValue]] | None = None) -> None:
+    def __init__(
+        self, values: Mapping[str, list[SettingValue]] | None = None, blanks: Mapping[str, Place] | None = None
+    ) -> None:
+        #: The cells of the settings that are listed with no value.
+        self._blanks = dict(blanks or {})
         self._all = dict(values or {})
         general = {name: [value for value in values if not value.table] for name, values in self._all.items()}
         self._general = {name: values for name, values in general.items() if values}
@@ -28,9 +32,12 @@ class Settings:
     def __contains__(self, name: str) -> bool:
         return name in self._general
 
-    def with_layer(self, layer: Mapping[str, list[SettingValue]]) -> "Settings":
+    def with_layer(
+        self, layer: Mapping[str, list[SettingValue]], blanks: Mapping[str, Place] | None = None
+    ) -> "Settings":
         """Return these settings with another layer on top. A setting that is a list keeps its earlier values too."""
-        return Settings(self._all | {name: self._merged(name, values) for name, values in layer.items()})
+        merged = {name: self._merged(name, values) for name, values in layer.items()}
+        return Settings(self._all | merged, {**self._blanks, **(blanks or {})})
 
     def _merged(self, name: str, newer: list[SettingValue]) -> list[SettingValue]:
         values = [*sorted(newer, key=lambda value: not value.table), *self._all.get(name, ())]
@@ -57,7 +64,9 @@ class Settings:
 
     def tables_named(self) -> dict[str, Place]:
         """Return each table that some setting is for, with the place of one such setting."""
-        values = (given for name, values in self._all.items() if name != PRICE_FACTOR for given in values)
+        values = (
+            given for name, values in self._all.items() if name not in (PRICE_FACTOR, CONFIRMED) for given in values
+        )
         return {given.table: given.place for given in values if given.table}
 
     def price_factor(self, word: str) -> float | None:
@@ -87,6 +96,10 @@ class Settings:
 
     def place(self, name: str) -> Place:
         return self._general[name][0].place if name in self else NOWHERE
+
+    def blank_place(self, name: str, otherwise: Place) -> Place:
+        """Return the empty cell in which a setting belongs, if the workbook has one."""
+        return self._blanks.get(name, otherwise)
 
     def listed(self) -> list[tuple[str, float | str, str]]:
         """Return the name, the value and the origin of each setting that was given."""

@@ -8,11 +8,11 @@ from xlsizer.core.horizon import Contract
 from xlsizer.core.problem import AS_USED, FORECAST, HISTORY, NORMAL, Rack
 from xlsizer.core.rate_card import season_errors
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Severity, choice, warning
+from xlsizer.issues import Issue, Place, choice, doubt, warning
 from xlsizer.limits import MAX_CONTRACTS
 from xlsizer.messages import Message
 from xlsizer.model.case import UNIT, Case, PriceRow, PriceTable, uses_history
-from xlsizer.model.fields import PAYMENT_TIMING, PLAN_START, RACK, YES
+from xlsizer.model.fields import DECISION_DATE, PAYMENT_TIMING, PLAN_START, RACK, YES
 from xlsizer.model.settings import Settings
 
 CONTRACT_ADVICE = Message("contract-or-offer")
@@ -51,7 +51,7 @@ def _check_contracts(table: PriceTable, log: IssueLog) -> None:
             log.faults.append(Issue(Message("term-outside-months", term=row.term), row.place.of("Months")))
         if not any(price.amount for price in row.prices if price.role == UNIT):
             message = Message("contract-is-free", contract=row.name, advice=CONTRACT_ADVICE)
-            log.warn(table.place.sheet, message, Severity.HIGH)
+            log.ask(doubt(message, row.place.of(UNIT), f"{row.name} holds any amount"))
 
 
 def occupancy_model(case: Case, log: IssueLog, *, is_plan: bool, is_scenario: bool) -> str:
@@ -82,23 +82,24 @@ def _history_model(
         )
     if not stated and is_plan and obstacle:
         log.warn("", Message("plan-uses-history-model", obstacle=obstacle))
-    return stated or (FORECAST if is_plan and not obstacle else HISTORY)
+    growth = 0.0 if is_plan else settings.optional("Growth")
+    if stated == HISTORY and growth and not obstacle:
+        choices = () if is_scenario else (choice("Size for the year ahead", "Occupancy model", FORECAST),)
+        message, label = Message("growth-beside-history"), "Size for the stock as it was"
+        log.ask(doubt(message, settings.place("Growth"), "History without Growth", *choices, label=label))
+    return stated or (FORECAST if (is_plan or growth) and not obstacle else HISTORY)
 
 
 def setting_warnings(settings: Settings, model: str, *, is_plan: bool) -> Iterator[Issue]:
-    """Warn of settings that do not do what their user may think."""
+    """Note the settings that do not apply to this kind of run."""
     if is_plan:
         if model != FORECAST and settings.text("Wait and see") == YES:
-            yield warning(Message("waiting-has-no-effect", model=model), severity=Severity.LOW)
+            yield warning(Message("waiting-has-no-effect", model=model))
         if settings.text("Lease billing") not in ("", AS_USED):
             yield warning(Message("lease-billing-ignored"))
     else:
-        if model != FORECAST and settings.optional("Growth"):
-            yield warning(Message("growth-has-no-effect", model=model))
         if idle := [name for name in _PLAN_SETTINGS if settings.optional(name)]:
             yield warning(Message("settings-only-for-plans", settings=idle))
-    if 0.02 <= (factor := settings.number("Stock multiplier")) < 0.5:
-        yield warning(Message("small-stock-multiplier", factor=factor, suggestion=1 + factor))
 
 
 def rack_of(settings: Settings, log: IssueLog) -> Rack | None:
@@ -113,7 +114,15 @@ def rack_of(settings: Settings, log: IssueLog) -> Rack | None:
 
 
 def settings_only_for_quotes(settings: Settings) -> Iterator[Issue]:
-    """Warn of the settings that have no effect without a Quotes table."""
-    for name in (PLAN_START, PAYMENT_TIMING):
+    """Note the settings that have no effect without a Quotes table."""
+    for name in (PLAN_START, DECISION_DATE, PAYMENT_TIMING):
         if name in settings:
             yield warning(Message("setting-only-for-quotes", name=name))
+
+
+def discount_rate_question(settings: Settings, weighed: str, place: Place) -> Iterator[Issue]:
+    """Ask for a blank Discount rate, since the one-off cost `weighed` is set against costs that recur."""
+    if "Discount rate" not in settings:
+        rates = tuple(choice(f"{percent}% a year", "Discount rate", f"{percent}%") for percent in (8, 6, 10, 12, 0))
+        message = Message("discount-rate-needed", weighed=weighed)
+        yield Issue(message, settings.blank_place("Discount rate", place), rates, "Discount rate")

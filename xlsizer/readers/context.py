@@ -14,6 +14,8 @@ class ReadContext(IssueLog):
     headings_found: set[str] = field(default_factory=set)
     #: The starter that the workbook began as, if any.
     template: str = ""
+    #: The currency that the settings, or else the first title, name.
+    currency: str = ""
 
     @property
     def decimal_mark(self) -> str:

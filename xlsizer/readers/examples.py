@@ -49,15 +49,18 @@ def without_example_limit(table: PriceTable) -> PriceTable:
     return table
 
 
-def example_rows(case: Case) -> list[Place]:
-    """Return the place of each row that still has the figures of a row of the starters."""
-    tiers = (*paper.OWNED, *paper.LEASED, *examples.BUILDER, *examples.SPOT)
+def example_rows(case: Case, *, began_as_starter: bool) -> list[Place]:
+    """Return the place of each row that still has the figures of a row of the starters.
+
+    In any other workbook, the same tiers or outlook were put there on purpose.
+    """
+    tiers = (*paper.OWNED, *paper.LEASED, *examples.BUILDER, *examples.SPOT) if began_as_starter else ()
     named = [(name, *prices) for name, *prices, _ in examples.CONTRACTS]
     named += [(name, cost, up_front) for name, _, cost, up_front, _ in examples.OFFERS]
     rows = [row for table in case.price_tables().values() for row in table.rows]
     places = [row.place.start for row in rows if any(_is_left_from(row, tier) for tier in tiers)]
     places += [row.place.start for row in rows if (row.name, *_amounts(row)) in [tuple(filter(None, n)) for n in named]]
-    return [*places, *_example_outlook_rows(case.outlook), *_example_quote_rows(case)]
+    return [*places, *_example_outlook_rows(case.outlook if began_as_starter else None), *_example_quote_rows(case)]
 
 
 def _example_outlook_rows(outlook: OutlookTable | None) -> list[Place]:

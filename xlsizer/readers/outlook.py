@@ -2,10 +2,10 @@
 
 from xlsizer.core.horizon import FIRST_CALENDAR_YEAR
 from xlsizer.errors import ParseError
-from xlsizer.issues import Place, Severity, choice
+from xlsizer.issues import Place, choice
 from xlsizer.messages import Message
 from xlsizer.model.case import Figure, OutlookRow, OutlookTable, TypedYear
-from xlsizer.model.fields import DAY_FIRST, MONTH_FIRST
+from xlsizer.model.fields import DAY_FIRST, IGNORED, MONTH_FIRST
 from xlsizer.readers.cells import Cell, bad_cell_message, is_blank
 from xlsizer.readers.cells.grammars import parse_stamp
 from xlsizer.readers.cells.stamps import EITHER, Stamp, stamp
@@ -16,16 +16,15 @@ from xlsizer.readers.tables.unused import report_unused_columns
 
 
 def outlook_table(table: TypedTable) -> OutlookTable | None:
-    """Read a tidied outlook. Return None if it has no rows, or is about something other than stock."""
+    """Read a tidied outlook. Return None if it has no rows."""
     others = [table.title(index) for index in table.unnamed() if table.has_figures(index)]
-    if "Year" not in table and "Date" not in table:
-        table.warn(Message("outlook-without-dates"), Severity.HIGH)
-        return None
-    if others and "Stock" not in table:
-        table.warn(Message("outlook-not-about-stock", columns=others), Severity.HIGH)
-        return None
+    leave_out = [choice("Leave the Outlook out", IGNORED, "Outlook")]
     if not len(table):
         return None
+    if "Year" not in table and "Date" not in table:
+        table.stop(Message("outlook-without-dates"), leave_out)
+    if others and "Stock" not in table:
+        table.stop(Message("outlook-not-about-stock", columns=others), leave_out)
     given = list(zip(figures(table, "Stock"), shares(table, "Growth"), figures(table, "Change"), strict=True))
     typed, change_shares, zones = years(table, "Year"), _change_shares(table), table.texts("Zone")
     column_qualifier(table, "Date", DURATION)
@@ -46,7 +45,8 @@ def _change_shares(table: TypedTable) -> list[Figure | None]:
         if change and not change.is_percent:
             changes[row] = change = change._replace(value=change.value / 100 if are_points else change.value)
             if abs(change.value) >= 1 and not are_points:
-                table.warn(Message("bare-share-under-percent", typed=change.typed, name="Change %", value=change.value))
+                advice = Message("share-or-percent", share=f"{100 * change.value:g}%", percent=f"{change.value:g}%")
+                table.fault(row, "Change %", bad_cell_message("Change %", change.value, advice))
         if change and change.value < -1:
             table.fault(row, "Change %", Message("change-below-all"))
     return changes

@@ -30,11 +30,6 @@ class Findings(NamedTuple):
         return sentences.recommendation(self.result)
 
     @property
-    def advice(self) -> str:
-        """Return the recommendation, under any warning that it rests on examples."""
-        return f"{sentences.example_warning(self.result.issues)}\n{self.recommendation}".lstrip()
-
-    @property
     def reason(self) -> str:
         """Return the reason for the answer, with the forecast's size where the answer rests on the past alone."""
         return f"{text(self.result.explanation)} {sentences.beside_forecast(self.study)}".rstrip()

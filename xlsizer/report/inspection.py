@@ -30,7 +30,7 @@ def as_text(reading: Preview) -> str:
         for question in reading.questions
     ]
     parts += [f"It cannot be read yet: {with_options(InputError(*reading.faults))}"] if reading.faults else []
-    parts += [f"Warning: {warning}" for warning in reading.warnings]
+    parts += [f"Note: {warning}" for warning in reading.warnings]
     if reading.tables:
         parts.append(f"To state this layout, and to change any part of it:\n{command_line(_options(reading))}")
     return "\n\n".join(parts)

@@ -1,6 +1,6 @@
 """Each quote read back: in the words in which it was typed, and as the ledger understood it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from xlsizer.core.problem import Problem
 from xlsizer.core.quotes.payments import Account, monthly_rates, payments, price
 from xlsizer.core.quotes.rules import full_term, possible_starts
 from xlsizer.core.quotes.terms import NEVER, ChargeType, Deal, Quote, QuoteSet
+from xlsizer.issues import Issue
 from xlsizer.model.quotes.table import KIND, SIGNED, TypedQuote
 from xlsizer.phrasing import all_of, amount, count, percent, rounded_space, with_currency
 
@@ -22,8 +23,8 @@ def status(quote: TypedQuote) -> str:
     return f"{'signed ' if quote.is_signed else ''}{quote.kind}"
 
 
-def read_back(problem: Problem) -> list[str]:
-    """Return one sentence for each quote, with its dates, what is paid whether it is used or not, and its rates."""
+def read_back(problem: Problem, notes: Sequence[Issue] = ()) -> list[str]:
+    """Restate each quote: its dates, what is paid whether it is used or not, its rates, and the notes on its lines."""
     quotes, sentences = problem.quotes, []
     assert quotes is not None
     for index, quote in enumerate(quotes.quotes):
@@ -33,6 +34,9 @@ def read_back(problem: Problem) -> list[str]:
         bill = "; ".join(_first_year(quotes, deal, problem.currency)) or "it costs nothing"
         kind = f"{'a signed' if quote.is_signed else 'a'} {quote.kind}"
         sentences.append(f"{quote.name} is {kind} {', '.join(terms)}: {bill}.")
+        for note in notes:
+            if note.code == "read-as" and note.params["quote"] == quote.name:
+                sentences[-1] += f" {note.params['reading']}"
     return sentences
 
 

@@ -2,7 +2,7 @@
 
 import calendar
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from xlsizer.core.analysis.prospect import Prospect
 from xlsizer.core.analysis.study import PlanStudy, Study
@@ -12,12 +12,11 @@ from xlsizer.core.result import Sizing
 from xlsizer.issues import Issue
 from xlsizer.phrasing import amount, count, each, money, percent
 
-EXAMPLE_CODES = ("examples-in-use", "answer-is-for-example-stock")
 _MAX_WARNINGS = 6
 _MODELS = {
     NORMAL: "Stock follows the paper's normal curve, with independent items.",
     EXACT: "Stock follows the exact distribution of independent items.",
-    HISTORY: "Stock follows the history, with each date equally likely.",
+    HISTORY: "Stock follows the history, with each count weighted by the time that it stands for.",
     FORECAST: "Stock follows the forecast for the 12 months after the history.",
 }
 
@@ -109,13 +108,7 @@ def basis(problem: Problem) -> str:
 
 def warning_lines(warnings: Sequence[Issue]) -> str:
     """Return the warnings for the top of a sheet, which has room for a few."""
-    lines = [f"Warning. {warning}" for warning in warnings[:_MAX_WARNINGS]]
+    lines = [f"Note. {warning}" for warning in warnings[:_MAX_WARNINGS]]
     if len(warnings) > _MAX_WARNINGS:
-        lines.append(f"And {count(len(warnings) - _MAX_WARNINGS, 'more warning')}, listed with the inputs.")
-    return "\n".join(lines) or "No warnings."
-
-
-def example_warning(issues: Iterable[Issue]) -> str:
-    """Return the warning that the answer rests on a starter's examples, which goes above the advice. It may be ""."""
-
-    return " ".join(f"Warning: {issue}" for issue in issues if issue.code in EXAMPLE_CODES)
+        lines.append(f"And {count(len(warnings) - _MAX_WARNINGS, 'more note')}, listed with the inputs.")
+    return "\n".join(lines) or "No notes."

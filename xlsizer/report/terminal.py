@@ -24,12 +24,11 @@ def summary(results: Findings) -> str:
     remarks = [results.reason]
     if study.prospect and study.problem.model == FORECAST:
         remarks.append(assumptions(study.prospect))
-    remarks += [f"Warning: {warning}" for warning in study.result.issues]
-    remarks += [f"Note: {note}" for note in account.notes]
+    remarks += [f"Note: {note}" for note in (*study.result.issues, *account.notes)]
     lines = _years(study.plan) if isinstance(study, PlanStudy) else _figures(study.result)
     return "\n\n".join(
         [
-            *map(_wrapped, results.advice.split("\n")),
+            _wrapped(results.recommendation),
             plain(account.stock),
             "\n".join(lines),
             "\n".join(map(_wrapped, remarks)),

@@ -10,7 +10,7 @@ from xlsizer.stock_import.exports import Export, Finder
 from xlsizer.stock_import.importing import Imported, add_import_settings, import_files
 from xlsizer.stock_import.preview import Preview, preview_files
 from xlsizer.stock_import.reader import DetectedTable, StockReader
-from xlsizer.stock_import.record import RECORD, recorded_warnings
+from xlsizer.stock_import.record import RECORD, bring_up_recorded_warnings
 
 __all__ = [
     "RECORD",
@@ -21,10 +21,10 @@ __all__ = [
     "Preview",
     "StockReader",
     "add_import_settings",
+    "bring_up_recorded_warnings",
     "check_column_references",
     "heading_position",
     "import_files",
     "kind_by_headings",
     "preview_files",
-    "recorded_warnings",
 ]

@@ -1,28 +1,29 @@
-"""What looks wrong in the stock that was read. The checks only report: they change nothing, and ask nothing."""
+"""Questions about what looks wrong in the stock that was read. The checks change nothing."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from xlsizer.core.problem import History
-from xlsizer.issues import Issue, Place, Severity, warning
+from xlsizer.issue_log import IssueLog
+from xlsizer.issues import NOWHERE, Choice, Issue, Place, choice, doubt
 from xlsizer.messages import Message
 from xlsizer.model.case import Stock
 from xlsizer.model.settings import Settings
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells.column import combinations_among, combined
-from xlsizer.readers.cells.quoted import SCALED
 from xlsizer.readers.cells.words import TEMPERATURES, unit_of, words
 from xlsizer.readers.tables.extent import HEADINGS, columns_text
 from xlsizer.stock_import.evidence import sums
 from xlsizer.stock_import.evidence.arithmetic import FEW, whole_among
-from xlsizer.stock_import.layout import COUNT, ITEM, ITEMS, LEVELS, MOVEMENTS, SITE, STOCK
+from xlsizer.stock_import.layout import COUNT, DATE, ITEM, ITEMS, LEVELS, MOVEMENTS, SITE, STOCK
 from xlsizer.stock_import.read.counts import first_and_last, holders
 from xlsizer.stock_import.read.gaps import empty_end, gaps_in
 from xlsizer.stock_import.read.history import Part, ReadHistory
 from xlsizer.stock_import.read.items import ReadItems, item_codes
 from xlsizer.stock_import.read.periods.timeline import day_text
-from xlsizer.stock_import.read.records import COLUMNS, Records
+from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records
 from xlsizer.stock_import.read.table import LayoutReader
 from xlsizer.stock_import.read.units import PLURALS, mixed_units
 
@@ -30,92 +31,115 @@ from xlsizer.stock_import.read.units import PLURALS, mixed_units
 SOME_MISSING = 0.15
 #: Of one date's rows.
 _MANY_REPEATS = 0.24
-#: The share by which rounding up to whole pallets may raise the stock without a warning.
+#: The share by which rounding up to whole pallets may raise the stock without a question.
 _MUCH_ROUNDING = 0.05
+#: The codes of the questions about what the stock is counted in.
+ABOUT_UNIT = ("stock-unit-unknown", "stock-not-in-pallets")
 
 
-def table_warnings(part: Part, *, for_totals: bool) -> list[Issue]:
-    """Return the warnings about a stock table.
-
-    `for_totals` looks for sums among the rows, which a guess would have left out.
-    """
+def check_table(part: Part, log: IssueLog, *, for_totals: bool) -> None:
+    """Check one stock table. `for_totals` looks for sums among the rows, which a guess would have left out."""
     table, records = part
     if not len(records):
-        return []
-    issues = [*_hidden_rows(records), *_scaled_headings(table), *_temperatures(table, records)]
+        return
+    hidden = records.frame.sheet.grid.hidden
+    if hidden and (rows := records.sheet_rows(np.isin(records.frame.rows[records.rows], list(hidden)))):
+        log.warn(table.name, Message("hidden-rows", count=len(rows), rows=rows))
+    questions = [*_temperatures(records), *_stray_dates(table, records)]
     if table.layout.form == LEVELS:
-        issues += [*_repeats(table, records), *_whole_beside_parts(records)]
+        questions += [*_repeats(table, records, log), *_whole_beside_parts(records)]
     if for_totals and table.layout.answer("Subtotals") != "count":
-        issues += _totals(table, records)
-    return _on(table.name, issues)
+        questions += _totals(table, records)
+    log.questions += _on(table.name, questions)
 
 
-def history_warnings(read: ReadHistory, table: LayoutReader, settings: Settings) -> list[Issue]:
-    issues: list[Issue] = []
+def check_history(read: ReadHistory, table: LayoutReader, settings: Settings, log: IssueLog) -> None:
+    questions: list[Issue] = []
     if (records := read.counts) is not None:
-        issues += [*_absences(records, table), *_dates_far_below(read.history)]
-    if read.moves is not None and not ((read.moves.stock > 0).any() and (read.moves.stock < 0).any()):
-        issues.append(warning(Message("movements-all-one-way"), severity=Severity.HIGH))
+        questions += [*_absences(records, table), *_dates_far_below(read.history)]
+    if read.moves is not None and read.counts is None and read.moves.opening is None:
+        questions += _one_way(read.moves)
     for table_records in filter(None, (read.counts, read.moves)):
-        issues += _pooled(table_records, settings)
+        questions += _pooled(table_records, settings)
     unit = "" if read.is_converted else read.unit or _unit_in_headings(table)
     if not (unit or read.is_converted) and table.layout.answer("Stock unit") == "unknown":
         unit = "unknown"
-    return _on(table.name, [*issues, *_not_in_pallets(unit, settings)])
+    log.questions += _on(table.name, [*_not_in_pallets(unit, settings), *questions])
 
 
-def part_pallet_warnings(as_fractions: Stock, rounded_up: Stock, sheet: str) -> list[Issue]:
-    """Warn if part pallets, each of which takes a position of its own, would add much to the stock."""
+def check_items(read: ReadItems, table: LayoutReader, settings: Settings, log: IssueLog) -> None:
+    repeats = len(read.records) - int(item_codes(read.records).max()) - 1
+    if repeats and table.layout.answer("Repeated items") != "separate":
+        log.warn(table.name, Message("item-code-repeated", rows=repeats))
+    unit = unit_of(table.frame.heading(table.layout.column(table.layout.range_role)))
+    if read.is_converted or unit == "each" or table.layout.answer("Stock unit") in ("pallet", "none"):
+        unit = ""
+    log.questions += _on(table.name, [*_not_in_pallets(unit, settings), *_pooled(read.records, settings)])
+
+
+def part_pallet_questions(as_fractions: Stock, rounded_up: Stock, sheet: str) -> Iterator[Issue]:
+    """Ask about part pallets, if a position for each would add much to the stock."""
     before, after = (float(np.mean([level for _, level in stock.by_date()])) for stock in (as_fractions, rounded_up))
-    if after <= (1 + _MUCH_ROUNDING) * before:
-        return []
-    message = Message("part-pallets-add-up", share=after / before - 1, after=after, before=before)
-    return [warning(message, sheet, Severity.HIGH)]
+    if after > (1 + _MUCH_ROUNDING) * before:
+        whole = choice(f"Each takes a whole position ({rounded_up.span})", "Part pallets", "whole")
+        share = choice(f"Items share pallets ({as_fractions.span})", "Part pallets", "share")
+        yield Issue(Message("part-pallets-add-up", share=after / before - 1), Place(sheet), (whole, share))
+
+
+def _on(sheet: str, questions: list[Issue]) -> list[Issue]:
+    return [issue if issue.cell else issue._replace(place=Place(sheet)) for issue in questions]
+
+
+def _one_way(moves: Records) -> Iterator[Issue]:
+    if not (moves.stock < 0).any() or not (moves.stock > 0).any():
+        yield doubt(Message("movements-all-one-way"), NOWHERE, "All movements go one way")
 
 
 def _dates_far_below(history: History) -> Iterator[Issue]:
-    """Warn of a date whose total is far below both neighbours', by much more than the stock usually changes."""
+    """Ask about a date whose total is far below both neighbours', by much more than the stock usually changes."""
     totals = history.totals
     if len(totals) < 5:
         return
     padded = np.concatenate([totals[2:3], totals, totals[-3:-2]])
     neighbours = np.minimum(padded[:-2], padded[2:])
     is_low = (totals < 0.6 * neighbours) & (neighbours - totals > 5 * np.median(abs(np.diff(totals))))
-    is_low[-1] &= totals[-1] > 0  # An empty last period has a warning of its own.
+    is_low[-1] &= totals[-1] > 0  # An empty last period has a question of its own.
+    if history.calendar and is_low.any():
+        months = history.months()
+        for index in np.flatnonzero(is_low):  # A dip that the same month of another year has too is the season.
+            other_years = totals[(months % 12 == months[index] % 12) & (months != months[index])]
+            is_low[index] = not (len(other_years) and other_years.max() < 0.75 * neighbours[index])
     if is_low.any():
         worst = int(np.where(is_low, neighbours - totals, 0).argmax())
-        dates = [day_text(time) if history.calendar else f"period {time:g}" for time in history.times[is_low]]
-        yield warning(
-            Message("date-far-below", dates=listing(dates, 4), low=float(totals[worst]), usual=float(neighbours[worst]))
-        )
+        dates = listing([day_text(t) if history.calendar else f"period {t:g}" for t in history.times[is_low]], 4)
+        message = Message("date-far-below", dates=dates, low=float(totals[worst]), usual=float(neighbours[worst]))
+        yield doubt(message, NOWHERE, f"Low stock on {dates}")
 
 
-def item_warnings(read: ReadItems, table: LayoutReader, settings: Settings) -> list[Issue]:
-    issues, records = list(_pooled(read.records, settings)), read.records
-    repeats = len(records) - int(item_codes(records).max()) - 1
-    if repeats and table.layout.answer("Repeated items") != "separate":
-        issues.append(warning(Message("item-code-repeated", rows=repeats)))
-    unit = "" if read.is_converted else unit_of(table.frame.heading(table.layout.column(table.layout.range_role)))
-    return _on(table.name, [*issues, *_not_in_pallets("" if unit == "each" else unit, settings)])
+def _stray_dates(table: LayoutReader, records: Records) -> Iterator[Issue]:
+    """Ask about a first or last date that lies a year or so from all the others, as a mistyped year does."""
+    times, date = records.dates()
+    if not records.calendar or len(times) < 6:
+        return
+    gaps = np.diff(times)
+    widest = int(gaps.argmax())
+    is_late = date > widest
+    strays = is_late if is_late.mean() < 0.5 else ~is_late
+    if gaps[widest] > max(300, 10 * np.median(gaps)) and len(np.unique(date[strays])) <= 2:
+        first = int(strays.argmax())
+        day, row = day_text(records.times[first]), int(records.rows[first])
+        place = table.frame.place(row, table.layout.column(DATE))
+        yield doubt(Message("date-far-from-others", day=day, days=round(gaps[widest])), place, f"A date is {day}")
 
 
-def _on(sheet: str, findings: list[Issue]) -> list[Issue]:
-    return [issue._replace(place=Place(sheet)) for issue in findings]
+def _only(dimension: Dimension, name: str) -> Choice:
+    if dimension.role in (SITE, COLUMNS):
+        return choice(f"Only {name}", "Site" if dimension.role == SITE else "Stock column", name)
+    return choice(f"Only {name}", "Stock rows", f"{dimension.heading}: {name}")
 
 
-def _hidden_rows(records: Records) -> Iterator[Issue]:
-    hidden = records.frame.sheet.grid.hidden
-    if hidden and (rows := records.sheet_rows(np.isin(records.frame.rows[records.rows], list(hidden)))):
-        yield warning(Message("hidden-rows", count=len(rows), rows=rows))
-
-
-def _scaled_headings(table: LayoutReader) -> Iterator[Issue]:
-    if scaled := [heading for column in table.layout.named if SCALED.search(heading := table.frame.heading(column))]:
-        yield warning(Message("heading-scale-ignored", heading=scaled[0]), severity=Severity.HIGH)
-
-
-def _temperatures(table: LayoutReader, records: Records) -> Iterator[Issue]:
-    """Return the temperature zones that a few labels, or the stock columns' headings, name.
+def _temperatures(records: Records) -> Iterator[Issue]:
+    """Ask about the temperature zones that a few labels, or the stock columns' headings, name.
 
     An item called Frozen peas is no zone.
     """
@@ -127,17 +151,16 @@ def _temperatures(table: LayoutReader, records: Records) -> Iterator[Issue]:
             and len({zones[name] for name in named}) > 1
             and (dimension.role != ITEM or 2 * len(named) > dimension.size)
         ):
-            how = f"Stock rows to {dimension.heading}: {named[0]}"
-            if dimension.role in (SITE, COLUMNS):
-                how = f"Site to {named[0]}" if dimension.role == SITE else f"Stock column to {named[0]}"
-            yield warning(Message("temperature-zones-pooled", zones=named[:4], how=how), severity=Severity.HIGH)
+            alone = [_only(dimension, name) for name in named]
+            message = Message("temperature-zones-pooled", zones=named[:4])
+            yield doubt(message, NOWHERE, "The zones share space", *alone, label="Add them up")
             return
 
 
-def _repeats(table: LayoutReader, records: Records) -> Iterator[Issue]:
+def _repeats(table: LayoutReader, records: Records, log: IssueLog) -> Iterator[Issue]:
     holder_codes, (times, date) = holders(records), records.dates()
     if (times % 1).any() and records.calendar:
-        yield warning(Message("several-counts-a-day"), severity=Severity.LOW)
+        log.warn(table.name, Message("several-counts-a-day"))
     if not holder_codes and table.layout.is_across:
         return
     if combinations_among(len(records), *holder_codes, date) == len(records):
@@ -148,18 +171,14 @@ def _repeats(table: LayoutReader, records: Records) -> Iterator[Issue]:
     copies = len(records) - combinations_among(len(records), keys, np.unique(records.stock, return_inverse=True)[1])
     if not table.layout.answer("Repeated rows") and shares.max() > max(_MANY_REPEATS, 2 * np.median(shares)):
         worst = date == shares.argmax()
-        yield warning(
-            Message(
-                "date-exported-twice",
-                row=records.sheet_rows(worst)[0],
-                share=shares.max(),
-                with_repeats=records.range_of(worst),
-                without_repeats=records.range_of(worst & last),
-            ),
-            severity=Severity.HIGH,
+        choices = (
+            choice(f"Count each once ({records.range_of(worst & last)})", "Repeated rows", "last"),
+            choice(f"Add them up ({records.range_of(worst)})", "Repeated rows", "add"),
         )
+        message = Message("date-exported-twice", row=records.sheet_rows(worst)[0], share=shares.max())
+        yield Issue(message, choices=choices)
     elif copies and (holder_codes or 2 * copies > (~first).sum()):
-        yield warning(Message("identical-rows", rows=copies))
+        log.warn(table.name, Message("identical-rows", rows=copies))
 
 
 def _whole_beside_parts(records: Records) -> Iterator[Issue]:
@@ -167,10 +186,8 @@ def _whole_beside_parts(records: Records) -> Iterator[Issue]:
         block = records.block(dimension.labels.codes) if 2 < dimension.size <= FEW and dimension.role != SITE else None
         if block is not None and (whole := whole_among(block)) is not None:
             name = dimension.named([whole])[0]
-            how = (
-                f"Stock column to {name}" if dimension.role == COLUMNS else f"Stock rows to {dimension.heading}: {name}"
-            )
-            yield warning(Message("whole-added-to-parts", name=name, how=how), severity=Severity.HIGH)
+            message = Message("whole-added-to-parts", name=name)
+            yield doubt(message, NOWHERE, f"{name} is stock of its own", _only(dimension, name), label="Add them up")
 
 
 def _totals(table: LayoutReader, records: Records) -> Iterator[Issue]:
@@ -190,29 +207,41 @@ def _totals(table: LayoutReader, records: Records) -> Iterator[Issue]:
             where, how = columns_text(np.unique(records.columns[finding.records]).tolist()), "Stock column"
         else:
             where, how = f"row {listing(records.sheet_rows(finding.records), 5)}", "Data rows"
-        yield warning(Message("total-counted", where=where, reason=finding.reason, how=how), severity=Severity.HIGH)
+        message = Message("total-counted", where=where, reason=finding.reason, how=how)
+        yield Issue(message, choices=(choice("It is stock of its own", "Subtotals", "count"),))
 
 
 def _absences(records: Records, table: LayoutReader) -> Iterator[Issue]:
     layout, sites = table.layout, records.dimension(SITE)
     if not layout.answer("Empty periods") and (empty := empty_end(records)):
-        yield warning(Message("empty-last-periods", periods=empty), severity=Severity.HIGH)
-    gaps = None if layout.answer("Missing counts") else gaps_in(records)
-    if gaps and gaps.share > SOME_MISSING:
-        yield (warning(Message("missing-counts", finding=gaps.finding, share=round(gaps.share, 2))))
-    elif sites and sites.size > 1:
-        days, day = np.unique(np.floor(records.times), return_inverse=True)
-        present = np.bincount(np.unique(sites.labels.codes * len(days) + day) % len(days))
-        if lacking := int((present < sites.size).sum()):
-            yield warning(Message("site-missing-on-dates", dates=lacking))
+        skip = choice("They are not counted yet: leave them out", "Empty periods", "skip")
+        count = choice("There was no stock", "Empty periods", "count")
+        yield Issue(Message("empty-last-periods", periods=empty), choices=(skip, count))
+    if layout.answer("Missing counts"):
+        return
+    choices = (
+        choice("It was not counted: carry its last count forward", "Missing counts", "carry"),
+        choice("No row means no stock", "Missing counts", "zero"),
+    )
+    if (gaps := gaps_in(records)) and gaps.share > SOME_MISSING:
+        yield Issue(Message("missing-counts", finding=gaps.finding, share=round(gaps.share, 2)), choices=choices)
+    elif (
+        gaps
+        and sites
+        and sites.size > 1
+        and (by_site := gaps_in(replace(records, dimensions=[sites])))
+        and by_site.share
+    ):
+        yield Issue(Message("missing-counts", finding=by_site.finding, share=round(by_site.share, 3)), choices=choices)
 
 
 def _pooled(records: Records, settings: Settings) -> Iterator[Issue]:
     sites = records.dimension(SITE)
     if sites and sites.size > 1 and not settings.text("Site"):
-        yield warning(Message("sites-pooled", count=sites.size, sites=sites.named()), severity=Severity.HIGH)
+        choices = (*(_only(sites, name) for name in sites.named()[:20]), choice("All together", "Site", "all"))
+        yield Issue(Message("which-site", noun="table", sites=sites.size), choices=choices)
     if units := mixed_units(records, is_converted=records.per_pallet is not None):
-        yield warning(Message("units-pooled", units=units), severity=Severity.HIGH)
+        yield doubt(Message("units-pooled", units=units), NOWHERE, "The units add up", label="Add them up")
 
 
 def _unit_in_headings(table: LayoutReader) -> str:
@@ -221,11 +250,17 @@ def _unit_in_headings(table: LayoutReader) -> str:
 
 
 def _not_in_pallets(unit: str, settings: Settings) -> Iterator[Issue]:
-    space = settings.text("Space unit")
-    if unit not in ("", "pallet") and "Stock multiplier" not in settings and unit_of(space) == "pallet":
-        message = (
-            Message("stock-unit-unknown", space=space)
-            if unit == "unknown"
-            else Message("stock-not-in-pallets", unit=PLURALS.get(unit, unit), space=space)
-        )
-        yield warning(message, severity=Severity.HIGH)
+    """Ask about stock that would be sized as pallets, and is in another unit or in one that is not known."""
+    if unit in ("", "pallet") or "Stock multiplier" in settings or unit_of(settings.text("Space unit")) != "pallet":
+        return
+    # An imported workbook has the setting for its own table, which a general one would not overrule.
+    own = (name for name, value, _ in settings.listed() if name.startswith("Stock unit [") and value == "unknown")
+    in_pallets = choice("It is in pallets", next(own, "Stock unit"), "pallet")
+    if unit == "unknown":
+        yield Issue(Message("stock-unit-unknown"), choices=(in_pallets,), open_setting="Units per pallet")
+        return
+    named = PLURALS.get(unit, unit)
+    as_it_is = choice(f"Size it in {named}, with prices for each of those", "Space unit", named)
+    yield Issue(
+        Message("stock-not-in-pallets", unit=named), choices=(as_it_is, in_pallets), open_setting="Units per pallet"
+    )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Severity
+from xlsizer.issues import Issue, doubt
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.names import Vocabulary
@@ -42,14 +42,18 @@ def _warn_of_unknown_tables(reader: StockReader, settings: Settings, log: IssueL
     known = {name.casefold() for export in reader.exports for name in export.names}
     for table, place in settings.tables_named().items():
         if table.casefold() not in known and not Vocabulary(schema.STOCK_TABLES).find(table):
-            log.warn(place.sheet, Message("settings-for-unknown-table", table=table), Severity.HIGH)
+            log.ask(
+                doubt(
+                    Message("settings-for-unknown-table", table=table), place, f"Without {table}", label="Ignore them"
+                )
+            )
 
 
 def _warn_of_unknown_filter(tables: Sequence[tuple[LayoutOverrides, Table]], log: IssueLog) -> None:
     settings = tables[0][0].settings
     text = settings.text("Stock rows")
     if not any(stated.filters(frame) for stated, frame in tables) and not text.endswith(ALL):
-        log.warn(settings.place("Stock rows").sheet, Message("stock-rows-column-missing", text=text), Severity.HIGH)
+        log.ask(Issue(Message("stock-rows-column-missing", text=text), settings.place("Stock rows")))
 
 
 def _missing_column(name: str, settings: Settings, frame: Table) -> Issue:

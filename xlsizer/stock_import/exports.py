@@ -18,7 +18,13 @@ from xlsizer.readers.formats.text import SEPARATORS, Dialect
 from xlsizer.readers.tables.locate import named_places, named_twice
 from xlsizer.readers.tables.table import Sheet
 from xlsizer.stock_import.detect.headings import WORDED
-from xlsizer.stock_import.detect.sheets import chosen_sheets, heading_score, kind_by_headings
+from xlsizer.stock_import.detect.sheets import (
+    are_receipts_and_shipments,
+    chosen_sheets,
+    heading_score,
+    kind_by_headings,
+)
+from xlsizer.stock_import.layout import RANGES
 
 
 class Export(NamedTuple):
@@ -79,6 +85,12 @@ class Finder:
 def _likeliest_kind(file: Book, settings: Settings) -> TableKind:
     file, wanted = _in_dialect(file, settings), [name.casefold() for name in settings.texts("Stock sheet")]
     sheets = [name for name in file.sheet_names if name.casefold() in wanted] or file.sheet_names
+    if settings.text("Layout") == "stated":
+        roles = {schema.MOVEMENTS: ("Quantity", "In", "Out", "Balance", "Date out"), schema.ITEMS: RANGES}
+        named = (kind for kind in roles if any(f"{role} column" in settings for role in roles[kind]))
+        return next(named, schema.HISTORY)
+    if are_receipts_and_shipments(sheets):
+        return schema.MOVEMENTS
     shown = {kind_by_headings(grid, settings) for grid in map(file.grid, sheets) if grid.columns}
     return next((kind for kind in (schema.HISTORY, schema.MOVEMENTS, schema.ITEMS) if kind in shown), schema.HISTORY)
 

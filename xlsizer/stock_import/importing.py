@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from xlsizer.core.numerics import Indices, totals_by
 from xlsizer.core.problem import History, Items, Labels, Ledger
 from xlsizer.errors import InputError
-from xlsizer.issues import Issue, most_severe_first, warning
+from xlsizer.issues import CONFIRMED, Issue, warning, without_repeats
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Stock
@@ -19,7 +19,6 @@ from xlsizer.readers.cells.column import combined, first_rows
 from xlsizer.readers.cells.grid import Book
 from xlsizer.readers.settings import apply_answers
 from xlsizer.stock_import.preview import read_files
-from xlsizer.stock_import.record import warning_rows
 
 #: A sheet's rows, less one for the headings.
 MAX_ROWS_IN_A_SHEET = 1_048_575
@@ -28,7 +27,7 @@ MAX_ROWS_BY_ITEM = 50_000
 
 
 #: The settings of an import that the workbook needs as well.
-_CARRIED = ("Space unit", PALLET_LENGTH, PALLET_WIDTH)
+_CARRIED = ("Space unit", "Part pallets", PALLET_LENGTH, PALLET_WIDTH)
 
 
 class Imported(NamedTuple):
@@ -52,14 +51,14 @@ class Imported(NamedTuple):
 def import_files(files: Sequence[Book], settings: Pairs = ()) -> Imported:
     """Import stock from files. Raises InputError, with any question. Its answer is one more of `settings`."""
     stock, log = read_files(files, settings)
-    return as_table(stock, most_severe_first(log.warnings), settings)
+    return as_table(stock, without_repeats(log.warnings), settings)
 
 
 def add_import_settings(table: Imported, paths: Sequence[Path], settings: Pairs) -> Imported:
     files = [("File", path.name) for path in paths]
-    warnings = warning_rows(table.warnings, keeps_items="Item" in table.columns and table.kind is schema.HISTORY)
+    notes = [("Note", str(note)) for note in table.warnings]
     return table._replace(
-        record=[("Imported on", date.today().isoformat()), *files, ("Read as", table.sentence), *warnings, *settings]
+        record=[("Imported on", date.today().isoformat()), *files, ("Read as", table.sentence), *notes, *settings]
     )
 
 
@@ -69,7 +68,9 @@ def as_table(stock: Stock, warnings: Sequence[Issue], answers: Pairs) -> Importe
     A history takes its layout with it, so that nothing is guessed again of a table that is clean already.
     """
     given = apply_answers(Settings(), answers)
-    layout = {"Subtotals": "count"} if given.text("Subtotals") == "count" else {}
+    # The table has these answers in it already. They only keep the same questions from being asked of it again.
+    answered = {"Subtotals": "count", "Missing counts": "zero", "Empty periods": "count"}
+    layout = {name: value for name, value in answered.items() if name in given}
     if any(issue.code == "stock-unit-unknown" for issue in warnings):
         layout["Stock unit"] = "unknown"
     if stock.history is None:
@@ -80,7 +81,7 @@ def as_table(stock: Stock, warnings: Sequence[Issue], answers: Pairs) -> Importe
         table = _history(stock, stock.history, [*warnings, *(both if stock.items else [])])
         layout |= {"Layout": "stated"} | {f"{name.partition(' (')[0]} column": name for name in table.columns}
     settings = [(for_table(name, table.kind.name), value) for name, value in layout.items()]
-    settings += [("Part pallets", "share")] * ("Part pallets" in given and given.text("Part pallets") == "share")
+    settings += [(CONFIRMED, subject) for subject in given.texts(CONFIRMED)]
     return table._replace(settings=[*settings, *((name, given.text(name)) for name in _CARRIED if name in given)])
 
 

@@ -50,7 +50,7 @@ ROLES = {
     ITEMS: (*RANGES, MIN, SAFETY, ORDER_COST, HOLDING_COST, COST_RATIO, ITEM_COST, CLASS, *_OF_ANY_FORM),
 }
 #: The roles that several columns may share.
-SHARED = (DATE, STOCK, QUANTITY, IN, OUT, LABEL)
+SHARED = (DATE, DATE_OUT, STOCK, QUANTITY, IN, OUT, LABEL)
 
 #: The subject of a direction that holds for a whole table.
 ALL_ROWS = "all rows"

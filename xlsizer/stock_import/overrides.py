@@ -30,7 +30,7 @@ _ANSWERS = (
     "Holding cost period",
     *(f"{role} unit" for role in names.SIZES),
 )
-_WAYS = ("in", "out", "none", "signed", "counted", "ours", "outside")
+_WAYS = ("in", "out", "none", "signed", "count", "counted", "ours", "outside")
 #: The titles that answers to release 0.2's questions have for what is in no column.
 _EARLIER_TITLES = {"group": extent.GROUPS, "block": extent.GROUPS, "column": extent.HEADINGS}
 _EARLIER_TITLES |= {"subheading": extent.HEADINGS, "unit": extent.UNITS}
@@ -107,7 +107,11 @@ class LayoutOverrides:
     def roles(self, form: str, frame: Table) -> dict[str, Columns]:
         """Return the columns of each role that a setting names. A role that is set to none has an empty tuple."""
         named = {role: self.columns(f"{role} column", frame) for role in ROLES[form]}
-        if form == names.MOVEMENTS and not any(named[role] for role in (names.QUANTITY, names.IN, names.OUT)):
+        if (
+            form == names.MOVEMENTS
+            and not any(named[role] for role in (names.QUANTITY, names.IN, names.OUT))
+            and "Balance column" not in self
+        ):
             named[names.QUANTITY] = self.columns("Stock column", frame)
         for role, columns in named.items():
             if columns:

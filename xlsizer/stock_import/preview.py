@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, most_severe_first
+from xlsizer.issues import CONFIRMED, Issue, without_repeats
 from xlsizer.model.case import Stock
 from xlsizer.model.fields import BY_TABLE, DIALECT
 from xlsizer.model.settings import Pairs, Settings, for_table
 from xlsizer.readers.cells.grid import Book
 from xlsizer.readers.settings import apply_answers
+from xlsizer.stock_import.checks import ABOUT_UNIT
 from xlsizer.stock_import.column_references import check_column_references
 from xlsizer.stock_import.detect.builder import OpenQuestion
 from xlsizer.stock_import.exports import Finder
@@ -60,13 +61,22 @@ def read_files(files: Sequence[Book], settings: Pairs, origin: str = "Your answe
     """Read the stock in these files. Raises InputError, with any question."""
     given, log = apply_answers(Settings(), settings, origin), IssueLog()
     reader = StockReader(Finder().in_files(files, given, log), given, log)
-    return _stock(reader, given, log, with_previews=True), log
+    return _stock(reader, given, log, with_previews=True, later=()), log
 
 
-def _stock(reader: StockReader, settings: Settings, log: IssueLog, *, with_previews: bool) -> Stock:
+def _stock(
+    reader: StockReader, settings: Settings, log: IssueLog, *, with_previews: bool, later: Sequence[str]
+) -> Stock:
+    """Read the stock. The questions whose codes are in `later` are left to the workbook, which will ask them itself."""
     if faults := check_column_references(reader, settings, log):
         raise InputError(*faults)
-    return reader.stock(settings, log, previews=with_previews)
+    stock = reader.stock(settings, log, previews=with_previews)
+    if stock.history and stock.history.ledger and stock.history.ledger.zones:  # The quotes may keep the zones apart.
+        later = (*later, "temperature-zones-pooled")
+    log.warnings += [question._replace(choices=()) for question in log.questions if question.code in later]
+    log.questions = [question for question in log.questions if question.code not in later]
+    log.raise_unanswered(settings.texts(CONFIRMED))
+    return stock
 
 
 def preview_files(
@@ -80,7 +90,7 @@ def preview_files(
         stock, faults = None, []
         try:
             reader = StockReader(finder.in_files(files, given, log), given, log)
-            stock = _stock(reader, given, log, with_previews=False)
+            stock = _stock(reader, given, log, with_previews=False, later=ABOUT_UNIT)
         except InputError as error:
             likeliest = _likeliest_answer(error)
             if not {*likeliest} <= {*answers} and len(asked) < _MAX_QUESTIONS:
@@ -95,7 +105,7 @@ def preview_files(
         ]
         tables = reader.detected if reader else []
         names = [reader.name_of(detected.export) for detected in tables] if reader else []
-        warnings, notes = most_severe_first(log.warnings), list(dict.fromkeys(log.notes))
+        warnings, notes = without_repeats(log.warnings), list(dict.fromkeys(log.notes))
         has_part_pallets = bool(reader and stock and reader.has_part_pallets(stock, given))
         return Preview(tables, stock, questions, faults, warnings, notes, answers, names, has_part_pallets)
 

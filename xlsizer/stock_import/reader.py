@@ -1,5 +1,6 @@
 """The stock, from whichever of Items, History and Movements there are: each table guessed, read and checked."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from xlsizer.model.case import Stock
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Settings
 from xlsizer.model.summary import Source
+from xlsizer.readers.cells.quoted import SCALED
 from xlsizer.readers.cells.words import unit_of
 from xlsizer.readers.examples import is_example_stock
 from xlsizer.readers.settings import apply_answers
@@ -25,7 +27,20 @@ from xlsizer.stock_import.detect import Detection, detect_layout
 from xlsizer.stock_import.detect.builder import LayoutBuilder, LeftOut, OpenQuestion
 from xlsizer.stock_import.detect.outline import find_outline
 from xlsizer.stock_import.exports import Export
-from xlsizer.stock_import.layout import COUNT, ITEM, ITEMS, LEVELS, MOVEMENTS
+from xlsizer.stock_import.layout import (
+    BALANCE,
+    COUNT,
+    IN,
+    ITEM,
+    ITEMS,
+    LEVELS,
+    LOT_SIZE,
+    MAX,
+    MOVEMENTS,
+    OUT,
+    QUANTITY,
+    STOCK,
+)
 from xlsizer.stock_import.overrides import LayoutOverrides, holds_for_any_table
 from xlsizer.stock_import.read import pallets
 from xlsizer.stock_import.read.counts import read_counts
@@ -167,7 +182,7 @@ class StockReader:
     def _check_part_pallets(self, stock: Stock, settings: Settings, log: IssueLog) -> None:
         with suppress(InputError):  # Movements cannot be rounded without each item's opening stock.
             rounded = self._read_stock(apply_answers(settings, [("Part pallets", "whole")]), IssueLog())
-            log.warnings += checks.part_pallet_warnings(stock, rounded, self.detected[-1].export.sheet.name)
+            log.questions += checks.part_pallet_questions(stock, rounded, self.detected[-1].export.sheet.name)
 
     def with_previews(self, question: Issue, settings: Settings) -> Issue:
         cells = sum(len(export.sheet.rows) * len(export.sheet.grid.columns) for export in self.exports)
@@ -207,8 +222,8 @@ class StockReader:
         lists = [part for part in parts if part.table.layout.form == ITEMS]
         stock = Stock()
         if lists:
-            read = read_items(lists, settings, log)
-            log.warnings += checks.item_warnings(read, lists[0].table, settings)
+            read = read_items(lists, _with_scale(lists[0].table, settings, log), log)
+            checks.check_items(read, lists[0].table, settings, log)
             stock = stock._replace(
                 items=read.items,
                 items_description=read.sentence,
@@ -219,8 +234,8 @@ class StockReader:
             master = pallets.master_of(
                 [detected.table for detected in self.detected if detected.guess.layout.form == ITEMS]
             )
-            history = read_history(others, master, settings, log)
-            log.warnings += checks.history_warnings(history, others[0].table, settings)
+            history = read_history(others, master, _with_scale(others[0].table, settings, log), log)
+            checks.check_history(history, others[0].table, settings, log)
             unit = (
                 "pallet" if history.is_converted else history.unit if settings.number("Stock multiplier") == 1 else ""
             )
@@ -256,7 +271,7 @@ class StockReader:
                 if not any(len(part.records) for part in form_parts):
                     form_parts[0].table.frame.stop(Message("no-rows-left"))
             for detected, part in zip(tables, form_parts, strict=True):
-                log.warnings += checks.table_warnings(part, for_totals=not detected.guess.is_sifted)
+                checks.check_table(part, log, for_totals=not detected.guess.is_sifted)
             parts += form_parts
         return parts
 
@@ -288,6 +303,20 @@ class StockReader:
     def sources(self) -> list[Source]:
         tables = (detected.table for detected in self.detected)
         return [table.source(_KINDS[table.layout.form].name) for table in tables if len(table.rows)]
+
+
+def _with_scale(table: LayoutReader, settings: Settings, log: IssueLog) -> Settings:
+    """Multiply the stock by the scale that its heading gives, as in Pallets (000s), unless Stock multiplier does so."""
+    multiplier = settings.number("Stock multiplier")
+    quantities = (
+        column for role in (STOCK, QUANTITY, IN, OUT, BALANCE, MAX, LOT_SIZE) for column in table.layout.of(role)
+    )
+    heading = next((heading for heading in map(table.frame.heading, quantities) if SCALED.search(heading)), "")
+    if not heading or multiplier >= 100:
+        return settings
+    scale = 1e6 if re.search(r"(?i)million|[$€£] ?m\b", heading) else 1e3
+    log.warn(table.name, Message("heading-gives-scale", heading=heading, scale=scale))
+    return apply_answers(settings, [("Stock multiplier", repr(scale * multiplier))])
 
 
 def _main(exports: Sequence[Export], settings: Settings) -> list[Export]:

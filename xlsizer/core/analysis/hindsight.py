@@ -69,14 +69,14 @@ class Hindsight(NamedTuple):
 def hindsight(result: Sizing, history: History) -> Hindsight:
     """Replay the recommended size, and two other ways of sizing, on the history."""
     problem = result.problem
-    observed = Observed(history.totals)
+    observed = Observed(history.totals, history.weights())
     actual = Costing(problem, observed)
     leases = observed.tidy(history.totals - result.held).clip(0)
     recommended = Trial(Message("trial-recommendation"), result.mean, result.std, result.owned_capacity, result.alpha)
     return Hindsight(
         leases,
         _months(history, leases),
-        None if problem.model == FORECAST else _bootstrap(problem, history.totals),
+        None if problem.model == FORECAST else _bootstrap(problem, history.totals, history.weights()),
         _tried(recommended, actual),
         _independence(history, actual),
         _paper(actual),
@@ -91,7 +91,7 @@ def _months(history: History, leases: Floats) -> list[Month]:
     return [Month(m + 1, len(g), int((g > 0).sum()), float(g.mean()), float(g.max())) for m, g in groups]
 
 
-def _bootstrap(problem: Problem, totals: Floats) -> Range:
+def _bootstrap(problem: Problem, totals: Floats, weights: Floats | None) -> Range:
     """Resample by a circular block bootstrap: neighbouring dates stay together, since stock carries over between
     them.
     """
@@ -102,7 +102,8 @@ def _bootstrap(problem: Problem, totals: Floats) -> Range:
     optima = []
     for _ in range(resamples):
         picks = (rng.integers(dates, size=(-(-dates // block), 1)) + np.arange(block)).ravel()[:dates] % dates
-        if best := survey(Costing(problem, Observed(totals[picks]))).best():
+        resample = Observed(totals[picks], None if weights is None else weights[picks] / weights[picks].sum())
+        if best := survey(Costing(problem, resample)).best():
             optima.append(best.capacity)
     low, high = np.quantile(optima, [0.05, 0.95], method="inverted_cdf").tolist() if optima else (None, None)
     return Range(low, high, resamples, resamples - len(optima), block)
@@ -113,7 +114,8 @@ def _tried(trial: Trial, actual: Costing) -> Trial:
     assert actual.problem.history is not None
     point = actual.at(trial.capacity)
     note = actual.why_unpriced(point)
-    dates_over = round(point.alpha * len(actual.problem.history.totals))
+    held = actual.building.held(trial.capacity)
+    dates_over = int((actual.problem.history.totals > held + 1e-9 * max(held, 1)).sum())
     return trial._replace(dates_over=dates_over, alpha=point.alpha, cost=None if note else point.total_cost, note=note)
 
 

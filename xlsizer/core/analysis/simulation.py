@@ -48,7 +48,7 @@ def simulate(costing: Costing, result: Sizing) -> Simulation:
     rng = np.random.default_rng(SEED)
     problem = costing.problem
     if problem.model == HISTORY and problem.history:
-        stock, pooled = rng.choice(problem.history.totals, DRAWS), 0
+        stock, pooled = rng.choice(problem.history.totals, DRAWS, p=problem.history.weights()), 0
     elif problem.model == FORECAST and problem.history:
         stock, pooled = rng.choice(forecast_of(problem.history, problem.growth).levels(12).ravel(), DRAWS), 0
     else:

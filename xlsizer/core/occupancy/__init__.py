@@ -25,7 +25,7 @@ def occupancy_of(problem: Problem) -> Occupancy:
     assert problem.history is not None
     if problem.model == FORECAST:
         return Observed(forecast_of(problem.history, problem.growth).levels(12).ravel())
-    return Observed(problem.history.totals)
+    return Observed(problem.history.totals, problem.history.weights())
 
 
 def items_occupancy(model: str, items: Items) -> Occupancy:

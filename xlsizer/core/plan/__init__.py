@@ -23,7 +23,7 @@ from xlsizer.core.problem import Problem
 from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.core.result import Sizing, result_at
 from xlsizer.errors import InfeasibleError, InputError
-from xlsizer.issues import Issue, Severity, most_severe_first, warning
+from xlsizer.issues import Issue, warning, without_repeats
 from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress, within_stage
 
@@ -81,7 +81,7 @@ class Plan:
     risk: Risk | None = field(repr=False)
     first_step_saving: float | None = field(repr=False)
     decision: Decision = field(repr=False, compare=False)
-    #: The warnings, with the most severe first.
+    #: The notes that are shown beside the advice.
     issues: list[Issue] = field(repr=False)
     problem: Problem = field(repr=False, compare=False)
     #: With quotes: what is taken, and the monthly statements of the plan and of carrying on.
@@ -146,9 +146,9 @@ def best_plan(planner: Planner, input_warnings: Sequence[Issue] = (), progress: 
         try:
             trigger, decision = waiting.trigger(planner, progress), decision._replace(has_sought_trigger=True)
         except InputError:
-            more_warnings.append(warning(Message("no-trigger"), severity=Severity.LOW))
+            more_warnings.append(warning(Message("no-trigger")))
     own_warnings = advice.warnings(planner, years, months, service_cost, further.owed_to_horizon)
-    issues = most_severe_first([*input_warnings, *more_warnings, *own_warnings])
+    issues = without_repeats([*input_warnings, *more_warnings, *own_warnings])
     explanation = advice.reason(planner, schedule, decision, years[0], service_cost, cost - planner.present_cost(fixed))
     planned, nothing = cash.cash_of(planner, schedule), cash.cash_of(planner, planner.doing_nothing())
     savings, never_build_cost = nothing.paid - planned.paid, planner.present_cost(planner.doing_nothing())

@@ -7,13 +7,17 @@ from xlsizer.core import outlook
 from xlsizer.core.occupancy import Occupancy
 from xlsizer.core.plan.actions import Action, Decision, Verb
 from xlsizer.core.plan.planner import Planner, Schedule
-from xlsizer.core.plan.stock import growth_of, has_seasons, last_years_mean
+from xlsizer.core.plan.stock import growth_of, has_seasons
 from xlsizer.core.plan.years import Month, Step, Year, steps_of
 from xlsizer.core.problem import FORECAST, HISTORY, Problem
 from xlsizer.core.result_warnings import normality_warnings, stock_warnings
-from xlsizer.issues import Issue, Severity, warning
+from xlsizer.errors import InputError
+from xlsizer.issues import Issue, Place, choice, warning
 from xlsizer.messages import Cost, Message, sentences
 from xlsizer.phrasing import all_of, rounded_space, signed_percent
+
+#: Two yearly rates of growth that differ by more than this are not both ordinary outcomes of one forecast.
+_FAR_APART = 0.05
 
 
 def _cost(planner: Planner, value: float) -> Cost:
@@ -54,7 +58,11 @@ def optimality(problem: Problem, years: int, cost: float, cost_of_waiting: float
 
 
 def trend_warning(problem: Problem, trend: float, instead: Sequence[Action]) -> Issue:
-    """Warn that this year's advice would be another if the history's own trend went on."""
+    """Say that this year's advice would be another if the history's own trend went on.
+
+    Raises:
+        InputError: The two rates are far apart, so the planner is asked which to expect.
+    """
     names = dict.fromkeys(
         f"giving notice on {action.name}" if action.verb is Verb.GIVE_NOTICE else action.name or "an extension"
         for action in instead
@@ -65,7 +73,12 @@ def trend_warning(problem: Problem, trend: float, instead: Sequence[Action]) -> 
         trend=signed_percent(trend),
         instead=all_of(list(names)) or "to carry on as you are",
     )
-    return warning(message, severity=Severity.HIGH)
+    if problem.may_ask and abs(trend - growth_of(problem)) > _FAR_APART:
+        rates = {"As in the history": trend, "As assumed": growth_of(problem)}
+        choices = (choice(f"{label}: {rate:.1%} a year", "Growth", f"{rate:.1%}") for label, rate in rates.items())
+        question = Message("growth-needed", finding=message)
+        raise InputError(Issue(question, Place("Settings"), tuple(choices), "Growth"))
+    return warning(message)
 
 
 def _later_steps(planner: Planner, schedule: Schedule, decision: Decision) -> Iterator[Message]:
@@ -131,27 +144,22 @@ def warnings(
     if service_cost and problem.alpha0_is_default:
         yield warning(Message("default-service-level", alpha0=problem.alpha0, extra=_cost(planner, service_cost)))
     yield from _overflow_warnings(planner, years, months)
-    current = problem.current_capacity
-    if current is not None and current > problem.building.existing:
-        yield warning(Message("plan-ignores-current-capacity", existing=problem.building.existing, current=current))
     if owed_to_horizon:
         yield warning(Message("extension-owed-to-horizon", openings=_openings(planner, owed_to_horizon)))
 
 
 def assumption_warnings(problem: Problem, first_year: Occupancy, capacity: float) -> Iterator[Issue]:
-    """Warn of the stock and the discount rate, which any plan rests on."""
+    """Note what any plan assumes of the stock."""
     assert problem.horizon is not None
     yield from _about_stock(problem, problem.horizon.years, first_year, capacity)
-    if not problem.horizon.money.discount_rate and problem.horizon.years > 1:
-        yield warning(Message("zero-discount-rate"))
 
 
 def _about_stock(problem: Problem, years: int, first: Occupancy, capacity: float) -> Iterator[Issue]:
     if problem.outlook:
-        yield from outlook.outlook_warnings(problem.outlook, years, last_years_mean(problem))
+        yield from outlook.outlook_warnings(problem.outlook, years)
         if problem.outlook.is_alone:
             return
-    yield from stock_warnings(problem, first)
+    yield from stock_warnings(problem)
     yield from normality_warnings(problem, first, capacity)
     if problem.model == HISTORY and problem.history and not has_seasons(problem.history):
         yield warning(Message("history-without-season"))

@@ -151,10 +151,15 @@ def _with_overall(months: list[Levels]) -> YearStock:
 
 def _from_history(history: History, factor: float) -> YearStock:
     totals = history.totals * factor
+    weights = history.weights()
     if not has_seasons(history):
-        return YearStock([_equally_likely(totals)] * 12, Observed(totals))
+        levels = _equally_likely(totals) if weights is None else Levels(totals, weights)
+        return YearStock([levels] * 12, Observed(totals, weights))
     position = (history.months() - history.months()[-1] - 1) % 12
-    return _observed([totals[position == month] for month in range(12)])
+    months = [position == month for month in range(12)]
+    if weights is None:
+        return _observed([totals[dates] for dates in months])
+    return _with_overall([Levels(totals[dates], weights[dates] / weights[dates].sum()) for dates in months])
 
 
 def _sliced(model: Occupancy) -> Levels:

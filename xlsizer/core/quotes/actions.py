@@ -1,50 +1,16 @@
 """Choices among quotes as actions: their verbs, their exact deadlines, and what they commit the planner to."""
 
-import math
-from calendar import monthrange
 from collections.abc import Iterator
-from datetime import date, timedelta
 
 import numpy as np
 
-from xlsizer.core.horizon import first_day, month_number
+from xlsizer.core.horizon import first_day
 from xlsizer.core.plan import ScheduleRow
 from xlsizer.core.plan.actions import Action, Verb
 from xlsizer.core.quotes.payments import Account, monthly_rates, payments
 from xlsizer.core.quotes.placement import positions
-from xlsizer.core.quotes.rules import Choices, decisions_of, full_term
-from xlsizer.core.quotes.terms import NEVER, ChargeType, Deal, Kind, Notice, Quote, QuoteSet
-from xlsizer.core.rate_card import PER_YEAR
-
-_DAYS = {"day": 1, "week": 7}
-
-
-def before(day: date, notice: Notice) -> date:
-    """Return the last day on which notice can be given for a date."""
-    if notice.period in _DAYS:
-        return day - timedelta(math.ceil(notice.amount * _DAYS[notice.period]))
-    months, part = divmod(round(notice.amount * 12 / PER_YEAR[notice.period], 9), 1)
-    first = first_day(month_number(day) - int(months))
-    return first.replace(day=min(day.day, monthrange(first.year, first.month)[1])) - timedelta(math.ceil(31 * part))
-
-
-def start_deadline(quotes: QuoteSet, deal: Deal) -> date:
-    quote = quotes[deal.quote]
-    start = quote.start_dates.get(deal.start, first_day(quotes.calendar.first + deal.start))
-    deadline = before(start, quote.lead_time)
-    if quote.replaces is not None and deal.start < full_term(quotes, quote.replaces).end:
-        replaced = quotes[quote.replaces]
-        deadline = min(deadline, before(replaced.break_dates.get(deal.start, start), replaced.notice))
-    return deadline
-
-
-def break_deadline(quotes: QuoteSet, deal: Deal) -> date:
-    """Return the last day for notice. A break that is counted from the start falls on the same day of the month."""
-    quote, end = quotes[deal.quote], int(deal.end)
-    usual = first_day(quotes.calendar.first + end)
-    if started := quote.start_dates.get(deal.start):
-        usual = min(usual, before(started, Notice(deal.start - end)))
-    return before(quote.break_dates.get(end, usual), quote.notice)
+from xlsizer.core.quotes.rules import Choices, break_deadline, decisions_of, full_term, start_deadline
+from xlsizer.core.quotes.terms import NEVER, ChargeType, Deal, Kind, Quote, QuoteSet
 
 
 def positions_added(quotes: QuoteSet, deal: Deal) -> float:

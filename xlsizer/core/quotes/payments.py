@@ -59,15 +59,20 @@ def price(quotes: QuoteSet, deal: Deal, charge: Charge) -> float:
     return float(charge.amount * count * (1 + quotes.inflation) ** (delay / 12))
 
 
+def _risen(deal: Deal, charge: Charge, months: Indices) -> Floats:
+    """Return the factor by which a charge has risen in each month. Rises before the plan are in its price already."""
+    between_rises = 12 * charge.increase_years
+    rises_in_price = max(-deal.start // between_rises, 0)
+    rises = np.maximum((months - deal.start) // between_rises - rises_in_price, 0)
+    return np.asarray((1 + charge.increase) ** rises)
+
+
 def monthly_rates(quotes: QuoteSet, deal: Deal, charge: Charge, months: Indices) -> Floats:
     """Return the rate of a charge that is not a one-off, in each of these months. It is 0 where it does not apply."""
-    between_rises, age = 12 * charge.increase_years, months - deal.start
-    rises_in_price = max(-deal.start // between_rises, 0)
-    rises = np.maximum(age // between_rises - rises_in_price, 0)
     applies = charge.when.holds(months, deal.start, quotes.calendar) & (months < deal.end)
     if charge.is_rent:
-        applies = applies & (age >= quotes[deal.quote].rent_free_months)
-    rates: Floats = price(quotes, deal, charge) * (1 + charge.increase) ** rises * applies
+        applies = applies & (months - deal.start >= quotes[deal.quote].rent_free_months)
+    rates: Floats = price(quotes, deal, charge) * _risen(deal, charge, months) * applies
     return rates
 
 
@@ -75,10 +80,12 @@ def _one_off_shares(quotes: QuoteSet, deal: Deal, charge: Charge, months: Indice
     """Return the share of a one-off charge that is paid in each month. What fell before the plan is sunk."""
     quote, when = quotes[deal.quote], charge.when
     lead_time = quote.lead_time.months
-    if when.event is Event.ON_ORDER or (when.event is Event.DURING_LEAD_TIME and not lead_time):
-        return np.where(months == deal.start - lead_time, 1.0, 0.0)
-    if when.event is Event.DURING_LEAD_TIME:
-        return ((deal.start - lead_time <= months) & (months < deal.start)) / lead_time
+    if when.event in (Event.ON_ORDER, Event.DURING_LEAD_TIME):
+        instalments = lead_time if when.event is Event.DURING_LEAD_TIME and lead_time else 1
+        due = deal.start - lead_time + np.arange(instalments)
+        if not quote.is_signed:  # It may be ordered before the plan starts, but nothing is paid for it yet.
+            due = due.clip(0)
+        return np.asarray((months[:, None] == due).mean(axis=1))
     if when.event is Event.REFUNDED:
         return np.where(months == deal.start, 1.0, 0.0) - np.where(months == deal.end, 1.0, 0.0)
     if when.event is None:
@@ -109,6 +116,8 @@ def payments(quotes: QuoteSet, deal: Deal, months: Indices) -> list[Payment]:
         if charge.type is ChargeType.ONE_OFF:
             account = Account.DEPOSIT if charge.when.event is Event.REFUNDED else one_off_account
             amounts = price(quotes, deal, charge) * _one_off_shares(quotes, deal, charge, months)
+            if charge.increase:
+                amounts = amounts * _risen(deal, charge, months)
             paid.append(Payment(charge.name, account, amounts))
         elif not charge.depends_on_stock:
             paid.append(Payment(charge.name, Account.RECURRING, monthly_rates(quotes, deal, charge, months)))

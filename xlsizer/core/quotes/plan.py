@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +30,7 @@ from xlsizer.core.quotes.terms import NEVER, Deal, Kind, QuoteSet, Schedule
 from xlsizer.core.quotes.waiting import FIRST_YEAR, Futures
 from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.core.result import Sizing, result_at
-from xlsizer.issues import Issue, Severity, most_severe_first, warning
+from xlsizer.issues import Issue, warning, without_repeats
 from xlsizer.messages import Cost, Message, sentences
 from xlsizer.progress import Progress, no_progress
 
@@ -80,7 +79,7 @@ def steps_of(quotes: QuoteSet, choices: Choices) -> list[Step]:
         Step(
             positions_added(quotes, deal),
             deal.start // 12 + 1,
-            (deal.start - quotes[deal.quote].lead_time.months) // 12 + 1,
+            max(deal.start - quotes[deal.quote].lead_time.months, 0) // 12 + 1,
         )
         for deal in sorted(choices, key=lambda deal: deal.start)
         if _is_extension(quotes, deal)
@@ -142,13 +141,9 @@ def _trend_warnings(solved: Solved) -> Iterator[Issue]:
             yield advice.trend_warning(planner.problem, trend, instead)
 
 
-def _warnings(solved: Solved, actions: Sequence[Action], longer: EndOfHorizon) -> Iterator[Issue]:
+def _warnings(solved: Solved, longer: EndOfHorizon) -> Iterator[Issue]:
     planner, quotes = solved.planner, solved.planner.quotes
     yield from _trend_warnings(solved)
-    for action in actions:
-        if action.decide_by and action.decide_by < date.today() and not action.is_short_term:
-            message = Message("deadline-has-passed", name=action.name, day=action.decide_by)
-            yield warning(message, severity=Severity.HIGH)
     for deal in solved.choices:
         if deal.end == NEVER and (end := end_of_life(quotes, deal)) < quotes.months:
             yield warning(
@@ -195,7 +190,7 @@ def _first_year(solved: Solved, year: Year, explanation: Message | None, input_w
         reason_code="plan",
         explanation=explanation,
         service_cost=None,
-        issues=most_severe_first([*input_warnings, *advice.assumption_warnings(problem, stock, year.capacity)]),
+        issues=without_repeats([*input_warnings, *advice.assumption_warnings(problem, stock, year.capacity)]),
     )
     return replace(result, mean=stock.mean, std=stock.std, peak=stock.peak, added_capacity=year.opened)
 
@@ -233,7 +228,7 @@ def plan_of(solved: Solved, input_warnings: Sequence[Issue] = ()) -> Plan:
     simulation, step, service_cost = Simulation(planner), first_step(planner, choices), _service_cost(solved)
     step_risk = simulation.risk(step)
     explanation = _explanation(solved, service_cost)
-    first_year = _first_year(solved, years[0], explanation, [*input_warnings, *_warnings(solved, actions, longer)])
+    first_year = _first_year(solved, years[0], explanation, [*input_warnings, *_warnings(solved, longer)])
     months_to_pay_back = payback(savings - nothing.residual + planned.residual)
 
     return Plan(

@@ -47,7 +47,7 @@ def terms_of(quotes: QuoteSet, index: int) -> Terms:
     quote, columns = quotes[index], list[Any]()
     for start in possible_starts(quotes, index):
         deals = [full_term(quotes, index, start, size) for size in dict.fromkeys((quote.sizes[0], quote.sizes[-1]))]
-        deadline = start - start_notice(quotes, quote, start)
+        deadline = max(start - start_notice(quotes, quote, start), 0)
         costs = [fixed_cost(quotes, deal) for deal in deals]
         last_year = [_to_save(quotes, deal) for deal in deals]
         columns.append([[start], [deals[0].end], [0], [deadline], costs[:1], costs[-1:], last_year[:1], last_year[-1:]])
@@ -80,7 +80,7 @@ def allowed_terms(quotes: QuoteSet, index: int, committed: Committed) -> Terms:
     if leaving:
         allowed = allowed & (terms.ends == leaving.month)
     else:
-        allowed = allowed & (~terms.is_early | (terms.ends - quote.notice.months >= committed.until))
+        allowed = allowed & (~terms.is_early | ((terms.ends - quote.notice.months).clip(0) >= committed.until))
     return _selected(terms, allowed)
 
 
@@ -97,7 +97,7 @@ def _linked_terms(quotes: QuoteSet, index: int, terms: Terms, others: Schedule) 
         if other.quote == quote.needs:
             allowed &= (other.start <= terms.starts) & (terms.ends.clip(max=quotes.months) <= other.end)
         if other.quote == quote.replaces:
-            months = [start for start in possible_starts(quotes, index) if may_be_replaced(quotes, other, start)]
+            months = [start for start in possible_starts(quotes, index) if may_be_replaced(quotes, other, index, start)]
             allowed &= np.isin(terms.starts, months) | quote.is_signed
         if quotes[other.quote].needs == index:
             allowed &= (terms.starts <= other.start) & (min(other.end, quotes.months) <= terms.ends)

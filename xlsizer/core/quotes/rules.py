@@ -1,20 +1,26 @@
 """Which schedules the quotes allow: when each may start and end, and how they depend on each other."""
 
 import math
+from calendar import monthrange
 from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.quotes.terms import NEVER, Deal, Event, Quote, QuoteSet, Schedule
+from xlsizer.core.horizon import first_day, month_number
+from xlsizer.core.quotes.terms import NEVER, Deal, Event, Notice, Quote, QuoteSet, Schedule
+from xlsizer.core.rate_card import PER_YEAR
 
 #: What the planner chooses: a deal for each unsigned quote that is taken, and for each signed one left by a break.
 Choices = tuple[Deal, ...]
 
+_DAYS = {"day": 1, "week": 7}
+
 
 class Decision(NamedTuple):
-    """One start, or one break, and the month in which it must be decided."""
+    """One start, or one break, and the month in which it must be decided. That is 0 if it is before the plan."""
 
     deadline: int
     quote: int
@@ -31,6 +37,34 @@ class Committed(NamedTuple):
 
     def decision_on(self, quote: int, *, is_break: bool) -> Decision | None:
         return next((taken for taken in self.decisions if (taken.quote, taken.is_break) == (quote, is_break)), None)
+
+
+def before(day: date, notice: Notice) -> date:
+    """Return the last day on which notice can be given for a date."""
+    if notice.period in _DAYS:
+        return day - timedelta(math.ceil(notice.amount * _DAYS[notice.period]))
+    months, part = divmod(round(notice.amount * 12 / PER_YEAR[notice.period], 9), 1)
+    first = first_day(month_number(day) - int(months))
+    return first.replace(day=min(day.day, monthrange(first.year, first.month)[1])) - timedelta(math.ceil(31 * part))
+
+
+def start_deadline(quotes: QuoteSet, deal: Deal) -> date:
+    quote = quotes[deal.quote]
+    start = quote.start_dates.get(deal.start, first_day(quotes.calendar.first + deal.start))
+    deadline = before(start, quote.lead_time)
+    if quote.replaces is not None and deal.start < full_term(quotes, quote.replaces).end:
+        replaced = quotes[quote.replaces]
+        deadline = min(deadline, before(replaced.break_dates.get(deal.start, start), replaced.notice))
+    return deadline
+
+
+def break_deadline(quotes: QuoteSet, deal: Deal) -> date:
+    """Return the last day for notice. A break that is counted from the start falls on the same day of the month."""
+    quote, end = quotes[deal.quote], int(deal.end)
+    usual = first_day(quotes.calendar.first + end)
+    if started := quote.start_dates.get(deal.start):
+        usual = min(usual, before(started, Notice(deal.start - end)))
+    return before(quote.break_dates.get(end, usual), quote.notice)
 
 
 def possible_starts(quotes: QuoteSet, index: int) -> range:
@@ -50,11 +84,20 @@ def early_ends(quotes: QuoteSet, index: int, start: int) -> tuple[int, ...]:
     quote = quotes[index]
     if quote.is_hire:
         return tuple(range(int(start + quote.term), int(min(quotes.months, quote.end)) + 1))
-    months = np.arange(max(start + 1, quote.notice.months), int(min(quotes.months, quote.full_end(start))))
+    months = np.arange(max(start + 1, 0), int(min(quotes.months, quote.full_end(start))))
     is_break = np.zeros(len(months), bool)
     for when in quote.breaks:
         is_break |= when.holds(months, start, quotes.calendar)
-    return tuple(months[is_break].tolist())
+    return tuple(end for end in months[is_break].tolist() if _is_time_for_notice(quotes, Deal(index, start, end, 0.0)))
+
+
+def _is_time_for_notice(quotes: QuoteSet, deal: Deal) -> bool:
+    """Tell whether notice can still be given for this end. It is given before the plan only to meet a typed date."""
+    quote = quotes[deal.quote]
+    if deal.end > quote.notice.months + 2:
+        return True
+    is_typed = deal.end in quote.break_dates or deal.start in quote.start_dates
+    return (is_typed or deal.end >= quote.notice.months) and break_deadline(quotes, deal) >= quotes.decision_date
 
 
 def full_term(quotes: QuoteSet, index: int, start: int | None = None, size: float | None = None) -> Deal:
@@ -68,9 +111,11 @@ def is_broken(quotes: QuoteSet, deal: Deal) -> bool:
     return not quotes[deal.quote].is_hire and deal.end < quotes[deal.quote].full_end(deal.start)
 
 
-def may_be_replaced(quotes: QuoteSet, signed: Deal, month: int) -> bool:
-    """Tell whether a replacement may start in this month."""
+def may_be_replaced(quotes: QuoteSet, signed: Deal, by: int, month: int) -> bool:
+    """Tell whether the quote `by` may start in this month, in place of a signed one."""
     quote = quotes[signed.quote]
+    if month <= quote.notice.months + 2 and start_deadline(quotes, full_term(quotes, by, month)) < quotes.decision_date:
+        return False
     if month >= signed.end or month in early_ends(quotes, signed.quote, signed.start):
         return True
     may_leave = quote.full_end(signed.start) == NEVER or any(c.when.event is Event.IF_LEFT_EARLY for c in quote.charges)
@@ -126,7 +171,7 @@ def _links_hold(quotes: QuoteSet, deal: Deal, deals: dict[int, Deal], choices: C
             return False
     if quote.replaces is not None and not quote.is_signed:
         signed = next((other for other in choices if other.quote == quote.replaces), full_term(quotes, quote.replaces))
-        return may_be_replaced(quotes, signed, deal.start)
+        return may_be_replaced(quotes, signed, deal.quote, deal.start)
     return True
 
 
@@ -152,10 +197,10 @@ def decisions_of(quotes: QuoteSet, choices: Iterable[Deal]) -> Iterator[Decision
     for deal in choices:
         quote = quotes[deal.quote]
         if not quote.is_signed and not quote.is_hire:
-            deadline = deal.start - start_notice(quotes, quote, deal.start)
+            deadline = max(deal.start - start_notice(quotes, quote, deal.start), 0)
             yield Decision(deadline, deal.quote, False, deal.start, deal.size)
         if is_broken(quotes, deal):
-            yield Decision(int(deal.end) - quote.notice.months, deal.quote, True, int(deal.end), 0.0)
+            yield Decision(max(int(deal.end) - quote.notice.months, 0), deal.quote, True, int(deal.end), 0.0)
 
 
 def committed_by(quotes: QuoteSet, choices: Choices, until: int) -> Committed:

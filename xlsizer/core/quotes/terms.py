@@ -76,6 +76,12 @@ class When(NamedTuple):
     def counts_from_start(self) -> bool:
         return self.first_age > 0 or self.last_age < NEVER
 
+    def overlaps(self, other: "When") -> bool:
+        """Tell whether two lines may apply in the same month."""
+        ages = max(self.first_age, other.first_age) <= min(self.last_age, other.last_age)
+        months = max(self.first_month, other.first_month) <= min(self.last_month, other.last_month)
+        return ages and months and bool(self.season & other.season)
+
     def holds(self, months: Indices, start: int, calendar: Calendar) -> Mask:
         """Tell in which of these months the line applies, for a quote that starts in month `start`."""
         first, last = max(start + self.first_age, self.first_month), min(start + self.last_age, self.last_month)
@@ -208,6 +214,8 @@ class QuoteSet:
     #: The length of the plan.
     months: int
     calendar: Calendar
+    #: Nothing that had to be decided before this day can be chosen.
+    decision_date: date = date.min
     discount_rate: float = 0.0
     inflation: float = 0.0
     tax_rate: float = 0.0

@@ -3,17 +3,39 @@ Option Private Module
 
 ' What crosses between a formula and Python. xlsizer/excel/marshalling.py is the other side.
 
-' An argument as Array(values, sheet, row, column, table headings), or Empty if it was left out.
-Function Packed(Optional given As Variant) As Variant
+' An argument as Array(values, sheet, row, column, table headings, number formats), or Empty if it was left out.
+Function Packed(ByVal needsFormats As Boolean, Optional given As Variant) As Variant
     If IsMissing(given) Then
         Packed = Empty
     ElseIf Not IsObject(given) Then
-        Packed = Array(given, "", 1, 1, Empty)
+        Packed = Array(given, "", 1, 1, Empty, Empty)
     ElseIf given.Areas.Count > 1 Then
         Packed = "several areas"
     Else
-        Packed = Array(ValuesOf(UsedRows(given)), given.Worksheet.Name, given.Row, given.Column, HeadingsOf(given))
+        Packed = Array(ValuesOf(UsedRows(given)), given.Worksheet.Name, given.Row, given.Column, HeadingsOf(given), _
+            FormatsOf(UsedRows(given), needsFormats))
     End If
+End Function
+
+' A line of "row column format" for each figure or date that has a format, which alone tells 15% from 0.15.
+Private Function FormatsOf(ByVal block As Range, ByVal isWanted As Boolean) As String
+    Const MOST_ROWS As Long = 5000
+    Dim values As Variant, down As Long, across As Long, code As String
+    If Not isWanted Then Exit Function
+    If block.Rows.Count > MOST_ROWS Then Set block = block.Resize(MOST_ROWS)
+    values = block.Value2
+    If Not IsArray(values) Then
+        FormatsOf = "0 0 " & block.NumberFormat
+        Exit Function
+    End If
+    For across = 1 To UBound(values, 2)
+        For down = 1 To UBound(values, 1)
+            If VarType(values(down, across)) = vbDouble Then
+                code = block.Cells(down, across).NumberFormat
+                If code <> "General" Then FormatsOf = FormatsOf & (down - 1) & " " & (across - 1) & " " & code & vbLf
+            End If
+        Next down
+    Next across
 End Function
 
 Private Function UsedRows(ByVal block As Range) As Range

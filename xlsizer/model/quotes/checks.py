@@ -1,24 +1,18 @@
 """Checks of the quotes as they were typed: contradictions, and natural entries that would be mispriced."""
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from itertools import combinations, pairwise
 
+from xlsizer.core.horizon import run_starts, season_name
 from xlsizer.core.quotes.terms import Event, Kind, When
-from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.issues import Issue
-from xlsizer.limits import MAX_QUOTE_LINES, MAX_QUOTES, MAX_UNSIGNED_QUOTES
 from xlsizer.messages import Message
 from xlsizer.model.names import key
 from xlsizer.model.quotes import table as names
+from xlsizer.model.quotes.meanings import same_charge, usual_event
 from xlsizer.model.quotes.table import Count, Line, QuotesTable, TypedQuote
 
-_INCOME = re.compile(
-    r"(?i)\b(?:allowances?|contributions?|grants?|proceeds|sub-?let\w*|sub-?lease|incentives?|rebates?|income|"
-    r"subsid\w+|credit|discount|abatement|refund)\b"
-)
-_COST = re.compile(r"(?i)\b(?:fees?|costs?|commission|legal|works|tax|check)\b")
 _NOT_ON_HIRES = (names.BREAK, names.RENT_FREE, names.REPLACES, names.AFTER, names.VALUE_AT_END, names.NOTICE)
 
 
@@ -29,27 +23,13 @@ def error_at(quote: TypedQuote, line: Line | None, column: str, message: Message
 
 
 def table_errors(table: QuotesTable) -> list[Issue]:
-    """Return every error that can be seen without the plan's calendar."""
-    if errors := list(_limit_errors(table)):
-        return errors
-    errors = [*_name_errors(table), *_currency_errors(table)]
-    for quote in table.quotes:
-        if not quote.line(names.KIND):
-            errors.append(error_at(quote, None, "", Message("kind-missing")))
-            continue
-        errors += [error_at(quote, *fault) for check in _CHECKS for fault in check(quote)]
-    return errors
+    """Return the errors in how the quotes stand to each other."""
+    return [*_name_errors(table), *_currency_errors(table)]
 
 
-def _limit_errors(table: QuotesTable) -> Iterator[Issue]:
-    counts = (
-        ("quotes", len(table.quotes), MAX_QUOTES),
-        ("unsigned quotes", sum(not quote.is_signed for quote in table.quotes), MAX_UNSIGNED_QUOTES),
-        ("lines", sum(len(quote.lines) for quote in table.quotes), MAX_QUOTE_LINES),
-    )
-    for what, count, limit in counts:
-        if count > limit:
-            yield Issue(Message("too-many-in-quotes", count=count, what=what, limit=limit), table.place)
+def quote_errors(quote: TypedQuote) -> list[Issue]:
+    """Return the errors in one quote that can be seen without the plan's calendar."""
+    return [error_at(quote, *fault) for check in _CHECKS for fault in check(quote)]
 
 
 def _name_errors(table: QuotesTable) -> Iterator[Issue]:
@@ -116,7 +96,7 @@ def _repeats(quote: TypedQuote) -> _Faults:
 def _space(quote: TypedQuote) -> _Faults:
     spaces = quote.all(names.SPACE)
     for first, second in combinations(spaces, 2):
-        is_area_and_count = first.per.area != second.per.area and overlap(first.when, second.when)
+        is_area_and_count = first.per.area != second.per.area and first.when.overlaps(second.when)
         if key(first.zone) == key(second.zone) and (first.when == second.when or is_area_and_count):
             yield second, "Value", Message("space-given-twice")
 
@@ -130,13 +110,6 @@ def _space_lines(quote: TypedQuote) -> _Faults:
             yield line, "When", Message("space-when")
     if (limit := quote.line(names.LIMIT)) and (spaces or quote.kind is not Kind.THIRD_PARTY):
         yield limit, "Line", Message("limit-with-space")
-
-
-def overlap(first: When, second: When) -> bool:
-    """Tell whether two lines may apply in the same month."""
-    ages = max(first.first_age, second.first_age) <= min(first.last_age, second.last_age)
-    months = max(first.first_month, second.first_month) <= min(first.last_month, second.last_month)
-    return ages and months and bool(first.season & second.season)
 
 
 def _hire(quote: TypedQuote) -> _Faults:
@@ -158,14 +131,6 @@ def _rises(line: Line) -> bool:
     return line.increase is not None and line.increase.rate not in (None, 0)
 
 
-def _income(quote: TypedQuote) -> _Faults:
-    gives_up_space = bool(quote.line(names.SPACE)) and all(line.value < 0 for line in quote.all(names.SPACE))
-    for line in quote.charges:
-        is_named_income = _INCOME.search(line.name) and not _COST.search(line.name)
-        if line.value > 0 and (is_named_income or (line.is_rent and gives_up_space)):
-            yield line, "Value", Message("income-is-positive", name=line.name)
-
-
 def _movable_income(quote: TypedQuote) -> _Faults:
     is_free_to_move = not (quote.is_signed or quote.line(names.AFTER)) and (
         quote.line(names.LATEST_START) or not quote.line(names.START)
@@ -176,18 +141,8 @@ def _movable_income(quote: TypedQuote) -> _Faults:
                 yield line, "Value", Message("income-with-open-date")
 
 
-def is_new_building(quote: TypedQuote) -> bool:
-    return (
-        quote.kind is Kind.BUILDING and not quote.is_signed and any(line.value > 0 for line in quote.all(names.SPACE))
-    )
-
-
-def has_end(quote: TypedQuote) -> bool:
-    return bool(quote.line(names.TERM) or quote.line(names.END)) or quote.kind is Kind.HIRE
-
-
 def _has_life(quote: TypedQuote) -> bool:
-    return has_end(quote) or is_new_building(quote) or bool(quote.line(names.VALUE_AT_END))
+    return quote.has_end or (quote.kind is Kind.BUILDING and quote.adds_space) or bool(quote.line(names.VALUE_AT_END))
 
 
 def _rent_free(quote: TypedQuote) -> _Faults:
@@ -196,7 +151,7 @@ def _rent_free(quote: TypedQuote) -> _Faults:
         return
     if not any(charge.is_rent and not charge.is_one_off for charge in quote.charges):
         yield line, "Line", Message("rent-free-without-rent")
-    if not quote.is_signed and not has_end(quote):
+    if not quote.is_signed and not quote.has_end:
         yield line, "Line", Message("rent-free-without-end")
 
 
@@ -222,6 +177,24 @@ def _condition_error(quote: TypedQuote, line: Line) -> Message | None:
     return None
 
 
+def _unclear_months(quote: TypedQuote) -> _Faults:
+    """Refuse the entries whose months `meanings.py` could not settle."""
+    for line in quote.charges:
+        event = usual_event(line)
+        if event and line.value > 0 and (quote.adds_space or quote.has_end):
+            yield line, "When", Message("charge-without-when", name=line.name, event=event.value)
+        if line in quote.fixed_rates and not run_starts(line.when.season, int(12 / line.per.times_a_year)):
+            yield line, "When", Message("charge-cut-by-season", name=line.name, season=season_name(line.when.season))
+        earlier = [other for other in same_charge(quote, line) if quote.lines.index(other) < quote.lines.index(line)]
+        is_for_more_space = any(space.when == line.when != When() for space in quote.all(names.SPACE))
+        if (
+            line.name != names.MINIMUM
+            and not is_for_more_space
+            and any(other.value * line.value > 0 for other in earlier)
+        ):
+            yield line, "When", Message("lines-add-up", name=line.name)
+
+
 def _units(quote: TypedQuote) -> _Faults:
     has_space = bool(quote.line(names.SPACE))
     for line in quote.charges:
@@ -237,12 +210,10 @@ def _units(quote: TypedQuote) -> _Faults:
 
 def _storage(quote: TypedQuote) -> _Faults:
     has_storage = any(map(quote.is_storage, quote.charges))
-    if quote.kind is Kind.THIRD_PARTY and not quote.line(names.SPACE) and not has_storage:
-        yield None, "", Message("storage-missing")
     for line in quote.all(names.MINIMUM):
         if line.per.count is not Count.WHOLE or not line.per.period:
             yield line, "Per", Message("minimum-needs-period")
-        elif PER_YEAR[line.per.period] / line.per.periods < 12:
+        elif line.per.times_a_year < 12:
             yield line, "Per", Message("minimum-over-year")
         elif not has_storage:
             yield line, "Line", Message("minimum-without-storage")
@@ -258,7 +229,7 @@ def _bands(quote: TypedQuote) -> _Faults:
         else sum(max(line.value, 0) for line in quote.all(names.SPACE) if not line.per.area) or math.inf
     )
     for line in banded:
-        bands = sorted({other.when.band or (0, 0) for other in banded if overlap(line.when, other.when)})
+        bands = sorted({other.when.band or (0, 0) for other in banded if line.when.overlaps(other.when)})
         if message := _band_error(bands, quote.value(names.LIMIT, capacity)):
             yield line, "When", message
             return
@@ -281,7 +252,7 @@ _CHECKS: tuple[Callable[[TypedQuote], _Faults], ...] = (
     _space_lines,
     _movable_income,
     _hire,
-    _income,
+    _unclear_months,
     _rent_free,
     _conditions,
     _units,

@@ -1,7 +1,8 @@
 """One typed quote as a Quote for the ledger: space in positions, charges by the month, and names as indices."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import date
 
 from xlsizer.core.horizon import Calendar
 from xlsizer.core.plan.planner import round_step
@@ -9,13 +10,13 @@ from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Event, Kind, Qu
 from xlsizer.core.rate_card import GRADUATED, MONTH, PER_YEAR
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, choice
+from xlsizer.issues import Choice, Issue, Place, choice
 from xlsizer.limits import MAX_QUOTE_SIZES
 from xlsizer.messages import Message
 from xlsizer.model.fields import AREA
 from xlsizer.model.names import key
 from xlsizer.model.quotes import table as names
-from xlsizer.model.quotes.checks import error_at, has_end, is_new_building
+from xlsizer.model.quotes.checks import error_at
 from xlsizer.model.quotes.dates import dates_of, whole_months
 from xlsizer.model.quotes.table import Count, Line, QuotesTable, TypedQuote
 from xlsizer.model.racking import RACKING, area_from_racking
@@ -28,7 +29,11 @@ _EXTRA_PERIODS = {"": 0.0, "whole": 1.0, "split": 0.75}
 
 
 class QuoteConverter:
-    """A converter of a table's quotes. It raises an InputError with a question if a setting that it needs is blank."""
+    """A converter of a table's quotes.
+
+    If a setting that it needs is blank, it records a question and goes on with a stand-in, so that all are asked
+    at once.
+    """
 
     def __init__(
         self,
@@ -36,10 +41,12 @@ class QuoteConverter:
         settings: Settings,
         space_unit: SpaceUnit,
         calendar: Calendar,
+        decision_date: date,
         zones: Sequence[str],
         log: IssueLog,
     ) -> None:
-        self._log = log
+        self._log, self._decision_date = log, decision_date
+        self.has_used_stand_ins = False
         self._table, self._settings, self._space_unit, self._calendar = table, settings, space_unit, calendar
         self._zones = {key(zone): index for index, zone in enumerate(zones)}
         self._indices = {key(quote.name): index for index, quote in enumerate(table.quotes)}
@@ -55,6 +62,7 @@ class QuoteConverter:
             for line in typed.all(names.SPACE)
         ]
         sizes = self._sizes(typed, abs(spaces[0].positions)) if spaces else [0.0]
+        dates = dates_of(typed, self._calendar, self._decision_date, follows)
         is_own_space = typed.kind in (Kind.BUILDING, Kind.LEASE)
         return Quote(
             name=typed.name,
@@ -63,7 +71,7 @@ class QuoteConverter:
             charges=[self._charge(typed, line, typed.value(names.STEP, sizes[0])) for line in typed.charges],
             sizes=sizes,
             is_signed=typed.is_signed,
-            **dates_of(typed, self._calendar, follows)._asdict(),
+            **dates._asdict(),
             replaces=self._index(typed, names.REPLACES),
             needs=self._index(typed, names.NEEDS),
             after=after,
@@ -78,10 +86,14 @@ class QuoteConverter:
             usable_share=typed.value(
                 names.USABLE_SHARE, self._settings.number("Usable share") if is_own_space else 1.0
             ),
-            life=self._life(typed),
+            life=self._life(typed, dates.earliest),
             depreciation_months=self._depreciation_months(typed),
             value_at_end=typed.value(names.VALUE_AT_END),
         )
+
+    def _ask(self, setting: str, message: Message, place: Place, choices: Iterable[Choice]) -> None:
+        self._log.ask(Issue(message, self._settings.blank_place(setting, place), tuple(choices), setting))
+        self.has_used_stand_ins = True
 
     def _index(self, typed: TypedQuote, link: str) -> int | None:
         return self._indices[key(line.value)] if (line := typed.line(link)) else None
@@ -111,7 +123,8 @@ class QuoteConverter:
         area = override.value if override else self._settings.optional(AREA)
         if area is None:
             counted = (choice(f"No need: the stock is counted in {unit} too", "Space unit", unit),)
-            raise InputError(Issue(Message("area-per-position-needed", area=unit), place, counted, AREA))
+            self._ask(AREA, Message("area-per-position-needed", area=unit), place, counted)
+            return 1.0
         given_in = (override.per.area if override else "") or self._settings.text("Area unit")
         quotes = [typed] if override else self._table.quotes
         if not given_in and len({other.per.area for quote in quotes for other in quote.lines} - {""}) > 1:
@@ -149,7 +162,8 @@ class QuoteConverter:
             why = Message("quote-needs-turns", quote=typed.name)
             choices = tuple(choice(f"{times} times a year", "Stock turns", str(times)) for times in (4, 6, 12, 24))
             place = line.place.of("Per", "Value") if line else typed.place
-            raise InputError(Issue(Message("stock-turns-needed", why=why), place, choices, "Stock turns"))
+            self._ask("Stock turns", Message("stock-turns-needed", why=why), place, choices)
+            return 1.0
         return turns / 12
 
     def _charge(self, typed: TypedQuote, line: Line, unit_size: float) -> Charge:
@@ -192,12 +206,12 @@ class QuoteConverter:
     def _increase(self, line: Line) -> tuple[float, int]:
         inflation = self._settings.number("Inflation")
         if line.increase is None:
-            return 0.0 if line.is_rent or line.when.has_last_month else inflation, 1
+            return 0.0 if line.is_rent or line.is_one_off or line.when.has_last_month else inflation, 1
         rate, years = line.increase
         if rate is None and "Inflation" not in self._settings:
             choices = tuple(choice(f"{percent}% a year", "Inflation", f"{percent}%") for percent in (2, 3, 4))
             message = Message("inflation-needed", name=line.name)
-            raise InputError(Issue(message, line.place.of("Increase"), choices, "Inflation"))
+            self._ask("Inflation", message, line.place.of("Increase"), choices)
         return (1 + inflation) ** years - 1 if rate is None else rate, years
 
     def _months_of(self, typed: TypedQuote, name: str) -> int | None:
@@ -210,15 +224,25 @@ class QuoteConverter:
     def _required_life(self, typed: TypedQuote) -> int:
         if (life := self._months_of(typed, names.LIFE)) is None:
             choices = tuple(choice(f"{years} years", "Life", str(years)) for years in (20, 15, 25, 30))
-            raise InputError(Issue(Message("life-needed"), typed.place, choices, "Life"))
+            self._ask("Life", Message("life-needed"), typed.place, choices)
+            return 12
         return life
 
-    def _life(self, typed: TypedQuote) -> float:
-        if not is_new_building(typed) or has_end(typed):
+    def _life(self, typed: TypedQuote, start: int) -> float:
+        """Return the life of a building that is still to be paid for, whether it is signed or not."""
+        if typed.kind is not Kind.BUILDING or not typed.adds_space or typed.has_end:
+            return NEVER
+        if typed.is_signed and not self._is_still_to_pay(typed, start):
             return NEVER
         if _has_capex(typed) and not typed.line(names.VALUE_AT_END):
             return self._required_life(typed)
         return self._months_of(typed, names.LIFE) or NEVER
+
+    def _is_still_to_pay(self, typed: TypedQuote, start: int) -> bool:
+        if not (typed.line(names.START) or typed.line(names.AFTER)):
+            return False
+        instalments = [self._when(line) for line in typed.charges if line.is_one_off and line.when.has_last_month]
+        return start >= 0 or any(min(start + when.last_age, when.last_month) >= 0 for when in instalments)
 
     def _depreciation_months(self, typed: TypedQuote) -> int | None:
         if typed.kind is not Kind.BUILDING and not typed.line(names.DEPRECIATION):

@@ -1,14 +1,22 @@
 """A quote's dates and lengths of time, as months of the plan."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from xlsizer.core.horizon import Calendar, nearest_month
-from xlsizer.core.quotes.terms import NEVER, Kind, Notice, When
+from xlsizer.core.horizon import Calendar, first_day, month_name, nearest_month
+from xlsizer.core.quotes.rules import (
+    before,
+    break_deadline,
+    full_term,
+    possible_starts,
+    start_deadline,
+)
+from xlsizer.core.quotes.terms import NEVER, Kind, Notice, QuoteSet, When
 from xlsizer.core.rate_card import MONTH
 from xlsizer.errors import InputError
+from xlsizer.issues import Issue, warning
 from xlsizer.messages import Message
 from xlsizer.model.quotes import table as names
 from xlsizer.model.quotes.checks import error_at
@@ -35,7 +43,7 @@ def whole_months(duration: Duration) -> int:
     return math.floor(duration.in_periods(MONTH) + 0.5)
 
 
-def dates_of(quote: TypedQuote, calendar: Calendar, follows: float | None = None) -> Dates:
+def dates_of(quote: TypedQuote, calendar: Calendar, decision_date: date, follows: float | None = None) -> Dates:
     """Convert a quote's dates. `follows` is the month in which it starts, if it is a signed renewal."""
 
     def month(day: date) -> int:
@@ -43,7 +51,19 @@ def dates_of(quote: TypedQuote, calendar: Calendar, follows: float | None = None
 
     start, latest, end = map(quote.value, (names.START, names.LATEST_START, names.END))
     lead_time, notice = Notice(*quote.value(names.LEAD_TIME, ())), Notice(*quote.value(names.NOTICE, ()))
-    earliest, last = _start_window(quote, month, lead_time.months, follows)
+    start_dates = {month(day): day for day in (start, latest) if day}
+    if quote.is_signed:
+        earliest = month(start) if start else int(follows or 0)
+        last: float = earliest
+    else:
+        if _starts_on_any_day(quote, decision_date) and first_day(calendar.first) < decision_date:
+            start_dates[0] = decision_date
+        earliest = max(month(start), 0) if start else lead_time.months
+        while before(start_dates.get(earliest, first_day(calendar.first + earliest)), lead_time) < decision_date:
+            earliest += 1
+        last = month(latest) if latest else month(start) if start and quote.kind is not Kind.HIRE else NEVER
+        if quote.line(names.VALUE_AT_END):
+            last = min(last, earliest)
     usual_term = 1 if quote.kind is Kind.HIRE else NEVER
     breaks = quote.all(names.BREAK)
     dates = Dates(
@@ -54,7 +74,7 @@ def dates_of(quote: TypedQuote, calendar: Calendar, follows: float | None = None
         lead_time=lead_time,
         notice=notice,
         breaks=[_break_months(line, calendar) for line in breaks],
-        start_dates={month(day): day for day in (start, latest) if day},
+        start_dates=start_dates,
         break_dates={month(line.value): line.value for line in breaks if isinstance(line.value, date)},
     )
     if errors := [error_at(quote, quote.line(name), "Value", message) for name, message in _errors(quote, dates)]:
@@ -62,17 +82,11 @@ def dates_of(quote: TypedQuote, calendar: Calendar, follows: float | None = None
     return dates
 
 
-def _start_window(
-    quote: TypedQuote, month: Callable[[date], int], lead_time: int, follows: float | None
-) -> tuple[int, float]:
-    """Return the first and the last month in which a quote may start."""
-    start, latest = quote.value(names.START), quote.value(names.LATEST_START)
-    if quote.is_signed:
-        first = month(start) if start else int(follows or 0)
-        return first, first
-    first = max(month(start) if start else 0, lead_time)
-    last = month(latest) if latest else month(start) if start and quote.kind is not Kind.HIRE else NEVER
-    return first, min(last, first) if quote.line(names.VALUE_AT_END) else last
+def _starts_on_any_day(quote: TypedQuote, today: date) -> bool:
+    """Tell whether a quote can still be taken in a month that has begun: a hire or spot space with no lead time."""
+    is_spot = quote.kind is Kind.THIRD_PARTY and not (quote.line(names.SPACE) or quote.line(names.START))
+    is_open = quote.value(names.START, today) <= today <= quote.value(names.LATEST_START, today)
+    return (is_spot or quote.kind is Kind.HIRE) and is_open and not Notice(*quote.value(names.LEAD_TIME, ())).amount
 
 
 def _break_months(line: Line, calendar: Calendar) -> When:
@@ -93,7 +107,8 @@ def _errors(quote: TypedQuote, dates: Dates) -> Iterator[tuple[str, Message]]:
         yield names.END, Message("end-before-start")
     if term and term.amount == 0:
         yield names.TERM, Message("term-is-zero")
-    agrees = not latest and dates.earliest + dates.term == dates.end
+    first = nearest_month(start) - nearest_month(end) + dates.end if start and end else dates.earliest
+    agrees = not latest and first + dates.term == dates.end
     if all((term, end, quote.kind is not Kind.HIRE, not agrees)):
         yield names.END, Message("term-and-end")
     yield from _break_errors(quote, dates)
@@ -106,3 +121,29 @@ def _break_errors(quote: TypedQuote, dates: Dates) -> Iterator[tuple[str, Messag
         is_early = start and isinstance(line.value, date) and line.value <= start
         if is_early or when.first_age >= dates.term or when.first_month >= last_end:
             yield names.BREAK, Message("break-outside-term")
+
+
+def out_of_reach(quotes: QuoteSet) -> Iterator[Issue]:
+    """Note each quote and each break that the plan cannot use, and say why."""
+    for index, quote in enumerate(quotes.quotes):
+        if message := _why_left_out(quotes, index):
+            yield warning(message)
+        elif quote.is_signed:
+            signed = full_term(quotes, index)
+            for when in quote.breaks:
+                end = int(max(signed.start + when.first_age, when.first_month))
+                deadline = break_deadline(quotes, signed._replace(end=end))
+                if when.has_last_month and deadline < quotes.decision_date:
+                    month = month_name(quotes.calendar.first + end - 1)
+                    yield warning(Message("break-lapsed", name=quote.name, month=month, day=deadline))
+
+
+def _why_left_out(quotes: QuoteSet, index: int) -> Message | None:
+    quote, first = quotes[index], month_name(quotes.calendar.first)
+    if quote.is_signed:
+        return Message("quote-has-ended", name=quote.name, first=first) if quote.full_end(quote.earliest) <= 0 else None
+    if quote.latest < NEVER:
+        deadline = start_deadline(quotes, full_term(quotes, index, int(quote.latest)))
+        if deadline < quotes.decision_date:
+            return Message("quote-lapsed", name=quote.name, day=deadline)
+    return None if possible_starts(quotes, index) else Message("quote-outside-plan", name=quote.name)

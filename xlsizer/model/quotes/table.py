@@ -1,11 +1,11 @@
 """The Quotes table as it was typed, with each cell parsed but nothing converted."""
 
-import re
 from collections.abc import Sequence
 from enum import Enum
 from typing import Any, NamedTuple
 
 from xlsizer.core.quotes.terms import Kind, When
+from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.issues import NOWHERE, Place, RowPlace
 from xlsizer.model.names import Name
 from xlsizer.model.racking import RACKING
@@ -73,6 +73,10 @@ class Per(NamedTuple):
     #: The pallets that one handling charge covers. A charge for each way covers half as many.
     load: float = 1.0
 
+    @property
+    def times_a_year(self) -> float:
+        return PER_YEAR[self.period] / self.periods
+
 
 class Increase(NamedTuple):
     #: None stands for the setting Inflation.
@@ -96,14 +100,14 @@ class Line(NamedTuple):
     place: RowPlace = RowPlace()
     #: The line in the words of its cells.
     text: str = ""
+    #: Whether anything was typed under When. "Jan-Dec" and a blank give the same conditions.
+    has_when: bool = False
+    #: A rent is waived while the deal is rent-free, and does not follow inflation unless its Increase says so.
+    is_rent: bool = False
 
     @property
     def is_charge(self) -> bool:
         return self.name == MINIMUM or self.name not in FIXED_NAMES
-
-    @property
-    def is_rent(self) -> bool:
-        return self.is_charge and bool(re.search(r"(?i)\brents?\b", self.name))
 
     @property
     def is_one_off(self) -> bool:
@@ -114,6 +118,9 @@ class TypedQuote(NamedTuple):
     name: str
     lines: Sequence[Line]
     place: Place = NOWHERE
+    #: Its lines that are named, but have no Value; and whether some other line could not be read.
+    blanks: Sequence["BlankLine"] = ()
+    is_unread: bool = False
 
     def line(self, name: str) -> Line | None:
         return next(iter(self.all(name)), None)
@@ -136,6 +143,23 @@ class TypedQuote(NamedTuple):
     def charges(self) -> list[Line]:
         return [line for line in self.lines if line.is_charge]
 
+    @property
+    def adds_space(self) -> bool:
+        return any(line.value > 0 for line in self.all(SPACE))
+
+    @property
+    def gives_up_space(self) -> bool:
+        return bool(self.line(SPACE)) and not self.adds_space
+
+    @property
+    def has_end(self) -> bool:
+        return bool(self.line(TERM) or self.line(END)) or self.kind is Kind.HIRE
+
+    @property
+    def fixed_rates(self) -> list[Line]:
+        """Return the charges that recur whatever the stock."""
+        return [line for line in self.charges if line.per.period and not self.depends_on_stock(line)]
+
     def is_storage(self, line: Line) -> bool:
         """Tell whether a line is charged on the stock that is stored."""
         return line.per.count is Count.STORED or (line.per.count is Count.PALLET and not self.line(SPACE))
@@ -150,7 +174,7 @@ class BlankLine(NamedTuple):
     quote: str
     name: str
     place: Place
-    quote_place: Place
+    is_one_off: bool
 
 
 class QuotesTable(NamedTuple):
@@ -158,4 +182,6 @@ class QuotesTable(NamedTuple):
     place: Place = NOWHERE
     #: The sign of the currency that the settings name, or else of the first that an amount has.
     currency: str = ""
+    #: The blank lines of every block, whether or not it has figures.
     blanks: Sequence[BlankLine] = ()
+    is_unread: bool = False

@@ -18,6 +18,20 @@ class CellError:
     text: str
 
 
+class Percentage(float):
+    """A number that its cell shows as a percentage. Excel stores 65% as 0.65."""
+
+
+class Money(float):
+    """A number that its cell shows with a currency."""
+
+    currency = ""
+
+
+class YearlessDate(datetime):
+    """A date that its cell shows without a year. Excel makes one of "Apr 30" or "10-12", and supplies the year."""
+
+
 UNCALCULATED = CellError("")
 #: Excel's error values by their number in files. VBA's numbers are 2000 more.
 ERROR_TEXTS = {
@@ -62,6 +76,8 @@ def text_of(cell: Cell) -> str:
     """Return the cell as a label. The code 1001 reads 1001, not 1001.0."""
     if isinstance(cell, str):
         return trimmed(cell)
+    if isinstance(cell, Percentage):
+        return f"{100 * cell:.12g}%"
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, datetime) and cell.time() == time():

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from xlsizer.core.numerics import Floats, Indices, Mask
 from xlsizer.core.problem import Labels
-from xlsizer.readers.cells import Cell, is_blank, text_of
+from xlsizer.readers.cells import Cell, Money, Percentage, YearlessDate, is_blank, text_of
 from xlsizer.readers.cells.numbers import numbers
 
 _SAMPLE = 120
+#: Python holds TRUE equal to 1, and 15% equal to 0.15.
+_EQUAL_TO_OTHER_TYPES = frozenset({bool, Percentage, Money, YearlessDate})
 
 
 class Column(Sequence[Cell]):
@@ -28,9 +30,9 @@ class Column(Sequence[Cell]):
     def of(cls, cells: Sequence[Cell]) -> "Column":
         if isinstance(cells, Column):
             return cells
-        if bool in set(map(type, cells)):  # Python holds TRUE equal to 1.
-            typed = cls.of([(type(cell), cell) for cell in cells])
-            return cls(typed.codes, [cell for _, cell in typed.values])
+        if not _EQUAL_TO_OTHER_TYPES.isdisjoint(map(type, cells)):
+            typed = cls.of([(type(cell), getattr(cell, "currency", ""), cell) for cell in cells])
+            return cls(typed.codes, [cell for _, _, cell in typed.values])
         codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
         return cls(np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells)), list(codes))
 

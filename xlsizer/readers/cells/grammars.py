@@ -20,6 +20,8 @@ from xlsizer.readers.cells.quoted import currency_of, split, strict_basis
 from xlsizer.readers.cells.stamps import EITHER, YEARS, Stamp, stamp
 from xlsizer.readers.cells.words import folded
 
+#: A bare number below this is a share: 0.03 is 3%. From here up, it may be a percentage without its sign.
+SMALLEST_BARE_PERCENT = 0.1
 _YES = {"yes", "y", "true", "1", "x", "on", "ja", "oui", "si", "sim", "tak", "はい", "예", "是", *"✓✔☑☒✅√"}
 _NO = {"", "no", "n", "false", "0", "off", "nein", "nee", "non", "nao", "nie", "いいえ", "아니요", "否", *"-–—☐"}
 _NO_NAME = re.compile(r"(?i)[-–—0?]*|none|no|n/?a|nil|null|keine?|aucun")
@@ -62,13 +64,15 @@ def check_quantity(cell: Cell, basis: Basis, *, per: str = "", is_share: bool = 
         raise ParseError(Message("type-a-plain-number"))
 
 
-def share_under_percent_heading(value: float, plausible: tuple[float, float] | None) -> float:
-    """Read a bare number under a heading such as Growth (%).
+def share_under_percent_heading(value: float, plausible: tuple[float, float] | None) -> float | None:
+    """Read a bare number under a heading such as Growth (%). Return None if it reads both ways, as 0.3 does.
 
-    Excel stores a cell that shows 9% as 0.09, so a small number is taken as a share if that is plausible.
+    An export writes 9% as 0.09, and nobody means 0.09%.
     """
     low, high = plausible or (-1, 1)
-    return value if abs(value) < 1 and low <= value <= high else value / 100
+    if abs(value) >= 1 or not low <= value <= high:
+        return value / 100
+    return value if abs(value) < SMALLEST_BARE_PERCENT or not low <= value / 100 <= high else None
 
 
 def parse_stamp(cell: Cell, advice: Message) -> Stamp:

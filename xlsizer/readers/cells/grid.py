@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, zip_longest
 from typing import NamedTuple, Protocol
@@ -17,6 +17,7 @@ from xlsizer.readers.cells import Cell, column_number, is_blank
 MAX_TITLE_ROWS = 50
 #: The cells of a row that hold something, by column.
 Row = dict[int, Cell]
+NumberFormats = Mapping[tuple[int, int], str]
 _LAST = 1 << 30
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})?\$?(\d+)?(?::\$?([A-Za-z]{1,3})?\$?(\d+)?)?")
 
@@ -69,6 +70,8 @@ class Grid:
     #: For a text file: how many fields each row has, and the decimal mark that its separator implies.
     widths: Sequence[int] = field(default=(), repr=False)
     decimal_mark: str = ""
+    #: Gives the number formats by sheet row and column. Only the tables that a planner types ask for them.
+    number_formats: Callable[[], NumberFormats] = field(default=dict, repr=False, compare=False)
 
     def row(self, position: int) -> Row:
         return {column: cell for column, cells in self.columns.items() if not is_blank(cell := cells[position])}

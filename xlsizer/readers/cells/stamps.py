@@ -111,6 +111,11 @@ def is_label(cell: Cell) -> bool:
     return isinstance(cell, date)
 
 
+def is_code(cell: Cell) -> bool:
+    """Tell whether a label such as M4, Q1 or KW12 could as well be the code of an item as a period."""
+    return isinstance(cell, str) and bool(re.fullmatch(r"[A-Za-z]{1,2}[ -]?\d{1,2}", cell.strip()))
+
+
 def _from_number(value: float) -> Stamp | None:
     """Read a number as an Excel day number, as 20240131, 31012024 or 202401, or as just a number."""
     if math.isnan(value):

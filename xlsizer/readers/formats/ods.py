@@ -1,6 +1,7 @@
 """.ods, read from its XML: calamine gives an error cell here as a blank or a zero, and no names or hidden rows."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 from io import BytesIO
 
@@ -20,40 +21,62 @@ class OdsBook:
         self.name = package.name
         self.areas: list[Area] = []
         self._sheets: dict[str, tuple[dict[int, dict[int, Cell]], set[int]]] = {}
+        self._formats: dict[str, dict[tuple[int, int], str]] = {}
         rows: dict[int, dict[int, Cell]] = {}
         hidden: set[int] = set()
+        formats: dict[tuple[int, int], str] = {}
         row = 0
         tags = [_TABLE + tag for tag in ("table", "table-row", "named-range", "database-range")]
         for _, element in etree.iterparse(BytesIO(package.read("content.xml")), tag=tags, resolve_entities=False):
             if element.tag == _TABLE + "table-row":
                 repeats = int(element.get(_TABLE + "number-rows-repeated", 1))
-                if cells := self._cells(element):
+                cells, row_formats = self._cells(element)
+                if cells:
                     check_size(self.name, len(rows) + repeats, 1)
                     rows.update(dict.fromkeys(range(row, row + repeats), cells))
+                    for column, code in row_formats.items():
+                        formats.update({(number, column): code for number in range(row, row + repeats)})
                     if element.get(_TABLE + "visibility", "visible") != "visible":
                         hidden.update(range(row, row + repeats))
                 row += repeats
             elif element.tag == _TABLE + "table":
                 self._sheets[element.get(_TABLE + "name")] = rows, hidden
-                rows, hidden, row = {}, set(), 0
+                self._formats[element.get(_TABLE + "name")] = formats
+                rows, hidden, formats, row = {}, set(), {}, 0
             else:
                 self.areas.append(_area(element))
             element.clear()
         self.sheet_names: list[str] = list(self._sheets)
 
     def grid(self, sheet: str) -> Grid:
-        return grid_of_cells(sheet, *self._sheets[sheet])
+        return replace(grid_of_cells(sheet, *self._sheets[sheet]), number_formats=self._formats[sheet].copy)
 
-    def _cells(self, row: Element) -> dict[int, Cell]:
+    def _cells(self, row: Element) -> tuple[dict[int, Cell], dict[int, str]]:
+        """Return a row's cells and their number formats, by column."""
         cells: dict[int, Cell] = {}
+        formats: dict[int, str] = {}
         column = 0
         for element in row:
             repeats = int(element.get(_TABLE + "number-columns-repeated", "1"))
             if (value := _value(element)) != "":
                 check_size(self.name, 1, column + repeats)
                 cells.update(dict.fromkeys(range(column, column + repeats), value))
+                if code := _number_format(element, value):
+                    formats.update(dict.fromkeys(range(column, column + repeats), code))
             column += repeats
-        return cells
+        return cells, formats
+
+
+def _number_format(cell: Element, value: Cell) -> str:
+    """Return the Excel format that would show a percentage, money, or a date in two parts as this cell does."""
+    kind = cell.get(_OFFICE + "value-type")
+    if kind == "percentage":
+        return "0%"
+    if kind == "currency":
+        return f"[${cell.get(_OFFICE + 'currency', '$')}]0"
+    if isinstance(value, datetime) and len(parts := re.findall(r"\d+|[^\W\d]+", _text(cell))) == 2:
+        return "mmm yy" if value.day == 1 and {f"{value:%y}", f"{value:%Y}"} & set(parts) else "d mmm"
+    return ""
 
 
 def _area(element: Element) -> Area:

@@ -30,7 +30,17 @@ class XlsBook:
             row: {column: self._value(cell) for column, cell in enumerate(source.row(row)) if cell.value != ""}
             for row in range(source.nrows)
         }
-        return grid_of_cells(sheet, rows, {row for row, info in source.rowinfo_map.items() if info.hidden})
+        grid = grid_of_cells(sheet, rows, {row for row, info in source.rowinfo_map.items() if info.hidden})
+        grid.number_formats = lambda: {
+            (row, column): self._number_format(source.cell_xf_index(row, column))
+            for row in rows
+            for column in rows[row]
+        }
+        return grid
+
+    def _number_format(self, style: int) -> str:
+        code = self._book.format_map.get(self._book.xf_list[style].format_key)
+        return (code and code.format_str) or ""
 
     def _value(self, cell: xlrd.sheet.Cell) -> Cell:
         if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from struct import pack_into, unpack_from
+
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from xlsizer.office_zip import Package
 from xlsizer.readers.cells import error_numbered
-from xlsizer.readers.cells.grid import Area, Grid, patched
+from xlsizer.readers.cells.grid import Area, Grid, NumberFormats, patched
 from xlsizer.readers.formats.calamine import Values, is_sparse
 
 _ROW, _CELLS, _ERROR_CELLS = 0, range(2, 12), (3, 11)
 _NAME, _SHEET, _TABLE, _SHEET_REFERENCES = 39, 156, 343, 362
+_FORMAT, _STYLE, _CELL_STYLES = 44, 47, 617
 _AREA_3D, _HIDDEN = 0x1B, 0x10
 
 
@@ -38,6 +42,7 @@ def _text(data: bytes, index: int) -> tuple[str, int]:
 class XlsbBook:
     def __init__(self, package: Package, workbook_part: str) -> None:
         self.name, self._package, self._values = package.name, package, Values(package)
+        self._workbook_part = workbook_part
         data, links = package.read(workbook_part), package.links(workbook_part)
         self._parts: dict[str, str] = {}
         self.areas: list[Area] = []
@@ -83,7 +88,26 @@ class XlsbBook:
             grid = self._values.packed_grid(sheet, self._parts[sheet], _packed(data, *kept), *kept)
         else:
             grid = self._values.grid(sheet)
-        return replace(patched(grid, errors), hidden=hidden)
+        return replace(patched(grid, errors), hidden=hidden, number_formats=partial(self._number_formats, sheet))
+
+    def _number_formats(self, sheet: str) -> NumberFormats:
+        codes, by_style = dict(BUILTIN_FORMATS), list[str]()
+        for styles in map(self._package.read, self._package.linked(self._workbook_part, "styles")):
+            for kind, index in _records(styles):
+                if kind == _FORMAT:
+                    codes[unpack_from("<H", styles, index)[0]] = _text(styles, index + 2)[0]
+                elif kind == _CELL_STYLES:  # The records before this one are those of the named styles.
+                    by_style.clear()
+                elif kind == _STYLE:
+                    by_style.append(codes.get(unpack_from("<H", styles, index + 2)[0], ""))
+        data, row, formats = self._package.read(self._parts[sheet]), 0, {}
+        for kind, index in _records(data):
+            if kind == _ROW:
+                row = unpack_from("<I", data, index)[0]
+            elif kind in _CELLS:
+                column, style = unpack_from("<IH", data, index)
+                formats[row, column] = by_style[style] if style < len(by_style) else ""
+        return formats
 
 
 def _packed(data: bytes, rows: list[int], columns: list[int]) -> bytes:

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from xlsizer.office_zip import Package, link_id
 from xlsizer.readers.cells import UNCALCULATED, Cell, CellError, address, column_number
-from xlsizer.readers.cells.grid import Area, Grid, area_at, area_named, check_size, patched
+from xlsizer.readers.cells.grid import Area, Grid, NumberFormats, area_at, area_named, check_size, patched
 from xlsizer.readers.formats.calamine import Values, is_sparse
 
 _ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]*)(\d+)["']""")
@@ -17,6 +20,7 @@ _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
 class XlsxBook:
     def __init__(self, package: Package, workbook_part: str) -> None:
         self.name, self._package, self._values = package.name, package, Values(package)
+        self._workbook_part = workbook_part
         workbook, links = package.xml(workbook_part), package.links(workbook_part)
         self._parts = {
             sheet.get("name", ""): link.part
@@ -44,7 +48,21 @@ class XlsxBook:
         else:
             xml.write_addresses()
             grid = self._values.packed_grid(sheet, self._parts[sheet], *xml.packed())
-        return replace(patched(grid, xml.valueless(self._never_calculated)), hidden=xml.hidden_rows())
+        grid = patched(grid, xml.valueless(self._never_calculated))
+        return replace(grid, hidden=xml.hidden_rows(), number_formats=partial(self._number_formats, sheet))
+
+    def _number_formats(self, sheet: str) -> NumberFormats:
+        by_style: list[str] = []
+        for styles in map(self._package.xml, self._package.linked(self._workbook_part, "styles")):
+            custom = {
+                int(code.get("numFmtId", 0)): code.get("formatCode", "") for code in styles.iterfind("{*}numFmts/*")
+            }
+            codes = BUILTIN_FORMATS | custom
+            by_style = [codes.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/*")]
+        xml = _SheetXml(self._package.read(self._parts[sheet]))
+        if not xml.is_plain(sheet):
+            xml.write_addresses()
+        return {place: by_style[style] for place, style in xml.styles() if style < len(by_style)}
 
 
 class _SheetXml:
@@ -101,6 +119,12 @@ class _SheetXml:
         columns = {letters: j for j, letters in enumerate(sorted(numbers, key=numbers.__getitem__))}
         xml = start.sub(lambda c: b'<%bc r="%b"' % (self.prefix, address(rows[c[2]], columns[c[1]]).encode()), xml)
         return xml, [int(digits) - 1 for digits in rows], [numbers[letters] for letters in columns]
+
+    def styles(self) -> Iterator[tuple[tuple[int, int], int]]:
+        """Give the row and the column of each cell that has a style, with the style's number."""
+        styled = self._pattern(rb"""<@c r="([A-Z]+)(\d+)"[^>]*?\ss=["'](\d+)""")
+        for letters, digits, style in styled.findall(self.xml):
+            yield (int(digits) - 1, column_number(letters.decode())), int(style)
 
     def hidden_rows(self) -> set[int]:
         if b"hidden=" not in self.xml:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from xlsizer.errors import ParseError
-from xlsizer.issues import Issue, Severity
+from xlsizer.issues import Issue
 from xlsizer.messages import Message
 from xlsizer.model.case import BUILD, BUILD_PER_UNIT, FIXED, UNIT, Price
 from xlsizer.model.schema import OFFERS
@@ -27,19 +27,19 @@ def prices(table: TypedTable, column: str | int, role: str = "", *, may_be_blank
     A column that is given by its number adds to `role`, or to the same for each unit where its words say so.
     """
     if isinstance(column, str) and column not in table:
-        return [Price(column, column)] * len(table)
+        return [Price(column, column, is_typed=False)] * len(table)
     role, label = (column, column) if isinstance(column, str) else (role, table.title(column))
     cells = table.use(column)
     figures, texts = zip(*(split_price(cell, is_lump=role in _PER_UNIT) for cell in cells), strict=True)
     amounts = numbers(figures, table.reading.decimal_mark, table.mark).tolist()
     heading = _heading_basis(table, column, role)
     if is_income(label) and any(amount > 0 for amount in amounts):
-        table.warn(Message("income-typed-as-cost", label=label), Severity.HIGH)
+        table.doubt(Message("income-typed-as-cost", label=label), f"{label} is a cost", column, label="It is a cost")
     quoted, errors = [], {}
     for row, figure in enumerate(figures):
         price = Price(role, label, amounts[row], place=table.place(row, column))
         if may_be_blank and is_blank(figure):
-            price = price._replace(amount=0.0)
+            price = price._replace(amount=0.0, is_typed=False)
         elif math.isnan(price.amount):
             errors[row] = bad_number(label, cells[row], price.place, figure)
         else:
@@ -62,7 +62,8 @@ def _with_basis(table: TypedTable, column: str | int, row: int, price: Price, ce
 def _heading_basis(table: TypedTable, which: str | int, role: str) -> Basis:
     heading = table.heading(which)
     if role in (FIXED, UNIT) and PAID_ONCE.search(heading):
-        table.warn(Message("one-off-cost-as-rate", heading=heading))
+        message = Message("one-off-cost-as-rate", heading=heading)
+        table.doubt(message, f"{heading} recurs", which, label="It is paid in every period")
     try:
         return heading_basis(heading) if table.has_headings else Basis()
     except ParseError as error:

@@ -1,5 +1,8 @@
 """Reading the Quotes table into quotes and their lines. Every word is understood, or its cell is an error."""
 
+import re
+
+from xlsizer.limits import MAX_QUOTE_LINES, MAX_QUOTES, MAX_UNSIGNED_QUOTES
 from xlsizer.messages import Message
 from xlsizer.model.names import key
 from xlsizer.model.quotes.table import BANDS, KIND, SIGNED, BlankLine, Line, QuotesTable, TypedQuote
@@ -12,26 +15,43 @@ from xlsizer.readers.tables.unused import report_unused_columns
 
 #: A quote that has only these lines holds no figure, and is a blank block of the form.
 _WITHOUT_FIGURES = (KIND, SIGNED, BANDS, "Replaces", "Group", "Needs", "After")
+_RECURS = re.compile(r"(?i)year|annum|quarter|month|week|day")
 
 
 def read_quotes(table: TypedTable) -> QuotesTable:
     """Read every quote that has a figure in it. Errors in cells go to the table's log."""
     _name_columns(table)
-    reader, quotes, blanks = LineReader(table), [], []
-    names = [line_name(text) for text in table.texts("Line")]
-    for name, rows in _blocks(table):
-        place, filled = (
-            table.place(rows[0], "Quote"),
-            [row for row in rows if not has_no_value(table.cells("Value")[row])],
-        )
-        blanks += [BlankLine(name, names[row], table.place(row, "Value"), place) for row in rows if row not in filled]
-        if any(names[row] not in _WITHOUT_FIGURES for row in filled):
-            quotes.append(TypedQuote(name, _lines(table, reader, filled), place))
+    is_filled = ~table.cells("Value").where(has_no_value)
+    _check_limit(table, "lines", int(is_filled.sum()), MAX_QUOTE_LINES)
+    names, pers = [line_name(text) for text in table.texts("Line")], table.texts("Per")
+    blocks = _blocks(table)
+    with_figures = [
+        rows for _, rows in blocks if any(is_filled[row] and names[row] not in _WITHOUT_FIGURES for row in rows)
+    ]
+    _check_limit(table, "quotes", len(with_figures), MAX_QUOTES)
+    reader, quotes, all_blanks = LineReader(table), [], []
+    for name, rows in blocks:
+        filled = [row for row in rows if is_filled[row]]
+        blanks = [
+            BlankLine(name, names[row], table.place(row, "Value"), is_one_off=not _RECURS.search(pers[row]))
+            for row in rows
+            if names[row] and not is_filled[row]
+        ]
+        all_blanks += blanks
+        if rows in with_figures:
+            lines = _lines(table, reader, filled)
+            quotes.append(TypedQuote(name, lines, table.place(rows[0], "Quote"), blanks, len(lines) < len(filled)))
             if not name:
                 table.fault(rows[0], "Quote", Message("quote-unnamed"))
+    _check_limit(table, "unsigned quotes", sum(not quote.is_signed for quote in quotes), MAX_UNSIGNED_QUOTES)
     _warn_of_hidden_rows(table)
     report_unused_columns(table, Message("charge-on-own-line"), has_prices=True)
-    return QuotesTable(quotes, table.place(-1, -1), _currency(table, quotes), blanks)
+    return QuotesTable(quotes, table.place(-1, -1), _currency(table, quotes), all_blanks)
+
+
+def _check_limit(table: TypedTable, what: str, count: int, limit: int) -> None:
+    if count > limit:
+        table.stop(Message("too-many-in-quotes", count=count, what=what, limit=limit))
 
 
 def _name_columns(table: TypedTable) -> None:

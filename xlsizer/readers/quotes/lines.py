@@ -18,10 +18,11 @@ from xlsizer.messages import Message
 from xlsizer.model.fields import BY_NAME
 from xlsizer.model.names import Vocabulary, key, keys
 from xlsizer.model.quotes import table as names
+from xlsizer.model.quotes import wording
 from xlsizer.model.quotes.table import FIXED_LINES, FIXED_NAMES, Count, Line, Per
 from xlsizer.model.racking import RACKING
 from xlsizer.model.units import Duration
-from xlsizer.readers.cells import Cell, bad_cell_message, is_error, text_of
+from xlsizer.readers.cells import Cell, Money, Percentage, bad_cell_message, is_error, text_of
 from xlsizer.readers.cells.errors import bad_number
 from xlsizer.readers.cells.grammars import parse_date, parse_duration, parse_flag
 from xlsizer.readers.cells.numbers import CURRENCY, is_ambiguous, mark_shown, number, readings
@@ -29,7 +30,7 @@ from xlsizer.readers.cells.quoted import basis_of, currency_of, split_price
 from xlsizer.readers.cells.stamps import EITHER, stamp
 from xlsizer.readers.quotes.per import parse_per
 from xlsizer.readers.quotes.when import parse_increase, parse_when
-from xlsizer.readers.settings.values import Entry, value_of
+from xlsizer.readers.settings.values import PALLETS_PER, Entry, value_of
 from xlsizer.readers.tables.typed import TypedTable
 
 _SPELLINGS = {key(spelling): line.name for line in FIXED_LINES for spelling in line.spellings()}
@@ -119,8 +120,9 @@ class LineReader:
                 _check_charge_name(name, has_per=bool(self._text("Per") or self._words_in_value()))
         with self._reading("Zone"):
             line = Line(name, None, zone=self._text("Zone"), place=self._table.row_place(row), text=self._as_typed())
+            line = line._replace(has_when=bool(self._text("When")))
         if line.is_charge:
-            return self._charge(line)
+            return self._charge(line._replace(is_rent=bool(wording.RENT.search(name))))
         self._require_blank("Increase")
         if name == names.SPACE:
             return self._space(line)
@@ -131,7 +133,8 @@ class LineReader:
 
     def _as_typed(self) -> str:
         value, per, increase = self._cell("Value"), self._text("Per"), self._cell("Increase")
-        shown = f"{value:,.10g}" if isinstance(value, (int, float)) and not isinstance(value, bool) else text_of(value)
+        is_plain = isinstance(value, (int, float)) and not isinstance(value, (bool, Percentage))
+        shown = f"{value:,.10g}" if is_plain else text_of(value)
         is_rate = (
             per
             and not re.match(r"(?i)per\b|once|/", per)
@@ -158,7 +161,7 @@ class LineReader:
         """Return a cell's number with any scale applied, and the words that follow it."""
         figure, words = split_price(cell, is_lump=is_money)
         if "%" in text_of(cell):
-            raise ParseError(Message("charge-is-percentage"))
+            raise ParseError(Message("charge-is-percentage" if is_money else "type-a-plain-number"))
         if not is_money and (currency_of(text_of(cell)) or has_no_value(cell)):
             raise ParseError(Message("type-a-plain-number"))
         scale = _SCALE.match(words)
@@ -198,8 +201,13 @@ class LineReader:
             is_in_percent = "Increase" in self._table and "%" in self._table.heading("Increase")
             rise = self._text("Increase").strip("-–—")
             increase = parse_increase(self._cell("Increase"), is_in_percent=is_in_percent) if rise else None
-        currency = currency_of(f"{self._text('Value')} {self._text('Per')}")
-        return line._replace(value=value, per=per or Per(), when=self._when(), increase=increase, currency=currency)
+        return line._replace(
+            value=value, per=per or Per(), when=self._when(), increase=increase, currency=self._currency()
+        )
+
+    def _currency(self) -> str:
+        value = self._cell("Value")
+        return value.currency if isinstance(value, Money) else currency_of(f"{text_of(value)} {self._text('Per')}")
 
     def _measure(self, line: Line, cell: Cell, *counts: Count) -> Line:
         """Read an amount of space, which may be in any of these units as well as in positions."""
@@ -249,7 +257,7 @@ class LineReader:
         usual_period = YEAR if line.name in (names.LIFE, names.DEPRECIATION) else ""
         with self._reading("Value"):
             value = parsers[line.name]() if line.name in parsers else self._duration(usual_period)
-        return line._replace(value=value, currency=currency_of(self._text("Value")) * (line.name == names.VALUE_AT_END))
+        return line._replace(value=value, currency=self._currency() if line.name == names.VALUE_AT_END else "")
 
     def _as_setting(self, line: Line) -> Line:
         """Read a line that overrides the setting of the same name. Its unit may stand in Per."""
@@ -286,6 +294,8 @@ class LineReader:
         return share
 
     def _lump_sum(self) -> float:
+        if "%" in self._text("Value"):
+            raise ParseError(Message("type-an-amount"))
         value, words = self._amount(self._cell("Value"), is_money=True)
         if words:
             raise ParseError(Message("type-a-plain-number"))
@@ -294,7 +304,8 @@ class LineReader:
     def _area_per_position(self, line: Line) -> Line:
         with self._reading("Value"):
             value, words = self._amount(self._cell("Value"), is_money=True)
-            per = self._per(words) or Per(Count.AREA)
+            words, is_inverse = PALLETS_PER.subn("", f"{words} {self._text('Per')}".strip())
+            per = parse_per(words) if words else Per(Count.AREA)
             if value <= 0 or per != Per(Count.AREA, per.area) or currency_of(self._text("Value")):
                 raise ParseError(Message("type-an-area"))
-        return line._replace(value=value, per=per)
+        return line._replace(value=1 / value if is_inverse else value, per=per)

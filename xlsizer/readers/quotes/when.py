@@ -9,15 +9,17 @@ from xlsizer.core.quotes.terms import NEVER, Event, When
 from xlsizer.errors import ParseError
 from xlsizer.messages import Message
 from xlsizer.model.quotes.table import Increase
-from xlsizer.readers.cells import Cell, text_of
-from xlsizer.readers.cells.grammars import parse_date
+from xlsizer.readers.cells import Cell, Money, text_of
+from xlsizer.readers.cells.grammars import SMALLEST_BARE_PERCENT, parse_date
 from xlsizer.readers.cells.months import months_of
 from xlsizer.readers.cells.numbers import number, readings
+from xlsizer.readers.cells.quoted import currency_of
 
 _TO = r" ?(?:[-–—]|to) ?"
 _AGES = re.compile(rf"(?:(from|until|in) )?(month|year)s? ([1-9]\d{{0,2}})(?:{_TO}([1-9]\d{{0,2}})|( ?\+| onwards?))?")
 _FIRST = re.compile(r"(?:the )?first (?:([1-9]\d{0,2}) )?(month|year)s?")
 _DATED = re.compile(r"(in|from|until) (.+?)(?: (?:until|to) (.+))?")
+_MONTH_AND_YEAR = re.compile(r"[a-z]{3,9}[ -]\d{4}")
 _FIGURE = r"(\d[\d,. ']*?)"
 _BAND = re.compile(rf"(?:{_FIGURE}(?:{_TO}{_FIGURE}| ?(\+))|(up to|first|over|above) {_FIGURE}) ?(?:pallets|plts)")
 _EVENTS = {event.value: event for event in Event} | {
@@ -72,7 +74,7 @@ def _condition(text: str, date_order: str) -> When:
     season = text.removeprefix("in ")
     if not re.search(r"(?<!q)\d|\brest\b|other", season) and (months := months_of(season)):
         return When(season=months)
-    if dated := _DATED.fullmatch(text):
+    if dated := _DATED.fullmatch(f"in {text}" if _MONTH_AND_YEAR.fullmatch(text) else text):
         return _by_calendar(dated, date_order)
     raise ParseError(Message("type-a-when"))
 
@@ -121,6 +123,8 @@ def _band(text: str) -> When | None:
 def parse_increase(cell: Cell, *, is_in_percent: bool = False) -> Increase:
     """Read a rise such as "3.5%" or "15% every 3 years". `is_in_percent` says that the heading has a percent sign."""
     advice = Message("type-an-increase")
+    if isinstance(cell, Money) or currency_of(text_of(cell)):
+        raise ParseError(Message("increase-is-money"))
     if not (match := _RISE.fullmatch(" ".join(text_of(cell).lower().split()))):
         raise ParseError(advice)
     typed, years = match["rate"], int(match["years"] or 1)
@@ -129,6 +133,8 @@ def parse_increase(cell: Cell, *, is_in_percent: bool = False) -> Increase:
     rate = number(typed.replace(",", "."), ".")
     if is_in_percent and "%" not in typed and abs(rate) >= 0.5:
         rate /= 100
-    if not -0.5 < rate < (1 if "%" in typed else 0.5):
+    elif "%" not in typed and SMALLEST_BARE_PERCENT <= abs(rate) < 1:
+        raise ParseError(Message("share-or-percent", share=f"{100 * rate:g}%", percent=f"{rate:g}%"))
+    if not -0.5 < rate < 1:
         raise ParseError(advice)
     return Increase(rate, years)

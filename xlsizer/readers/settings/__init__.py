@@ -19,18 +19,19 @@ _Layer = dict[str, list[SettingValue]]
 def overlaid(settings: Settings, entries: Sequence[Entry], log: IssueLog, later: Sequence[Entry] = ()) -> Settings:
     """Parse the entries as a layer on top of `settings`. `later` is the layer that will go on top of this one."""
     layer: _Layer = {}
+    blanks: dict[str, Place] = {}
     entries = sorted(entries, key=lambda entry: VOCABULARY.find(text_of(entry.label)) != "Decimal mark")
     for position, entry in enumerate(entries):
         name, table = name_and_table(text_of(entry.label))
         if is_blank(entry.value):
-            continue
-        if name is None:
+            blanks[name or ""] = entry.value_place
+        elif name is None:
             log.faults.append(Issue(unknown_setting(entry.label), entry.label_place))
         elif not _is_corrected(name, table, [*entries[position + 1 :], *later]):
             mark = MARKS.get(settings.with_layer(layer).text("Decimal mark"), "")
             with log.collecting():
                 _add_to_layer(layer, name, table, entry, mark, log)
-    return settings.with_layer(layer)
+    return settings.with_layer(layer, blanks)
 
 
 def _add_to_layer(layer: _Layer, name: str, table: str, entry: Entry, mark: str, log: IssueLog) -> None:

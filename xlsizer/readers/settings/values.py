@@ -15,6 +15,7 @@ from xlsizer.messages import Message
 from xlsizer.model import fields, measures
 from xlsizer.model.fields import MARKS, NO, YES, Setting
 from xlsizer.model.names import key
+from xlsizer.model.plausibility import setting_doubts
 from xlsizer.model.units import Basis
 from xlsizer.readers.cells import Cell, is_error, numbers, text_of
 from xlsizer.readers.cells.grammars import parse_date, parse_flag, share_under_percent_heading
@@ -22,6 +23,11 @@ from xlsizer.readers.cells.quoted import area_unit, currency_of, split, strict_b
 
 #: Words that may follow a setting's value or name, and change nothing.
 _WITHOUT_EFFECT = re.compile(r"(?i)\b(?:turns|times|x|α0|alpha0?|ξ|wacc|cpi|rpi|optional|s|sec|seconds|m/s)\b|%")
+
+#: As in "2 pallets per m²", which is the inverse of an area per position.
+PALLETS_PER = re.compile(
+    r"(?i)^\W*(?:(?:pallet|plt|position|space|location)[\w ]*?)?(?:\bper\b|/) ?(?=m|sq|sf|ft|평|tsubo)"
+)
 
 
 class Entry(NamedTuple):
@@ -45,6 +51,8 @@ def value_of(setting: Setting, entry: Entry, stated_mark: str, log: IssueLog) ->
         return _option(setting, entry.value)
     if setting.kind == fields.CALENDAR_MONTH:
         return _month(entry.value)
+    if setting.kind == fields.DAY:
+        return _day(entry.value)
     if setting.kind in measures.UNITS:
         return str(_measure(setting, entry, stated_mark))
     return _number(setting, entry, stated_mark, log)
@@ -87,9 +95,13 @@ def _number(setting: Setting, entry: Entry, stated_mark: str, log: IssueLog) -> 
     label = "" if setting.name in fields.BY_TABLE else text_of(entry.label)
     _check_signs(setting, f"{label} {text_of(entry.value)}")
     if "%" in label and not is_percent:
-        value, is_percent = _under_percent_label(setting, entry, value, log), True
+        value, is_percent = _under_percent_label(setting, value), True
+    if setting.name == fields.AREA and PALLETS_PER.search(text) and value > 0:
+        value = 1 / value
+        log.note("", Message("area-inverted", typed=text_of(entry.value), area=value, unit=area_unit(text)))
     value = _in_its_own_period(setting, value, text, label)
     setting.check(value, is_percent=is_percent)
+    log.questions += setting_doubts(setting, value, entry.value_place, is_percent=is_percent)
     return value
 
 
@@ -100,6 +112,13 @@ def _month(cell: Cell) -> str:
         raise ParseError(Message("type-a-month-by-name")) from None
 
 
+def _day(cell: Cell) -> str:
+    try:
+        return parse_date(cell).isoformat()
+    except ParseError:
+        raise ParseError(Message("type-a-full-date")) from None
+
+
 def _check_signs(setting: Setting, text: str) -> None:
     """Refuse a percent sign on what is no share, and a currency on what is no money."""
     takes_percent = setting.kind in fields.PERCENTS or setting.name in fields.FACTORS
@@ -107,15 +126,11 @@ def _check_signs(setting: Setting, text: str) -> None:
         raise ParseError(Message("type-a-plain-number"))
 
 
-def _under_percent_label(setting: Setting, entry: Entry, value: float, log: IssueLog) -> float:
-    if value == 1 and setting.kind not in fields.RATES:
-        return value
-    share = share_under_percent_heading(value, setting.plausible)
-    if 0 < abs(value) < 1:
-        message = Message(
-            "bare-share-under-percent", typed=text_of(entry.value), name=text_of(entry.label), value=share
-        )
-        log.warn(entry.value_place.sheet, message)
+def _under_percent_label(setting: Setting, value: float) -> float:
+    if (share := share_under_percent_heading(value, setting.plausible)) is None:
+        readings = (f"{100 * value:g}%", f"{value:g}%")
+        choices = tuple(choice(reading, setting.name, reading) for reading in readings)
+        raise ParseError(Message("share-or-percent", share=readings[0], percent=readings[1]), choices)
     return share
 
 

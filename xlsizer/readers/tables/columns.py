@@ -46,15 +46,13 @@ def name_columns(table: TypedTable) -> TypedTable:
     return table
 
 
-def warn_of_near_misses(table: TypedTable) -> list[int]:
-    """Warn about headings that nearly match a declared column.
-
-    A misspelt optional column would otherwise change the answer in silence. Gives those that it warns of.
-    """
+def ask_about_near_misses(table: TypedTable) -> list[int]:
+    """Ask about headings that nearly match a declared column, and return their columns."""
     misspelt = []
     for index in (index for index in table.unnamed() if index not in table.used):
         meant = table.kind.vocabulary.nearest(table.heading(index), 0.85)
         if meant and meant not in table and not table.cells(index).blank().all():
-            table.warn(Message("misspelt-column", title=table.heading(index), meant=meant))
+            message = Message("misspelt-column", title=table.heading(index), meant=meant)
+            table.doubt(message, f"without {table.title(index)}", index, label="Leave it out")
             misspelt.append(index)
     return misspelt

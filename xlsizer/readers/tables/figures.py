@@ -90,9 +90,11 @@ def shares(table: TypedTable, name: str) -> list[Figure | None]:
             continue
         if rate.value and is_in_percent and not rate.is_percent:
             value = rate.value / 100 if are_points else share_under_percent_heading(rate.value, GROWTH_RANGE)
+            if value is None:
+                advice = Message("share-or-percent", share=f"{100 * rate.value:g}%", percent=f"{rate.value:g}%")
+                table.fault(row, name, bad_cell_message(name, table.cells(name)[row], advice))
+                continue
             rates[row] = rate = rate._replace(value=value, is_percent=True)
-            if not are_points:
-                table.warn(Message("bare-share-under-percent", typed=rate.typed, name=table.heading(name), value=value))
         if not -1 < rate.value < (math.inf if rate.is_percent else 1):
             table.fault(row, name, bad_cell_message(name, table.cells(name)[row], Message("type-a-growth")))
     return rates

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Place
+from xlsizer.issues import Issue, Place, doubt
 from xlsizer.messages import Message
 from xlsizer.model.names import Vocabulary, key, keys
-from xlsizer.model.schema import CONTRACTS, OFFERS, OUTLOOK, QUOTES, SETTINGS, TABLES, TableKind
+from xlsizer.model.schema import CONTRACTS, ITEMS, MOVEMENTS, OFFERS, OUTLOOK, QUOTES, SETTINGS, TABLES, TableKind
 from xlsizer.phrasing import count
 from xlsizer.readers.cells import address, text_of
-from xlsizer.readers.cells.grid import Area, Book, Grid
+from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Area, Book, Grid
+from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.context import ReadContext
 from xlsizer.readers.tables.headings import find_headings, no_headings
 
@@ -32,7 +33,11 @@ def find_grid(kind: TableKind, book: Book, reading: ReadContext) -> Grid | None:
         raise named_twice(kind, book, headed)
     grid = next(iter((headed or places).values()), None)
     if grid and not headed and kind in (CONTRACTS, OFFERS, OUTLOOK, QUOTES):
-        reading.warn("", Message("table-ignored", sheet=grid.name, headings=" or ".join(kind.telling)))
+        message = Message("table-ignored", table=kind.name, headings=" or ".join(kind.telling))
+        if any(is_figure(cell) for row in grid.first_rows(MAX_TITLE_ROWS).values() for cell in row.values()):
+            reading.ask(doubt(message, Place(grid.name), f"Without {grid.name}", label="Leave it out"))
+        else:
+            reading.warn(grid.name, message)
         return None
     if grid and not headed and kind is not SETTINGS:
         raise InputError(no_headings(kind, grid))
@@ -43,7 +48,7 @@ def named_places(kind: TableKind, book: Book, is_headed: IsHeaded, log: IssueLog
     """Return the ranges and sheets that bear the table's name and hold something, by a description of each."""
     places = dict(_named_places(kind, book, is_headed, log))
     if not places and kind is not QUOTES:  # Many a workbook keeps its suppliers' letters on a sheet of such a name.
-        _warn_of_near_miss(kind, book, log)
+        _ask_about_near_miss(kind, book, log)
     return {label: grid for label, grid in places.items() if grid.first_rows(1)}
 
 
@@ -107,7 +112,12 @@ def _cells_of(kind: TableKind, area: Area, book: Book, is_headed: IsHeaded, log:
     while len(loose_cells(bottom + 1, columns)) >= min(2, len(columns)) and not is_heading(bottom + 1, columns):
         bottom += 1
     if (right, bottom) != (area.right, area.bottom):
-        log.warn("", _cells_beside(area, rows=bottom - area.bottom, columns=right - area.right))
+        message = _cells_beside(area, rows=bottom - area.bottom, columns=right - area.right)
+        corner = Place(area.sheet, address(area.bottom, area.right))
+        if area.is_table:
+            log.warn(area.sheet, message)
+        else:
+            log.ask(doubt(message, corner, f"{area.name} ends at {corner.cell}", label="They do not belong"))
     return grid.within(area._replace(bottom=bottom, right=right) if area.is_table else area)
 
 
@@ -121,7 +131,6 @@ def _cells_beside(area: Area, *, rows: int, columns: int) -> Message:
     verdict = Message("read-with-table") if area.is_table else Message("not-read-with-name")
     return Message(
         "cells-beside-table",
-        sheet=area.sheet,
         name=area.name,
         corner=address(area.bottom, area.right),
         extra=extra,
@@ -129,7 +138,11 @@ def _cells_beside(area: Area, *, rows: int, columns: int) -> Message:
     )
 
 
-def _warn_of_near_miss(kind: TableKind, book: Book, log: IssueLog) -> None:
+def _ask_about_near_miss(kind: TableKind, book: Book, log: IssueLog) -> None:
     for sheet in book.sheet_names:
         if Vocabulary([kind]).nearest(sheet, 0.85) or key(sheet).startswith(key(kind.name)):
-            log.warn("", Message("sheet-nearly-named", sheet=sheet, table=kind.name))
+            message = Message("sheet-nearly-named", sheet=sheet, table=kind.name)
+            if kind in (ITEMS, MOVEMENTS):  # A history would be used in their place; and without one, they are missed.
+                log.warn("", message)
+            else:
+                log.ask(doubt(message, Place(sheet), f"Without {sheet}", label="Leave it out"))

@@ -7,7 +7,7 @@ from typing import NoReturn
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Mask
-from xlsizer.issues import Choice, Issue, Place, RowPlace, Severity
+from xlsizer.issues import Choice, Issue, Place, RowPlace, doubt
 from xlsizer.messages import Message
 from xlsizer.model.names import key, keys
 from xlsizer.model.schema import TableKind
@@ -16,6 +16,7 @@ from xlsizer.readers.cells import Cell, column_letters, is_error
 from xlsizer.readers.cells.column import Column
 from xlsizer.readers.cells.grid import Grid
 from xlsizer.readers.cells.numbers import is_figure, mark_shown
+from xlsizer.readers.cells.typed_as import grid_as_typed
 from xlsizer.readers.context import ReadContext
 from xlsizer.readers.tables.extent import END, Extent
 from xlsizer.readers.tables.table import Sheet, Table
@@ -33,7 +34,7 @@ class TypedTable(Table):
             if heading_row is None
             else Extent(((heading_row, heading_row),), ((heading_row + 1, END),))
         )
-        super().__init__(Sheet(grid), extent)
+        super().__init__(Sheet(grid_as_typed(grid)), extent)
         self.kind, self.reading, self.has_headings = kind, reading, heading_row is not None
         self.heading_row = grid.rows[0] if heading_row is None else heading_row
         self.columns, self._headings = list(headings), headings
@@ -120,8 +121,12 @@ class TypedTable(Table):
         """Record an error at a cell, and carry on reading."""
         self.reading.faults.append(Issue(message, self.place(index, column)))
 
-    def warn(self, message: Message, severity: Severity = Severity.MEDIUM) -> None:
-        self.reading.warn(self.name, message, severity)
+    def warn(self, message: Message) -> None:
+        self.reading.warn(self.name, message)
+
+    def doubt(self, message: Message, subject: str, column: str | int = -1, index: int = -1, **label: str) -> None:
+        """Ask whether something in the table is meant, and carry on reading. By default it is a column's heading."""
+        self.reading.ask(doubt(message, self.place(index, column), f"{self.kind.name}: {subject}", **label))
 
     def keep(self, wanted: Mask) -> "TypedTable":
         """Return the table with only these rows. The two share their record of named and used columns."""

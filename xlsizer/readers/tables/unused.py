@@ -1,17 +1,18 @@
-"""What a typed table holds that is not read: columns that are not known, and titles that give a scale or a currency."""
+"""What a typed table holds that is not read: unknown columns, scales in titles, and years that cells do not show."""
 
 import re
+from datetime import date
 
-from xlsizer.issues import Issue, Severity, choice
+from xlsizer.issues import Issue, choice
 from xlsizer.messages import Message
-from xlsizer.model.fields import PRICE_FACTOR
+from xlsizer.model.fields import PLAN_START, PRICE_FACTOR
 from xlsizer.model.schema import PRICE_TABLES
 from xlsizer.model.settings import for_table
-from xlsizer.readers.cells import text_of
+from xlsizer.readers.cells import YearlessDate, text_of
 from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.quoted import area_unit, currency_of, is_income, split
 from xlsizer.readers.cells.words import folded, unit_of, words
-from xlsizer.readers.tables.columns import warn_of_near_misses
+from xlsizer.readers.tables.columns import ask_about_near_misses
 from xlsizer.readers.tables.typed import TypedTable
 
 #: Headings of columns that only describe their rows.
@@ -31,26 +32,24 @@ _SMALLEST_SUM = 2_500
 
 
 def report_unused_columns(table: TypedTable, advice: Message | None = None, *, has_prices: bool = False) -> None:
-    """Warn of each column that is not read. If a table of prices has one that holds money, ask."""
-    misspelt = warn_of_near_misses(table)
+    """Ask about each column that is not read, and that could bear on the answer."""
+    misspelt = ask_about_near_misses(table)
     unread = [
         column for column in table.unnamed() if column not in (*table.used, *misspelt) and _may_matter(table, column)
     ]
-    money = [column for column in unread if has_prices and _holds_money(table, column)]
-    for column in money:
-        _ask_about_money(table, column, advice)
-    _warn_of_columns(table, [column for column in unread if column not in money], advice)
+    for column in unread:
+        if has_prices and _holds_money(table, column):
+            _ask_about_money(table, column, advice)
+        else:
+            _ask_about_column(table, column, advice)
 
 
-def _warn_of_columns(table: TypedTable, unread: list[int], advice: Message | None) -> None:
-    figures = [column for column in unread if _holds_figures(table, column)]
-    if figures:
-        headings = [repr(table.title(column)) for column in figures]
-        table.warn(Message("figures-not-used", columns=headings, advice=advice))
-    if terms := [repr(table.title(column)) for column in unread if column not in figures]:
-        known = ", ".join(column.name for column in table.kind.columns)
-        elsewhere = Message("terms-go-elsewhere") if table.kind in PRICE_TABLES else None
-        table.warn(Message("column-not-understood", terms=terms, known=known, advice=elsewhere))
+def _ask_about_column(table: TypedTable, column: int, advice: Message | None) -> None:
+    if not _holds_figures(table, column):
+        advice = Message("terms-go-elsewhere") if table.kind in PRICE_TABLES else None
+    known = ", ".join(declared.name for declared in table.kind.columns)
+    message = Message("column-not-understood", title=table.title(column), known=known, advice=advice)
+    table.doubt(message, f"without {table.title(column)}", column, label="Leave it out")
 
 
 def _may_matter(table: TypedTable, column: int) -> bool:
@@ -83,14 +82,27 @@ def _ask_about_money(table: TypedTable, column: int, advice: Message | None) -> 
         return
     message = Message("money-column-unused", title=title, advice=advice)
     leave_out = choice(f"Leave {title} out of the cost", for_table(PRICE_FACTOR, title), "0")
-    table.reading.faults.append(Issue(message, table.place(-1, column), (leave_out,)))
+    table.reading.ask(Issue(message, table.place(-1, column), (leave_out,)))
 
 
-def warn_of_titles(table: TypedTable) -> None:
-    """Warn of a title such as "All costs in £000". Only a heading or a cell can give a figure its scale."""
+def ask_about_titles(table: TypedTable) -> None:
+    """Ask about a title such as "All costs in £000", which seldom holds for every column, or a second currency."""
     for title in map(text_of, table.titles):
         if _SCALE.search(title):
-            message = Message("title-gives-scale", title=title)
-            table.warn(message, Severity.HIGH)
-        elif currency_of(" ".join(re.findall(r"\b[A-Z]{3}\b|\W", title))):
-            table.warn(Message("title-gives-currency", title=title), Severity.LOW)
+            table.doubt(Message("title-gives-scale", title=title), title, label="The figures are typed in full")
+        if currency := currency_of(" ".join(re.findall(r"\b[A-Z]{3}\b|\W", title))):
+            usual = table.reading.currency or currency_of(table.reading.settings.text("Currency")) or currency
+            table.reading.currency = usual
+            if currency != usual:
+                message = Message("title-gives-currency", title=title, usual=usual)
+                table.doubt(message, f"in {usual}", label=f"The figures are in {usual}")
+
+
+def ask_about_years(table: TypedTable) -> None:
+    """Ask about each date whose year Excel may have supplied. That is never a later year than the plan's first."""
+    latest = max(date.today().year, int(table.reading.settings.text(PLAN_START)[:4] or 0))
+    for column in (column for column in table.used if column != table.named.get("Note")):
+        for row, cell in enumerate(table.cells(column)):
+            if isinstance(cell, YearlessDate) and cell.year <= latest:
+                day = f"{cell.day} {cell:%B %Y}"
+                table.doubt(Message("year-not-shown", day=day), day, column, row, label=f"{day} is right")

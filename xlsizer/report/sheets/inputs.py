@@ -6,7 +6,7 @@ from xlsizer.core.horizon import Horizon, month_name
 from xlsizer.core.offers import opening_window
 from xlsizer.core.problem import Problem
 from xlsizer.core.tariff import ALL_UNITS, Tariff
-from xlsizer.model.fields import ALPHA0, BY_NAME, PERCENTS, PLAN_START
+from xlsizer.model.fields import ALPHA0, BY_NAME, DECISION_DATE, PERCENTS, PLAN_START
 from xlsizer.model.summary import InputSummary, Source
 from xlsizer.phrasing import amount, count, each, listing
 from xlsizer.report import styles
@@ -27,11 +27,10 @@ def write(page: Page, findings: Findings) -> None:
         if source.table != "Settings":  # Those in force are listed below.
             _source(page, source, problem, account)
     _settings_in_force(page, problem, account)
-    for heading, issues in (("Warnings", findings.result.issues), ("Notes", account.notes)):
-        if issues:
-            page.heading(heading)
-        for issue in issues:
-            page.paragraph(str(issue))
+    if notes := [note for note in (*findings.result.issues, *account.notes) if note.code != "read-as"]:
+        page.heading("Notes")
+    for note in notes:
+        page.paragraph(str(note))
 
 
 def _source(page: Page, source: Source, problem: Problem, account: InputSummary) -> None:
@@ -45,7 +44,7 @@ def _source(page: Page, source: Source, problem: Problem, account: InputSummary)
     if not problem.quotes:
         _as_priced(page, source, problem)
     elif source.table == "Quotes":
-        for sentence in read_back(problem):
+        for sentence in read_back(problem, account.notes):
             page.paragraph(sentence, styles.TEXT)
 
 
@@ -110,5 +109,6 @@ def _settings(problem: Problem, account: InputSummary) -> list[tuple[str, Value,
     if problem.quotes:
         defaults = {name: defaults[name] for name in (ALPHA0, "Occupancy model")}
         defaults |= {"Years": problem.quotes.months // 12, PLAN_START: month_name(problem.quotes.calendar.first)}
+        defaults[DECISION_DATE] = problem.quotes.decision_date.isoformat()
     given = {name for name, _, _ in account.settings}
     return [*account.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]

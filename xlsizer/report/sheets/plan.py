@@ -8,7 +8,6 @@ from itertools import zip_longest
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.plan import Plan
 from xlsizer.core.plan.actions import Action, Option
-from xlsizer.issues import Severity
 from xlsizer.model.summary import InputSummary
 from xlsizer.phrasing import all_of, count, long_date, sentence_case
 from xlsizer.report import plan_advice, premises, styles
@@ -17,31 +16,28 @@ from xlsizer.report.plan_advice import LIKELY_RANGE, chance, rounded
 from xlsizer.report.plan_chart import plan_chart
 from xlsizer.report.plan_steps import deadline, option_steps, subject
 from xlsizer.report.quote_sentences import as_quoted, status
-from xlsizer.report.sentences import EXAMPLE_CODES, example_warning, warning_lines
+from xlsizer.report.sentences import warning_lines
 from xlsizer.report.sheets import plan_details
 from xlsizer.report.tables import Table, Value
 
 #: In points: what a printed page holds, and what the chart needs.
 _PAGE_HEIGHT, _CHART_ROWS = 1_150, 15
 _MAX_OPTIONS = 8
+_LAPSED = ("quote-lapsed", "break-lapsed")
 _Figure = tuple[str, Value, styles.Style]
 
 
 def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
     plan, advice = study.plan, plan_advice.advice_of(study.plan)
-    others = [issue for issue in plan.issues if issue.code not in EXAMPLE_CODES]
-
-    if examples := example_warning(plan.issues):
-        page.paragraph(examples, styles.WARNING)
+    lapsed = [issue for issue in plan.issues if issue.code in _LAPSED]
     page.paragraph(advice.headline, styles.ANSWER)
     if advice.follow_up:
         page.paragraph("\n".join(advice.follow_up), styles.REASON)
     page.paragraph(_context(plan, account), styles.READ)
     _key_figures(page, plan)
-    if serious := [issue for issue in others if issue.severity >= Severity.HIGH]:
-        page.gap()
-        page.paragraph(warning_lines(serious), styles.WARNING)
     _steps(page, plan)
+    if lapsed:
+        page.heading("Lapsed", "\n".join(issue.message for issue in lapsed))
     _options(page, study)
     if switch := premises.what_would_change(study, account):
         page.heading("What would change the answer", switch)
@@ -50,8 +46,8 @@ def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
     page.paragraph(
         f"{account.stock} {premises.about_stock(study)}\n{premises.about_money(study)}".lstrip(), styles.READ
     )
-    if minor := [issue for issue in others if issue.severity < Severity.HIGH]:
-        page.paragraph(warning_lines(minor), styles.WARNING)
+    if notes := [issue for issue in plan.issues if issue not in lapsed]:
+        page.paragraph(warning_lines(notes), styles.READ)
     has_room = page.height + ROW_HEIGHT * (_CHART_ROWS + 1) < _PAGE_HEIGHT
     page.gap(new_page=not has_room and page.height < 1.1 * _PAGE_HEIGHT)
     place = page.reserve(_CHART_ROWS)

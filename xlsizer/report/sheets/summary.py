@@ -29,9 +29,9 @@ def write(page: Page, findings: Findings) -> dict[str, str]:
     """Write the sheet, and return the cell of each key result."""
     study, result, problem = findings.study, findings.result, findings.study.problem
     cells = {"recommendation": f"$A${page.row}", "reason": f"$A${page.row + 1}", "warnings": f"$A${page.row + 2}"}
-    page.paragraph(findings.advice, styles.ANSWER)
+    page.paragraph(findings.recommendation, styles.ANSWER)
     page.paragraph(f"Why this {'plan' if problem.horizon else 'size'}. {findings.reason}", styles.REASON)
-    page.paragraph(warning_lines(result.issues), styles.WARNING if result.issues else styles.SMALL)
+    page.paragraph(warning_lines(result.issues), styles.READ if result.issues else styles.SMALL)
     page.paragraph(findings.account.stock, styles.READ)
 
     top, when = page.row, " in year 1" if problem.horizon else ""

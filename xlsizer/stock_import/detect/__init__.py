@@ -48,6 +48,7 @@ PASSES: dict[str, tuple[Pass, ...]] = {
         dates.name_dates,
         labels.find_roles,
         ledgers.name_places,
+        ledgers.leave_out_voided,
         ledgers.name_status,
         figures.name_pallet_quantity,
         sizes.name_sure_sizes,

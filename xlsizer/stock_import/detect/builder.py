@@ -9,7 +9,7 @@ import numpy as np
 from xlsizer.core.numerics import Floats, Indices, Mask
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Choice, Issue, Severity, choice
+from xlsizer.issues import Choice, Issue, choice, doubt
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.fields import MARKS
@@ -153,11 +153,15 @@ class LayoutBuilder:
         if value:
             self.change(answers={name: value, **self.layout.answers})
 
-    def ask(self, message: Message, choices: Iterable[Choice], column: int = -1) -> NoReturn:
-        raise OpenQuestion(Issue(message, self.frame.place(-1, column), tuple(choices)))
+    def ask(self, message: Message, choices: Iterable[Choice], column: int = -1, open_setting: str = "") -> NoReturn:
+        raise OpenQuestion(Issue(message, self.frame.place(-1, column), tuple(choices), open_setting))
 
-    def warn(self, message: Message, severity: Severity = Severity.MEDIUM) -> None:
-        self.log.warn(self.sheet.name, message, severity)
+    def warn(self, message: Message) -> None:
+        self.log.warn(self.sheet.name, message)
+
+    def doubt(self, message: Message, subject: str, *choices: Choice, column: int = -1, **label: str) -> None:
+        """Ask whether the reading is right, and carry on with it."""
+        self.log.ask(doubt(message, self.frame.place(-1, column), subject, *choices, **label))
 
     def records(self, columns: Columns) -> Records:
         """Return the records that have a time and pass the filters."""
@@ -181,7 +185,7 @@ class LayoutBuilder:
         is_fixed = STOCK in self.given and not self.stated.settings.text("Stock column").casefold().startswith("all")
         if columns and len(columns) < len(self.layout.of(STOCK)) and not is_fixed:
             self.name(STOCK, (column for column in self.layout.of(STOCK) if column not in columns))
-            self.warn(Message("columns-left-out", reason=reason, columns=map(self.title, columns)), Severity.LOW)
+            self.warn(Message("columns-left-out", reason=reason, columns=map(self.title, columns)))
             kept = ~np.isin(records.columns, columns)
             records, unwanted = records.keep(kept), unwanted[kept]
         if not unwanted.any():
@@ -196,7 +200,7 @@ class LayoutBuilder:
             return records
         numbers = records.sheet_rows(unwanted)
 
-        self.warn(Message("rows-left-out", count=len(numbers), reason=reason, rows=numbers), Severity.LOW)
+        self.warn(Message("rows-left-out", count=len(numbers), reason=reason, rows=numbers))
         return records.keep(~unwanted)
 
     def _filter_out(self, records: Records, unwanted: Mask) -> bool:

@@ -1,5 +1,7 @@
 """Which columns give the time, and what part of it each holds."""
 
+import re
+
 import numpy as np
 
 from xlsizer.issues import choice
@@ -7,7 +9,7 @@ from xlsizer.messages import Message
 from xlsizer.readers.cells import Cell, text_of
 from xlsizer.readers.cells.column import Column, combined
 from xlsizer.readers.cells.numbers import is_figure, number
-from xlsizer.readers.cells.stamps import YEARS, Stamp, is_label, stamp
+from xlsizer.readers.cells.stamps import YEARS, Stamp, is_code, is_label, stamp
 from xlsizer.readers.cells.words import TIME_UNITS, Words, words
 from xlsizer.readers.tables.extent import ACROSS, BLOCKS, GROUPS, ROW_ORDER
 from xlsizer.stock_import.detect import spans
@@ -152,9 +154,24 @@ def _cells_show_time(builder: LayoutBuilder, column: int) -> bool:
         return True
     if heading.say("name", "unit") and not heading.say(*TIME_UNITS):
         return False
+    if cells.share(is_code) >= 0.7 and not _codes_run_like_periods(builder, column):
+        return False
     if not any(map(_is_plainly_a_period, cells.sample()[:6])):
         return not heading.meanings and _are_year_and_month(builder, column)
     return cells.share(_is_plainly_a_period) >= 0.7 and _is_mostly_filled(cells)
+
+
+def _codes_run_like_periods(builder: LayoutBuilder, column: int) -> bool:
+    """Tell Q1, Q2, Q3, Q4 from the items M4, M6 and Q1: periods have one prefix, no gap, and no dates beside them."""
+    codes = [re.split(r"(\d+)", cell.strip().upper()) for cell in builder.cells(column).values if is_code(cell)]
+    numbers = sorted({int(code[1]) for code in codes})
+    has_dates = any(
+        builder.synonym(other) == DATE and builder.cells(other).share(_is_date) for other in builder.columns
+    )
+    is_a_run = numbers[-1] - numbers[0] < len(numbers) and (numbers[0] == 1 or len(numbers) > 5)
+    return (
+        len({code[0] for code in codes}) == 1 and is_a_run and not has_dates and not builder.words(column).say("size")
+    )
 
 
 def _are_year_and_month(builder: LayoutBuilder, column: int) -> bool:

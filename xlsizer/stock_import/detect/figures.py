@@ -6,7 +6,7 @@ from xlsizer.readers.cells.numbers import is_ambiguous, mark_shown
 from xlsizer.readers.cells.words import PALLETS, UNITS, Words, unit_of, words
 from xlsizer.readers.tables.extent import Columns
 from xlsizer.stock_import.detect.builder import LayoutBuilder
-from xlsizer.stock_import.layout import HI, PALLET_ID, PER_PALLET, SIZES, TI
+from xlsizer.stock_import.layout import DATE, HI, PALLET_ID, PER_PALLET, SIZES, TI
 from xlsizer.stock_import.read.table import LayoutReader
 
 STOCK, QUANTITY, STATUS, UNKNOWN = "stock", "a quantity", "a status of stock", "unknown"
@@ -79,6 +79,12 @@ def _name_ti_and_hi(builder: LayoutBuilder, free: list[int]) -> None:
     if all(columns or role in builder.layout for role, columns in layers.items()):
         for role in filter(builder.is_open, layers):
             builder.name(role, layers[role][:1])
+
+
+def taken_for_labels(builder: LayoutBuilder) -> list[int]:
+    """Return the columns of figures whose headings made them labels. The planner may still pick one as the quantity."""
+    dates = builder.layout.of(DATE)
+    return [column for column in builder.roles if column >= 0 and column not in dates and builder.has_figures(column)]
 
 
 def has_pallet_quantity(builder: LayoutBuilder) -> bool:

@@ -33,8 +33,9 @@ def _is_said(builder: LayoutBuilder) -> bool:
     return "Stock form" in builder.stated
 
 
-def _ask(builder: LayoutBuilder, finding: Message, first: str, column: int) -> NoReturn:
+def _ask(builder: LayoutBuilder, finding: Message, first: str, column: int, *with_first: tuple[str, str]) -> NoReturn:
     choices = [choice(FORMS[form], "Stock form", form) for form in sorted(FORMS, key=lambda form: form != first)]
+    choices[0] = choices[0]._replace(settings=(*choices[0].settings, *with_first))
     builder.ask(Message("which-stock-form", finding=finding), choices, column)
 
 
@@ -44,7 +45,7 @@ def check_for_flows(builder: LayoutBuilder) -> None:
         return
     roles = {column: figure_role(builder.words(column)) for column in builder.free()}
     flows = [column for column, role in roles.items() if role in _FLOWS and not builder.words(column).unknown]
-    if flows and not any(role in figures.STOCK_LIKE for role in roles.values()):
+    if flows and not any(role in (*figures.STOCK_LIKE, figures.TOTAL) for role in roles.values()):
         _ask(builder, Message("column-reads-as-flow", title=builder.title(flows[0])), MOVEMENTS, flows[0])
 
 
@@ -57,7 +58,7 @@ def check_running_balance(builder: LayoutBuilder) -> None:
     if order := _closing_row_of_day(builder, stock[0]):
         if not _is_said(builder) and _lacks_items_on_some_dates(builder):
             finding = Message("column-is-running-balance", title=builder.title(stock[0]))
-            _ask(builder, finding, MOVEMENTS, stock[0])
+            _ask(builder, finding, MOVEMENTS, stock[0], ("Balance column", builder.title(stock[0])))
         builder.answer("Repeated rows", order)
         builder.roles |= dict.fromkeys(moving, NOTE)
         builder.warn(Message("running-balance", title=builder.title(stock[0])))

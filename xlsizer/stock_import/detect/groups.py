@@ -3,7 +3,6 @@
 import numpy as np
 
 from xlsizer.core.numerics import Indices, Mask
-from xlsizer.issues import Severity
 from xlsizer.messages import Message
 from xlsizer.phrasing import count
 from xlsizer.readers.cells import Cell, is_blank, is_error, text_of
@@ -92,7 +91,7 @@ def _group_headings(builder: LayoutBuilder) -> Mask | None:
         return lone
     if len(headings) < 2 or headings.share(is_label) or headings.share(is_figure):
         return None
-    builder.warn(Message("group-headings", headings=map(text_of, headings)), Severity.LOW)
+    builder.warn(Message("group-headings", headings=map(text_of, headings)))
     return lone
 
 

@@ -1,7 +1,7 @@
 """The row that heads a table of stock: where text gives way to figures, in any language."""
 
 import re
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from xlsizer.model.schema import ITEMS, TableKind
@@ -35,9 +35,12 @@ def find_headings(kind: TableKind, grid: Grid, settings: Settings) -> Headings |
     best, best_score, body_rows = None, 0.0, 0
     for index, cells in enumerate(rows[: MAX_TITLE_ROWS + 1]):
         values += map(_value_columns, rows[len(values) : len(values) + 1])
+        cells = _without_figures_at_the_side(cells)
         below = slice(index + 1, min(index + 1 + _BELOW, len(values)))
         numeric = _mostly_values(cells, rows[below], values[below])
         score, wording = _as_headings(kind, cells, numeric, declared_names(kind, cells, settings), min(grid.columns))
+        if _has_dates_over_dates(cells, rows[below]):
+            score = 0
         if score and (wording == SURE or body_rows < _BODY):
             score += 3 * len(cells) / widest + 3 * any(values[below][:1])
             if score > best_score:
@@ -51,6 +54,23 @@ def find_headings(kind: TableKind, grid: Grid, settings: Settings) -> Headings |
         ):
             break
     return best
+
+
+def _without_figures_at_the_side(cells: Row) -> Row:
+    """Drop what stands beyond a gap from a run of texts, if it has figures: that is a row of some other table."""
+    first = min(cells)
+    gap = next(column for column in count(first) if column not in cells)
+    left = {column: cell for column, cell in cells.items() if column < gap}
+    beyond = [cell for column, cell in cells.items() if column > gap]
+    is_other_row = any(map(is_figure, beyond)) and not all(map(is_value, beyond))
+    return left if len(left) > 2 and is_other_row and not any(map(is_value, left.values())) else cells
+
+
+def _has_dates_over_dates(cells: Row, rows_below: list[Row]) -> bool:
+    """Tell whether a row's dates are data, as those of a stay are. Dates that head columns have figures under them."""
+    dated = [column for column, cell in cells.items() if is_label(cell) and (parts := stamp(cell)) and parts.year]
+    below = [row[column] for row in rows_below[:4] for column in dated if column in row]
+    return len(below) > 3 and all(map(is_label, below))
 
 
 def _value_columns(cells: Row) -> set[int]:

@@ -86,7 +86,7 @@ def _keep_one_range(builder: LayoutBuilder) -> None:
     if unused:
         builder.warn(Message("range-column-unused", role=chosen, unused=" and ".join(unused)))
     if MIN in builder.layout and chosen not in (MAX, ""):
-        builder.warn(Message("min-without-max", role=chosen))
+        builder.doubt(Message("min-without-max", role=chosen), "Without Min", label="Leave Min out")
         unused.append(MIN)
     for role in unused:
         builder.roles |= dict.fromkeys(builder.layout.of(role), NOTE)
@@ -191,7 +191,7 @@ def _distinct_items(records: Records, items: Dimension, date_columns: set[int]) 
 
 
 def _account_for(builder: LayoutBuilder, column: int) -> None:
-    """Ask or warn about an unread column that may be the lowest stock, a stock range, or a misspelt heading."""
+    """Ask about an unread column that may be the lowest stock, a stock range, or a misspelt heading."""
     layout, heading, title = builder.layout, builder.words(column), builder.title(column)
     if heading.say("value", "size", "bulk", "day", "week", "ratio"):
         return
@@ -199,20 +199,19 @@ def _account_for(builder: LayoutBuilder, column: int) -> None:
     may_be_low = MIN not in layout and SAFETY not in layout and builder.is_open(low_role)
     if may_be_low:
         _ask_if_safety_stock(builder, column, low_role)
+    nearest = builder.kind.vocabulary.nearest(title, 0.85)
     if may_be_low and heading.say("reorder_point"):
-        builder.warn(Message("reorder-point-unused", title=title, role=low_role))
+        roles = [low_role]
     elif heading.say("max", "lot_size") and layout.range_role == DEMAND:
-        builder.warn(Message("range-column-ignored", title=title))
-    elif (meant := builder.kind.vocabulary.nearest(title, 0.85)) and meant != ITEM and builder.is_open(meant):
-        builder.warn(Message("misspelt-column", title=title, meant=meant))
-    elif may_be_low:
-        _warn_of_unread_figures(builder, column, low_role)
-
-
-def _warn_of_unread_figures(builder: LayoutBuilder, column: int, low_role: str) -> None:
-    title = builder.title(column)
-    if builder.words(column).unknown and np.nan_to_num(builder.values(column)).any():
-        builder.warn(Message("figures-not-read", title=title, role=low_role))
+        roles = [MAX, LOT_SIZE]
+    elif nearest and nearest != ITEM and builder.is_open(nearest):
+        roles = [nearest]
+    else:
+        return
+    choices = [choice(f"It is the {role}", f"{role} column", title) for role in roles]
+    builder.doubt(
+        Message("item-column-unused", title=title), f"Without {title}", *choices, column=column, label="Leave it out"
+    )
 
 
 def _ask_if_safety_stock(builder: LayoutBuilder, column: int, role: str) -> None:

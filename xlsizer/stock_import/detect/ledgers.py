@@ -1,13 +1,19 @@
 """What a ledger may have beside its quantities: stays, a source and a destination, a status and a running balance."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
+from xlsizer.core.numerics import totals_by
+from xlsizer.errors import ParseError
 from xlsizer.issues import Choice, choice
+from xlsizer.messages import Message
 from xlsizer.phrasing import listing
+from xlsizer.readers.cells import Cell
+from xlsizer.readers.cells.grammars import parse_flag
 from xlsizer.readers.cells.stamps import stamp
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
 from xlsizer.stock_import.detect.labels import LOT, OTHER
@@ -26,20 +32,27 @@ from xlsizer.stock_import.layout import (
     ZONE,
 )
 from xlsizer.stock_import.read.meanings import way_of
+from xlsizer.stock_import.read.movements import is_still_in_stock
 from xlsizer.stock_import.read.records import Dimension, Records
-from xlsizer.stock_import.read.running_balance import booking_order
+from xlsizer.stock_import.read.running_balance import booking_order, item_and_site_codes
 
 #: The share of movements by which a column must change to be taken for their balance.
 _AGREEMENT = 0.7
 #: The records on which that is tried, and the most values that a column of types or statuses has.
 _TRIED, MAX_VALUES = 20_000, 30
+_VOIDED = re.compile(r"(?i)void|cancel|delet|storn|annul|anulad|gelöscht")
+
+
+def _is_date(cell: Cell) -> bool:
+    return (parts := stamp(cell)) is not None and parts.is_date
 
 
 def _date_columns(builder: LayoutBuilder, columns: list[int]) -> list[int]:
     return [
         column
         for column in columns
-        if column >= 0 and builder.cells(column).share(lambda cell: (parts := stamp(cell)) and parts.is_date) > 0.9
+        if column >= 0
+        and builder.cells(column).share(_is_date) > 0.9 * (1 - builder.cells(column).share(is_still_in_stock))
     ]
 
 
@@ -49,7 +62,12 @@ def name_stay_dates(builder: LayoutBuilder) -> None:
     dates = _date_columns(builder, worded)
     arrivals = [column for column in dates if builder.words(column).say("in")]
     departures = [column for column in dates if column not in arrivals and builder.words(column).say("out")]
-    if len(arrivals) == len(departures) == 1 and len(worded) == 2 and builder.is_open(DATE_OUT):
+    is_pair = len(arrivals) == len(departures) == 1 and len(worded) == 2
+    others = [column for column in _date_columns(builder, builder.free()) if column not in arrivals]
+    filled = np.sum([~builder.cells(column).blank() for column in others], axis=0)
+    if len(arrivals) == 1 and len(others) > 1 and np.max(filled) == 1:  # A column of dates for each way out.
+        is_pair, departures = True, others
+    if is_pair and builder.is_open(DATE_OUT):
         builder.name(DATE_OUT, departures)
         if builder.is_open(DATE):
             builder.name(DATE, arrivals)
@@ -77,11 +95,36 @@ def name_places(builder: LayoutBuilder) -> None:
             _take(builder, role, headed[role])
 
 
+def leave_out_voided(builder: LayoutBuilder) -> None:
+    """Leave out the rows that a column such as Cancelled or Is void marks, and pass over any other yes-or-no column."""
+    flags = [column for column in builder.columns if column >= 0 and _is_flag(builder, column)]
+    has_quantity = any(builder.has_figures(column) for column in builder.free() if column not in flags)
+    for column in flags if has_quantity else ():
+        if column not in builder.layout.named and builder.has_figures(column):
+            builder.roles[column] = NOTE
+        marks = [name for name in builder.frame.labels(column).names if parse_flag(name)]
+        if _VOIDED.search(builder.heading(column)) and marks and column not in dict(builder.layout.filters):
+            builder.filter_out(column, marks)
+            builder.warn(Message("statuses-ignored", heading=builder.title(column), labels=marks))
+
+
+def _is_flag(builder: LayoutBuilder, column: int) -> bool:
+    cells = builder.cells(column).values
+    try:
+        return len(cells) < 5 and False in [parse_flag(cell) for cell in cells]
+    except ParseError:
+        return False
+
+
 def name_status(builder: LayoutBuilder) -> None:
     for column, role in builder.roles.items():
         is_free = role != NOTE and column >= 0 and column not in builder.layout.named and builder.is_open(STATUS)
+        labels = builder.frame.labels(column).names if is_free else []
         is_headed = builder.synonym(column) == STATUS or "status" in builder.heading(column).casefold()
-        if is_free and is_headed and _are_statuses(builder.frame.labels(column).names):
+        is_headed |= column not in dict(builder.layout.filters) and any(
+            map(_VOIDED.match, (builder.heading(column), *labels[:8]))
+        )
+        if is_free and is_headed and _are_statuses(labels):
             _take(builder, STATUS, column)
 
 
@@ -101,6 +144,25 @@ def name_balance(builder: LayoutBuilder, records: Records) -> None:
         if booking_order(tried, builder.values(column)[tried.rows])[1] >= _AGREEMENT:
             builder.name(BALANCE, [column])
             return
+
+
+def name_types_by_balance(builder: LayoutBuilder, records: Records) -> None:
+    """Where quantities have no sign, find the column whose every value moves the balance one way, and mark them."""
+    if BALANCE not in builder.layout or (records.stock < 0).any() or builder.layout.directions:
+        return
+    balance = builder.values(builder.layout.column(BALANCE))[records.rows]
+    order = booking_order(records, balance)[0]
+    moves = np.sign(np.nan_to_num(np.diff(balance[order]))) * (np.diff(item_and_site_codes(records)[order]) == 0)
+    for types in records.dimensions:
+        is_free = types.role == DIRECTION or (types.role == OTHER and builder.is_open(DIRECTION))
+        if is_free and 1 < types.size <= MAX_VALUES:
+            codes = types.labels.codes[order][1:]
+            net, moved = totals_by(codes, moves, types.size), totals_by(codes, abs(moves), types.size)
+            if (abs(net) > _AGREEMENT * moved).all():
+                builder.name(DIRECTION, [types.column])
+                ways = np.where(net > 0, "in", "out").tolist()
+                builder.change(directions=dict(zip(map(str.casefold, types.named()), ways, strict=True)))
+                return
 
 
 def other_readings(builder: LayoutBuilder, records: Records) -> list[Choice]:

@@ -1,5 +1,6 @@
 """Columns and rows that are not stock to add up: flows, money, plans, and the same stock in another unit."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NoReturn
@@ -21,6 +22,7 @@ from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records
 from xlsizer.stock_import.selection import ALL, selection
 
 MAX_CHOICES = 20
+_STORAGE = re.compile(r"(?i)storage|lagergeld|lagerung|stockage|almacenaje|armazenagem|opslag|保管|보관")
 
 
 def suspects_by_arithmetic(block: Floats, *, are_items: bool = False) -> dict[int, str]:
@@ -143,6 +145,8 @@ def ask_which_rows(
         if not words(names[candidate]).unknown and figure_role(words(names[candidate])) != figures.STATUS
     ]
     readings = [*singles, sound, everything] if len(rivals) > 1 else [sound, *singles, everything]
+    if stored := [code for code in everything if _STORAGE.search(names[code])]:  # As on a 3PL's bill.
+        readings.insert(0, stored)
     texts = dict.fromkeys(selection(names, reading) for reading in readings if reading)
     labels = {text: "All of them, added up" if text == ALL else text for text in texts}
     choices = [choice(label, "Stock rows", f"{dimension.heading}: {text}") for text, label in labels.items()]

@@ -6,12 +6,13 @@ import numpy as np
 
 from xlsizer.issues import Choice, choice
 from xlsizer.messages import Message
-from xlsizer.phrasing import amount
+from xlsizer.phrasing import amount, span
 from xlsizer.readers.cells import text_of
 from xlsizer.stock_import.detect import figures, ledgers, rows
 from xlsizer.stock_import.detect.builder import LayoutBuilder
 from xlsizer.stock_import.detect.figures import figure_role
 from xlsizer.stock_import.detect.labels import OTHER
+from xlsizer.stock_import.detect.ranking import ColumnRanking
 from xlsizer.stock_import.layout import (
     ALL_ROWS,
     BALANCE,
@@ -24,7 +25,7 @@ from xlsizer.stock_import.layout import (
     QUANTITY,
     SOURCE,
 )
-from xlsizer.stock_import.read.meanings import way_of
+from xlsizer.stock_import.read.meanings import goes_both_ways, way_of
 from xlsizer.stock_import.read.records import Dimension, Records
 
 
@@ -77,11 +78,27 @@ def name_quantities(builder: LayoutBuilder) -> None:
             meaning(figures.CHANGE, figures.QUANTITY),
             meaning(figures.UNKNOWN, figures.STOCK, figures.OUTFLOW),
         )
-        builder.name_one(QUANTITY, headed(QUANTITY) or likely or possible)
+        _name_quantity(builder, headed(QUANTITY) or likely or possible)
+
+
+def _name_quantity(builder: LayoutBuilder, candidates: list[int]) -> None:
+    """Take the one column that is headed and looks like a quantity. Otherwise ask, with the likeliest first."""
+    others = [*builder.free(), *figures.taken_for_labels(builder)]
+    if not builder.is_open(QUANTITY) or (not candidates and (DATE_OUT in builder.layout or not others)):
+        return
+    ranking = ColumnRanking(builder, list(dict.fromkeys([*candidates, *others])))
+    if len(candidates) == 1 and (len(others) == 1 or ranking.looks_like_quantity(candidates[0])):
+        builder.name(QUANTITY, candidates)
+    elif candidates or BALANCE not in builder.layout:
+        ranked = sorted(ranking.ranked(), key=lambda c: (not ranking.looks_like_quantity(c), c not in candidates))
+        shown = {builder.title(column): span(builder.values(column).tolist()) for column in ranked}
+        choices = [choice(f"{title} ({levels})", "Quantity column", title) for title, levels in shown.items()]
+        builder.frame.stop(Message("which-quantity-column"), choices, ranked[0])
 
 
 def _find_direction(builder: LayoutBuilder, records: Records) -> None:
     """Find the direction from a column of directions, from the table's name or headings, or from the signs."""
+    ledgers.name_types_by_balance(builder, records)
     kinds = _direction_column(builder, records)
     if kinds and (kinds.size > 1 or kinds.named()[0].casefold() in builder.layout.directions):
         return
@@ -89,10 +106,15 @@ def _find_direction(builder: LayoutBuilder, records: Records) -> None:
     is_one_way = min((stock < 0).mean(), (stock > 0).mean()) < 0.2 if len(stock) else True
     if len(ways) == 1 and is_one_way:
         builder.change(directions={ALL_ROWS: ways.pop()})
-    elif (stock < 0).any():
+    elif goes_both_ways(stock) or (BALANCE in builder.layout and (stock < 0).any()):
         builder.change(directions={ALL_ROWS: "signed"} if kinds else builder.layout.directions)
     else:
-        _ask_direction(builder, float(stock.sum()), ledgers.other_readings(builder, records))
+        by_sign = (
+            [choice("Both: the negative ones go out", "Direction", f"{builder.stated.table}: signed")]
+            if (stock < 0).any()
+            else []
+        )
+        _ask_direction(builder, float(stock.sum()), [*by_sign, *ledgers.other_readings(builder, records)])
 
 
 def _direction_column(builder: LayoutBuilder, records: Records) -> Dimension | None:

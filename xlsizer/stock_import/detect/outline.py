@@ -5,13 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlsizer.issues import Severity
 from xlsizer.messages import Message
 from xlsizer.model.names import key
 from xlsizer.readers.cells import is_blank, text_of
 from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Row
 from xlsizer.readers.cells.numbers import is_figure
-from xlsizer.readers.cells.stamps import is_label
+from xlsizer.readers.cells.stamps import is_code, is_label, stamp
 from xlsizer.readers.cells.words import TIME_UNITS, words
 from xlsizer.readers.tables.extent import ACROSS, BLOCKS, END, GROUPS, runs_of
 from xlsizer.readers.tables.tidy import footnotes_start
@@ -87,10 +86,8 @@ def _find_heading_rows(builder: LayoutBuilder) -> None:
         if index < headings.position and _is_like(cells, sheet.row(first[1] + 1))
     ]
     if len(alike) > 2:
-        builder.warn(
-            Message("figures-above-headings", row=first[0] + 1),
-            Severity.HIGH,
-        )
+        message = Message("figures-above-headings", row=first[0] + 1)
+        builder.doubt(message, f"The stock starts under row {first[0] + 1}", label="They are not stock")
 
 
 def _is_like(above: Row, below: Row) -> bool:
@@ -112,6 +109,11 @@ def _may_run_across(builder: LayoutBuilder, row: int) -> bool:
         for column, cell in builder.sheet.row(row).items()
         if isinstance(cell, str)
     )
+    has_dates |= any(
+        (parts := stamp(cell)) and parts.year and parts.month
+        for column, cell in below.items()
+        if is_label(cell) and words(text_of(builder.sheet.row(row).get(column, ""))).say(*TIME_UNITS)
+    ) and all(is_code(cell) for cell in builder.sheet.row(row).values() if is_label(cell))
     return builder.layout.form != ITEMS and not has_dates
 
 
@@ -184,6 +186,18 @@ def _own_columns(builder: LayoutBuilder) -> list[int]:
     apart = next(column for column in sorted(headed) if column + 1 not in headed)
     named = {*builder.layout.named, *builder.across}
 
+    beside = [column for column in columns if column > apart + 1]
+    is_block = bool(beside) and builder.words(beside[0]).meanings == builder.words(first).meanings != frozenset()
+    ends = {column: np.flatnonzero(~frame.cells(column).blank()).max(initial=0) for column in columns}
+    if (
+        not is_block
+        and not filled.get(apart + 1)
+        and max(map(ends.__getitem__, beside), default=0) < 0.75 * max(ends.values())
+    ):
+        columns = [
+            column for column in columns if column not in beside or column in named
+        ]  # A shorter table at the side.
+
     def is_own(column: int) -> bool:
         if column in named or (frame.heading(column) and column <= apart):
             return True
@@ -211,7 +225,7 @@ def _tidy(builder: LayoutBuilder) -> None:
     builder.leave_out_rows(frame.rows[counts == 0], "a note beside the table")
     if builder.leave_out_rows(frame.rows[ends[start:]], "a note under the table"):
         first = frame.rows[ends[start]] + 1
-        builder.warn(Message("footnote-left-out", row=first), Severity.LOW)
+        builder.warn(Message("footnote-left-out", row=first))
 
 
 def _find_blocks(builder: LayoutBuilder) -> None:

@@ -14,13 +14,14 @@ from xlsizer.stock_import.detect import figures
 from xlsizer.stock_import.detect.builder import SAMPLE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role
 from xlsizer.stock_import.detect.measures import suspects_by_arithmetic
-from xlsizer.stock_import.evidence.arithmetic import FEW, PROOF, average_among, sums_among
+from xlsizer.stock_import.evidence.arithmetic import FEW, PROOF, average_among, running_order, sums_among
 from xlsizer.stock_import.layout import DATE, ITEM
 
 _SUM, _CODE = "the sum of others", "a code"
 _ORDER = {figures.STOCK: 0, figures.QUANTITY: 2, figures.TOTAL: 3, figures.UNKNOWN: 4, figures.STATUS: 5}
 
 
+_RECORDS = re.compile(r"(?i)records?|\brows?\b|\blines?\b|entries|transactions|\bskus\b|distinct")
 _OF_WHICH = {"which", "thereof", "davon", "dont"}
 
 
@@ -135,12 +136,23 @@ class ColumnRanking:
         has_decimals = self._builder.cells(column).share(lambda cell: re.search(r"[.,]\d\d?$", text_of(cell))) > 0
         is_qualified = wording.say("free") or (role == figures.STOCK and not is_plainly_stock)
         mostly_zero = (self.figures(column) == 0).mean() > 0.7
-        return is_suspect, not wording.say("pallet"), order, is_qualified, mostly_zero, has_decimals
+        counts_records = bool(_RECORDS.search(self._builder.heading(column)))
+        return is_suspect or counts_records, not wording.say("pallet"), order, is_qualified, mostly_zero, has_decimals
+
+    def moved_by_another(self) -> int | None:
+        """Return the column that changes from row to row by just what another column says, if there is one."""
+        columns = {column: self.figures(column) for column in list(self.roles)[:FEW]}
+        holder = np.zeros(len(next(iter(columns.values()))), np.intp)
+        pairs = permutations(columns, 2)
+        return next((level for level, change in pairs if running_order(columns[level], columns[change], holder)), None)
 
     def codes(self) -> list[int]:
         """Return the columns that name things by number."""
         unknown = [column for column, role in self.roles.items() if role == figures.UNKNOWN][:FEW]
         return [column for column in unknown if self._not_a_quantity(column) == _CODE]
+
+    def looks_like_quantity(self, column: int) -> bool:
+        return self.roles[column] == figures.QUANTITY or not (self._not_a_quantity(column) or column in self._money())
 
     def _not_a_quantity(self, column: int) -> str:
         """Say what a column's cells show it to be, if that is not a quantity."""
@@ -157,8 +169,12 @@ class ColumnRanking:
 
     def _meaning_of_whole_numbers(self, column: int, values: Floats) -> str:
         lowest, highest, steps = values.min(), values.max(), np.diff(values)
-        if DATE not in self._builder.layout and (steps > 0).all() and np.median(steps) < 3:
+        is_many_a_date = self.has_a_row_for_each_item or len(np.unique(self._times[:SAMPLE])) < len(values) / 2
+        if is_many_a_date and (steps >= 0).mean() > 0.98 and 0 < steps.mean() < 3:
             return "a row number"
+        distinct = np.unique(values)
+        if len(values) >= 30 and lowest >= 100 and 1 < len(distinct) <= 8 and (distinct % 10).any():
+            return _CODE  # Such as the movement types 101 and 601.
         has_leading_zero = self._builder.cells(column).share(lambda cell: re.match(r"0\d", text_of(cell)))
         is_one_length = lowest >= 10_000 and len(f"{lowest:.0f}") == len(f"{highest:.0f}")
         if has_leading_zero or np.median(values) > 1e8 or (is_one_length and self.has_a_row_for_each_item):

@@ -7,7 +7,7 @@ from typing import NoReturn
 import numpy as np
 
 from xlsizer.core.numerics import Indices
-from xlsizer.issues import Severity, choice
+from xlsizer.issues import choice
 from xlsizer.messages import Message
 from xlsizer.model.names import key
 from xlsizer.phrasing import listing
@@ -90,10 +90,8 @@ def without_totals(
             _settled(builder, records, finding)
             records = records.keep(~finding.records)
         if grand and (apart := sums.mismatch(records, grand)):
-            builder.warn(
-                Message("grand-total-differs", stated=apart[0], counted=apart[1]),
-                Severity.HIGH,
-            )
+            message = Message("grand-total-differs", stated=apart[0], counted=apart[1])
+            builder.doubt(message, f"A total of {apart[0]:.10g} is not the sum", label="The rows are right")
     return records
 
 

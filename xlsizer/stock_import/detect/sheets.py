@@ -1,5 +1,6 @@
 """Which sheets hold stock, and of what kind. A file's name never decides that."""
 
+from collections.abc import Iterable
 from typing import NoReturn
 
 from xlsizer.errors import InputError
@@ -11,9 +12,11 @@ from xlsizer.model.settings import Settings
 from xlsizer.phrasing import count
 from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.grid import Grid, Row
+from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.words import Words, words
 from xlsizer.readers.tables.headings import declared_names
 from xlsizer.stock_import.detect.headings import SURE, WORDED, find_headings
+from xlsizer.stock_import.read.meanings import way_of
 
 
 def heading_score(kind: TableKind, grid: Grid, settings: Settings) -> int:
@@ -33,7 +36,16 @@ def kind_by_headings(grid: Grid, settings: Settings) -> TableKind | None:
     is_dated_stock = is_dated and (has_stock or "Stock" in declared_names(HISTORY, cells, settings))
     if as_items == SURE and not is_dated_stock and (_has_range(cells, settings) or not any(map(_is_counted, headings))):
         return ITEMS
-    return MOVEMENTS if any(map(_names_movement, headings)) and is_dated and not has_stock else HISTORY
+    below = grid.row(min(history.position + 1, len(grid.rows) - 1))
+    moving = [column for column, heading in zip(cells, headings, strict=True) if _names_movement(heading)]
+    has_level = any(heading.say("total", "quantity", "pallet") and not _names_movement(heading) for heading in headings)
+    if has_level:  # Figures under Change only say how those levels moved.
+        moving = [c for c in moving if not (words(text_of(cells[c])).only("movement") and is_figure(below.get(c, "")))]
+    return MOVEMENTS if moving and is_dated and not has_stock else HISTORY
+
+
+def are_receipts_and_shipments(sheets: Iterable[str]) -> bool:
+    return sorted(map(way_of, sheets)) == ["in", "out"]
 
 
 def _names_stock(heading: Words) -> bool:
@@ -64,7 +76,8 @@ def chosen_sheets(kind: TableKind, book: str, grids: list[Grid], settings: Setti
         return named
     fits = [heading_score(kind, grid, settings) for grid in grids]
     likely = _likely_sheets(kind, grids, fits, settings)
-    if "all" not in answers and len(likely) > 1:
+    is_pair = kind is MOVEMENTS and are_receipts_and_shipments(grid.name for grid in likely)
+    if "all" not in answers and len(likely) > 1 and not is_pair:
         _ask_which_sheet(kind, book, likely, settings, are_sure=max(fits) == SURE)
     if others := [repr(grid.name) for grid, fit in zip(grids, fits, strict=True) if fit >= 0 and grid not in likely]:
         log.note(book, Message("sheets-not-read", sheets=others))

@@ -6,7 +6,6 @@ import numpy as np
 
 from xlsizer.core.numerics import Floats, Mask, totals_by
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Severity
 from xlsizer.messages import Message
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells import Cell, text_of
@@ -30,7 +29,7 @@ def leave_out_spans(builder: LayoutBuilder) -> None:
         _leave_out_remarks(builder, columns)
         rows = builder.frame.rows[_summaries(builder, columns)]
         if not builder.layout.blocks and builder.leave_out_rows(rows, "a total"):
-            builder.warn(Message("total-rows-left-out", count=len(rows), rows=(rows + 1).tolist()), Severity.LOW)
+            builder.warn(Message("total-rows-left-out", count=len(rows), rows=(rows + 1).tolist()))
     are_all_dates = len(columns) == 1 and all(
         (parts := stamp(cell)) and parts.is_date for cell in builder.cells(columns[0]).values
     )
@@ -85,8 +84,9 @@ def _sums_rows_above(builder: LayoutBuilder, columns: list[int], figures: Floats
     above, last = np.cumsum(dated), np.maximum.accumulate(np.where(apart, 0, rows))
     previous = np.append(-1, np.maximum.accumulate(np.where(apart, rows, -1))[:-1])
     sums = above, totals_by(period, dated)[period[last]], above - np.append(above, 0)[previous]
-    is_sum: Mask = np.any([np.isclose(figures, sum, rtol=1e-6) for sum in sums], axis=0) & (figures > 0)
-    is_sum[rows - previous == 2] = False  # One row that repeats the one above is no sum.
+    is_sum: Mask = np.any([np.isclose(figures, sum, rtol=1e-6) for sum in sums], axis=0) & (figures != 0)
+    is_alone = rows - previous == 2  # One row that repeats the one above is a sum only among other sums.
+    is_sum[is_alone] &= (is_sum & apart & ~is_alone).any()
     return is_sum
 
 
@@ -132,5 +132,5 @@ def without_month_13(builder: LayoutBuilder, records: Records) -> Records:
             records, np.isin(date, lasts), f"a month 13 that stands for the year ({names[times[lasts[0]]]})"
         )
     if lasts:
-        builder.warn(Message("month-13-counted", period=names[times[lasts[0]]]))
+        builder.doubt(Message("month-13-counted", period=names[times[lasts[0]]]), "Month 13 is a period")
     return records

@@ -5,15 +5,15 @@ from typing import NoReturn
 
 import numpy as np
 
-from xlsizer.issues import Severity, choice
+from xlsizer.issues import choice
 from xlsizer.messages import Message
+from xlsizer.phrasing import listing
 from xlsizer.readers.cells.words import PALLETS, TEMPERATURES, TIME_UNITS, mentions_total, unit_of
 from xlsizer.readers.tables.extent import Columns
 from xlsizer.stock_import.detect import figures, form
-from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
+from xlsizer.stock_import.detect.builder import LayoutBuilder
 from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role, has_pallet_quantity
 from xlsizer.stock_import.detect.labels import OTHER
-from xlsizer.stock_import.detect.measures import MAX_CHOICES
 from xlsizer.stock_import.detect.ranking import ColumnRanking
 from xlsizer.stock_import.evidence.arithmetic import SUSPICION, evidence, is_multiple, step_of
 from xlsizer.stock_import.layout import PALLET_ID, STOCK
@@ -60,13 +60,9 @@ def _ask_among_labels(builder: LayoutBuilder) -> None:
 
     A heading may read as a name or a code in one language, and as a quantity in another.
     """
-    titles = [
-        builder.title(column)
-        for column, role in builder.roles.items()
-        if role != NOTE and column >= 0 and builder.has_figures(column)
-    ]
-    if titles:
-        builder.ask(Message("no-stock-heading"), [choice(title, "Stock column", title) for title in titles[::-1]])
+    if columns := figures.taken_for_labels(builder):
+        titles = map(builder.title, ColumnRanking(builder, columns[::-1]).ranked())
+        builder.ask(Message("no-stock-heading"), [choice(title, "Stock column", title) for title in titles])
 
 
 def _headed_as_stock(builder: LayoutBuilder, weighing: ColumnRanking) -> int | None:
@@ -80,6 +76,8 @@ def _headed_as_stock(builder: LayoutBuilder, weighing: ColumnRanking) -> int | N
         )
     possible = [column for column, role in weighing.roles.items() if role in STOCK_LIKE]
     stock = named[0] if named else _only_likely_column(weighing, possible)
+    if stock is None and not possible:
+        stock = weighing.moved_by_another()
     if stock is not None:
         _account_for_others(builder, weighing, stock, possible)
     return stock
@@ -96,13 +94,13 @@ def _only_likely_column(weighing: ColumnRanking, possible: list[int]) -> int | N
 
 
 def _account_for_others(builder: LayoutBuilder, weighing: ColumnRanking, stock: int, possible: list[int]) -> None:
-    """Ask or warn about the other columns that could hold stock, unless the chosen one is their sum."""
+    """Ask about the other columns that could hold stock, unless the chosen one is their sum."""
     others = [column for column in possible if column != stock and weighing.figures(column).any()]
     if not others or _is_their_sum(weighing, stock, others):
         return
     if rival := next((column for column in others if _is_rival(builder, weighing, stock, column)), None):
         _ask(builder, weighing, Message("rival-stock-columns", stock=builder.title(stock), rival=builder.title(rival)))
-    _warn_of_more_stock(builder, weighing, stock, others)
+    _ask_about_more_stock(builder, weighing, stock, others)
 
 
 def _is_their_sum(weighing: ColumnRanking, stock: int, others: list[int]) -> bool:
@@ -123,7 +121,7 @@ def _is_rival(builder: LayoutBuilder, weighing: ColumnRanking, stock: int, other
     return weighing.roles[stock] == figures.QUANTITY or (is_stock_elsewhere and other not in weighing.against)
 
 
-def _warn_of_more_stock(builder: LayoutBuilder, weighing: ColumnRanking, stock: int, others: list[int]) -> None:
+def _ask_about_more_stock(builder: LayoutBuilder, weighing: ColumnRanking, stock: int, others: list[int]) -> None:
     stock_figures = weighing.figures(stock)
 
     def may_add(column: int) -> bool:
@@ -139,9 +137,9 @@ def _warn_of_more_stock(builder: LayoutBuilder, weighing: ColumnRanking, stock: 
 
     if more := list(filter(may_add, others)):
         whole = " + ".join(map(builder.title, [stock, *more[:3]]))
-        builder.warn(
-            Message("more-stock-not-counted", title=builder.title(stock), others=map(builder.title, more), total=whole)
-        )
+        title, titles = builder.title(stock), listing(map(builder.title, more))
+        choices = (choice(f"Only {title}", "Stock column", title), choice(whole, "Stock column", whole))
+        builder.ask(Message("more-stock-not-counted", title=title, others=titles), choices, more[0])
 
 
 def _each_an_item(builder: LayoutBuilder, weighing: ColumnRanking) -> list[int]:
@@ -163,7 +161,7 @@ def _each_an_item(builder: LayoutBuilder, weighing: ColumnRanking) -> list[int]:
         _ask(builder, weighing, Message("which-stock-column"))
     if summaries:
         titles = map(builder.title, summaries)
-        builder.warn(Message("total-columns-left-out", columns=titles), Severity.LOW)
+        builder.warn(Message("total-columns-left-out", columns=titles))
     return rest
 
 
@@ -196,6 +194,7 @@ def _ask(builder: LayoutBuilder, weighing: ColumnRanking, question: Message) -> 
         for title in map(builder.title, builder.layout.of(PALLET_ID))
     ]
     choices += [choice(everything if text == ALL else text, "Stock column", text) for text in texts]
+    choices += [choice(title, "Stock column", title) for title in map(builder.title, figures.taken_for_labels(builder))]
     builder.ask(question, choices, candidates[0])
 
 
@@ -204,7 +203,7 @@ def _readings(builder: LayoutBuilder, weighing: ColumnRanking) -> list[list[int]
     candidates, ranked = list(weighing.roles), weighing.ranked()
     sound = [column for column in candidates if column not in weighing.against]
     parts = [column for column in sound if weighing.roles[column] in (figures.STOCK, figures.STATUS)]
-    readings = [ranked[:1], parts, sound, *([column] for column in ranked[1:MAX_CHOICES]), candidates]
+    readings = [ranked[:1], parts, sound, *([column] for column in ranked[1:]), candidates]
     if included := weighing.parts_of_others(sound):
         readings.insert(0, [column for column in sound if column not in included])
     if _is_split_by_status(builder, weighing, parts):
@@ -226,7 +225,7 @@ def _warn_of_columns_beside_periods(builder: LayoutBuilder, columns: list[int]) 
         column for column in columns if builder.words(column).say("average") or mentions_total(builder.heading(column))
     ]
     if sums:
-        builder.warn(Message("total-columns-left-out", columns=map(builder.title, sums)), Severity.LOW)
+        builder.warn(Message("total-columns-left-out", columns=map(builder.title, sums)))
     first_period = min(builder.layout.of(STOCK), default=math.inf)
     others = [
         column

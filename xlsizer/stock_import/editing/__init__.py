@@ -162,9 +162,6 @@ class Editor:
         self._preview = self._preview and self._preview.without_stock()
         try:
             self._preview = preview_files(self._files, pairs, self._finder)
-            if self._preview.has_part_pallets and "Part pallets" not in self._settings:
-                rounded = preview_files(self._files, [*pairs, ("Part pallets", "whole")], self._finder)
-                self._preview = rounded if rounded.stock else self._preview
         except InputError as error:  # What was typed is no figure.
             assert self._preview is not None
             self._preview = self._preview._replace(faults=error.faults, settings=pairs)

@@ -6,7 +6,7 @@ from xlsizer.core.numerics import Floats, totals_by
 from xlsizer.core.problem import History, Labels, Ledger
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Severity, choice
+from xlsizer.issues import Issue, choice, doubt
 from xlsizer.messages import Message
 from xlsizer.model.settings import Settings
 from xlsizer.phrasing import amount, amount_up, span
@@ -64,7 +64,12 @@ def balances(
     shown = None if moves.opening is None else float(moves.opening.sum())
     if given is not None:
         opening, origin = given * unit, f"an opening stock of {amount(given)}"
-        _compare_openings(moves, given, (shown or 0) / unit, log)
+        if shown is not None and moves.first_count is not None:
+            changes = changes + (shown - opening) * (times >= np.floor(moves.first_count))
+        elif shown and abs(shown - opening) > _FAR * abs(shown):
+            use_own = choice("Start from the ledger's own", OPENING, f"{shown / unit:.12g}")
+            message = Message("opening-differs", given=given, shown=shown / unit)
+            log.ask(doubt(message, settings.place(OPENING), f"Opening stock is {given:g}", use_own))
     elif shown is not None:
         opening, origin, count = shown, f"the ledger's own opening stock of {amount(shown / unit)}", None
     elif count is not None and counted is not None and count.calendar and calendar:
@@ -85,11 +90,6 @@ def balances(
         )
     history = History((opening + changes).clip(0), times, calendar)
     return _by_item_and_zone(history, moves, count if given is None else None, opening, settings), origin
-
-
-def _compare_openings(moves: Records, given: float, shown: float, log: IssueLog) -> None:
-    if shown and abs(shown - given) > _FAR * abs(shown):
-        log.warn(moves.frame.name, Message("opening-differs", given=given, shown=shown), Severity.HIGH)
 
 
 def _by_item_and_zone(
@@ -164,4 +164,4 @@ def report_drift(moves: Records, history: History, multiplier: float, log: Issue
         f"{amount(run_on[index])} on {day_text(dates[index])}, where {amount(counts[index])} was counted"
         for index in places
     )
-    log.warn(moves.frame.name, Message("movements-drift", start=start, findings=comparisons), Severity.HIGH)
+    log.warn(moves.frame.name, Message("movements-drift", start=start, findings=comparisons))

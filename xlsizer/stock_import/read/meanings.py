@@ -1,23 +1,27 @@
 """What each value of a ledger's type, status and location columns means for the stock."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, totals_by
+from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Choice, choice
 from xlsizer.messages import Message
 from xlsizer.phrasing import amount, listing
 from xlsizer.readers.cells.words import words
-from xlsizer.stock_import.layout import DESTINATION, SOURCE, STATUS
+from xlsizer.stock_import.layout import DESTINATION, DIRECTION, SOURCE, STATUS
 from xlsizer.stock_import.read.records import Dimension, Records
 from xlsizer.stock_import.read.table import LayoutReader
 from xlsizer.stock_import.selection import BLANK
 
-SIGNS = {"in": 1.0, "out": -1.0, "none": 0.0}
+SIGNS = {"in": 1.0, "out": -1.0, "none": 0.0, "count": 0.0}
+#: Signs give the direction only if what they send out is at least this share of what they bring in.
+_LEAST_OUTFLOW = 0.25
+_COUNT = re.compile(r"(?i)\bcount|stock ?tak|physical|inventur|inventaire|recuento")
 #: The marks that a value may have, with how each is offered.
-WAYS = {"in": "In", "out": "Out", "signed": "By its sign", "none": "Ignored"}
+WAYS = {"in": "In", "out": "Out", "signed": "By its sign", "count": "A count of the stock", "none": "Ignored"}
 STATUSES = {"counted": "Counted", "none": "Ignored"}
 PLACES = {"ours": "Ours", "outside": "Not ours"}
 _MAX_CHOICES = 12
@@ -32,35 +36,52 @@ def way_of(text: str) -> str:
 
 
 def signed_by_type(table: LayoutReader, records: Records, types: Dimension) -> Floats:
-    """Return the quantities with the sign that each movement's type gives it. An unknown type is a question."""
-    stock, codes = records.stock, types.labels.codes
-    stated = [table.layout.directions.get(label.casefold(), "") for label in types.named()]
-    ways = [way or way_of(label) for way, label in zip(stated, types.named(), strict=True)]
-    if _has_signs(stock, codes, ways):
-        # A type that the planner has marked goes that way, whichever sign most of its quantities have.
-        usual = np.where(totals_by(codes, stock, types.size) < 0, -1.0, 1.0)
-        factors = np.array(
-            [SIGNS[way] * sign if way in SIGNS else 1.0 for way, sign in zip(stated, usual, strict=True)]
-        )
-        signed: Floats = stock * factors[codes]
-        return signed
-    for code, (label, way) in enumerate(zip(types.named(), ways, strict=True)):
-        if not way and stock[of_type := codes == code].any():
+    """Return the quantities with the sign that each movement's type gives it. An unknown type is a question.
+
+    A row whose sign is not the usual one for its direction reverses an earlier row.
+    """
+    stock, codes, labels = records.stock, types.labels.codes, types.named()
+    stated = [table.layout.directions.get(label.casefold(), "") for label in labels]
+    ways = [way or way_of(label) for way, label in zip(stated, labels, strict=True)]
+    is_signed = _has_signs(stock, codes, ways)
+    for code, (label, way) in enumerate(zip(labels, ways, strict=True)):
+        of_type = codes == code
+        may_be_count = bool(_COUNT.search(label)) and not stated[code] and (stock[of_type] >= 0).all()
+        if stock[of_type].any() and (may_be_count or not (way or is_signed)):
+            options = sorted(WAYS, key=lambda option: may_be_count and option != "count")
             table.frame.stop(
                 Message("which-direction", heading=types.heading, label=label, count=int(of_type.sum())),
-                [choice(text, "Direction", f"{label}: {value}") for value, text in WAYS.items()],
+                [choice(WAYS[option], "Direction", f"{label}: {option}") for option in options],
                 types.column,
                 int(records.rows[of_type.argmax()]),
             )
-    signs: Floats = np.array([SIGNS.get(way, 1.0) for way in ways])[codes]
-    return stock * signs
+    factors = np.array([SIGNS.get(way, 1.0) for way in (stated if is_signed else ways)])
+    if is_signed:  # A type that the planner has marked goes that way, whichever sign most of its quantities have.
+        factors[(totals_by(codes, stock, types.size) < 0) & np.isin(stated, list(SIGNS))] *= -1
+    signed: Floats = stock * factors[codes]
+    return signed
 
 
 def _has_signs(stock: Floats, codes: Indices, ways: list[str]) -> bool:
     """Tell whether what goes out is written with a minus sign already. `ways` has the direction of each code."""
     is_out = np.array([way == "out" for way in ways])[codes]
-    going_out = is_out if is_out.any() else np.array([way != "in" for way in ways])[codes]
-    return bool((stock[going_out] < 0).sum() > 0.1 * going_out.sum())
+    if is_out.any():
+        return bool(np.sign(stock[is_out]).sum() < 0)
+    is_negative_type = totals_by(codes, np.sign(stock), len(ways)) < 0
+    return goes_both_ways(stock * (is_negative_type[codes] | (stock > 0)))
+
+
+def goes_both_ways(stock: Floats) -> bool:
+    """Tell whether the negative quantities are too many to be only reversals."""
+    return bool((stock < 0).any() and -stock[stock < 0].sum() >= _LEAST_OUTFLOW * stock[stock > 0].sum())
+
+
+def count_rows(table: LayoutReader, records: Records) -> Mask:
+    """Tell which records are marked as counts, which give the level and not a change."""
+    if (types := records.dimension(DIRECTION)) is None:
+        return np.zeros(len(records), bool)
+    is_count = [table.layout.directions.get(label.casefold()) == "count" for label in types.named()]
+    return np.asarray(np.array(is_count)[types.labels.codes])
 
 
 def without_ignored_statuses(table: LayoutReader, records: Records, log: IssueLog) -> Records:
@@ -126,11 +147,16 @@ def top_level(place: str) -> str:
 
 
 def _ask_which_places(table: LayoutReader, records: Records, source: Dimension, destination: Dimension) -> None:
-    """Ask which locations are ours. Those that receive stock before they send any on are the likeliest."""
+    """Ask which locations are ours. The likeliest receive stock before they send any on, or at least do both."""
     first_sent, first_received = (_first_times(records, end) for end in (source, destination))
     places = [place for place in first_received | first_sent if place != BLANK]
     likely = [place for place in places if first_received.get(place, np.inf) <= first_sent.get(place, -np.inf)]
-    readings = [likely[:_MAX_CHOICES], *([place] for place in sorted(places, key=lambda place: place not in likely))]
+    passed_through = [place for place in places if place in first_received and place in first_sent]
+    readings = [
+        likely[:_MAX_CHOICES],
+        passed_through[:_MAX_CHOICES],
+        *([place] for place in sorted(places, key=lambda place: place not in likely)),
+    ]
     choices = [
         Choice(listing(reading, 4), tuple(("Direction", f"{place}: ours") for place in reading))
         for reading in readings[:_MAX_CHOICES]

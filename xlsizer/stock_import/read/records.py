@@ -69,6 +69,8 @@ class Records:
     per_pallet_column: int = -1
     #: With movements that show their own opening stock: that of each item, on the item's first record.
     opening: Floats | None = None
+    #: If that was worked back from a row that gives a count, the time of the first such row.
+    first_count: float | None = None
 
     def __len__(self) -> int:
         return len(self.times)
@@ -139,6 +141,7 @@ def stacked(parts: Sequence[Records], roles: Sequence[str]) -> Records:
     return replace(
         parts[0],
         opening=_stacked_openings(parts),
+        first_count=parts[0].first_count,
         rows=np.zeros(sum(map(len, parts)), np.intp),
         columns=np.concatenate([part.columns for part in parts]),
         times=np.concatenate([part.times for part in parts]),

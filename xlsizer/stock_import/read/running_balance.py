@@ -1,13 +1,15 @@
 """A ledger's own balance column, which gives the opening stock and overrules the movements after a recount."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Severity
+from xlsizer.issues import Issue, Place, doubt
 from xlsizer.messages import Message
+from xlsizer.model.names import key
 from xlsizer.readers.cells.column import combined
 from xlsizer.stock_import.layout import BALANCE, ITEM, SITE
 from xlsizer.stock_import.read.records import Records
@@ -15,6 +17,8 @@ from xlsizer.stock_import.read.table import LayoutReader
 
 #: Balances and movements may each have been rounded for display.
 _ROUNDING = 0.011
+#: Where over this share of the balances disagree with the movements, recounts do not explain it.
+_MANY_RECOUNTS = 0.1
 
 
 def item_and_site_codes(records: Records) -> Indices:
@@ -39,9 +43,11 @@ def booking_order(records: Records, balance: Floats) -> tuple[Indices, float]:
     return max(((order, agreement(order)) for order in orders), key=lambda pair: pair[1])
 
 
-def follow_balance(table: LayoutReader, records: Records, log: IssueLog, *, has_movements: bool) -> Records:
+def follow_balance(
+    table: LayoutReader, records: Records, balance: Floats, log: IssueLog, *, has_movements: bool
+) -> Records:
     """Return movements that lead to exactly the stated balances, with each item's opening stock."""
-    balance = table.numbers(BALANCE, records.rows, blank=np.nan, signed=True)
+    log.questions += _items_spelt_two_ways(table, records)
     order = booking_order(records, balance)[0]
     records, balance = records.take(order), balance[order]
     holders, moved = item_and_site_codes(records), np.cumsum(records.stock)
@@ -59,7 +65,7 @@ def follow_balance(table: LayoutReader, records: Records, log: IssueLog, *, has_
     else:
         corrections[stated[is_first]] = surplus[is_first]
 
-    if has_movements and (differs := abs(corrections) > _ROUNDING).any():
+    if has_movements and BALANCE in table.layout and (differs := abs(corrections) > _ROUNDING).any():
         worst = int(abs(corrections).argmax())
         message = Message(
             "balance-disagrees",
@@ -69,8 +75,24 @@ def follow_balance(table: LayoutReader, records: Records, log: IssueLog, *, has_
             balance=float(balance[worst]),
             expected=float(balance[worst] - corrections[worst]),
         )
-        log.warn(table.name, message, Severity.HIGH if differs.mean() > 0.1 else Severity.MEDIUM)
+        if differs.mean() > _MANY_RECOUNTS and differs.sum() > 2:
+            log.ask(doubt(message, Place(table.name), "The balance overrules the movements"))
+        else:
+            log.warn(table.name, message)
     return replace(records, stock=records.stock + corrections, opening=opening)
+
+
+def _items_spelt_two_ways(table: LayoutReader, records: Records) -> Iterator[Issue]:
+    """Ask about names that differ only in spaces and signs. The last balance of each would be carried on."""
+    items, spellings = records.dimension(ITEM), dict[str, str]()
+    for name in items.labels.names if items else ():
+        if items and (other := spellings.setdefault(key(name), name)) != name:
+            message = Message("item-spelt-two-ways", first=other, second=name)
+            place = table.frame.place(
+                int(records.rows[items.labels.codes == items.labels.names.index(name)][0]), items.column
+            )
+            yield doubt(message, place, "Items with like names differ", label="They are different items")
+            return
 
 
 def with_first_openings(records: Records) -> Records:

@@ -15,9 +15,10 @@ from xlsizer.messages import Message
 from xlsizer.model.fields import MARKS
 from xlsizer.model.names import key
 from xlsizer.model.summary import Source
-from xlsizer.readers.cells import address
+from xlsizer.readers.cells import address, text_of
 from xlsizer.readers.cells.column import Column
 from xlsizer.readers.cells.numbers import mark_shown
+from xlsizer.readers.cells.words import words
 from xlsizer.readers.tables.extent import HEADINGS, UNITS, Columns, columns_text
 from xlsizer.readers.tables.table import Sheet, figure_and_unit
 from xlsizer.stock_import import layout as names
@@ -152,7 +153,7 @@ class LayoutReader:
             records = records.keep(~self._is_void(records))
         elif self.layout.figures:
             records = self._without_empty_movements(records, log)
-        faults = periods.missing_time_errors(records, self.layout)
+        faults = periods.missing_time_errors(records.keep(~self._is_opening_row(records)), self.layout)
         for dimension in records.dimensions:
             if (
                 dimension.role in (names.ITEM, SITE)
@@ -177,6 +178,16 @@ class LayoutReader:
         if (is_dated := is_begun & ~np.isnan(records.times)).any() and names.QUANTITY in self.layout:
             log.warn(self.name, Message("begun-rows-left-out", rows=records.sheet_rows(is_dated)))
         return records.keep(~(is_empty & np.isnan(records.times)) & ~(is_begun & (names.QUANTITY in self.layout)))
+
+    def _is_opening_row(self, records: Records) -> Mask:
+        """Tell which of a ledger's records have no date, and say somewhere that they are the opening stock."""
+        is_opening: Mask = np.isnan(records.times) & (self.layout.form == names.MOVEMENTS and not self.layout.is_across)
+        for index in np.flatnonzero(is_opening):
+            cells = self.frame.sheet.row(int(self.frame.rows[records.rows[index]])).values()
+            is_opening[index] = any(
+                words(text_of(cell)).say("opening") or "b/f" in text_of(cell).lower() for cell in cells
+            )
+        return is_opening & (names.DATE_OUT not in self.layout and not is_opening.all())
 
     def _is_void(self, records: Records) -> Mask:
         """Tell which records have no time, and nothing where the figure belongs."""

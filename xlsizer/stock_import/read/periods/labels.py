@@ -7,11 +7,11 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from xlsizer.core.history_checks import spacing
+from xlsizer.core.history_checks import is_evenly_spaced
 from xlsizer.core.numerics import Floats, Indices
 from xlsizer.core.problem import History
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Severity, choice
+from xlsizer.issues import Place, choice, doubt
 from xlsizer.messages import Message
 from xlsizer.model.fields import DAY_FIRST, ORDERS, YEAR_FIRST
 from xlsizer.readers.cells import Cell, bad_cell_message, is_blank, text_of
@@ -112,7 +112,7 @@ def _with_months_restored(part: Part, log: IssueLog) -> Column:
         months = np.repeat(runs, np.diff(starts, append=len(months)))
     if (restored := (digits == "1") & (months == 10)).any():
         october = text_of(cells[int(restored.argmax())])
-        log.warn(part.frame.name, Message("october-restored", october=october), Severity.LOW)
+        log.warn(part.frame.name, Message("october-restored", october=october))
     return Column.of([f"{year}-{month:02}" for year, month in zip(years.tolist(), months.tolist(), strict=True)])
 
 
@@ -214,7 +214,7 @@ def _order_shown(part: Part, stamps: Stamps, log: IssueLog) -> str:
         return next(iter(days))
     if YEAR_FIRST not in days and len(even := _evenly_spaced(days)) == 1:
         message = Message("date-order-inferred", example=example, order=even[0])
-        log.warn(part.frame.name, message, Severity.LOW)
+        log.warn(part.frame.name, message)
         return even[0]
     _ask_for_order(part, example, days)
 
@@ -222,7 +222,7 @@ def _order_shown(part: Part, stamps: Stamps, log: IssueLog) -> str:
 def _warn_if_swapped(part: Part, example: Cell, log: IssueLog) -> None:
     stored = [cell for cell in part.cells.values if isinstance(cell, date)]
     if stored and all(cell.day <= 12 for cell in stored):
-        log.warn(part.frame.name, Message("dates-may-be-swapped", example=example), Severity.HIGH)
+        log.ask(doubt(Message("dates-may-be-swapped", example=example), Place(part.frame.name), "No date is swapped"))
 
 
 def _days_by_order(cells: list[Cell], stamps: Stamps, possible: Sequence[str]) -> dict[str, Floats]:
@@ -265,7 +265,7 @@ def _evenly_spaced(days: dict[str, Floats]) -> list[str]:
     even = [
         order
         for order, in_order in days.items()
-        if len(in_order) < 3 or spacing(History(in_order, in_order, True)) == (0, 0)
+        if len(in_order) < 3 or is_evenly_spaced(History(in_order, in_order, True))
     ]
     # The first of each month also reads as the first days of January, which nobody would count alone.
     if len(even) == 2 and len(days[DAY_FIRST]) > 5:
