@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.forecast import read_series
+from benchmarks.forecast import made_up_sites, read_series
 from benchmarks.timing import Figure
 from xlsizer.core.forecast import monthly_history, monthly_means
 from xlsizer.core.horizon import Money
@@ -22,6 +22,8 @@ from xlsizer.core.problem import FORECAST, Building, Problem
 from xlsizer.core.rate_card import MONTH, YEAR, QuotedTier, Rate, RateCard
 
 KNOWN_MONTHS, YEARS = 36, 10
+#: Each series is replayed from three months. From one alone, a few large regrets decide the mean.
+_STARTS = (0, 17, 41)
 _EXISTING, _MAX_ADDED = 4000, 12_000
 
 
@@ -65,31 +67,49 @@ def _followed(stock: Floats, *, waits: bool) -> tuple[Schedule, list[tuple[bool,
     return Schedule(path, {}), triggers
 
 
-def replayed(means: Floats) -> Replay:
-    stock = means[: KNOWN_MONTHS + 12 * YEARS] * 4000 / means[KNOWN_MONTHS - 12 : KNOWN_MONTHS].mean()
+def _scaled(means: Floats) -> Floats:
+    return np.asarray(means[: KNOWN_MONTHS + 12 * YEARS] * 4000 / means[KNOWN_MONTHS - 12 : KNOWN_MONTHS].mean())
+
+
+def _planners(means: Floats) -> tuple[Planner, Planner]:
+    """Return a planner that has the forecast of the first years, and one that has the stock that really came."""
+    stock = _scaled(means)
     at_start = Planner(_problem(stock[:KNOWN_MONTHS], 0))
-    real = Planner(at_start.problem, stock=by_year(stock[KNOWN_MONTHS:, None]))
-    best, first = real.best(), at_start.best()
-    assert best is not None
+    return at_start, Planner(at_start.problem, stock=by_year(stock[KNOWN_MONTHS:, None]))
+
+
+def _first_step_risk(at_start: Planner, real: Planner) -> tuple[Risk, float] | None:
+    first = at_start.best()
     assert first is not None
+    step = first_step_alone(at_start, first)
+    stated = Simulation(at_start).risk(step)
+    return step and stated and (stated, real.present_cost(real.doing_nothing()) - real.present_cost(step))
+
+
+def replayed(means: Floats) -> Replay:
+    stock, (at_start, real) = _scaled(means), _planners(means)
+    best = real.best()
+    assert best is not None
     (fixed, _), (waited, triggers) = _followed(stock, waits=False), _followed(stock, waits=True)
     never, *others = (
         real.present_cost(schedule) - real.present_cost(best) for schedule in (real.doing_nothing(), fixed, waited)
     )
-    step = first_step_alone(at_start, first)
-    stated = Simulation(at_start).risk(step)
-    risk = step and stated and (stated, real.present_cost(real.doing_nothing()) - real.present_cost(step))
-    return Replay(never, others[0], others[1], triggers, risk)
+    return Replay(never, others[0], others[1], triggers, _first_step_risk(at_start, real))
 
 
 def replay(path: Path) -> Iterator[Figure]:
     series = (monthly_means(history)[0] for history in read_series(path, month_ends=False))
-    replays = [replayed(means) for means in series if len(means) >= KNOWN_MONTHS + 12 * YEARS]
+    replays = [
+        replayed(means[start:])
+        for means in series
+        for start in _STARTS
+        if len(means) - start >= KNOWN_MONTHS + 12 * YEARS
+    ]
     never, fixed, waited = np.array([outcome[:3] for outcome in replays]).T
-    detail = f"{len(replays)} series; regret {waited.mean():,.0f} and {fixed.mean():,.0f}; never {never.mean():,.0f}"
-    yield Figure("regret with Wait and see ÷ a fixed plan's", waited.mean() / fixed.mean(), at_most=0.7, detail=detail)
+    detail = f"{len(replays)} replays; regret {waited.mean():,.0f} and {fixed.mean():,.0f}; never {never.mean():,.0f}"
+    yield Figure("regret with Wait and see ÷ a fixed plan's", waited.mean() / fixed.mean(), at_most=0.78, detail=detail)
     lost = f"a fixed plan: {(fixed > never + 1).mean():.0%}"
-    yield Figure("% of series lost to never building", 100 * (waited > never + 1).mean(), at_most=15, detail=lost)
+    yield Figure("% of replays lost to never building", 100 * (waited > never + 1).mean(), at_most=15, detail=lost)
     triggers = [pair for outcome in replays for pair in outcome.triggers]
     passed = [ordered for has_passed, ordered in triggers if has_passed]
     detail = f"of {len(triggers)}; once passed, {sum(passed)} of {len(passed)} ordered"
@@ -100,4 +120,9 @@ def replay(path: Path) -> Iterator[Figure]:
     stated, came = fmean(risk.chance_of_loss for risk, _ in risks), fmean(saved < 0 for _, saved in risks)
     yield Figure("% of first steps that lost money", 100 * came, detail=f"of {len(risks)}; stated {stated:.0%}")
     held = fmean(risk.saving_range[0] <= saved <= risk.saving_range[1] for risk, saved in risks)
-    yield Figure("% of savings within the range that is to hold 80", 100 * held)
+    yield Figure("% of savings within the range that is to hold 80", 100 * held, 70, 90)
+    sites = made_up_sites(200, KNOWN_MONTHS + 12 * YEARS)
+    risks = [risk for site in sites if (risk := _first_step_risk(*_planners(site.totals)))]
+    held = fmean(risk.saving_range[0] <= saved <= risk.saving_range[1] for risk, saved in risks)
+    above = fmean(saved > risk.saving_range[1] for risk, saved in risks)
+    yield Figure("The same on made-up sites", 100 * held, 70, 90, f"of {len(risks)}; {above:.0%} were above it")

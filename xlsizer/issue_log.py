@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from xlsizer.errors import InputError
-from xlsizer.issues import Issue, Place, warning
+from xlsizer.issues import Issue, Place, subject_key, warning
 from xlsizer.messages import Message
 
 
@@ -54,12 +54,12 @@ class IssueLog:
 
     def raise_unanswered(self, confirmed: Iterable[str]) -> None:
         """Raise an InputError with every fault and every open question. `confirmed` has the values of that setting."""
-        answered = {" ".join(subject.casefold().split()) for subject in confirmed}
+        answered = set(map(subject_key, confirmed))
         # A setting is asked for once, and not at all if what was typed for it has been refused.
         settled = {issue.params.get("name") for issue in self.faults if issue.code == "bad-cell"}
         issues = []
         for issue in (*self.faults, *self.questions):
-            if issue.subject.casefold() not in answered and issue.open_setting not in settled:
+            if subject_key(issue.subject) not in answered and issue.open_setting not in settled:
                 issues.append(issue)
                 settled.add(issue.open_setting or None)
         if issues:

@@ -119,5 +119,10 @@ def doubt(message: Message, place: Place, subject: str, *choices: Choice, label:
     return Issue(message, place, (*choices, choice(label, CONFIRMED, " ".join(subject.split()))))
 
 
+def subject_key(subject: str) -> str:
+    """Return a value of the setting Confirmed in the form in which it is compared."""
+    return " ".join(subject.casefold().split())
+
+
 def without_repeats(issues: Iterable[Issue]) -> list[Issue]:
     return list(dict.fromkeys(issues))

@@ -6,17 +6,16 @@ from datetime import date
 
 import numpy as np
 
-from xlsizer.core.forecast import LEAST_MONTHS, monthly_means, why_no_forecast
+from xlsizer.core.forecast import LEAST_MONTHS, forecast_of, monthly_means, why_no_forecast
 from xlsizer.core.horizon import month_name, month_number
 from xlsizer.core.numerics import Floats
 from xlsizer.core.problem import History
-from xlsizer.issues import Issue, Place, doubt, warning
+from xlsizer.issues import Issue, warning
 from xlsizer.messages import Message
 from xlsizer.phrasing import count
 
 #: A trend is marked if it moves stock by this share of its mean over the history, and stands out from the noise.
 MARKED_TREND = 0.2
-MANY_ZEROS = 0.15
 
 
 def count_warnings(history: History) -> Iterator[Issue]:
@@ -125,26 +124,9 @@ def date_warnings(history: History, today: date) -> Iterator[Issue]:
         )
 
 
-def forecast_warnings(history: History) -> Iterator[Issue]:
-    zeros = int((history.totals == 0).sum())
-    if zeros >= MANY_ZEROS * len(history.totals):
-        yield (warning(Message("many-zeros", zeros=zeros, dates=len(history.totals))))
-
-
-def last_count_doubts(history: History, place: Place) -> Iterator[Issue]:
-    months, month = monthly_means(history)[0], month_name(int(history.months()[-1]))
-    if (usual := _instead_of_last(months)) is not None:
-        message = Message("wild-last-count", month=month, last=float(months[-1]), expected=usual)
-        yield doubt(message, place, f"The stock of {month} is {months[-1]:.0f}")
-
-
-def _instead_of_last(months: Floats) -> float | None:
-    """Return what the last month should have shown, if neither the month before nor the season comes near it."""
-    seasonal = months[-2] + months[-13] - months[-14] if len(months) > LEAST_MONTHS else months[-13]
-    steps = np.diff(months[:-1])
-    expected = [months[-2], seasonal]
-    if len(steps) >= 18 and np.median(abs(surprises := steps[12:] - steps[:-12])) < np.median(abs(steps)) / 2:
-        steps, expected = surprises, [seasonal]  # The season is firm, so it must show this year too.
-    nearest = float(min(expected, key=lambda level: abs(level - months[-1])))
-    bound = max(0.25 * abs(float(months[-13:-1].mean())), 4 * float(np.median(abs(steps))))
-    return nearest if abs(nearest - months[-1]) > bound else None
+def wild_count_notes(history: History) -> Iterator[Issue]:
+    forecast = forecast_of(history)
+    if wild := forecast.wild_count:
+        is_step = history.ends_in_step and wild.month == forecast.last_month
+        code = "last-count-is-step" if is_step else "wild-count-replaced"
+        yield warning(Message(code, month=month_name(wild.month), counted=wild.counted, expected=wild.expected))

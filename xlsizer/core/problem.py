@@ -76,6 +76,8 @@ class History(NamedTuple):
     times: Floats
     calendar: bool = False
     ledger: Ledger | None = None
+    #: The user says that the last count, though far from the others, is a lasting step.
+    ends_in_step: bool = False
 
     def scaled(self, factor: float) -> "History":
         ledger = self.ledger and self.ledger._replace(stock=self.ledger.stock * factor)

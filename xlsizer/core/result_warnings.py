@@ -25,7 +25,7 @@ def stock_warnings(problem: Problem) -> Iterator[Issue]:
         yield from history_checks.trend_warnings(problem.history)
         yield from history_checks.length_warnings(problem.history, problem.alpha0)
         return
-    yield from history_checks.forecast_warnings(problem.history)
+    yield from history_checks.wild_count_notes(problem.history)
     if problem.alpha0 < _RAREST_FORECAST:
         yield warning(Message("forecast-cannot-vouch", alpha=_RAREST_FORECAST))
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsizer.core import history_checks
-from xlsizer.core.forecast import why_no_forecast
-from xlsizer.core.horizon import month_number
+from xlsizer.core.forecast import forecast_of, why_no_forecast
+from xlsizer.core.horizon import month_name, month_number
 from xlsizer.core.outlook import outlook_doubts
 from xlsizer.core.plan.stock import last_years_mean
 from xlsizer.core.problem import (
@@ -28,7 +28,7 @@ from xlsizer.core.problem import (
 from xlsizer.core.rate_card import YEAR, QuotedTier, Rate, RateCard
 from xlsizer.core.result import normal_curve_misses
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import CONFIRMED, Issue, Place, doubt, warning, without_repeats
+from xlsizer.issues import CONFIRMED, Issue, Place, choice, doubt, subject_key, warning, without_repeats
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Case, Route, Stock
@@ -164,6 +164,8 @@ def _convert_unless_faulty(case: Case, log: IssueLog, *, is_scenario: bool) -> _
         log.raise_errors()
     log.warnings += _date_notes(stock, problem)
     log.questions += _stock_questions(case, problem)
+    if problem.model == FORECAST and case.route is not Route.PYTHON:
+        problem = _with_last_counts_settled(problem, case, log)
     return _Converted(problem, stock, converted, log)
 
 
@@ -226,11 +228,34 @@ def _stock_questions(case: Case, problem: Problem) -> Iterator[Issue]:
         return
     history = problem.history if problem.model in FROM_HISTORY else None
     highest = history.totals if history else problem.items.high if problem.items else np.ones(1)
-    place = next((Place(source.place) for source in case.sources if source.table != schema.ITEMS.name), Place())
     if highest.max() <= 0:
         yield doubt(Message("no-stock"), Place(), "There is no stock")
-    elif history and problem.model == FORECAST:
-        yield from history_checks.last_count_doubts(history, place)
+
+
+def _with_last_counts_settled(problem: Problem, case: Case, log: IssueLog) -> Problem:
+    """Ask of the stock, or of each of its zones, whether a wild last count is a one-off or a lasting step."""
+    assert problem.history is not None
+    place = next((Place(source.place) for source in case.sources if source.table != schema.ITEMS.name), Place())
+    confirmed = set(map(subject_key, case.settings.texts(CONFIRMED)))
+
+    def settled(history: History, zone: str = "") -> History:
+        forecast = forecast_of(history)
+        if not (wild := forecast.wild_count) or wild.month != forecast.last_month:
+            return history
+        month = f"{month_name(wild.month)} ({zone})" if zone else month_name(wild.month)
+        count = f"The stock of {wild.counted:.0f} in {month}"
+        if subject_key(step := f"{count} is a lasting step") in confirmed:
+            return history._replace(ends_in_step=True)
+        message = Message("wild-last-count", month=month, counted=wild.counted, expected=wild.expected)
+        is_step = choice("It is a lasting step: forecast from it", CONFIRMED, step)
+        log.ask(doubt(message, place, f"{count} is a one-off", is_step, label="It is a one-off: forecast without it"))
+        return history
+
+    if not (problem.quotes and problem.zone_histories):
+        return replace(problem, history=settled(problem.history))
+    zones = list(map(settled, problem.zone_histories, problem.quotes.zones))
+    total = problem.history._replace(ends_in_step=any(zone.ends_in_step for zone in zones))
+    return replace(problem, history=total, zone_histories=zones)
 
 
 def _date_notes(stock: Stock, problem: Problem) -> Iterable[Issue]:

@@ -75,15 +75,16 @@ def prospect(problem: Problem) -> Prospect | None:
     if problem.horizon and problem.model != FORECAST:
         return None
     forecast = forecast_of(history, problem.growth)
-    high, low = int(forecast.season.argmax()), int(forecast.season.argmin())
+    season = forecast.season()
+    high, low = int(season.argmax()), int(season.argmin())
     best = None if problem.horizon else _best(replace(problem, model=FORECAST))
     return Prospect(
         forecast.growth,
         problem.growth is not None,
         (forecast.last_month + 1 + high) % 12 + 1,
-        float(forecast.season[high]),
+        float(season[high]),
         (forecast.last_month + 1 + low) % 12 + 1,
-        float(forecast.season[low]),
+        float(season[low]),
         months_ahead(problem, 12 * (problem.horizon.years if problem.horizon else 1)),
         best.capacity if best else None,
         best.total_cost if best else None,

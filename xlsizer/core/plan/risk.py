@@ -26,16 +26,16 @@ class Paths(NamedTuple):
 
 
 def simulated_paths(bands: Bands, passing_share: float = 1.0) -> Paths:
-    """Draw the same paths on every call.
+    """Draw the same paths on every call. Their departures from the forecast are relative, so they grow in the peak.
 
     `passing_share` is the share of the first month's variance that does not last.
     """
-    variances = bands.spreads**2
+    variances = bands.relative_spreads**2
     lasting = np.maximum.accumulate((variances - passing_share * variances[0]).clip(0))
     # Unlike the newer generators', this one's stream is fixed for good.
     steps, noise = np.random.RandomState(2004).standard_normal((2, len(variances), PATHS))
-    walk = (np.sqrt(np.diff(lasting, prepend=0.0))[:, None] * steps).cumsum(axis=0)
-    passing = np.sqrt((variances - lasting).clip(0))[:, None] * noise
+    walk = (np.sqrt(np.diff(lasting, prepend=0.0))[:, None] * steps).cumsum(axis=0) * bands.scales[:, None]
+    passing = np.sqrt((variances - lasting).clip(0))[:, None] * noise * bands.scales[:, None]
     return Paths((bands.centres[:, None] + walk + passing).clip(0), walk)
 
 

@@ -74,11 +74,11 @@ def bands_of(problem: Problem, years: int) -> Bands:
     """Return the forecast bands of a plan that rests on the forecast, with any outlook."""
     assert problem.history is not None
     gap = months_to_plan(problem)
-    bands = Bands(*(part[gap:] for part in forecast_of(problem.history, problem.growth).bands(gap + 12 * years)))
+    bands = forecast_of(problem.history, problem.growth).bands(gap + 12 * years).after(gap)
     if problem.outlook is None:
         return bands
     factors, lifts = _adjustment(problem, _modelled(problem, years))
-    return Bands(bands.centres * factors + lifts, bands.spreads * factors)
+    return Bands(bands.centres * factors + lifts, bands.spreads * factors, bands.scales * factors)
 
 
 def by_year(levels: Floats) -> list[YearStock]:

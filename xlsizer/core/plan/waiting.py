@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from xlsizer.core.forecast import Bands, forecast_of
+from xlsizer.core.forecast import Bands
 from xlsizer.core.horizon import Offer
 from xlsizer.core.numerics import Floats, Mask
 from xlsizer.core.offers import offers_next_year
@@ -59,15 +59,16 @@ class Trigger(NamedTuple):
 
 
 def lasting_spread(bands: Bands) -> float:
-    """Return the standard deviation of the shift that a year reveals."""
-    return math.sqrt(max(bands.spreads[11] ** 2 - bands.spreads[0] ** 2, 0.0))
+    """Return the standard deviation of the relative shift that a year reveals."""
+    spreads = bands.relative_spreads
+    return math.sqrt(max(spreads[11] ** 2 - spreads[0] ** 2, 0.0))
 
 
 def split_by_learning(bands: Bands) -> tuple[Floats, Bands]:
-    """Return the nine shifts that the first year may reveal, and the bands that are left around each after it."""
+    """Return the nine relative shifts that the first year may reveal, and the bands that are left around each."""
     lasting = lasting_spread(bands)
-    narrowed = np.append(bands.spreads[:12], np.sqrt((bands.spreads[12:] ** 2 - lasting**2).clip(0)))
-    return lasting * SCORES / SCORES.std(), Bands(bands.centres, narrowed)
+    after_a_year = np.sqrt((bands.spreads[12:] ** 2 - (lasting * bands.scales[12:]) ** 2).clip(0))
+    return lasting * SCORES / SCORES.std(), bands._replace(spreads=np.append(bands.spreads[:12], after_a_year))
 
 
 def can_learn(problem: Problem) -> bool:
@@ -103,7 +104,10 @@ class Futures:
     def __init__(self, problem: Problem, bands: Bands, stepping: Stepping, headroom: float = 0.0) -> None:
         self._shifts, narrowed = split_by_learning(bands)
         stock = by_year(narrowed.levels())
-        self.planner = Planner(problem, stepping, stock=stock, headroom=headroom + self._shifts[-1])
+        # This planner prices whole years, so a year has one scale: that of its peak, where the bills are.
+        self._scales = bands.scales.reshape(-1, 12).max(axis=1)
+        highest = (headroom + self._shifts[-1]) * self._scales.max()
+        self.planner = Planner(problem, stepping, stock=stock, headroom=highest)
         self._served_unseen = np.array([year.overall.quantile(problem.alpha0) for year in by_year(bands.levels())])
 
     def _served(self, year: int, level: float) -> Floats:
@@ -113,17 +117,18 @@ class Futures:
         """
         planner = self.planner
         if year <= planner.horizon.lead_time:
-            return np.full(len(self._shifts), self._served_unseen[year] + level)
+            return np.full(len(self._shifts), self._served_unseen[year] + level * self._scales[year])
         most = planner.building.held(planner.most_capacity(year))
-        served: Floats = np.minimum(planner.served[year] + level + self._shifts, most)
+        served: Floats = np.minimum(planner.served[year] + (level + self._shifts) * self._scales[year], most)
         return served
 
     def bills(self, level: float = 0.0, progress: Progress = no_progress) -> list[Floats]:
-        """Return each year's bills in every future, with all the stock `level` higher."""
+        """Return each year's bills in every future, with all the stock higher by the relative shift `level`."""
         planner, years, bills = self.planner, self.planner.horizon.years, []
         for year in range(years):
             progress("Weighing an order now against waiting", year / years)
-            bill = planner.bills_of(year, (level + self._shifts).tolist() if year else [level])
+            shifts = level + self._shifts if year else np.array([level])
+            bill = planner.bills_of(year, (shifts * self._scales[year]).tolist())
             bill = np.broadcast_to(bill, (len(self._shifts), *bill.shape[1:]))
             if planner.problem.alpha0 < 1:
                 bill = planner.allowed(bill, year, Constraints(), self._served(year, level))
@@ -206,8 +211,8 @@ def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | Non
     problem, months = planner.problem, 12 * planner.horizon.years
     assert problem.history is not None
     bands = bands_of(problem, planner.horizon.years + 1)
-    lasting, shares = lasting_spread(bands), forecast_of(problem.history, problem.growth).spreads(months + 12)
-    next_year = Bands(bands.centres[12:], bands.spreads[12:] * shares[:months] / shares[12:])
+    lasting = lasting_spread(bands)
+    next_year = bands.after(12)._replace(spreads=bands.scales[12:] * bands.relative_spreads[:months])
     a_year_on = replace(problem, horizon=offers_next_year(planner.horizon))
     futures = Futures(a_year_on, next_year, step_like(planner.step, _TRIGGER_SIZES), _HIGHEST * lasting)
 
@@ -218,7 +223,7 @@ def trigger(planner: Planner, progress: Progress = no_progress) -> Trigger | Non
     if (threshold := lowest_score(order_at, progress)) is None:
         return None
     score, order = threshold
-    stock = max(float(bands.centres[:12].mean()) + score * lasting, 0.0)
+    stock = max(float((bands.centres + score * lasting * bands.scales)[:12].mean()), 0.0)
     return Trigger(stock, last_years_mean(problem), order.size, [offer.name for offer in order.opens])
 
 

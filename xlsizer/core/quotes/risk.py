@@ -42,7 +42,7 @@ class Simulation:
         paths = []
         for zone in zone_problems(self._planner.problem):
             assert zone.history is not None
-            spreads = forecast_of(zone.history, zone.growth).spreads(months_to_plan(zone) + 1)
+            spreads = forecast_of(zone.history, zone.growth).bands(months_to_plan(zone) + 1).relative_spreads
             passing_share = (spreads[0] / spreads[-1]) ** 2 if spreads[-1] else 1.0
             paths.append(simulated_paths(bands_of(zone, self._planner.years), passing_share).stock)
         return paths

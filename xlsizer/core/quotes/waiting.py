@@ -1,7 +1,7 @@
 """This year's decisions, chosen knowing that a year will teach something; and the stock that would call for more.
 
-A year reveals a lasting shift of the stock, which takes nine equally likely values, the same in every zone. Each of
-those futures has a schedule of its own, and all share the starts and breaks whose deadlines fall within that year.
+A year reveals a lasting relative shift of the stock, which takes nine equally likely values, in step in every zone.
+Each future has a schedule of its own, and all share the starts and breaks whose deadlines fall within that year.
 """
 
 import math
@@ -9,10 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from xlsizer.core.forecast import Bands, forecast_of
-from xlsizer.core.plan.stock import last_years_mean, months_to_plan
+from xlsizer.core.forecast import Bands
+from xlsizer.core.plan.stock import last_years_mean
 from xlsizer.core.plan.waiting import Trigger, lasting_spread, lowest_score, split_by_learning
-from xlsizer.core.problem import Problem
 from xlsizer.core.quotes.hires import hire_indices
 from xlsizer.core.quotes.ledger import Ledger
 from xlsizer.core.quotes.objective import Objective, ServiceLevel
@@ -29,7 +28,7 @@ from xlsizer.core.quotes.rules import (
     with_signed,
 )
 from xlsizer.core.quotes.search import Search
-from xlsizer.core.quotes.stock import equally_likely, zone_bands, zone_problems
+from xlsizer.core.quotes.stock import equally_likely, zone_bands
 from xlsizer.core.quotes.terms import QuoteSet
 
 FIRST_YEAR = 12
@@ -47,10 +46,10 @@ class Futures:
         year_before = learnt - FIRST_YEAR
         by_zone = []
         for zone in bands:
-            shifts, narrowed = split_by_learning(Bands(zone.centres[year_before:], zone.spreads[year_before:]))
+            shifts, narrowed = split_by_learning(zone.after(year_before))
             levels = np.vstack([zone.levels()[:year_before], narrowed.levels()])
-            is_after = (np.arange(len(levels)) >= learnt)[:, None]
-            by_zone.append([equally_likely(levels + shift * is_after) for shift in shifts])
+            scales = np.where(np.arange(len(levels)) >= learnt, zone.scales, 0.0)[:, None]
+            by_zone.append([equally_likely(levels + shift * scales) for shift in shifts])
         self._ledgers = [Ledger(self.quotes, stock) for stock in zip(*by_zone, strict=True)]
         #: The choices from which each future's next search starts.
         self._seeds = [list(seeds) for _ in self._ledgers]
@@ -189,13 +188,13 @@ def trigger(planner: QuotePlanner, today: Committed, seeds: Sequence[Choices]) -
     ):
         return None
     bands = zone_bands(later.problem, later.years)
-    renewed = [_a_year_on(zone_problem, zone) for zone_problem, zone in zip(zone_problems(problem), bands, strict=True)]
+    renewed = [_a_year_on(zone) for zone in bands]
     spreads = [lasting_spread(zone) for zone in bands]
 
     def order_at(score: float) -> list[Decision] | None:
         is_later = np.arange(quotes.months) >= FIRST_YEAR
         shifted = [
-            Bands(zone.centres + score * spread * is_later, zone.spreads)
+            zone._replace(centres=zone.centres + score * spread * zone.scales * is_later)
             for zone, spread in zip(renewed, spreads, strict=True)
         ]
         futures = Futures(later, shifted, seeds, 2 * FIRST_YEAR)
@@ -208,15 +207,13 @@ def trigger(planner: QuotePlanner, today: Committed, seeds: Sequence[Choices]) -
     if (threshold := lowest_score(order_at, planner.progress, halvings=5)) is None:
         return None
     score, decisions = threshold
-    stock = max(sum(float(zone.centres[:FIRST_YEAR].mean()) for zone in bands) + score * sum(spreads), 0.0)
+    seen = [zone.centres + score * spread * zone.scales for zone, spread in zip(bands, spreads, strict=True)]
+    stock = max(sum(float(zone[:FIRST_YEAR].mean()) for zone in seen), 0.0)
     size = sum(decision.size for decision in decisions)
     return Trigger(stock, last_years_mean(problem), size, [quotes[decision.quote].name for decision in decisions])
 
 
-def _a_year_on(problem: Problem, bands: Bands) -> Bands:
+def _a_year_on(bands: Bands) -> Bands:
     """Narrow the bands from the second year on to those that a forecast made then would have."""
-    assert problem.history is not None
-    gap, months = months_to_plan(problem), len(bands.spreads)
-    shares = forecast_of(problem.history, problem.growth).spreads(gap + months)[gap:]
-    narrowing = np.append(np.ones(FIRST_YEAR), shares[:-FIRST_YEAR] / shares[FIRST_YEAR:].clip(1e-12))
-    return Bands(bands.centres, bands.spreads * narrowing)
+    later = bands.scales[FIRST_YEAR:] * bands.relative_spreads[:-FIRST_YEAR]
+    return bands._replace(spreads=np.append(bands.spreads[:FIRST_YEAR], later))
