@@ -25,7 +25,7 @@ def why_no_live_sheet(problem: Problem) -> str:
     if (problem.model, problem.billing) not in ((NORMAL, AVERAGE_OVERFLOW), (HISTORY, AS_USED), (FORECAST, AS_USED)):
         return (
             f"It covers normal billed by {AVERAGE_OVERFLOW}, and history or forecast billed {AS_USED}. "
-            f"This is {problem.model} billed {problem.billing}."
+            f"This is {problem.model} billed {problem.billing}. Set Occupancy model and Lease billing to have it."
         )
     if (tiers := max(len(added_tiers(problem)), len(problem.leased.tiers))) > MAX_LIVE_TIERS:
         return f"It holds up to {MAX_LIVE_TIERS} tiers of each kind, and here there are {tiers}."

@@ -1,33 +1,35 @@
-"""The search for stock that is one of several equally likely levels, billed as used.
+"""The search for stock that is one of several levels, each with its chance, billed as used.
 
 Cost is straight between corners, so every corner is priced.
 """
 
 from collections.abc import Sequence
 
+from xlsizer.core.occupancy import Observed
 from xlsizer.report.live.board import BARRED, Board, Cell, span
 from xlsizer.report.live.search import Given, Outcome, Search
-from xlsizer.report.live.terms import ABS, COUNT, IF, INDEX, INT, LOOKUP, MAX, MIN, ROUND, SUMPRODUCT, Term, term
+from xlsizer.report.live.terms import ABS, COUNT, IF, INDEX, LOOKUP, MAX, MIN, ROUND, SUMPRODUCT, Term, term
 
 
 class ObservedSearch(Search):
-    def __init__(self, board: Board, given: Given, stock: Sequence[float]) -> None:
-        """Write the working for observed stock. `stock` is in rising order."""
+    def __init__(self, board: Board, given: Given, model: Observed) -> None:
         super().__init__(board, given)
-        dates = len(stock)
+        stock, chances = model.levels.tolist(), model.chance_from.tolist()
         board.page.heading("The stock, times the multiplier")
         # The figures at the top refer to the table below them, whose place is known.
         first = board.page.row + 12
         typed = [Cell(first + index, 2, level) for index, level in enumerate(stock)]
         self._typed = typed
         levels = span(typed)
+        chance_cells = [Cell(first - 1 + index, 4, chance) for index, chance in enumerate(chances)]
+        this_or_more, more = span(chance_cells[:-1]), span(chance_cells[1:])
         self.set_scale(board.line("Largest level", MAX(MAX(levels), -MIN(levels)) * given.multiplier))
-        self.mean = board.line("Mean", SUMPRODUCT(levels) / dates * given.multiplier)
+        self.mean = board.line("Mean", SUMPRODUCT(levels * (this_or_more - more)) * given.multiplier)
         peak = board.line("Peak", self._tidy(MAX(levels) * given.multiplier))
-        over = board.line("Levels that may overflow", INT(given.alpha0 * dates + 1e-9))
-        quantile = MAX(0, self._tidy(INDEX(levels, dates - over) * given.multiplier))
-        self.set_bounds(peak, board.line("Stock that must fit", IF(over >= dates, 0, quantile)))
-        self._table(first, stock)
+        fitting = board.line("Levels that must fit", SUMPRODUCT((this_or_more > given.alpha0 + 1e-9 / len(stock)) * 1))
+        quantile = MAX(0, self._tidy(INDEX(levels, MAX(fitting, 1)) * given.multiplier))
+        self.set_bounds(peak, board.line("Stock that must fit", IF(fitting > 0, quantile, 0)))
+        self._table(first, stock, chances)
 
     @property
     def fault(self) -> Term:
@@ -40,20 +42,21 @@ class ObservedSearch(Search):
     def _tidy(self, stock: Term) -> Term:
         return ROUND(stock, self.decimals)
 
-    def _table(self, first: int, stock: Sequence[float]) -> None:
-        board, dates = self.board, len(stock)
+    def _table(self, first: int, stock: Sequence[float], chances_of_more: Sequence[float]) -> None:
+        board = self.board
         board.page.row = first - 4
-        headings = ("As in the report", "Stock", "Chance of more", "Stock above, ÷ levels")
+        headings = ("As in the report", "Stock", "Chance of more", "Stock above × its chance")
         board.table("The stock levels", "", headings)
         board.next_row("Below them all")
         levels = [board.work(first - 1, 3, -BARRED)]
         for index, level in enumerate(stock):
             row = board.next_row(f"Level {index + 1}")
             levels.append(board.work(row, 3, self._tidy(board.work(row, 2, level) * self.given.multiplier)))
-        chances = [board.work(cell.row, 4, (dates - index) / dates) for index, cell in enumerate(levels)]
+        chances = [board.work(cell.row, 4, chance) for cell, chance in zip(levels, chances_of_more, strict=True)]
         sums = [board.work(levels[-1].row, 5, 0.0)]
-        for cell in reversed(levels[1:]):
-            sums.append(board.work(cell.row - 1, 5, sums[-1] + cell / dates))
+        for index in range(len(stock), 0, -1):
+            chance = chances[index - 1] - chances[index]
+            sums.append(board.work(levels[index].row - 1, 5, sums[-1] + levels[index] * chance))
         sums.reverse()
         self._rows = list(zip(levels[1:], chances, sums, strict=False))
         self._levels, self._chances, self._sums = span(levels), span(chances), span(sums)

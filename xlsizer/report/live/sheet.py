@@ -68,7 +68,7 @@ def write(page: Page, result: Sizing) -> Calculated:
     faults = [*_faults(cells), inputs.owned.fault, inputs.leased.fault]
     search: Search
     if isinstance(model, Observed):
-        search = ObservedSearch(board, given, model.levels.tolist())
+        search = ObservedSearch(board, given, model)
         faults.append(search.fault)
     else:
         search = NormalSearch(board, given, cells["Mean stock"], cells["Standard deviation"], cells["Peak stock"])

@@ -39,7 +39,7 @@ def find_headings(kind: TableKind, grid: Grid, settings: Settings) -> Headings |
         below = slice(index + 1, min(index + 1 + _BELOW, len(values)))
         numeric = _mostly_values(cells, rows[below], values[below])
         score, wording = _as_headings(kind, cells, numeric, declared_names(kind, cells, settings), min(grid.columns))
-        if _has_dates_over_dates(cells, rows[below]):
+        if has_dates_over_dates(cells, rows[below]):
             score = 0
         if score and (wording == SURE or body_rows < _BODY):
             score += 3 * len(cells) / widest + 3 * any(values[below][:1])
@@ -66,7 +66,7 @@ def _without_figures_at_the_side(cells: Row) -> Row:
     return left if len(left) > 2 and is_other_row and not any(map(is_value, left.values())) else cells
 
 
-def _has_dates_over_dates(cells: Row, rows_below: list[Row]) -> bool:
+def has_dates_over_dates(cells: Row, rows_below: list[Row]) -> bool:
     """Tell whether a row's dates are data, as those of a stay are. Dates that head columns have figures under them."""
     dated = [column for column, cell in cells.items() if is_label(cell) and (parts := stamp(cell)) and parts.year]
     below = [row[column] for row in rows_below[:4] for column in dated if column in row]

@@ -16,7 +16,7 @@ from xlsizer.readers.tables.extent import ACROSS, BLOCKS, END, GROUPS, runs_of
 from xlsizer.readers.tables.tidy import footnotes_start
 from xlsizer.stock_import.detect import groups
 from xlsizer.stock_import.detect.builder import LayoutBuilder
-from xlsizer.stock_import.detect.headings import find_headings, is_value, periods_across
+from xlsizer.stock_import.detect.headings import find_headings, has_dates_over_dates, is_value, periods_across
 from xlsizer.stock_import.detect.multirow_header import header_rows, period_columns
 from xlsizer.stock_import.layout import COUNT, DATE, ITEMS, MOVEMENTS
 
@@ -104,6 +104,8 @@ def _may_run_across(builder: LayoutBuilder, row: int) -> bool:
     below = builder.sheet.row(row + 1)
     dates = [c for c, cell in builder.sheet.row(row).items() if builder.kind.vocabulary.find(text_of(cell)) == DATE]
     has_dates = any(is_label(below.get(column, "")) or is_figure(below.get(column, "")) for column in dates)
+    if not periods_across(builder.sheet.row(row), min(builder.sheet.grid.columns)):
+        has_dates |= has_dates_over_dates(below, [builder.sheet.row(later) for later in range(row + 2, row + 6)])
     has_dates |= any(
         words(cell).say("date") and not is_value(cell) and is_label(below.get(column, ""))
         for column, cell in builder.sheet.row(row).items()
