@@ -3,11 +3,13 @@
 import csv
 from collections import deque
 
-from books import TIER_HEADINGS, read, saved
+import books
+from books import TIER_HEADINGS, saved
 
 from xlsizer import InputError
 
 MAX_ANSWERS = 4
+IN_PALLETS = ("Stock unit", "pallet")
 
 
 def tiers_book(folder):
@@ -25,6 +27,20 @@ def written(folder, rows, name="stock.csv"):
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(rows)
     return path
+
+
+def in_pallets(reader, settings):
+    """Call `reader` with the settings. If it asks what the stock is counted in, answer that it is in pallets."""
+    try:
+        return reader(list(settings))
+    except InputError as error:
+        if not any(IN_PALLETS in choice.settings for fault in error.faults for choice in fault.choices):
+            raise
+    return reader([*settings, IN_PALLETS])
+
+
+def read(book, settings=(), **files):
+    return in_pallets(lambda given: books.read(book, settings=given, **files), settings)
 
 
 def outcomes(book, settings=(), **files):

@@ -88,7 +88,7 @@ class Issue(NamedTuple):
     @property
     def subject(self) -> str:
         """Return the value of Confirmed that answers this question, or "" if none does."""
-        settings = (pair for choice in self.choices for pair in choice.settings)
+        settings = (pair for choice in reversed(self.choices) for pair in choice.settings)
         return next((value for name, value in settings if name == CONFIRMED), "")
 
     @property

@@ -9,6 +9,7 @@ import pytest
 
 import xlsizer
 from xlsizer.core.examples import growing_stock
+from xlsizer.core.forecast import forecast_of, monthly_history
 
 DATES, HISTORY = zip(*growing_stock(), strict=True)
 GROWING = {
@@ -37,14 +38,14 @@ def scores(count):
 
 
 def tree(history, years):
-    """The nine futures, from the forecast's levels alone."""
-    levels, wide = xlsizer.forecast(history, 12 * years), scores(50)
-    spread = (levels[:, -1] - levels[:, -2]) / (wide[-1] - wide[-2])
-    centre, lasting = levels[:, -1] - spread * wide[-1], spread[11] ** 2 - spread[0] ** 2
-    is_later = (np.arange(12 * years) >= 12)[:, None]
-    narrow = np.sqrt((spread[:, None] ** 2 - lasting * is_later).clip(0))
-    shifts = scores(9) / scores(9).std() * np.sqrt(lasting)
-    return [(centre[:, None] + shift * is_later + narrow * wide).clip(0) for shift in shifts]
+    """The nine futures. A year's shift is a share of the scale of its peak month."""
+    centre, spread, scale = forecast_of(monthly_history(np.array(history))).bands(12 * years)
+    lasting = (spread[11] / scale[11]) ** 2 - (spread[0] / scale[0]) ** 2
+    is_later = np.arange(12 * years) >= 12
+    narrow = np.sqrt((spread**2 - lasting * scale**2 * is_later).clip(0))
+    peaks = np.repeat(scale.reshape(years, 12).max(axis=1), 12) * is_later
+    shifts = scores(9) / scores(9).std() * np.sqrt(max(lasting, 0))
+    return [((centre + shift * peaks)[:, None] + narrow[:, None] * scores(50)).clip(0) for shift in shifts]
 
 
 def small_tree_case(seed):
@@ -105,10 +106,10 @@ def test_waiting_keeps_the_service_level():
 def test_the_chance_of_a_loss_matches_a_simulation_of_our_own():
     plan = xlsizer.plan(**GROWING | {"years": 8, "existing_capacity": 3000})
     ((size, opens, _),) = plan.steps
-    levels, wide, rng = xlsizer.forecast(HISTORY, 96), scores(50), np.random.default_rng(1)
-    spread = (levels[:, -1] - levels[:, -2]) / (wide[-1] - wide[-2])
-    walk = (rng.normal(size=(20_000, 96)) * np.sqrt(np.diff(spread**2, prepend=spread[0] ** 2))).cumsum(axis=1)
-    stock = levels[:, -1] - spread * wide[-1] + walk + spread[0] * rng.normal(size=walk.shape)
+    centre, spread, scale = forecast_of(monthly_history(np.array(HISTORY))).bands(96)
+    rng, variance = np.random.default_rng(1), (spread / scale) ** 2
+    walk = (rng.normal(size=(20_000, 96)) * np.sqrt(np.diff(variance, prepend=variance[0]).clip(0))).cumsum(axis=1)
+    stock = centre + scale * (walk + np.sqrt(variance[0]) * rng.normal(size=walk.shape))
     discounts = np.repeat(1.09 ** -np.arange(1.0, 9) * (np.arange(1, 9) >= opens), 12)
     yearly = (450_000 + 310 * size) / brute.present_value(20, 0.09) + 18 * size
     savings = (18 * (stock - 0.85 * 3000).clip(0, 0.85 * size) - yearly / 12) @ discounts
@@ -134,7 +135,7 @@ def test_the_discounted_cash_is_the_saving(seed):
 def test_cash_by_hand():
     """100 positions for 1,000 over 10 years, in place of 300 a year of leasing, with half of all costs off tax."""
     arguments = {"history": [100] * 12, "years": 5, "life": 10, "tax_rate": 0.5, "planning_period": "year"}
-    plan = xlsizer.plan(None, [(0, None, 0, 0, 0, 10)], [(0, None, 0, 3)], 1, **arguments)
+    plan = xlsizer.plan(None, [(0, None, 0, 0, 0, 10)], [(0, None, 0, 3)], 1, discount_rate=0, **arguments)
     assert [row.plan for row in plan.cash_flow] == pytest.approx([1000, -50, -50, -50, -50, -550])
     assert [row.do_nothing for row in plan.cash_flow] == pytest.approx([0, *[150] * 5])
     assert (plan.residual_value, plan.payback_years) == (pytest.approx(500), 5)

@@ -206,7 +206,7 @@ def test_simulation_is_seeded_bounded_and_exposes_a_rough_model():
     simulation = simulate(Costing(result.problem), result)
     assert simulation == simulate(Costing(result.problem), result)
     assert (simulation.pooled_items, simulation.alpha.agrees) == (49_750, True)
-    rough = solve([(0, 100)], [(0, None, 0, 1)], [(0, None, 0, 4)])
+    rough = solve([(0, 100)], [(0, None, 0, 1)], [(0, None, 0, 4)], occupancy_model="normal")
     assert simulate(Costing(rough.problem), rough).alpha.agrees is False
 
 
@@ -217,7 +217,8 @@ def test_hindsight():
     review, totals = found.hindsight, 3 * season
     assert review.independence.std == pytest.approx(totals.std() / math.sqrt(3))
     assert review.independence.dates_over == (totals > review.independence.capacity).sum() > 10
-    assert review.paper.capacity == solve([(5, 15)] * 3, [(0, None, 0, 1)], [(0, None, 0, 4)], 0.1).owned_capacity
+    papers = solve([(5, 15)] * 3, [(0, None, 0, 1)], [(0, None, 0, 4)], 0.1, occupancy_model="normal")
+    assert review.paper.capacity == papers.owned_capacity
     assert review.leases == pytest.approx((totals - found.result.owned_capacity).clip(0), abs=1e-9)
     assert review.capacity_range.low < found.result.owned_capacity < review.capacity_range.high
     assert review.capacity_range == study(problem).hindsight.capacity_range

@@ -1,14 +1,25 @@
-"""The forecast, its warnings, and its backtest."""
+"""The forecast, its questions, and its backtest."""
 
 import numpy as np
 import pytest
 from books import month_ends, outside_file, run_json, settings, sheets_saved
 
 import xlsizer
-from benchmarks.forecast import backtest, read_series
+from benchmarks.forecast import (
+    MOST_OF_NAIVE,
+    backtest,
+    loss_ratio,
+    made_up_sites,
+    read_series,
+    seasonal_naive,
+    the_forecast,
+)
 from xlsizer import InputError
+from xlsizer.core.forecast import forecast_of
+from xlsizer.core.problem import History
 
 SEASON = np.array([3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900.0])
+SEASONS = [SEASON, 1000 + 600 * np.sin(np.arange(12) * np.pi / 6), np.array([100.0] * 11 + [400])]
 TIERS = [(0, None, 0, 10)], [(0, None, 0, 40)]
 
 
@@ -21,14 +32,6 @@ def run(tmp_path, capsys):
         return run_json(capsys, "run", sheets_saved(tmp_path / "book.xlsx", sheets), status=status)
 
     return size
-
-
-def test_a_steady_season_comes_back_in_its_own_months():
-    for months in (36, 41):
-        levels = xlsizer.forecast(np.resize(SEASON, months), 24, growth=0)
-        assert levels.shape == (24, 50)
-        assert levels.mean(axis=1) == pytest.approx(np.resize(SEASON, months + 24)[months:], rel=0.06)
-        assert (np.diff(levels) > 0).all()
 
 
 def test_growth_is_damped_unless_it_is_given():
@@ -55,11 +58,54 @@ def test_on_wandering_seasonal_stock_it_keeps_a_promise_better_than_the_history(
     assert forecast_miss < history_miss / 2
 
 
-@pytest.mark.parametrize(("months", "most_loss"), [(12, 0.72), (36, 0.76)])
-def test_a_promise_of_10_percent_holds_on_real_stock(months, most_loss):
-    found = backtest(read_series(outside_file("data/stock_series.csv")), months)
-    assert 0.07 <= found.forecast_overflow <= 0.13
-    assert found.loss_ratio <= most_loss
+@pytest.mark.parametrize("months", [12, 36])
+@pytest.mark.parametrize("kind", MOST_OF_NAIVE)
+def test_it_keeps_its_promises_and_beats_last_year_again(kind, months):
+    series = read_series(outside_file("data/stock_series.csv")) if kind == "real series" else made_up_sites(80, 100, 1)
+    ours, naive = backtest(the_forecast, series, months), backtest(seasonal_naive, series, months)
+    assert 0.07 <= ours.overflow <= 0.13
+    assert 0.75 <= ours.within_range <= 0.9
+    assert loss_ratio(ours.losses, naive.losses) <= MOST_OF_NAIVE[kind][months]
+
+
+@pytest.mark.parametrize("months", [24, 36, 41])
+@pytest.mark.parametrize("season", SEASONS)
+def test_a_season_that_repeats_exactly_is_forecast_exactly(season, months):
+    medians = np.median(xlsizer.forecast(np.resize(season, months), 24, growth=0), axis=1)
+    assert medians == pytest.approx(np.resize(season, months + 24)[months:], rel=0.01)
+
+
+@pytest.mark.parametrize("season", SEASONS)
+def test_the_month_in_which_the_history_ends_does_not_move_next_year(season):
+    years = [xlsizer.forecast(np.resize(np.roll(season, shift), 36)) for shift in range(12)]
+    for figures, most in (([year.mean() for year in years], 0.01), ([np.quantile(year, 0.9) for year in years], 0.05)):
+        assert np.ptp(figures) <= most * np.mean(figures)
+
+
+def test_the_range_is_nearly_proportional_to_the_season():
+    for site in made_up_sites(20, 36):
+        levels = xlsizer.forecast(site.totals, 24)[12:]
+        relative = (levels[:, 45] - levels[:, 4]) / levels.mean(axis=1)
+        assert relative[levels.mean(axis=1).argmin()] <= 1.6 * relative[levels.mean(axis=1).argmax()]
+
+
+@pytest.mark.parametrize("factor", [0, 0.1, 10])
+@pytest.mark.parametrize("position", [-1, -7])
+def test_one_wild_count_hardly_moves_next_year(position, factor):
+    for shift in range(0, 12, 3):
+        history = np.resize(np.roll(SEASON, shift), 36) * np.random.default_rng(shift).normal(1, 0.02, 36)
+        usual = xlsizer.forecast(history).mean()
+        history[position] *= factor
+        assert xlsizer.forecast(history).mean() == pytest.approx(usual, rel=0.05)
+
+
+@pytest.mark.parametrize("share_empty", [0.3, 0.5, 0.7])
+def test_a_promise_holds_on_stock_that_is_often_nil(share_empty):
+    rng, overflows = np.random.default_rng(0), []
+    for _ in range(150):
+        stock = rng.gamma(4, 100, 48) * (rng.random(48) > share_empty)
+        overflows.append((stock[36:] > np.quantile(xlsizer.forecast(stock[:36]), 0.9)).mean())
+    assert 0.06 <= np.mean(overflows) <= 0.15
 
 
 def test_the_forecast_model_sizes_on_the_forecasts_levels(run):
@@ -68,8 +114,10 @@ def test_the_forecast_model_sizes_on_the_forecasts_levels(run):
     got = run(history, Occupancy_model="forecast", Growth="10%")
     found = xlsizer.solve(None, *TIERS, history=history, occupancy_model="forecast", growth=0.1)
     assert got["owned_capacity"] == pytest.approx(expected.owned_capacity) == found.owned_capacity
-    beside = run(history, Growth="10%")
-    assert (beside["occupancy_model"], beside["forecast"]["capacity"]) == ("history", got["whole_owned_capacity"])
+    assert run(history, Growth="10%")["owned_capacity"] == got["owned_capacity"]
+    beside = run(history)
+    assert beside["occupancy_model"] == "history"
+    assert beside["forecast"]["capacity"] == run(history, Occupancy_model="forecast")["whole_owned_capacity"]
 
 
 def test_counts_within_a_month_widen_the_forecast(run):
@@ -114,19 +162,31 @@ def test_python_refuses_a_short_history():
         xlsizer.forecast(SEASON)
 
 
-@pytest.mark.parametrize(
-    ("history", "warning"),
-    [
-        (np.resize(SEASON, 24) * np.resize([1, 0, 1], 24), "many zeros"),
-        (np.append(np.resize(SEASON, 23), 900), "last count is far from the usual"),
-        (np.append(np.resize(SEASON, 12), 9000), "last count is far from the usual"),
-        (np.resize(SEASON, 36), None),
-        (np.resize([100.0] * 11 + [400], 36), None),
-    ],
-)
-def test_what_leads_the_forecast_astray_is_warned_of(history, warning, run):
-    warnings = run(history, Occupancy_model="forecast", Max_shortage_probability=0.5)["warnings"]
-    assert any(warning in text for text in warnings) if warning else warnings == []
+@pytest.mark.parametrize("history", [np.resize(SEASON, 24) * np.resize([1, 0, 1], 24), np.resize(SEASONS[2], 24)])
+def test_empty_months_and_a_sharp_peak_need_no_remark(history, run):
+    assert run(history, Occupancy_model="forecast", Max_shortage_probability=0.5)["warnings"] == []
+
+
+@pytest.mark.parametrize(("months", "factor"), [(22, 0.65), (31, 1.6), (36, 10)])
+def test_a_wild_last_count_is_a_question_with_two_answers(months, factor, run):
+    history = np.resize(SEASON, months)
+    history[-1] *= factor
+    given = {"Occupancy_model": "forecast", "Growth": 0}
+    (fault,) = run(history, status=1, **given)["faults"]
+    assert "last count is far from the usual" in fault["message"]
+    answers = [choice["args"][1].removeprefix("Confirmed=") for choice in fault["choices"]]
+    as_step, as_one_off = (run(history, Confirmed=answer, **given) for answer in answers)
+    assert as_step["mean"] == pytest.approx(factor * SEASON.mean(), rel=0.01)
+    assert as_one_off["mean"] == pytest.approx(SEASON.mean(), rel=0.01)
+    assert "takes it as a one-off" in " ".join(as_one_off["warnings"])
+
+
+def test_one_mistyped_day_does_not_widen_every_month():
+    days = np.arange("2023-01-01", "2025-01-01", dtype="datetime64[D]").astype(float)
+    stock = np.random.default_rng(0).normal(1000, 50, len(days))
+    usual = forecast_of(History(stock.copy(), days, calendar=True)).bands(12).spreads
+    stock[-100] *= 10
+    assert forecast_of(History(stock, days, calendar=True)).bands(12).spreads == pytest.approx(usual, rel=0.1)
 
 
 @pytest.mark.parametrize("months", [12, 13, 18, 24, 30])

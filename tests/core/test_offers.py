@@ -150,11 +150,11 @@ def test_an_outlook_moves_the_stock_of_items():
     assert [year.alpha for year in moved.years] == pytest.approx([year.alpha for year in same.years], abs=1e-6)
 
 
-def test_an_outlook_alone_is_the_stock_with_a_warning():
+def test_an_outlook_alone_is_the_stock():
     rows = [{"year": 1, "stock": 4000}, {"year": 3, "stock": 5000}]
     plan = xlsizer.plan(**WORKED | {"history": None, "growth": None, "years": 4}, outlook=rows)
     assert [year.mean_stock for year in plan.years] == pytest.approx([4000, 4500, 5000, 5000])
-    assert ["no spread" in warning for warning in plan.warnings] == [True]
+    assert ["exactly at its figure" in warning for warning in plan.warnings] == [True]
 
 
 def test_a_contract_keeps_within_its_months():

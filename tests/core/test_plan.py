@@ -72,11 +72,8 @@ def test_an_extension(tmp_path, capsys):
         name[8:]: report["Summary"][where.value.split("!")[1].replace("$", "")].value
         for name, where in report.defined_names.items()
     }
-    # These prices are the starter's, so a warning stands above the advice.
-    above, advice = (report["Plan"][cell].value for cell in ("A3", "A4"))
-    assert "example figures" in above
-    assert got["recommendation"].startswith(advice)
-    assert named["recommendation"] == f"{above}\n{got['recommendation']}"
+    assert got["recommendation"].startswith(report["Plan"]["A3"].value)
+    assert named["recommendation"] == got["recommendation"]
     assert named["owned_capacity"] == got["owned_capacity"] == 4000
     assert named["alpha"] == pytest.approx(years[0]["alpha"]) == 0.75
     assert named["total_cost"] == pytest.approx(years[0]["leased_cost"])
@@ -95,7 +92,7 @@ def test_web_mercantile(in_all, tmp_path):
         "Owned tiers": [["From", "Unit cost (per year)"], [0, 1]],
         "Leased tiers": [["From", "Rate (per sq ft per month)"], [0, 65]],
         "Contracts": [["Name", f"Unit cost (per {'term' if in_all else 'month'})", "Term"], *leases],
-        "Settings": settings(Lead_time=1, Space_unit="sq ft"),
+        "Settings": settings(Lead_time=1, Space_unit="sq ft", Empty_periods="count"),
     }
     plan = planned(tmp_path, sheets)
     assert plan.present_cost == pytest.approx(7_650_000)
@@ -222,7 +219,7 @@ def test_a_sheet_of_other_contracts_is_left_alone(tmp_path):
     }
     found = read(sheets_saved(tmp_path / "book.xlsx", sheets))
     assert found.horizon is None
-    assert "Contracts is ignored" in " ".join(found.warnings)
+    assert "not read as Contracts" in " ".join(found.warnings)
 
 
 def test_the_starter_plans_and_batch_gives_the_same(tmp_path, capsys):
@@ -250,15 +247,23 @@ def test_scenarios_are_planned_too(tmp_path, capsys):
 def test_a_plan_starter_takes_an_export_of_items(tmp_path, capsys):
     (tmp_path / "skus.csv").write_text("SKU,Min,Max\n" + "".join(f"S{n},10,{200 + n}\n" for n in range(40)))
     write_starter(tmp_path / "plan.xlsx", "--plan", "--from", str(tmp_path / "skus.csv"))
-    got = run_json(capsys, "run", tmp_path / "plan.xlsx")
+    assert "example figures" in run_json(capsys, "run", tmp_path / "plan.xlsx", status=1)["error"]
+    got = run_json(capsys, "run", tmp_path / "plan.xlsx", "--set", "Examples=checked")
     assert got["occupancy_model"] == "normal"
-    assert "example figures" in got["warnings"][0]
     assert any("No Growth is set" in warning for warning in got["warnings"])
 
 
 def test_the_polymer_history_gives_a_five_year_plan(tmp_path, capsys):
     write_starter(tmp_path / "plan.xlsx", "--plan")
-    given = ("Site=CHINA-WAREHOUSE", "Years=5", "Stock multiplier=0.001", "Existing capacity=60000")
+    given = (
+        "Site=CHINA-WAREHOUSE",
+        "Years=5",
+        "Stock multiplier=0.001",
+        "Existing capacity=60000",
+        "Examples=checked",
+        "Stock unit=pallet",
+        "Confirmed=The stock of 72677 in Dec 2024 is a lasting step",
+    )
     options = [part for setting in given for part in ("--set", setting)]
     got = run_json(
         capsys, "run", tmp_path / "plan.xlsx", "--history", outside_file("data/polymer_inventory_monthly.csv"), *options
@@ -271,8 +276,10 @@ def test_the_starters_building_and_handling_are_not_taken_for_the_users_in_silen
     write_starter(tmp_path / "plan.xlsx", "--plan")
     assert run_json(capsys, "run", tmp_path / "plan.xlsx")["warnings"] == []
     stock = sheets_saved(tmp_path / "stock.xlsx", {"Stock history": month_ends([9 * level for level in STOCK])})
-    got = run_json(capsys, "run", tmp_path / "plan.xlsx", "--history", stock, "--set", "Stock turns=9")
-    assert "Owned tiers, row 2; Leased tiers, rows 2 and 3; Contracts, rows 2 and 3" in got["warnings"][0]
-    assert "on Settings, Existing capacity, Usable share" in got["warnings"][0]
-    assert "Stock turns" not in got["warnings"][0]
+    command = "run", tmp_path / "plan.xlsx", "--history", stock, "--set", "Stock turns=9"
+    asked = run_json(capsys, *command, status=1)["error"]
+    assert "Owned tiers, row 2; Leased tiers, rows 2 and 3; Contracts, rows 2 and 3" in asked
+    assert "on Settings, Existing capacity, Usable share" in asked
+    assert "Stock turns" not in asked
+    got = run_json(capsys, *command, "--set", "Examples=checked")
     assert "The site limit binds" in got["reason"]

@@ -39,9 +39,9 @@ def test_brute_force_cases(case):
     arguments = case["items"], case["owned"], case["leased"], case["alpha0"]
     if case["expected"] is None:
         with pytest.raises(xlsizer.InfeasibleError):
-            xlsizer.solve(*arguments)
+            xlsizer.solve(*arguments, occupancy_model="normal")
         return
-    result = xlsizer.solve(*arguments)
+    result = xlsizer.solve(*arguments, occupancy_model="normal")
     for key, expected in case["expected"].items():
         tolerance = {"rel": 1e-7} if "cost" in key else {"abs": 1e-6 if key == "alpha" else 1e-3}
         assert getattr(result, key) == pytest.approx(expected, **tolerance), key
@@ -131,7 +131,8 @@ def test_history_matches_the_multi_period_linear_programme(seed):
 )
 def test_reason(name, code):
     case = next(case for case in CASES if case["name"] == name)
-    assert xlsizer.solve(case["items"], case["owned"], case["leased"], case["alpha0"]).reason_code == code
+    result = xlsizer.solve(case["items"], case["owned"], case["leased"], case["alpha0"], occupancy_model="normal")
+    assert result.reason_code == code
 
 
 @pytest.mark.parametrize(("model", "billing"), MODES)
@@ -194,9 +195,10 @@ def test_no_whole_capacity_fits():
     assert any("whole number" in warning for warning in result.warnings)
 
 
-def test_few_items_are_warned_of_with_the_exact_alpha():
-    [warning] = xlsizer.solve([(0, 100)], linear(1), linear(1), 0.1).warnings
-    assert "recommended size is 13%" in warning
+def test_few_items_are_sized_exactly_unless_the_normal_curve_is_asked_for():
+    assert xlsizer.solve([(0, 100)], linear(1), linear(1), 0.1).owned_capacity == pytest.approx(90)
+    [warning] = xlsizer.solve([(0, 100)], linear(1), linear(1), 0.1, occupancy_model="normal").warnings
+    assert "its exact figure is 13%" in warning
     assert xlsizer.solve(FORTY, linear(1), linear(4)).warnings == []
 
 

@@ -40,8 +40,7 @@ def test_the_blank_form_holds_no_figure_and_fits_a_small_screen(tmp_path):
     values = [row[2] for row in book["Quotes"].iter_rows(min_row=3, values_only=True)]
     assert not any(re.search(r"\d(?!PL)", str(value)) for value in values)
     given = {name: value for name, value in book["Settings"].iter_rows(min_row=2, max_col=2, values_only=True) if value}
-    assert given.keys() == {"Plan start", "Wait and see"}
-    assert month_number(given["Plan start"]) == month_number(date.today()) + 1
+    assert given.keys() == {"Wait and see"}
     assert not any(rule.showErrorMessage for rule in book["Quotes"].data_validations.dataValidation)
     with pytest.raises(InputError) as caught:
         read(tmp_path / "form.xlsx")
@@ -83,4 +82,5 @@ def test_the_example_is_dated_from_today_and_is_named_when_left_beside_other_sto
     book = openpyxl.load_workbook(path)
     book["Stock history"]["B2"] = 2000
     book.save(path)
-    assert "example figures: Quotes, rows" in read(path).warnings[0]
+    with pytest.raises(InputError, match="example figures: Quotes, rows"):
+        read(path)

@@ -40,7 +40,7 @@ def path(tmp_path):
         ([["Demand", "Cost ratio", "Safety stock", "Units per pallet"], [100, 2, 10, 5]], [], 2, 6),
         ([["Demand"], [100]], [["Order cost", 9], ["Holding cost", 2], ["Units per pallet", 3]], 0, 10),
         ([["Demand"], [100]], [["Cost ratio", 2], ["Stock multiplier", 1.5]], 0, 30),
-        ([["Demand", "Cost ratio"], [0, 1]], [], 0, 0),
+        ([["Demand", "Cost ratio"], [0, 1]], [["Confirmed", "There is no stock"]], 0, 0),
         ([[" sku ", "ANNUAL_DEMAND (units)", "cost  ratio"], ["a", 100, 2]], [], 0, 20),
         ([["SKU", "EOQ [pallets]"], ["a", 7]], [], 0, 7),
     ],
@@ -55,7 +55,7 @@ def test_settings_and_their_overrides(path):
     assert (problem.alpha0, problem.owned.pricing, problem.currency) == (0.1, "all-units", "€")
     assert read(path, settings=[("Max shortage probability", "0.2")]).alpha0 == 0.2
     default = read(saved(path))
-    assert (default.alpha0, default.model, default.billing) == (0.5, "normal", "average-overflow")
+    assert (default.alpha0, default.model, default.billing) == (0.5, "exact", "average-overflow")
 
 
 @pytest.mark.parametrize(
@@ -170,9 +170,12 @@ def test_rows_typed_under_a_table_are_not_lost_in_silence(path):
     assert "2 rows" in problem.warnings[0]
 
 
-def test_a_misspelt_optional_column_or_sheet_is_warned_of(path):
-    problem = read(saved(path, Items=[["EOQ", "Saftey stock"], [5, 2]], Setings=settings(["Service level", 0.99])))
-    assert [("Saftey stock" in w, "Setings" in w) for w in problem.warnings] == [(False, True), (True, False)]
+def test_a_misspelt_optional_column_or_sheet_is_a_question(path):
+    with pytest.raises(InputError) as caught:
+        read(saved(path, Items=[["EOQ", "Saftey stock"], [5, 2]], Setings=settings(["Service level", 0.99])))
+    sheet, column = caught.value.faults
+    assert "'Setings' is not read" in sheet.message
+    assert "'Saftey stock'" in column.message
 
 
 def test_the_users_own_headings(path, tmp_path):

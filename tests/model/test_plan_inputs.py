@@ -58,9 +58,9 @@ def test_one_lease_in_many_words(rows, tmp_path):
 def test_when_offers_may_open(tmp_path):
     rows = [
         ["Name", "Positions", "Cost (per year)", "Years", "Earliest", "Latest", "Signed", "After", "Off-site"],
-        ["Old", 500, 9, 2, None, None, True, None, "no"],
-        ["Renewal", 500, 9, 3, None, None, "no", " old", None],
-        ["New", 500, 9, 3, "FY27", "Year 4", None, None, "Y"],
+        ["Old", 500, 9000, 2, None, None, True, None, "no"],
+        ["Renewal", 500, 9000, 3, None, None, "no", " old", None],
+        ["New", 500, 9000, 3, "FY27", "Year 4", None, None, "Y"],
     ]
     offers = read(book(tmp_path, Offers=rows)).horizon.offers
     assert [(o.earliest, o.latest, o.is_signed, o.is_off_site) for o in offers] == [
@@ -103,11 +103,12 @@ def test_a_bad_offer_is_refused_at_its_cell(more, cell, words, tmp_path):
         ([["Year", "Stock (000s)"], [2027, 4.5], ["Year 3", None]], [Expected(12, 12, 4500)]),
         ([["Year", "Growth (%)", "Change"], [1, 8, None], [2, None, "+500 pallets"]],
          [Expected(0, 12, None, 0.08), Expected(12, 12, None, None, 500)]),
-        ([["Month", "Mean stock"], ["Mar 27", "4,100"], [date(2026, 2, 28), 40]],
-         [Expected(14, 1, 4100), Expected(1, 1, 40)]),
+        ([["Month", "Mean stock"], ["Mar 27", "4,100"], [date(2026, 8, 31), 4000]],
+         [Expected(14, 1, 4100), Expected(7, 1, 4000)]),
         ([["Year", "Month", "Change"], [2027, "July", -300], [2028, 2, 5]],
          [Expected(18, 1, change=-300), Expected(25, 1, change=5)]),
-        ([["Date", "Stock"], ["01/02/2026", 7], ["28/03/2026", 8]], [Expected(1, 1, 7), Expected(2, 1, 8)]),
+        ([["Date", "Stock"], ["01/02/2026", 3700], ["28/03/2026", 3800]],
+         [Expected(1, 1, 3700), Expected(2, 1, 3800)]),
     ],
 )  # fmt: skip
 def test_an_outlook_in_many_words(rows, expected, tmp_path):
@@ -167,7 +168,9 @@ def test_an_outlook_and_offers_need_no_history_and_no_owned_tiers(tmp_path, caps
     ],
 )
 def test_a_sheet_that_only_bears_the_name_is_left_alone(sheets, tmp_path):
-    found = read(book(tmp_path, {"Years": None}, **sheets))
+    path = book(tmp_path, {"Years": None}, **sheets)
+    # One that has some of the table's columns is asked about.
+    found = read(path, settings=() if "From" in str(sheets) else refusal(path).choices[0].settings)
     assert (found.horizon, found.outlook) == (None, None)
 
 
@@ -197,7 +200,7 @@ def test_a_long_contract_and_one_with_no_unit_cost_point_to_offers(tmp_path):
     headings = ["Name", "Fixed cost (per month)", "Unit cost (per month)", "Term"]
     for row in (["A", 0, 9, 60], ["A", 9000, None, 12]):
         assert "Offers" in refusal(book(tmp_path, Contracts=[headings, row])).message
-    assert "Offers" in read(book(tmp_path, Contracts=[headings, ["A", 9000, 0, 12]])).warnings[0]
+    assert "Offers" in refusal(book(tmp_path, Contracts=[headings, ["A", 9000, 0, 12]])).message
 
 
 @pytest.mark.parametrize(
@@ -245,9 +248,9 @@ def test_a_rate_beside_the_rent_is_added_or_asked_about(tmp_path):
 
 
 @pytest.mark.parametrize(("heading", "cell"), [("Available", "from June"), ("Billing", "split month")])
-def test_a_column_of_terms_that_is_not_understood_draws_a_warning(heading, cell, tmp_path):
-    (warning,) = read(book(tmp_path, Leased_tiers=[[*SPOT[0], heading], [*SPOT[1], cell]])).warnings
-    assert f"{heading!r} is not understood" in warning
+def test_a_column_of_terms_that_is_not_understood_is_a_question(heading, cell, tmp_path):
+    asked = refusal(book(tmp_path, Leased_tiers=[[*SPOT[0], heading], [*SPOT[1], cell]]))
+    assert f"{heading!r} is not understood" in asked.message
 
 
 def test_a_lead_time_in_months_and_a_lump_sum(tmp_path):
@@ -295,9 +298,9 @@ def test_a_rent_that_is_given_twice_is_asked_about(more, repeated, tmp_path):
 )  # fmt: skip
 def test_a_term_of_a_lease_is_no_rate(heading, cell, tmp_path):
     rows = [["Name", "Positions", "Cost (per year)", "Years", heading], ["A", 100, 9000, 5, cell]]
-    found = read(book(tmp_path, Offers=rows))
-    (warning,) = found.warnings
-    assert (found.horizon.offers[0].cost, repr(heading) in warning) == (9000, True)
+    asked = refusal(path := book(tmp_path, Offers=rows))
+    assert repr(heading) in asked.message
+    assert read(path, settings=asked.choices[-1].settings).horizon.offers[0].cost == 9000
 
 
 @pytest.mark.parametrize(
@@ -340,7 +343,7 @@ def test_a_split_year_is_refused_in_a_plan_of_calendar_years(tmp_path):
      ("Stock (average pallets)", None), ("Stock (budget, 000s)", None)],
 )  # fmt: skip
 def test_a_word_in_an_outlooks_heading_is_understood_or_pointed_out(heading, word, tmp_path):
-    path = book(tmp_path, Outlook=[["Year", heading], [2027, 5]])
+    path = book(tmp_path, Outlook=[["Year", heading], [2027, 5 if "000s" in heading else 5000]])
     assert f"'{word}' is not understood" in refusal(path).message if word else read(path).warnings == []
 
 
@@ -348,6 +351,8 @@ def test_a_change_in_percent_is_not_taken_for_pallets(tmp_path):
     assert "under Growth" in refusal(book(tmp_path, Outlook=[["Year", "Change"], [2027, "8%"]])).message
 
 
-def test_a_lead_time_past_the_plans_end_draws_a_warning(tmp_path):
-    unusual, past_the_end = read(book(tmp_path, {"Lead_time": 18})).warnings
-    assert "mean 18 months" in unusual and "type 18 months" in past_the_end
+def test_a_lead_time_of_18_years_is_a_question(tmp_path):
+    asked = refusal(path := book(tmp_path, {"Lead_time": 18}))
+    assert "mean 18 months" in asked.message
+    in_months, in_years = (read(path, settings=choice.settings).horizon.lead_time for choice in asked.choices)
+    assert (in_months, in_years) == (2, 18)

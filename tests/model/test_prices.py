@@ -251,7 +251,7 @@ def test_what_could_be_misread_is_refused(card, complaint, book):
 
 def test_a_build_cost_per_position_is_not_taken_for_the_whole(book):
     for heading in ("Build cost (per position)", "Build cost per unit", "Construction cost per pallet"):
-        owned = read(book(owned=[["From", heading], [0, 300]], Life=20, Planning_period="year")).owned
+        owned = read(book(owned=[["From", heading], [0, 300]], Life=20, Planning_period="year", Discount_rate=0)).owned
         assert tiers(owned) == [0, math.inf, 0, 15]
 
 
@@ -269,9 +269,8 @@ def test_bands_with_no_fixed_cost_are_asked_about(book):
     costs = [read(path, settings=choice.settings).leased.cost(251) / 12 for choice in asked.choices]
     assert costs == pytest.approx([251 * 12, 1400 + 1950 + 12, 12])
     assert "volume bands" in read(path, settings=[("Tier pricing", "above-start")]).warnings[0]
-    assert (
-        "volume bands" in solve(None, [(0, None, 0, 9)], [(0, 9, 0, 14), (9, None, 0, 13)], history=STOCK).warnings[0]
-    )
+    with pytest.raises(InputError, match="volume bands"):
+        solve(None, [(0, None, 0, 9)], [(0, 9, 0, 14), (9, None, 0, 13)], history=STOCK)
 
 
 def test_the_first_starters_preset_pricing_is_not_the_users_word(tmp_path):
@@ -288,9 +287,14 @@ BARE = [["From", "Unit cost"], [0, 14]]
 @pytest.mark.parametrize(
     ("given", "setting"),
     [
-        ({"owned": [["From", "Unit cost", "Build cost"], [0, 18, 450_000]]}, "Life"),
+        ({"owned": [["From", "Unit cost (per year)", "Build cost"], [0, 18, 450_000]], "Discount_rate": 0.08}, "Life"),
         (
-            {"owned": [["From", "Unit cost", "Build cost"], [0, 0, 450_000]], "leased": BARE, "Life": 20},
+            {
+                "owned": [["From", "Unit cost", "Build cost"], [0, 0, 450_000]],
+                "leased": BARE,
+                "Life": 20,
+                "Discount_rate": 0.08,
+            },
             "Planning period",
         ),
         ({"owned": BARE, "leased": BARE, "Minimum_charge": 200}, "Planning period"),
@@ -298,7 +302,7 @@ BARE = [["From", "Unit cost"], [0, 14]]
         ({"Handling_in": 6}, "Stock turns"),
         ({"leased": [["From", "Rate"], [0, "9/m2/month"]]}, "Space unit"),
         ({"leased": [["From", "Cost per month"], [0, 14]]}, "Unit cost column"),
-        ({"leased": [["Pallets", "Rate"], [500, 14], [900, 13]], "Tier_pricing": "all-units"}, "To column"),
+        ({"leased": [["Pallets", "Rate (per month)"], [500, 14], [900, 13]], "Tier_pricing": "all-units"}, "To column"),
         ({"Stock_multiplier": "+10%"}, "Stock multiplier"),
         ({"Stock_multiplier": "-10%"}, "Stock multiplier"),
         ({"Stock_multiplier": "10%"}, "Stock multiplier"),
@@ -312,23 +316,33 @@ def test_what_is_missing_is_asked_for_and_the_answer_settles_it(given, setting, 
 
 
 @pytest.mark.parametrize(
-    ("given", "warning"),
+    ("given", "words"),
     [
-        ({"owned": [["From", "Unit cost"], [0, 150]], "leased": BARE}, "fivefold"),
-        ({"owned": BARE}, "No period is named for Unit cost in Owned tiers, so it is taken as per month"),
-        ({"leased": [[*MONTHLY[0], "Insurance"], [0, 18, 0.4]]}, "'Insurance' are not used"),
-        ({"leased": [["From", "Rate"], [0, "2/tonne/month"]]}, "quoted by the tonne"),
-        ({"leased": [["From", "Unit cost (per m³ per month)"], [0, 7]]}, "quoted by the weight or volume"),
+        ({"owned": [["From", "Unit cost"], [0, 150]], "leased": BARE}, "period"),
+        ({"owned": [["From", "Unit cost"], [0, 150]]}, "no period is named for Unit cost in Owned tiers"),
+        ({"leased": [[*MONTHLY[0], "Insurance"], [0, 18, 0.4]]}, "'Insurance'"),
+        ({"leased": [["From", "Rate"], [0, "2/tonne/month"]]}, "this price is by the tonne"),
+        ({"leased": [["From", "Unit cost (per m³ per month)"], [0, 7]]}, "by the unit of weight or volume"),
         ({"owned": [["Rate"], ["USD 150/year"]], "leased": [["€/pallet/month"], [14]]}, "quoted in $ and €"),
         ({"owned": [["Fixed cost (one-off)", "Unit cost (per year)"], [450_000, 18]]}, "belongs under Build cost"),
-        ({"Stock_multiplier": 0.1}, "set it to 1.1"),
-        ({"Growth": 0.08}, "Growth does not move this size"),
+        ({"Stock_multiplier": 0.1}, "If you mean 1.1"),
+    ],
+)
+def test_what_could_give_a_wrong_size_stops_the_run(given, words, book, capsys):
+    assert words in run_json(capsys, "run", book(**given), status=1)["error"]
+
+
+@pytest.mark.parametrize(
+    ("given", "note"),
+    [
+        ({"owned": BARE}, "No period is named for Unit cost in Owned tiers, which is taken as per month"),
+        ({"Growth": 0.08}, "the stock is changed by a year's Growth of 8.0%"),
         ({"Current_capacity": 5000}, "give it as Existing capacity"),
         ({"leased": [MONTHLY[0], [0, 14]]}, "left at its default, 50%, and that limit adds"),
     ],
 )
-def test_warnings(given, warning, book, capsys):
-    assert warning in " ".join(run_json(capsys, "run", book(**given))["warnings"])
+def test_what_was_assumed_is_noted(given, note, book, capsys):
+    assert note in " ".join(run_json(capsys, "run", book(**given))["warnings"])
 
 
 @pytest.mark.parametrize(("heading", "cell"), [("Handling in", "$6/pallet"), ("Build cost", 900)])

@@ -189,7 +189,7 @@ NOTATIONS = [
     lambda value: f"{value:,.2f}".translate(str.maketrans(",.", ".,")),
     lambda value: f"{value:,.2f}".replace(",", " "),
     lambda value: f"{value:,.2f} €".translate(str.maketrans(",.", "\xa0,")),
-    lambda value: f" ${value:,.2f}",
+    lambda value: f" €{value:,.2f}",
 ]
 ENCODINGS = {
     "utf-8": "창고é",

@@ -25,7 +25,7 @@ SHAPES = ["{text} {word}", "{word} {text}", "{text}{word}", "{text} ({word})", "
 
 @pytest.mark.parametrize("case", [*STORED["cases"], *BY_COUNTRY], ids=lambda case: ascii(case["typed"][-1][-2:]))
 def test_a_spelling_is_read_rightly_or_flagged(tmp_path, case):
-    allowed = ["read"] if case["must"] == "read" else ["read", "refused", "warned"]
+    allowed = ["read"] if case["must"] == "read" else ["read", "refused"]
     assert verdict(tmp_path / "book.xlsx", case) in allowed
 
 
@@ -71,9 +71,15 @@ def test_each_example_that_is_left_is_named_until_it_is_checked(tmp_path):
     book["Leased tiers"]["D2"] = 2.1
     book["Contracts"]["C2"] = 12.5
     path = saved(tmp_path / "own.xlsx", book)
-    first = read(path).warnings[0]
+
+    def asked(*given):
+        with pytest.raises(InputError) as caught:
+            read(path, settings=given)
+        return str(caught.value)
+
+    first = asked()
     for words in ("Owned tiers, row 2", "Leased tiers, row 3", "Contracts, row 3", "Life, Discount rate, Lead time"):
         assert words in first
     assert "Area per position" in first and "Leased pricing" in first
-    assert "Life" not in read(path, settings=[("Life", "20")]).warnings[0]
-    assert "examples-in-use" not in [issue.code for issue in read(path, settings=[("Examples", "checked")]).issues]
+    assert "Life" not in asked(("Life", "20"))
+    assert read(path, settings=[("Examples", "checked")]).horizon

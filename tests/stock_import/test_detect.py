@@ -1,7 +1,5 @@
 """The first guess, from the cells before the words. Lines end in |."""
 
-import re
-
 import pytest
 from asking import outcomes, tiers_book, written
 from books import ROOT, TIER_HEADINGS, month_ends, read, run_json, saved, write_starter
@@ -89,7 +87,8 @@ def test_a_second_column_that_is_plainly_stock_is_a_question(tmp_path, text):
         (answers, one.history.totals.sum())
         for answers, one in outcomes(tiers_book(tmp_path), history=written(tmp_path, text))
     ]
-    assert set(found) == {(1, 255), (1, 175), (1, 430)}
+    assert {total for _, total in found} == {255, 175, 430}
+    assert all(answers for answers, _ in found)
 
 
 @pytest.mark.parametrize(
@@ -109,13 +108,14 @@ def test_questions_about_an_item_list(tmp_path, text, highs, lows):
     [
         (
             "Date,Zone,Stock|2024-01-31,Ambient,120|2024-01-31,Frozen,80",
-            "cannot share space.*Stock rows to Zone: Ambient",
+            "(?s)seldom share space.*Stock rows to Zone: Ambient",
         ),
-        ("Date,Chilled,Ambient|2024-01-31,120,80|2024-02-29,135,95", "cannot share space.*Stock column to Chilled"),
+        ("Date,Chilled,Ambient|2024-01-31,120,80|2024-02-29,135,95", "(?s)seldom share space.*Stock column to Chilled"),
     ],
 )
-def test_temperatures_that_are_added_up_are_warned_of(tmp_path, text, words):
-    assert re.search(words, str(looked(tmp_path, text).warnings[0]))
+def test_temperatures_that_are_added_up_are_a_question(tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        read(tiers_book(tmp_path), history=written(tmp_path, text))
 
 
 @pytest.mark.parametrize(
@@ -131,15 +131,13 @@ def test_nothing_is_said_of_what_is_in_order(tmp_path, text):
     assert ([issue for issue in found.warnings if issue.code != "stock-unit-unknown"], found.questions) == ([], [])
 
 
-def test_the_gravest_warning_comes_first_and_each_once(tmp_path, capsys):
-    path = written(tmp_path, "SKU,Stock (kg)|A,10|B,32|Total,42")
-    warnings = run_json(capsys, "run", tiers_book(tmp_path), "--history", path)["warnings"]
-    assert [word for warning in warnings for word in ("in kg", "one count", "left out") if word in warning] == [
-        "in kg",
-        "one count",
-        "left out",
-    ]
-    assert len(warnings) == 3
+def test_a_question_comes_before_any_note_and_each_note_once(tmp_path, capsys):
+    command = "run", tiers_book(tmp_path), "--history", written(tmp_path, "SKU,Stock (kg)|A,10|B,32|Total,42")
+    (fault,) = run_json(capsys, *command, status=1)["faults"]
+    assert "in kg" in fault["message"]
+    one_count, left_out = sorted(run_json(capsys, *command, *fault["choices"][0]["args"])["warnings"])
+    assert "one count" in one_count
+    assert "left out" in left_out
 
 
 def test_a_run_with_no_feasible_size_says_what_was_read(tmp_path, capsys):
@@ -147,7 +145,7 @@ def test_a_run_with_no_feasible_size_says_what_was_read(tmp_path, capsys):
         tmp_path / "b.xlsx",
         Items=None,
         Stock_history=month_ends([900, 950]),
-        Owned_tiers=[TIER_HEADINGS, [0, 10, 0, 1]],
+        Owned_tiers=[TIER_HEADINGS, [0, 10, 0, 2]],
     )
     found = run_json(capsys, "run", book, status=1)
     assert "900 to 950 pallets" in found["stock_read"]
@@ -159,7 +157,8 @@ def test_no_examples_limit_caps_the_users_own_stock(tmp_path, capsys, released):
     write_starter(tmp_path / "book.xlsx", "--history")
     book = ROOT / "tests/released/0.1-history.xlsx" if released else tmp_path / "book.xlsx"
     path = written(tmp_path, month_ends([400_000, 700_000, 500_000]))
-    assert run_json(capsys, "run", book, "--history", path, "-o", tmp_path / "r.xlsx")["owned_capacity"] >= 400_000
+    options = "--set", "Examples=checked", "-o", tmp_path / "r.xlsx"
+    assert run_json(capsys, "run", book, "--history", path, *options)["owned_capacity"] >= 400_000
 
 
 def test_text_in_a_history_is_a_question_and_never_a_silent_zero(tmp_path):

@@ -8,8 +8,8 @@ import books
 import numpy as np
 import openpyxl
 import pytest
-from asking import outcomes, tiers_book, written
-from books import ROOT, outside_file, read, run_json, saved
+from asking import outcomes, read, tiers_book, written
+from books import ROOT, outside_file, run_json, saved
 
 from xlsizer import InputError
 from xlsizer.cli import main
@@ -18,6 +18,7 @@ from xlsizer.readers.formats import open_book, text
 from xlsizer.stock_import import importing
 
 OPENING = [("Opening stock", "100")]
+CHECKED = "--set", "Examples=checked"
 
 
 @pytest.fixture
@@ -42,7 +43,8 @@ def totals(tmp_path):
     ],
 )
 def test_movements_give_a_balance_for_every_day(totals, files):
-    assert totals(OPENING, movements=files) == pytest.approx([150, 150, 110, 115])
+    unit = [("Space unit", "kg")] if "in.csv" in files else []
+    assert totals([*OPENING, *unit], movements=files) == pytest.approx([150, 150, 110, 115])
 
 
 def test_movement_types_that_are_codes_are_asked_about(tmp_path):
@@ -85,28 +87,34 @@ def test_movements_and_an_item_master_in_the_workbook(tmp_path):
         Stock_history=count,
         Items=[["Item", "Ti", "Hi"], ["A", 5, 2], ["B", 5, 8]],
     )
-    assert read(book).history.totals.tolist() == pytest.approx([6.6, 6.6, 5.6, 6.1])
+    assert read(book, settings=[("Part pallets", "share")]).history.totals.tolist() == pytest.approx(
+        [6.6, 6.6, 5.6, 6.1]
+    )
     assert read(book, settings=[("Part pallets", "whole")]).history.totals.tolist() == [8, 8, 7, 7]
 
 
 def test_the_polymer_movements(tmp_path):
     moves = [outside_file(f"data/polymer_{way}bound.csv") for way in ("in", "out")]
     history = read(
-        tiers_book(tmp_path), movements=moves, settings=[("Site", "CHINA-WAREHOUSE"), ("Opening stock", "50000")]
+        tiers_book(tmp_path),
+        movements=moves,
+        settings=[("Site", "CHINA-WAREHOUSE"), ("Opening stock", "50000"), ("Space unit", "tonne")],
     ).history
     assert (len(history.totals), history.totals.mean(), history.totals.max()) == pytest.approx(
         (425, 77_378.749, 98_484.182), abs=5e-4
     )
     counts, settings = (
         outside_file("data/polymer_inventory_monthly.csv"),
-        [("Site", "SINGAPORE-WAREHOUSE"), ("Stock multiplier", "0.001")],
+        [("Site", "SINGAPORE-WAREHOUSE"), ("Stock multiplier", "0.001"), ("Space unit", "tonne")],
     )
+    with pytest.raises(InputError, match="50% of its rows twice"):
+        read(tiers_book(tmp_path), movements=moves, history=counts, settings=settings)
+    settings.append(("Repeated rows", "add"))
     found = read(tiers_book(tmp_path), movements=moves, history=counts, settings=settings)
     assert found.history.totals.mean() == pytest.approx(43_114.904, abs=5e-4)
-    (drift,) = [warning for warning in found.warnings if "drift" in warning]
+    (drift,) = [warning for warning in found.warnings if "For comparison" in warning]
     assert "4,92" in drift
     assert "on 31 Dec 2024, where 57,33" in drift
-    assert any("50% of its rows twice" in warning for warning in found.warnings)
 
 
 def test_the_polymer_counts_ask_only_for_the_site(tmp_path, capsys):
@@ -130,7 +138,7 @@ def test_one_count_is_one_level_and_its_bad_cells_are_one_question(tmp_path):
     assert len(caught.value.faults) == 1
     found = [read for _, read in outcomes(tiers_book(tmp_path), history=tmp_path / "stock.csv")]
     assert [one.history.totals.tolist() for one in found] == [[120], [110]]
-    assert "no swings" in " ".join(map(str, size(found[0].problem).issues))
+    assert "one count of stock" in " ".join(map(str, size(found[0].problem).issues))
 
 
 def test_files_are_stacked_whatever_their_columns(totals):
@@ -226,10 +234,11 @@ def test_the_columnar_reader_names_a_bad_cell(tmp_path, monkeypatch):
 )
 def test_a_workbook_made_from_an_export_gives_what_the_export_does(tmp_path, capsys, monkeypatch, arguments):
     monkeypatch.chdir(ROOT / "tests/exports")
+    arguments = [*arguments, "--set", "Stock unit=pallet"]
     assert main(["new", str(tmp_path / "new.xlsx"), "--from", *arguments]) == 0
     flagged = [part for one in arguments for part in (["--history", one] if "." in one else [one])]
     direct = run_json(capsys, "run", tiers_book(tmp_path), *flagged)
-    assert run_json(capsys, "run", tmp_path / "new.xlsx")["history"]["stock"] == pytest.approx(
+    assert run_json(capsys, "run", tmp_path / "new.xlsx", *CHECKED)["history"]["stock"] == pytest.approx(
         direct["history"]["stock"]
     )
 
@@ -237,22 +246,22 @@ def test_a_workbook_made_from_an_export_gives_what_the_export_does(tmp_path, cap
 @pytest.mark.parametrize(
     ("arguments", "sheet", "peak"),
     [
-        (["master.csv", "cases_on_hand.csv"], "Stock history", 13.5),
+        (["master.csv", "cases_on_hand.csv", "--set", "Part pallets=share"], "Stock history", 13.5),
         (["items_ti_hi.csv"], "Items", 225),
-        (["moves_in_out.csv", "--set", "Opening stock=100"], "Stock history", 150),
+        (["moves_in_out.csv", "--set", "Opening stock=100", "--set", "Stock unit=pallet"], "Stock history", 150),
     ],
 )
 def test_import_tells_the_kind_of_each_file(tmp_path, capsys, monkeypatch, arguments, sheet, peak):
     monkeypatch.chdir(ROOT / "tests/exports")
     assert main(["new", str(tmp_path / "new.xlsx"), "--from", *arguments]) == 0
     assert openpyxl.load_workbook(tmp_path / "new.xlsx").sheetnames[1] == sheet
-    assert run_json(capsys, "run", tmp_path / "new.xlsx")["peak"] == peak
+    assert run_json(capsys, "run", tmp_path / "new.xlsx", *CHECKED)["peak"] == peak
 
 
 def test_past_a_sheets_rows_an_import_is_summed_to_dates(monkeypatch):
     monkeypatch.setattr(importing, "MAX_ROWS_BY_ITEM", 10)
-    found = importing.import_files([open_book(ROOT / "tests/exports/plain_wide.csv")])
-    assert (list(found.columns), found.columns["Stock"][:2]) == (["Date", "Stock"], [200, 230])
+    found = importing.import_files([open_book(ROOT / "tests/exports/plain_wide.csv")], [("Stock unit", "pallet")])
+    assert (list(found.columns), found.columns["Stock (pallets)"][:2]) == (["Date", "Stock (pallets)"], [200, 230])
     assert "12 rows" in str(found.warnings[-1])
 
 
@@ -264,7 +273,7 @@ class Terminal(io.StringIO):
 def test_a_terminal_gets_a_prompt_and_then_the_command_that_skips_it(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     tiers_book(tmp_path)
-    written(tmp_path, "Date,Site,In,Out|2025-03-03,N,50,0|2025-03-04,N,0,70|2025-03-04,S,1,0")
+    written(tmp_path, "Date,Site,Pallets in,Pallets out|2025-03-03,N,50,0|2025-03-04,N,0,70|2025-03-04,S,1,0")
     call = ["run", "tiers.xlsx", "--movements", "stock.csv"]
     assert main(call) == 1
     assert "N: add --set Site=N" in capsys.readouterr().err
@@ -283,6 +292,6 @@ def test_a_terminal_gets_a_prompt_and_then_the_command_that_skips_it(tmp_path, c
 def test_the_starters_items_have_no_part_in_a_report_on_the_users_history(tmp_path, capsys):
     books.write_starter(tmp_path / "book.xlsx")
     (tmp_path / "stock.csv").write_text("Year,Quarter,Stock\n2024,Q1,900\n2024,Q2,1400\n2024,Q3,1100\n")
-    got = books.run_json(capsys, "run", tmp_path / "book.xlsx", "--history", tmp_path / "stock.csv")
+    got = books.run_json(capsys, "run", tmp_path / "book.xlsx", "--history", tmp_path / "stock.csv", *CHECKED)
     assert got["staggered"] is None
     assert got["history"]["dates"] == ["2024-03-01", "2024-06-01", "2024-09-01"]

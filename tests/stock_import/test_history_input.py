@@ -121,15 +121,15 @@ STEADY = [100, 120, 90, 110] * 6
 @pytest.mark.parametrize(
     ("rows", "alpha0", "words"),
     [
-        (weekly(STEADY, skip=(3, 4, 9)), "0.5", "3 missing periods"),
-        (weekly(STEADY, shift=(5,)), "0.5", "2 of 23 gaps"),
+        (weekly(STEADY, skip=(3, 4, 9)), "0.5", "weighted by the time"),
+        (weekly(STEADY, shift=(5,)), "0.5", "weighted by the time"),
         ([*weekly(STEADY), *weekly(STEADY)[10:12]], "0.5", "2 repeated rows"),
         (weekly([*STEADY, -5]), "0.5", "negative stock in 1 row"),
         (weekly([level + 5 * week for week, level in enumerate(STEADY)]), "0.5", "marked trend"),
-        (weekly(STEADY), "0.01", "24 dates: too few"),
+        (weekly(STEADY), "0.01", "rests on 24 dates"),
     ],
 )
-def test_warnings_with_counts(history, rows, alpha0, words):
+def test_notes_with_counts(history, rows, alpha0, words):
     found = history(rows, ("α0", alpha0), ("Repeated rows", "add"))
     (warning,) = size(found.problem, found.issues).issues
     assert words in str(warning)

@@ -3,9 +3,8 @@
 from datetime import date, timedelta
 
 import numpy as np
-import openpyxl
 import pytest
-from asking import tiers_book, written
+from asking import in_pallets, tiers_book, written
 from books import run_json
 
 from xlsizer import InputError
@@ -20,7 +19,8 @@ EMPTY = [("Opening stock", "0")]
 @pytest.fixture
 def reading(tmp_path):
     def read(text, *settings, form="movements"):
-        stock, log = read_files([open_book(written(tmp_path, text))], [("Stock form", form), *settings])
+        books = [open_book(written(tmp_path, text))]
+        stock, log = in_pallets(lambda given: read_files(books, given), [("Stock form", form), *settings])
         return stock.history.totals.tolist(), {issue.code: issue.message for issue in log.warnings}
 
     return read
@@ -50,11 +50,11 @@ def test_a_movement_id_is_not_the_direction(reading):
 
 
 def test_several_statuses_are_a_question(reading):
-    text = "Date,Qty,Order status|2025-01-01,50,Done|2025-01-02,900,Draft|2025-01-03,-20,Done"
+    text = "Date,Qty,Order status|2025-01-01,50,Done|2025-01-02,90,Draft|2025-01-03,-40,Done"
     question = question_of(reading, text, *EMPTY)
-    assert "Done (70), Draft (900)" in question.message
-    assert reading(text, *EMPTY, *question.choices[0].settings)[0] == [50, 50, 30]
-    assert reading(text, *EMPTY, *question.choices[-1].settings)[0] == [50, 950, 930]
+    assert "Done (90), Draft (90)" in question.message
+    assert reading(text, *EMPTY, *question.choices[0].settings)[0] == [50, 50, 10]
+    assert reading(text, *EMPTY, *question.choices[-1].settings)[0] == [50, 140, 100]
 
 
 def test_locations_in_any_words(reading):
@@ -96,7 +96,7 @@ def test_a_balance_alone_is_carried_forward(reading):
 def test_an_opening_stock_that_contradicts_the_balances_is_named(reading):
     text = "Date,Qty,Balance|2025-01-01,10,110|2025-01-02,-4,106|2025-01-03,7,113|2025-01-04,-1,112"
     assert reading(text)[0] == [110, 106, 113, 112]
-    assert "start from 100" in reading(text, *EMPTY)[1]["opening-differs"]
+    assert "starts from 100" in question_of(reading, text, *EMPTY).message
 
 
 def test_stays(reading):
@@ -116,11 +116,13 @@ def test_a_last_row_that_was_only_begun(reading, last):
     assert question_of(reading, f"{text}|2025-01-03,A,|2025-01-04,A,1", *EMPTY).cell == "C4"
 
 
-@pytest.mark.parametrize(("position", "named"), [(3, "4 Jan"), (7, "8 Jan"), (0, "1 Jan"), (None, "")])
+@pytest.mark.parametrize(("position", "named"), [(3, "4 Jan"), (7, "8 Jan"), (0, "1 Jan")])
 def test_a_date_far_below_its_neighbours(reading, position, named):
     rows = (f"2025-01-0{day + 1},{90 if day == position else 800 + 7 * (day % 3)}" for day in range(8))
-    warning = reading("|".join(["Date,Pallets", *rows]), form="levels")[1].get("date-far-below", "")
-    assert (named in warning, bool(warning)) == (True, bool(named))
+    text = "|".join(["Date,Pallets", *rows])
+    question = question_of(reading, text, form="levels")
+    assert named in question.message
+    assert reading(text, *question.choices[0].settings, form="levels")[0][position] == 90
 
 
 @pytest.mark.parametrize("part", ["of which bonded", "North bonded"])
@@ -131,9 +133,12 @@ def test_a_column_that_is_part_of_another_is_a_question(reading, part):
     assert [130, 147, 117] in [reading(text, *option.settings, form="levels")[0] for option in question.choices]
 
 
-def test_an_item_lists_unread_figures_are_named(tmp_path):
-    table = import_files([open_book(written(tmp_path, "Item,Max,Varmuusvarasto|A,50,5|B,70,9"))])
-    assert any("'Varmuusvarasto' were not read" in issue.message for issue in table.warnings)
+def test_an_item_lists_unread_figures_may_be_its_lowest_stock(tmp_path):
+    books = [open_book(written(tmp_path, "Item,Max,Varmuusvarasto|A,50,5|B,70,9"))]
+    with pytest.raises(InputError, match="'Varmuusvarasto'") as caught:
+        import_files(books)
+    lowest = [import_files(books, choice.settings).columns["Min"] for choice in caught.value.question.choices]
+    assert lowest == [[5, 9], [0, 0]]
 
 
 def test_movements_keep_their_zones(tmp_path):
@@ -147,28 +152,21 @@ def test_movements_keep_their_zones(tmp_path):
     ]
 
 
-def test_an_imports_warnings_reach_the_report_until_they_are_dealt_with(tmp_path, capsys):
+def test_an_import_asks_its_questions_once_and_the_workbook_keeps_the_answers(tmp_path, capsys):
     export, book = written(tmp_path, "Date,Movement qty|2025-01-01,50|2025-01-02,20"), tmp_path / "book.xlsx"
-    answers = ["--set", "Opening stock=0", "--set", "Direction=all rows: in", "--set", "Stock form=movements"]
-    assert main(["new", str(book), "--from", str(export), *answers]) == 0
-    capsys.readouterr()
-
-    def warnings(*options):
-        return " ".join(run_json(capsys, "run", book, *options)["warnings"])
-
-    assert "same way" in warnings()
-    assert warnings().count("nothing says what the stock is counted in") == 1
-    assert "counted in" not in warnings("--set", "Units per pallet=5")
-    cells = openpyxl.load_workbook(book)
-    record = cells["Imported from"]
-    record.delete_rows(next(row[0].row for row in record if "same way" in str(row[1].value)))
-    cells.save(book)
-    assert "same way" not in warnings()
+    command = ["new", str(book), "--from", str(export)]
+    command += ["--set", "Opening stock=0", "--set", "Direction=all rows: in", "--set", "Stock form=movements"]
+    assert main(command) == 1
+    asked = capsys.readouterr().err
+    assert "same way" in asked
+    assert "nothing says what the stock is counted in" in asked
+    assert main([*command, "--set", "Stock unit=pallet", "--set", "Confirmed=All movements go one way"]) == 0
+    assert run_json(capsys, "run", book, "--set", "Examples=checked")["history"]["stock"] == [50, 70]
 
 
-def test_unnamed_quantities_draw_a_warning_unless_they_are_said_to_be_pallets(tmp_path, capsys):
+def test_unnamed_quantities_are_a_question(tmp_path, capsys):
     export = written(tmp_path, "date,SKU,total_qty|2025-01-01,A,7000|2025-01-02,A,7500")
-    arguments = (tiers_book(tmp_path), "--history", export)
-    assert any("sized as pallets" in warning for warning in run_json(capsys, "run", *arguments)["warnings"])
-    said = run_json(capsys, "run", *arguments, "--set", "Stock unit=pallet")
-    assert not any("sized as pallets" in warning for warning in said["warnings"])
+    command = "run", tiers_book(tmp_path), "--history", export
+    assert "sized as pallets" in run_json(capsys, *command, status=1)["error"]
+    assert run_json(capsys, *command, "--set", "Stock unit=pallet")["peak"] == 7500
+    assert run_json(capsys, *command, "--set", "Units per pallet=50")["peak"] == 150

@@ -7,8 +7,8 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from asking import tiers_book, written
-from books import ROOT, outside_file, read, run_json, saved, settings
+from asking import outcomes, read, tiers_book, written
+from books import ROOT, outside_file, run_json, saved, settings
 from test_random_exports import Case
 
 from xlsizer import InputError
@@ -19,6 +19,7 @@ from xlsizer.readers.tables.extent import END, among, without
 from xlsizer.stock_import.preview import preview_files
 
 FOLDER = ROOT / "tests/exports"
+PALLETS = "--set", "Stock unit=pallet"
 STATED = ("Layout", "stated")
 
 
@@ -106,7 +107,8 @@ def test_a_stated_layout_gives_the_true_stock_whatever_the_headings_say(tmp_path
         "Date column"
     ]
     path = written(tmp_path, [*titles, headings, *rows, ["Sum", *[77] * (len(roles) - 1)]])
-    found = read(tiers_book(tmp_path), history=path, settings=[STATED, *given.items()])
+    # Random stock may have a date far below the others, which is confirmed.
+    _, found = next(outcomes(tiers_book(tmp_path), [STATED, ("Subtotals", "count"), *given.items()], history=path))
     assert found.history.totals.tolist() == stock.sum(axis=1).tolist()
 
 
@@ -122,20 +124,20 @@ def stated(tmp_path, text, *given, kind="history", **named):
     return read(tiers_book(tmp_path), settings=[STATED, *given, *named], **{kind: written(tmp_path, text)})
 
 
-def test_sites_and_units_are_pooled_with_a_warning_unless_one_is_picked(tmp_path):
-    text = "a,b,c|N,kg,5|S,ea,7|S,kg,"
+def test_sites_and_units_are_a_question_unless_one_is_picked(tmp_path):
+    text = "a,b,c|N,pallets,5|S,ea,7|S,pallets,"
     columns = {"Stock_column": "column C", "Site_column": "a", "Unit_column": "b"}
-    pooled = stated(tmp_path, text, **columns)
-    assert pooled.history.totals.tolist() == [12]
-    assert ["2 sites" in warning or "several units" in warning for warning in pooled.warnings] == [True, True]
+    with pytest.raises(InputError, match=r"(?s)2 sites.*several units"):
+        stated(tmp_path, text, **columns)
     assert stated(tmp_path, text, Site="S", **columns).history.totals.tolist() == [7]
-    assert stated(tmp_path, text, Stock_rows="column B: not ea", **columns).history.totals.tolist() == [5]
+    assert stated(tmp_path, text, Site="all", Stock_rows="column B: not ea", **columns).history.totals.tolist() == [5]
 
 
-def test_a_total_that_is_stated_as_data_counts_and_is_warned_of(tmp_path):
-    found = stated(tmp_path, "a,b|x,5|y,7|Total,12", Stock_column="b", Item_column="a")
-    assert found.history.totals.tolist() == [24]
-    assert "row 4 is counted, but reads as a total" in found.warnings[0]
+def test_a_total_that_is_stated_as_data_is_a_question(tmp_path):
+    text, columns = "a,b|x,5|y,7|Total,12", {"Stock_column": "b", "Item_column": "a"}
+    with pytest.raises(InputError, match="row 4"):
+        stated(tmp_path, text, **columns)
+    assert stated(tmp_path, text, Subtotals="count", **columns).history.totals.tolist() == [24]
 
 
 def test_movements_and_items_in_no_known_language(tmp_path):
@@ -226,8 +228,8 @@ def test_inspect_gives_the_options_that_run_obeys(tmp_path, capsys, monkeypatch)
     assert [one["reason"] for one in found["tables"][0]["left_out"]] == ["a total", "a title"]
     assert (len(found["doubts"]), [one["stock"] for one in found["stock"]]) == (2, [12, 15])
     assert [path.name for path in tmp_path.iterdir()] == ["stock.csv"]
-    sized = run_json(capsys, "run", tiers_book(tmp_path), "--history", "stock.csv", *found["args"])
-    assert sized["stock_read"] == found["stock_read"]
+    sized = run_json(capsys, "run", tiers_book(tmp_path), "--history", "stock.csv", *found["args"], *PALLETS)
+    assert sized["history"]["stock"] == [12, 15]
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,8 @@
 """Each kind of fault in a raw export, in other words and shapes than the stored cases have. Lines end in |."""
 
-import re
-
+import books
 import pytest
-from asking import outcomes, tiers_book, written
-from books import read
+from asking import outcomes, read, tiers_book, written
 
 from xlsizer import InputError
 
@@ -43,14 +41,14 @@ READ = [
         "compact items", "Row Labels,Sum of Stock|Bolts,255|Jan-24,120|Feb-24,135|Nuts,175|Jan-24,80|Feb-24,95", T[:2]
     ),
     case("dates as group headings", "Item,Qty|31 Jan 2024,|A,120|B,80|29 Feb 2024,|A,135|B,95", T[:2]),
-    case("group headings", "SKU,Jan,Feb|Dry goods,,|A,120,135|Chilled,,|B,80,95", T[:2]),
+    case("group headings", "SKU,Jan,Feb|Tools,,|A,120,135|Paint,,|B,80,95", T[:2]),
     case("a block for each year", "SKU,Nov-23,Dec-23|A,120,135|B,80,95||SKU,Jan-24,Feb-24|A,150,110|B,70,105"),
     case("years in titles", "2023|SKU,Nov,Dec|A,120,135|B,80,95||2024|SKU,Jan,Feb|A,150,110|B,70,105"),
     case("a row of units", "Date,Stock,Value|,pallets,EUR|2024-01-31,200,9|2024-02-29,230,8", T[:2]),
     case(
         "an index", ",Date,Rack,Floor|0,2024-01-31,120,80|1,2024-02-29,135,95|2,2024-03-31,150,70|3,2024-04-30,110,105"
     ),
-    case("named stocks", "Date,Dry stock,Cold stock|2024-01-31,120,80|2024-02-29,135,95", T[:2]),
+    case("named stocks", "Date,Own stock,Customer stock|2024-01-31,120,80|2024-02-29,135,95", T[:2]),
     case("numbered items", "Date,Item 1,Item 2|2024-01-31,120,80|2024-02-29,135,95", T[:2]),
     case("item codes as headings", "Date,2023,2024|2024-01-31,120,80|2024-02-29,135,95", T[:2]),
     case("warehouses", "Week,Warehouse A,Warehouse B|1,120,80|2,135,95", T[:2]),
@@ -76,7 +74,7 @@ READ = [
     ),
     case(
         "one unit in two spellings",
-        "Date,SKU,Qty,UOM|2024-01-31,A,120,EA|2024-01-31,B,80,PC|2024-02-29,A,230,ea",
+        "Date,SKU,Qty,UOM|2024-01-31,A,120,PAL|2024-01-31,B,80,Pallet|2024-02-29,A,230,pal",
         T[:2],
     ),
     case(
@@ -202,15 +200,25 @@ def test_what_it_does_not_settle_is_asked(tmp_path, text, totals, settings):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Date,Stock,Annex|2024-01-31,120,80|2024-02-29,135,95", "not Annex.*Stock column to Stock \\+ Annex"),
+        ("Date,Stock,Annex|2024-01-31,120,80|2024-02-29,135,95", "(?s)Annex may hold stock.*to Stock \\+ Annex"),
         ("SKU,Jan,Feb|A,120,135|B,80,95|Total,500,600", "a total row says 500.*come to 200"),
-        ("Date,Stock (kg)|2024-01-31,120|2024-02-29,135", "in kg, but is sized as pallets"),
-        ("SKU,Jan,Feb,Now|A,120,135,140", "'Now' is not headed by a date"),
-        ("Date,Stock in thousands|2024-01-31,120|2024-02-29,135", "a label only"),
+        ("Date,Stock (kg)|2024-01-31,120|2024-02-29,135", "in kg, and would be sized as pallets"),
     ],
 )
-def test_what_is_left_over_is_warned_of(tmp_path, text, words):
-    assert re.search(words, " ".join(read(tiers_book(tmp_path), history=written(tmp_path, text)).warnings))
+def test_what_is_left_over_is_a_question(tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        books.read(tiers_book(tmp_path), history=written(tmp_path, text))
+
+
+def test_a_column_with_no_date_is_left_out_with_a_note(tmp_path):
+    found = read(tiers_book(tmp_path), history=written(tmp_path, "SKU,Jan,Feb,Now|A,120,135,140"))
+    assert "'Now' is not headed by a date" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize("heading", ["Stock in thousands", "Pallets (000s)", "Stock ('000)"])
+def test_a_heading_in_thousands_is_applied(tmp_path, heading):
+    found = read(tiers_book(tmp_path), history=written(tmp_path, f"Date,{heading}|2024-01-31,12|2024-02-29,13.5"))
+    assert found.history.totals.tolist() == [12_000, 13_500]
 
 
 def test_the_line_that_says_what_was_read(tmp_path):

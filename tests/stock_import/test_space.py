@@ -77,12 +77,13 @@ def test_sizes_in_an_item_master(tmp_path):
     assert problem.history.totals.tolist() == pytest.approx([12, 2])
 
 
-def test_part_pallets_draw_a_warning_when_they_add_much(reading):
+def test_part_pallets_are_a_question_when_they_add_much(reading):
     text = "Item,Cases,Cases per pallet|A,{},40|B,{},40"
-    assert "60% higher" in reading(text.format(50, 50))[1]
-    assert "fractions" not in reading(text.format(50, 50), ("Part pallets", "share"))[1]
-    assert "fractions" not in reading(text.format(4010, 4010))[1]
+    with pytest.raises(InputError, match="60% higher"):
+        reading(text.format(50, 50))
+    assert reading(text.format(50, 50), ("Part pallets", "share"))[0].history.totals[0] == 2.5
     assert reading(text.format(50, 50), ("Part pallets", "whole"))[0].history.totals[0] == 4
+    assert reading(text.format(4010, 4010))[0].history.totals[0] == 200.5
 
 
 def test_kays_published_floor_areas():

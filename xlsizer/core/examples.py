@@ -87,6 +87,7 @@ QUOTE_SETTINGS: dict[str, float | str] = {
     "Years": 7,
     "Discount rate": 0.085,
     "Inflation": 0.025,
+    "Growth": 0.04,
     "Stock turns": 6,
     "Own handling": 1.5,
     "Usable share": 0.9,

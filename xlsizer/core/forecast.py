@@ -36,6 +36,8 @@ _SEASON_STRENGTHS = (0.1, 0.5, 2, 8, 32, 128, 512, 1e4, 1e6)
 
 #: The offset of the logs as a share of the mean stock, where the store is never nearly empty.
 _LEAST_OFFSET = 0.2
+#: Stock that is often nil has a longer upper tail than a normal curve, so its spread is widened.
+_SKEW = 0.3
 #: However calm the history, a year's change is uncertain by this share.
 _LEAST_SPREAD = 0.06
 #: A count is wild if the others miss it by this many standard deviations, and by this much in logs.
@@ -91,18 +93,20 @@ class Forecast(NamedTuple):
         """Turn the mean μ and the variance v of the logs back into stock, h months ahead.
 
             centre = trend × offset × (exp(μ) − 1), where trend = (1 + growth)^(h / 12)
-            spread = trend × offset × exp(μ) × √(v / (1 + 2v))
+            spread = trend × offset × exp(μ) × √(v / (1 + 2v)) × (1 + 0.3 × the share of near-empty months)
 
-        The last factor is about √v, but cannot grow so large that most levels are cut at 0.
+        The root is about √v, but cannot grow so large that most levels are cut at 0.
         """
         if not any(self.stock):
             return Bands(*np.zeros((3, months)))
+        stock = np.array(self.stock)
         years_ahead = np.arange(1, months + 1) / 12
         mean, variance = _logs_ahead(self.stock, months)
         variance = variance + _LEAST_SPREAD**2 * years_ahead + self.within_month
-        grown_offset = _offset(np.array(self.stock)) * (1 + self.growth) ** years_ahead
+        grown_offset = _offset(stock) * (1 + self.growth) ** years_ahead
         scales = grown_offset * np.exp(mean)
-        return Bands(scales - grown_offset, scales * np.sqrt(variance / (1 + 2 * variance)), scales)
+        for_skew = 1 + _SKEW * _share_nearly_empty(stock)
+        return Bands(scales - grown_offset, scales * for_skew * np.sqrt(variance / (1 + 2 * variance)), scales)
 
     def levels(self, months: int) -> Floats:
         """Return equally likely stock levels: a row for each month, in rising order."""
@@ -158,13 +162,14 @@ def forecast_of(history: History, growth: float | None = None) -> Forecast:
     return Forecast(last_month, tuple(stock), growth, within_month, wild, _own_growth(means))
 
 
-def _offset(stock: Floats) -> float:
-    """Return the offset of the logs. It grows with the share of near-empty months, whose logs would swing wildly.
+def _share_nearly_empty(stock: Floats) -> float:
+    """Return the share of months with under a tenth of the mean stock. One is not counted: it may be a wild count."""
+    return max(int((stock < 0.1 * stock.mean()).sum()) - 1, 0) / len(stock)
 
-    One such month is not counted, since it may be a wild count.
-    """
-    nearly_empty = int((stock < 0.1 * stock.mean()).sum())
-    return float(stock.mean()) * (_LEAST_OFFSET + 10 * max(nearly_empty - 1, 0) / len(stock))
+
+def _offset(stock: Floats) -> float:
+    """Return the offset of the logs. It grows with the share of near-empty months, whose logs would swing wildly."""
+    return float(stock.mean()) * (_LEAST_OFFSET + 10 * _share_nearly_empty(stock))
 
 
 def _logs(stock: Floats) -> Floats:

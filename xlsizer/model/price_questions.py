@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from xlsizer.core import paper
 from xlsizer.core.rate_card import MONTH, YEAR, Rate, RateCard
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Issue, Place, choice
@@ -42,8 +43,16 @@ def _about_periods(case: Case, terms: PriceConverter, card: RateCard, log: Issue
             log.warn("", taken)
     elif is_any_named:
         log.ask(_period_question(Message("period-not-named", columns=columns), place))
-    elif rates and case.stock.history and not case.stock.is_example:
+    elif rates and case.stock.history and not (case.stock.is_example or _are_the_papers(case)):
         log.ask(_period_question(Message("rates-far-apart", owned=rates[0], leased=rates[1]), place))
+
+
+def _are_the_papers(case: Case) -> bool:
+    """Tell whether the leased tiers are the paper's own, which have no period."""
+    given = (
+        [tuple(price.amount for price in row.prices if price.amount) for row in case.leased.rows] if case.leased else []
+    )
+    return given == [tuple(filter(None, tier[2:])) for tier in paper.LEASED]
 
 
 def _period_question(message: Message, place: Place) -> Issue:

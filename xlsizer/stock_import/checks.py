@@ -56,7 +56,7 @@ def check_table(part: Part, log: IssueLog, *, for_totals: bool) -> None:
 def check_history(read: ReadHistory, table: LayoutReader, settings: Settings, log: IssueLog) -> None:
     questions: list[Issue] = []
     if (records := read.counts) is not None:
-        questions += [*_absences(records, table), *_dates_far_below(read.history)]
+        questions += [*_absences(records, table), *dates_far_below(read.history)]
     if read.moves is not None and read.counts is None and read.moves.opening is None:
         questions += _one_way(read.moves)
     for table_records in filter(None, (read.counts, read.moves)):
@@ -95,14 +95,15 @@ def _one_way(moves: Records) -> Iterator[Issue]:
         yield doubt(Message("movements-all-one-way"), NOWHERE, "All movements go one way")
 
 
-def _dates_far_below(history: History) -> Iterator[Issue]:
+def dates_far_below(history: History) -> Iterator[Issue]:
     """Ask about a date whose total is far below both neighbours', by much more than the stock usually changes."""
     totals = history.totals
-    if len(totals) < 5:
+    if len(totals) < 5 or not totals.any():
         return
+    usual_change = np.median(abs(np.diff(totals))[(totals[1:] != 0) | (totals[:-1] != 0)])
     padded = np.concatenate([totals[2:3], totals, totals[-3:-2]])
     neighbours = np.minimum(padded[:-2], padded[2:])
-    is_low = (totals < 0.6 * neighbours) & (neighbours - totals > 5 * np.median(abs(np.diff(totals))))
+    is_low = (totals < 0.6 * neighbours) & (neighbours - totals > 5 * usual_change)
     is_low[-1] &= totals[-1] > 0  # An empty last period has a question of its own.
     if history.calendar and is_low.any():
         months = history.months()

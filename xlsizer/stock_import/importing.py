@@ -18,6 +18,7 @@ from xlsizer.model.settings import Pairs, Settings, for_table
 from xlsizer.readers.cells.column import combined, first_rows
 from xlsizer.readers.cells.grid import Book
 from xlsizer.readers.settings import apply_answers
+from xlsizer.stock_import.checks import dates_far_below
 from xlsizer.stock_import.preview import read_files
 
 #: A sheet's rows, less one for the headings.
@@ -73,15 +74,20 @@ def as_table(stock: Stock, warnings: Sequence[Issue], answers: Pairs) -> Importe
     layout = {name: value for name, value in answered.items() if name in given}
     if any(issue.code == "stock-unit-unknown" for issue in warnings):
         layout["Stock unit"] = "unknown"
+    confirmed = given.texts(CONFIRMED)
     if stock.history is None:
         assert stock.items is not None
         table = _items(stock.items, stock.items_description, list(warnings))
     else:
+        # A low or empty date has been asked about by now, or else it was worked out from movements.
+        confirmed += [question.subject for question in dates_far_below(stock.history)]
+        if not stock.history.totals[-1]:
+            layout["Empty periods"] = "count"
         both = [warning(Message("item-list-not-imported"))]
         table = _history(stock, stock.history, [*warnings, *(both if stock.items else [])])
         layout |= {"Layout": "stated"} | {f"{name.partition(' (')[0]} column": name for name in table.columns}
     settings = [(for_table(name, table.kind.name), value) for name, value in layout.items()]
-    settings += [(CONFIRMED, subject) for subject in given.texts(CONFIRMED)]
+    settings += [(CONFIRMED, subject) for subject in dict.fromkeys(confirmed)]
     return table._replace(settings=[*settings, *((name, given.text(name)) for name in _CARRIED if name in given)])
 
 

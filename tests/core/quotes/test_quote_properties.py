@@ -131,11 +131,12 @@ def test_waiting_matches_a_brute_force(seed):
     quotes = [quote.replace(f"Latest start|{YEAR}-12", f"Latest start|{YEAR + 1}-10") for quote in quotes]
     problem = planned(quotes, stock, **settings | {"years": 3, "wait_and_see": True}).problem
     (bands,), terms = zone_bands(problem, 3), problem.quotes
-    lasting, is_later = math.sqrt(bands.spreads[11] ** 2 - bands.spreads[0] ** 2), np.arange(36) >= 12
-    narrowed = bands._replace(spreads=np.sqrt(bands.spreads**2 - is_later * lasting**2))
+    relative, scales = bands.spreads / bands.scales, bands.scales * (np.arange(36) >= 12)
+    lasting = math.sqrt(relative[11] ** 2 - relative[0] ** 2)
+    narrowed = bands._replace(spreads=np.sqrt(bands.spreads**2 - (scales * lasting) ** 2))
     shifts = lasting * SCORES / SCORES.std()
     futures = [
-        Objective(Ledger(terms, [equally_likely(narrowed.levels() + shift * is_later[:, None])])) for shift in shifts
+        Objective(Ledger(terms, [equally_likely(narrowed.levels() + shift * scales[:, None])])) for shift in shifts
     ]
     by_first_year = {}
     for choices in every_choice(terms):
@@ -158,7 +159,7 @@ def test_waiting_matches_a_brute_force(seed):
 
 def test_needs_keeps_a_mezzanine_within_its_lease():
     unit = "Unit|Kind|lease; |Space|100; |Start|YEAR-07-01; |Term|3 years; |Rent|1500|month"
-    mezzanine = "Mezzanine|Kind|building; |Space|400; |Life|5; |Price|20000|once"
+    mezzanine = "Mezzanine|Kind|building; |Space|400; |Lead time|0 months; |Life|5; |Price|20000|once"
     assert [row.quote for row in planned([SITE, SPOT, unit, mezzanine]).schedule] == ["Mezzanine"]
     tied = planned([SITE, SPOT, unit, f"{mezzanine}; |Needs|Unit"]).schedule
     assert {(row.quote, row.start) for row in tied} == {("Unit", f"{YEAR}-07"), ("Mezzanine", f"{YEAR}-07")}
@@ -184,14 +185,14 @@ def test_a_service_level_holds_from_the_first_month_in_which_it_can():
 @pytest.mark.parametrize(
     ("terms", "deadline"),
     [
-        ("|Break|28 Sep YEAR; |Notice to leave|9 months", f"{YEAR - 1}-12-28"),
+        ("|Break|28 Oct YEAR; |Notice to leave|9 months", f"{YEAR}-01-28"),
         ("|Break|31 Aug YEAR; |Notice to leave|6 months", f"{YEAR}-02-2"),
         ("|Break|1 Jun YEAR; |Notice to leave|30 days", f"{YEAR}-05-02"),
         ("|Start|20 Jan YEAR; |Break|6 months; |Notice to leave|2 weeks", f"{YEAR}-07-06"),
     ],
 )
 def test_a_deadline_is_never_rounded(terms, deadline):
-    (row,) = planned([SITE, SPOT, f"Unit|Kind|lease; |Signed|yes; |Space|10; |Rent|9000|month; {terms}"]).schedule
+    (row,) = planned([SITE, SPOT, f"Unit|Kind|lease; |Signed|yes; |Space|100; |Rent|9000|month; {terms}"]).schedule
     assert row.decide_by.startswith(deadline)
 
 

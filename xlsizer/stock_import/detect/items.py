@@ -206,6 +206,8 @@ def _account_for(builder: LayoutBuilder, column: int) -> None:
         roles = [MAX, LOT_SIZE]
     elif nearest and nearest != ITEM and builder.is_open(nearest):
         roles = [nearest]
+    elif may_be_low and heading.unknown and np.nan_to_num(builder.values(column)).any():
+        roles = [low_role]
     else:
         return
     choices = [choice(f"It is the {role}", f"{role} column", title) for role in roles]

@@ -66,7 +66,7 @@ def _has_signs(stock: Floats, codes: Indices, ways: list[str]) -> bool:
     """Tell whether what goes out is written with a minus sign already. `ways` has the direction of each code."""
     is_out = np.array([way == "out" for way in ways])[codes]
     if is_out.any():
-        return bool(np.sign(stock[is_out]).sum() < 0)
+        return bool(stock[is_out].sum() < 0)  # Reversals cannot outweigh what they reverse.
     is_negative_type = totals_by(codes, np.sign(stock), len(ways)) < 0
     return goes_both_ways(stock * (is_negative_type[codes] | (stock > 0)))
 
