@@ -1,4 +1,4 @@
-"""Workbooks that an earlier release made give the same figures, with no question."""
+"""Workbooks that an earlier release made give the same figures, but for those that rest on the forecast."""
 
 import json
 import shutil
@@ -11,20 +11,43 @@ FIGURES = {
     "0.1-starter.xlsx": (1400, 53.56, 1872.86),
     "0.1-history.xlsx": (1490, 69.75, 1941.17),
     "0.1-written-back.xlsx": (1490, 69.75, 1941.17),
-    "0.2-plan.xlsx": (3800, 758.16, 132_825.64),
     "0.2-import.xlsx": (110, 31, 379.26),
     "0.2-import-items.xlsx": (321, 0, 821),
     "0.2-written-back.xlsx": (1490, 69.75, 1941.17),
+    "0.4-starter.xlsx": (1400, 53.56, 1872.86),
+    "0.4-import.xlsx": (31, 0, 162),
 }
+#: The present cost of the plan and of carrying on, as release 0.4 gave them under NO_FORECAST.
+PLANS = {
+    "0.2-plan.xlsx": (986_374.37, 1_220_310.68),
+    "0.3-plan.xlsx": (1_075_713.97, 1_456_832.82),
+    "0.3-plan-blank-limit.xlsx": (1_075_713.97, 1_456_832.82),
+    "0.3-offers-outlook-waiting.xlsx": (1_102_989.12, 1_461_052.02),
+    "0.4-plan.xlsx": (1_075_713.97, 1_456_832.82),
+    "0.4-quotes-written-back.xlsx": (712_508.03, 854_945.41),
+}
+NO_FORECAST = "--set=Occupancy model=history", "--set=Growth=5%", "--set=Wait and see=no"
+
+
+def run(capsys, path, *options):
+    """The workbooks that were made from an export have the starter's prices, which is a question."""
+    return run_json(capsys, "run", path, *options, *(["--set=Examples=checked"] if "import" in path.name else []))
 
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_the_same_figures(tmp_path, capsys, name):
-    found = run_json(capsys, "run", ROOT / "tests/released" / name, "-o", tmp_path / "report.xlsx")
+    found = run(capsys, ROOT / "tests/released" / name, "-o", tmp_path / "report.xlsx")
     assert [found[key] for key in ("owned_capacity", "leased_capacity", "total_cost")] == pytest.approx(
         FIGURES[name], abs=0.005
     )
     assert found["warnings"] == [] or "import" in name
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_the_same_plan(tmp_path, capsys, name):
+    as_it_was = ["--set=Own handling=0", "--set=Decision date=2026-12-31"] if "quotes" in name else []
+    plan = run(capsys, ROOT / "tests/released" / name, *NO_FORECAST, *as_it_was, "-o", tmp_path / "report.xlsx")["plan"]
+    assert (plan["present_cost"], plan["never_build_cost"]) == pytest.approx(PLANS[name], abs=0.005)
 
 
 @pytest.mark.parametrize("release", ["0.1", "0.2", "0.3"])
@@ -37,7 +60,7 @@ def test_a_written_back_report_is_replaced_and_its_names_keep_their_cells(tmp_pa
     for name, old in before.defined_names.items():
         ((sheet, cell),) = old.destinations
         assert after.defined_names[name].attr_text == old.attr_text
-        if not isinstance(before[sheet][cell].value, str):
+        if not isinstance(before[sheet][cell].value, str) and "Plan" not in before:
             assert after[sheet][cell].value == pytest.approx(before[sheet][cell].value)
 
 
@@ -58,7 +81,9 @@ def differences(old, new, path=""):
 @pytest.mark.parametrize("saved", sorted((ROOT / "tests/released").glob("0.3-*.json")), ids=lambda path: path.stem)
 def test_the_json_keeps_its_keys_and_figures(tmp_path, capsys, saved):
     old = json.loads(saved.read_text("utf-8"))
-    new = run_json(capsys, "run", saved.with_suffix(".xlsx"), "-o", tmp_path / "report.xlsx")
-    # Whether a history is out of date depends on today's date.
+    new = run(capsys, saved.with_suffix(".xlsx"), "-o", tmp_path / "report.xlsx")
     del old["warnings"]
-    assert list(differences(old, new)) == []
+    free_to_change = "." if old["occupancy_model"] == "forecast" else ".forecast."
+    changes = list(differences(old, new))
+    assert [change for change in changes if change.endswith("is missing")] == []
+    assert [change for change in changes if not change.startswith(free_to_change)] == []

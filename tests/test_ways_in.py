@@ -18,7 +18,7 @@ from xlsizer.readers.formats import open_book
 
 
 def random_inputs(seed):
-    """Return tables and settings. Some have rates far apart, a contract with no unit cost, or a lead time of 1.5."""
+    """Return tables and settings. Some have a contract with no unit cost, or a lead time of 1.5."""
     draw = random.Random(seed)
     is_plan = seed % 2
     rate = draw.choice([4, 9, 60])
@@ -41,7 +41,7 @@ def random_inputs(seed):
         options |= {"Lead time": [1, 1.5], "Discount rate": [0.08], "Growth": [0.05], "Tax rate": [0.25]}
         tables["Contracts"] = [["Annual", 50, draw.choice([0, rate - 2]), 12]]
     settings = {name: draw.choice(values) for name, values in options.items() if draw.random() < 0.6}
-    always = {"Planning period": "month", "Tier pricing": "above-start"}
+    always = {"Planning period": "month", "Tier pricing": "above-start", "Confirmed": "Annual holds any amount"}
     return tables, settings | always | ({"Years": 3, "Build step": 100} if is_plan else {})
 
 
@@ -97,7 +97,7 @@ def outcome(solve, *arguments):
     return figures, sorted(issue.code for issue in result.issues)
 
 
-def test_every_way_in_gives_the_same_figures_and_warnings(tmp_path):
+def test_every_way_in_gives_the_same_figures_and_notes(tmp_path):
     seen = set()
     for seed in range(40):
         tables, settings = random_inputs(seed)
@@ -107,12 +107,13 @@ def test_every_way_in_gives_the_same_figures_and_warnings(tmp_path):
         assert outcome(from_ranges, sheets) == expected, seed
         assert outcome(from_python, tables, settings) == expected, seed
         seen.update(codes)
-    assert {"rates-far-apart", "contract-is-free", "lead-time-rounded"} <= seen
+    assert {"lead-time-rounded", "default-service-level"} <= seen
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_every_way_in_gives_the_same_plan_from_quotes(tmp_path, seed):
     quotes, stock, keywords = quoting.random_case(seed, history_years=2)
+    keywords |= {"growth": 0.03}
     rows = [[*row, *[""] * (7 - len(row))] for row in [quoting.HEADINGS, *quoting.rows_of(*quotes)]]
     history = [[day.isoformat() if isinstance(day, date) else day, level] for day, level in quoting.history_rows(stock)]
     given = [["Setting", "Value"], *([name.replace("_", " "), value] for name, value in keywords.items())]

@@ -58,10 +58,9 @@ def test_demo_and_paper_name_what_they_write(tmp_path, capsys):
 
 def test_a_real_sku_list(capsys):
     main(["new", "book.xlsx"])
+    answers = "--set", "Cost ratio=1", "--set", "Examples=checked", "--set", "Confirmed=Without Units per pal"
     skus = books.outside_file("data/sku_pallets_2279.xlsx")
-    found = run_json(
-        capsys, "run", "book.xlsx", "--items", skus, "--column", "Demand=Total outbound", "--set", "Cost ratio=1"
-    )
+    found = run_json(capsys, "run", "book.xlsx", "--items", skus, "--column", "Demand=Total outbound", *answers)
     figures = [found[key] for key in ("mean", "std", "owned_capacity", "total_cost")]
     assert figures == pytest.approx([22_288.22, 527.19, 22_564.68, 12_576.38], abs=0.005)
 
@@ -72,7 +71,7 @@ def polymer(capsys, tmp_path, site, *more):
     book = saved(tmp_path / "book.xlsx", Items=None, Owned_tiers=owned, Leased_tiers=leased)
     columns = ("Date=BALANCE_AS_OF_DATE", "Stock=UNRESRICTED_STOCK", "Site=PLANT_NAME", "Item=MATERIAL_NAME")
     flags = [f"--column={column}" for column in columns] + [
-        f"--set={s}" for s in ("Stock multiplier=0.001", f"Site={site}", *more)
+        f"--set={s}" for s in ("Stock multiplier=0.001", f"Site={site}", "Repeated rows=add", *more)
     ]
     return run_json(capsys, "run", book, "--history", books.outside_file("data/polymer_inventory_monthly.csv"), *flags)
 

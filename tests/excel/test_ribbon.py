@@ -162,7 +162,7 @@ def test_a_stray_cell_and_a_currency_format_change_nothing(tmp_path):
 
 @with_xlwings_on_windows
 def test_the_live_sheet_still_works_once_it_is_copied(tmp_path):
-    excel = opened(tmp_path, Settings=books.settings(Live="yes"))
+    excel = opened(tmp_path, Settings=books.settings(Live="yes", Occupancy_model="normal"))
     for _ in range(2):
         assert (message := excel.press("size")) == "", message
     cells = {key: f"Live!{address}" for key, address in NAMED_CELLS.items()}

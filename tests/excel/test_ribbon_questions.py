@@ -23,7 +23,7 @@ TWO_SITES = [
     ["Date", "Site", "Qty", "Pallets"],
     *([f"2024-0{m}-28", s, 9000 + m, n * m] for m in (1, 2, 3) for s, n in (("=N", 500), ("S", 7))),
 ]
-CLEAN = "Date,SKU,On hand|2024-01-31,007,1200|2024-01-31,=1+1,80|2024-02-29,007,1350|2024-02-29,=1+1,95"
+CLEAN = "Date,SKU,Pallets on hand|2024-01-31,007,1200|2024-01-31,=1+1,80|2024-02-29,007,1350|2024-02-29,=1+1,95"
 
 
 def with_two_sites(tmp_path, **changes):
@@ -72,11 +72,11 @@ def test_an_answer_takes_a_spare_row_or_the_settings_table_grows(tmp_path, spare
     for row in range(21, 27 - spare):
         excel.range(f"Settings!A{row}").Value = "Life"
     excel.range("Stock history!C5").Value = ""
-    excel.replies = ["1"]
+    excel.replies = ["1", "1"]
     message = excel.press("check")
-    assert message.startswith("The inputs can be sized") and "Warning: Settings" not in message, message
+    assert message.startswith("The inputs can be sized") and "Note: Settings" not in message, message
     table = excel.book.Worksheets("Settings").ListObjects("Settings").Range.Value
-    assert table[-spare or -1][:2] == ("Blank stock", "zero")
+    assert [row[:2] for row in table[-spare or -2 :][:2]] == [("Blank stock", "zero"), ("Examples", "checked")]
 
 
 @with_xlwings_on_windows
@@ -129,21 +129,28 @@ def test_import_replaces_the_starters_example(tmp_path, options):
     excel = starter(tmp_path, *options)
     excel.files = [written(tmp_path, CLEAN)]
     message = excel.press("import")
-    assert message.startswith("Stock history now has 4 rows.\nStock is On hand, summed over 2 items"), message
+    assert message.startswith("Stock history now has 4 rows.\nStock is Pallets on hand, summed over 2 items"), message
     assert ("Items" in sheet_names(excel), excel.prompts) == (False, [])
     rows = excel.book.Worksheets("Stock history").UsedRange.Value
-    assert [row[1:] for row in rows] == [("Item", "Stock"), ("007", 1200), ("=1+1", 80), ("007", 1350), ("=1+1", 95)]
+    assert [row[1:] for row in rows] == [
+        ("Item", "Stock (pallets)"),
+        ("007", 1200),
+        ("=1+1", 80),
+        ("007", 1350),
+        ("=1+1", 95),
+    ]
+    excel.replies = ["1"]
     assert excel.press("size") == ""
+    assert "starter's example figures" in excel.prompts[0]
     assert excel.range("Summary!xlsizer_peak").Value == 1445
-    assert "starter's example figures" in excel.range("Summary!xlsizer_warnings").Value
 
 
 @with_xlwings_on_windows
 def test_import_asks_and_takes_a_figure_of_the_users_own(tmp_path):
     excel = starter(tmp_path, "--history")
     excel.files = [
-        written(tmp_path, "Date,Qty|2025-03-03,40", "receipts.csv"),
-        written(tmp_path, "Date,Qty|2025-03-02,1|2025-03-04,15", "shipments.csv"),
+        written(tmp_path, "Date,Pallets|2025-03-03,40", "receipts.csv"),
+        written(tmp_path, "Date,Pallets|2025-03-02,1|2025-03-04,15", "shipments.csv"),
     ]
     excel.replies = ["1", "2", "100"]
     assert "from an opening stock of 100" in excel.press("import")
@@ -231,9 +238,10 @@ def test_an_import_keeps_columns_where_they_were_and_notes_its_files(tmp_path):
     excel.range("Start here!C1").Formula = "=SUM('Stock history'!B2:B5)"
     excel.files = [written(tmp_path, CLEAN)]
     excel.press("import")
-    assert (excel.range("Stock history!A1:C1").Value, excel.prompts) == ((("Date", "Stock", "Item"),), [])
+    assert (excel.range("Stock history!A1:C1").Value, excel.prompts) == ((("Date", "Stock (pallets)", "Item"),), [])
     assert excel.range("Start here!C1").Value == 2725
     assert ("File", excel.files[0].name) in excel.book.Worksheets("Imported from").UsedRange.Value
+    excel.replies = ["1"]  # The starter's prices are right.
     assert (message := excel.press("check")).startswith("The inputs can be sized"), message
 
 

@@ -60,7 +60,8 @@ def test_the_example_button_opens_a_filled_in_form_with_its_report(home):
 
 def test_a_question_is_asked_and_a_fault_is_shown(home, tmp_path, monkeypatch):
     owned = [["From", "Unit cost (per year)", "Build cost"], [0, 2, 900]]
-    picking(monkeypatch, books.saved(tmp_path / "a.xlsx", Owned_tiers=owned))
+    given = books.settings(Discount_rate=0, Planning_period="year")
+    picking(monkeypatch, books.saved(tmp_path / "a.xlsx", Owned_tiers=owned, Settings=given))
     monkeypatch.setattr(app, "in_own_process", lambda *question: "12")
     assert "add to Settings: Life = 12" in pressed(home, 1)
     picking(monkeypatch, books.saved(tmp_path / "b.xlsx", Leased_tiers=None))

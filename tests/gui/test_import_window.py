@@ -19,7 +19,7 @@ from xlsizer.gui import in_own_process
 from xlsizer.stock_import.editing import Editor
 from xlsizer.stock_import.editing.memory import Memory
 
-GOOD = "Stock report||Date,SKU,On hand,Value|2024-01-31,A,120,9|2024-01-31,B,80,7|2024-02-29,A,135,3|2024-02-29,B,95,8|Total,,430,27"
+GOOD = "Stock report||Date,SKU,Pallets,Value|2024-01-31,A,120,9|2024-01-31,B,80,7|2024-02-29,A,135,3|2024-02-29,B,95,8|Total,,430,27"
 #: The guess takes the wrong column, and does not know that the fourth row is no stock of ours.
 WRONG = "Tuote,Stock,Lavat|Pultti,900,12|Mutteri,400,5|Asiakkaan,777,40|Aluslevy,150,3"
 
@@ -111,8 +111,8 @@ def test_a_good_guess_takes_one_press(opened):
     hand = opened(GOOD)
     assert hand.root.title() == "Import stock"
     assert [box.get() for box in hand.window.grid.roles.values()] == ["Date", "Item", "Stock", "Not read"]
-    assert {"a title", "a total", "On hand", "8", "D"} <= set(hand.drawn)
-    assert (hand.stock, "Stock is On hand" in hand.words) == ([200, 230], True)
+    assert {"a title", "a total", "Pallets", "8", "D"} <= set(hand.drawn)
+    assert (hand.stock, "Stock is Pallets" in hand.words) == ([200, 230], True)
     assert hand.root.winfo_width() <= hand.root.winfo_screenwidth()
     button = hand.window.buttons["Import"]
     assert button.winfo_rooty() + button.winfo_height() < hand.root.winfo_screenheight() - 40
@@ -204,7 +204,7 @@ def test_a_list_to_pick_from(screen):
 def test_the_window_in_a_process_of_its_own_as_the_ribbon_opens_it(screen, tmp_path):
     hand = threading.Thread(target=press_in_other_process, args=("Import stock", "Return"))
     hand.start()
-    assert in_own_process("import", [written(tmp_path, GOOD)]).columns["Stock"] == [120, 80, 135, 95]
+    assert in_own_process("import", [written(tmp_path, GOOD)]).columns["Stock (pallets)"] == [120, 80, 135, 95]
     hand.join()
 
 
@@ -217,7 +217,7 @@ def test_xlsizer_import(screen, tmp_path, capsys, key, status):
         press_in_other_process("Import stock", key)
     assert (run.returncode, book.exists()) == (status, not status)
     if book.exists():
-        assert run_json(capsys, "run", book)["history"] is None
+        assert run_json(capsys, "run", book, "--set", "Examples=checked")["history"] is None
         assert ("File", "stock.csv") in openpyxl.load_workbook(book)["Imported from"].values
 
 

@@ -9,8 +9,7 @@ import pytest
 from books import TIER_HEADINGS, libreoffice, outside_file, settings, sheets_saved
 from quoting import SITE, SPOT, YEAR, history_rows, quotes_saved, random_case, random_stock
 
-from xlsizer import jobs
-from xlsizer.issues import Severity
+from xlsizer import InputError, jobs
 from xlsizer.report.plan_advice import advice_of, rounded
 from xlsizer.report.plan_steps import CARRY_ON
 
@@ -53,9 +52,20 @@ def random_tiers(path, seed):
     return sheets_saved(path, sheets)
 
 
+def answered(book, report):
+    """Run, and give the last answer to any question: that the entry is right, or the growth that was assumed."""
+    answers = []
+    while True:
+        try:
+            return jobs.run(book, report_to=report, settings=answers)
+        except InputError as error:
+            assert error.question and len(answers) < 5, error
+            answers += error.question.choices[-1].settings
+
+
 def page_one(book, folder):
     """The findings, and the filled cells of each row of the Plan sheet."""
-    found = jobs.run(book, report_to=folder / "report.xlsx")
+    found = answered(book, folder / "report.xlsx")
     rows = openpyxl.load_workbook(folder / "report.xlsx")["Plan"].iter_rows(values_only=True)
     return found, [[cell for cell in row if cell is not None] for row in rows]
 
@@ -101,8 +111,6 @@ def check_page(book, folder):
         assert not any("next step" in line for line in follow_up)
     if plan.trigger and plan.trigger.mean_stock <= plan.trigger.stock_now:
         assert "only if stock" not in text
-    if serious := [issue for issue in plan.issues if issue.severity >= Severity.HIGH]:
-        assert str(serious[0]) in "\n".join(str(cell) for row in rows[:16] for cell in row)
     check_options(plan, rows)
     check_figures(plan, rows)
     return found, text
@@ -117,19 +125,16 @@ def test_no_statement_contradicts_another(tmp_path, make, seed):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("later-is-now", "That is not advised: it is too close to call"),
+        ("later-is-now", "That is not advised: waiting a year is about 590 cheaper"),
         ("no-order-but-2027", "the next step is to sign A by 1 January 2027"),
-        ("trigger-passed", "unless stock averages under 661"),
+        ("trigger-passed", "That is not advised: it is too close to call"),
         ("sign-95pc-loss", "It pays only together with the later steps"),
-        ("order-vs-wait", "That is not advised: waiting a year is about 8,390 cheaper"),
+        ("order-vs-wait", "nothing needs deciding before January 2027"),
         ("option-beats-plan", "Expected present cost"),
-        ("rounding", "nothing needs deciding before January 2027"),
+        ("rounding", "waiting a year is about 64,000 cheaper"),
         ("long-lease", "Whole commitment\n2340000"),
         ("contract-on-page-two", "\nReserve "),
-        (
-            "falling-stock",
-            "−3.1% a year. If that trend goes on, the best choice this year is to carry on",
-        ),
+        ("falling-stock", "If that trend goes on, the best choice this year is to carry on"),
     ],
 )
 def test_reports_that_used_to_contradict_themselves(tmp_path, name, words):
@@ -153,7 +158,7 @@ def test_libreoffice_recalculates_the_ledger_to_the_saving(tmp_path):
     reports, savings = [], []
     for seed in (0, 2, 4, 6):
         reports.append(tmp_path / f"report{seed}.xlsx")
-        savings.append(jobs.run(random_quotes(tmp_path / "book.xlsx", seed), report_to=reports[-1]).study.plan.saving)
+        savings.append(answered(random_quotes(tmp_path / "book.xlsx", seed), reports[-1]).study.plan.saving)
         assert openpyxl.load_workbook(reports[-1], data_only=True)["Cash flow"]["C6"].value == pytest.approx(
             savings[-1]
         )

@@ -208,7 +208,7 @@ def test_the_report_says_why_there_is_no_live_sheet(starter, setting, reason, tm
 
 def test_past_its_limits_there_is_no_live_sheet():
     many = [(n, n + 1 if n < 10 else None, 2.0 * n, 2) for n in range(11)]
-    assert "up to 10 tiers" in why_no_live_sheet(xlsizer.solve([(0, 9)], many, PLAIN_TIERS).problem)
+    assert "up to 10 tiers" in why_no_live_sheet(xlsizer.solve([(0, 9)] * 99, many, PLAIN_TIERS).problem)
     assert "up to 1,100" in why_no_live_sheet(
         xlsizer.solve(None, PLAIN_TIERS, PLAIN_TIERS, history=range(1101)).problem
     )

@@ -45,7 +45,7 @@ def test_clearing_the_starters_service_limit_does_not_bring_back_50_percent(star
 
 
 def test_the_examples_of_the_starter_stay_out_of_a_plan_for_other_stock(starter):
-    found = read(with_cells(starter, {"Stock history!B2": 9999}))
+    found = read(with_cells(starter, {"Stock history!B2": 2700}), settings=[("Examples", "checked")])
     assert (found.outlook, found.horizon.offers) == (None, [])
     assert sum("is left out" in warning for warning in found.warnings) == 2
 

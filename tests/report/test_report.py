@@ -65,7 +65,7 @@ def test_the_summary_holds_the_answer_under_defined_names():
 
 
 def test_results_keep_their_cells_whatever_the_problem():
-    few = solve([(0, 9)], paper.OWNED, paper.LEASED).problem
+    few = solve([(0, 9)], paper.OWNED, paper.LEASED, occupancy_model="normal").problem
     assert report(Findings(study(few))).names == report(Findings(study(paper.example()))).names
     assert "exact" in named(opened(few)[0], "warnings")
 
@@ -109,7 +109,7 @@ def test_users_text_stays_text(tmp_path):
         "Item,Max,=odd\n" + "".join(f"{name},{n + 5},\n" for n, name in enumerate(names))
     )
     (tmp_path / "=book.xlsx").write_bytes(template("starter"))
-    settings = [("Space unit", "=A1\x1b"), ("Currency", "#N/A!")]
+    settings = [("Space unit", "=A1\x1b"), ("Currency", "#N/A!"), ("Examples", "checked")]
     jobs.run(tmp_path / "=book.xlsx", report_to=tmp_path / "out.xlsx", items=tmp_path / "items.csv", settings=settings)
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n"}
@@ -216,10 +216,10 @@ def test_libreoffice_opens_the_report_and_shows_its_figures(written, tmp_path):
     assert sum(part.endswith("/content.xml") for part in Package(saved.read_bytes()).parts()) == charts == 8
 
 
-def test_the_plan_sheet_says_when_it_has_no_room_for_every_warning():
+def test_the_plan_sheet_says_when_it_has_no_room_for_every_note():
     plan = xlsizer.plan([(0, 9)] * 30, [(0, None, 0, 1)], [(0, None, 0, 3)], 1, planning_period="year")
     found = plan_study(plan.problem, [warning(Message("footnote-left-out", row=row)) for row in range(8)])
     book = openpyxl.load_workbook(BytesIO(report(Findings(found)).data))
     for sheet in ("Summary", "Plan"):
-        assert "And 2 more warnings, listed with the inputs." in text_of(book[sheet])
+        assert "And 2 more notes, listed with the inputs." in text_of(book[sheet])
     assert str(Message("footnote-left-out", row=7)) in text_of(book["Inputs"])

@@ -144,7 +144,7 @@ def _convert_unless_faulty(case: Case, log: IssueLog, *, is_scenario: bool) -> _
         period=card.period,
         alpha0_is_default=ALPHA0 not in settings,
         growth=settings.optional("Growth"),
-        may_ask=case.route is not Route.PYTHON and not is_scenario,
+        may_ask=case.route is not Route.PYTHON and not (is_scenario or stock.is_example),
     )
     converted = conversions(terms, card) if case.leased and not case.quotes else []
     if quoted:

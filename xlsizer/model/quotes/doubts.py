@@ -201,16 +201,17 @@ def _yearly_cost_of_space(quotes: QuoteSet, index: int) -> float:
     return 12 * (sum(storage) + float(np.max(sum(recurring))) / deal.size)
 
 
-def _forbids_overflow(quote: TypedQuote) -> bool:
-    """Tell whether a 3PL's rate is a figure such as 1,000 or 1,000,000, which is typed only to rule overflow out."""
+def _is_odd_on_purpose(quote: TypedQuote) -> bool:
+    """Tell whether the rent is typed as 0, or a 3PL's rate is a figure such as 1,000 that only rules overflow out."""
+    rents = [line.value for line in quote.charges if line.is_rent]
     rates = [line.value for line in quote.charges if quote.is_storage(line)]
-    return len(rates) == 1 and rates[0] >= 1000 and math.log10(rates[0]).is_integer()
+    return rents == [0] or (len(rates) == 1 and rates[0] >= 1000 and math.log10(rates[0]).is_integer())
 
 
 def prices_far_apart(table: QuotesTable, quotes: QuoteSet) -> Iterator[Issue]:
     """Ask about a quote whose space costs next to nothing, or far more or less than that of the others."""
     costs = {index: _yearly_cost_of_space(quotes, index) for index in range(len(table.quotes))}
-    costs = {index: cost for index, cost in costs.items() if cost > 0 and not _forbids_overflow(table.quotes[index])}
+    costs = {index: cost for index, cost in costs.items() if cost > 0 and not _is_odd_on_purpose(table.quotes[index])}
     if not costs:
         return
     cheapest, dearest = min(costs, key=costs.__getitem__), max(costs, key=costs.__getitem__)

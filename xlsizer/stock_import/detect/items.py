@@ -206,7 +206,7 @@ def _account_for(builder: LayoutBuilder, column: int) -> None:
         roles = [MAX, LOT_SIZE]
     elif nearest and nearest != ITEM and builder.is_open(nearest):
         roles = [nearest]
-    elif may_be_low and heading.unknown and np.nan_to_num(builder.values(column)).any():
+    elif may_be_low and heading.unknown and _could_be_lowest_stock(builder, column):
         roles = [low_role]
     else:
         return
@@ -214,6 +214,13 @@ def _account_for(builder: LayoutBuilder, column: int) -> None:
     builder.doubt(
         Message("item-column-unused", title=title), f"Without {title}", *choices, column=column, label="Leave it out"
     )
+
+
+def _could_be_lowest_stock(builder: LayoutBuilder, column: int) -> bool:
+    """Tell whether figures are more than flags or shares, and never above the item's Max or its demand."""
+    figures = np.nan_to_num(builder.values(column))
+    above = builder.layout.of(MAX) or builder.layout.of(DEMAND)
+    return bool(figures.max() > 1 and not any((figures > builder.values(other)).any() for other in above))
 
 
 def _ask_if_safety_stock(builder: LayoutBuilder, column: int, role: str) -> None:

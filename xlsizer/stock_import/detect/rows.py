@@ -89,7 +89,8 @@ def without_totals(
         for finding in sums.unmarked_totals(records, grand, among, by_line=by_line):
             _settled(builder, records, finding)
             records = records.keep(~finding.records)
-        if grand and (apart := sums.mismatch(records, grand)):
+        has_rows_left_out = builder.layout.filters or builder.stated.rows("Data rows")  # The total includes them.
+        if grand and not has_rows_left_out and (apart := sums.mismatch(records, grand)):
             message = Message("grand-total-differs", stated=apart[0], counted=apart[1])
             builder.doubt(message, f"A total of {apart[0]:.10g} is not the sum", label="The rows are right")
     return records
