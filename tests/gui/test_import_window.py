@@ -117,7 +117,7 @@ def test_a_good_guess_takes_one_press(opened):
     button = hand.window.buttons["Import"]
     assert button.winfo_rooty() + button.winfo_height() < hand.root.winfo_screenheight() - 40
     assert not hand.key("Return").is_open
-    assert hand.window.imported.columns["Stock"] == [120, 80, 135, 95]
+    assert hand.window.imported.columns["Stock (pallets)"] == [120, 80, 135, 95]
     assert ("Stock column", "column C") in hand.window.imported.record
 
 

@@ -19,7 +19,7 @@ from xlsizer.stock_import.evidence import sums
 from xlsizer.stock_import.evidence.arithmetic import FEW, whole_among
 from xlsizer.stock_import.layout import COUNT, DATE, ITEM, ITEMS, LEVELS, MOVEMENTS, SITE, STOCK
 from xlsizer.stock_import.read.counts import first_and_last, holders
-from xlsizer.stock_import.read.gaps import empty_end, gaps_in
+from xlsizer.stock_import.read.gaps import SOME_MISSING, empty_end, gaps_in, only_moves
 from xlsizer.stock_import.read.history import Part, ReadHistory
 from xlsizer.stock_import.read.items import ReadItems, item_codes
 from xlsizer.stock_import.read.periods.timeline import day_text
@@ -27,8 +27,6 @@ from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records
 from xlsizer.stock_import.read.table import LayoutReader
 from xlsizer.stock_import.read.units import PLURALS, mixed_units
 
-#: The stock that absent items last had, over the stock that is there.
-SOME_MISSING = 0.15
 #: Of one date's rows.
 _MANY_REPEATS = 0.24
 #: The share by which rounding up to whole pallets may raise the stock without a question.
@@ -223,8 +221,10 @@ def _absences(records: Records, table: LayoutReader) -> Iterator[Issue]:
     choices = (
         choice("It was not counted: carry its last count forward", "Missing counts", "carry"),
         choice("No row means no stock", "Missing counts", "zero"),
+        choice("The rows are movements, not counts", "Stock form", MOVEMENTS),
+        choice("The rows are one count, whatever their dates", "Stock form", COUNT),
     )
-    if (gaps := gaps_in(records)) and gaps.share > SOME_MISSING:
+    if (gaps := gaps_in(records)) and (gaps.share > SOME_MISSING or gaps.is_scattered) and not only_moves(records):
         yield Issue(Message("missing-counts", finding=gaps.finding, share=round(gaps.share, 2)), choices=choices)
     elif (
         gaps

@@ -73,15 +73,8 @@ def _name_across(builder: LayoutBuilder, parts: list[int]) -> None:
     if builder.is_open(role):
         builder.name(role, builder.across)
     if DATE not in builder.given:
-        is_complete = all(_heading_gives_year_and_period(builder, column) for column in builder.across[:3])
-        beside = [] if is_complete else [*parts, *_unnamed_years(builder, parts)]
+        beside = [*parts, *_unnamed_years(builder, parts)]
         builder.name(DATE, [*(column for column in beside if builder.cells(column).share(stamp) > 0.5), ACROSS])
-
-
-def _heading_gives_year_and_period(builder: LayoutBuilder, column: int) -> bool:
-    stamps = [stamp(cells.get(column, "")) or Stamp() for cells in builder.frame.bands[0]]
-    has_year = any(parts.year or parts.number in YEARS for parts in stamps)
-    return has_year and any(any(parts[1:5]) or (parts.year and parts.number) for parts in stamps)
 
 
 def _kind(builder: LayoutBuilder, column: int) -> str:
@@ -237,7 +230,7 @@ def _among_dates(builder: LayoutBuilder, dates: list[int], parts: list[int]) -> 
     if parts and rank(best)[0]:
         return parts
     equals = [column for column in others if rank(column) == rank(best) and not rank(best)[0]]
-    rivals = [[equal] for equal in equals if not _group_alike(builder, equal, best)]
+    rivals = [[equal] for equal in equals if not _follows_from(builder, equal, [best])]
     # Where Excel took only some cells for dates, it may have swapped their days and months.
     if 0 < builder.cells(best).share(lambda cell: isinstance(cell, str)) < 1:
         rivals = [[column] for column in others if not rank(column)[0]]
@@ -246,10 +239,6 @@ def _among_dates(builder: LayoutBuilder, dates: list[int], parts: list[int]) -> 
     if rivals:
         _ask_which_dates(builder, [[best], *rivals])
     return [best]
-
-
-def _group_alike(builder: LayoutBuilder, first: int, second: int) -> bool:
-    return _follows_from(builder, first, [second]) and _follows_from(builder, second, [first])
 
 
 def _ask_which_dates(builder: LayoutBuilder, readings: list[list[int]]) -> None:

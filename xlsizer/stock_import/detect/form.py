@@ -62,8 +62,6 @@ def check_running_balance(builder: LayoutBuilder) -> None:
         builder.answer("Repeated rows", order)
         builder.roles |= dict.fromkeys(moving, NOTE)
         builder.warn(Message("running-balance", title=builder.title(stock[0])))
-    elif builder.words(stock[0]).say("stock", "closing"):
-        builder.roles |= dict.fromkeys((column for column in moving if _only_names_movements(builder, column)), NOTE)
 
 
 def _lacks_items_on_some_dates(builder: LayoutBuilder) -> bool:
@@ -83,11 +81,6 @@ def _closing_row_of_day(builder: LayoutBuilder, column: int) -> str:
     order = next(filter(None, (running_order(balance, change, holder) for change in changes)), "")
     dates = [builder.cells(date).codes[:SAMPLE] for date in layout.of(DATE) if date >= 0]
     return order if order and combinations_among(len(balance), holder, *dates) < len(balance) else ""
-
-
-def _only_names_movements(builder: LayoutBuilder, column: int) -> bool:
-    names_stock = builder.cells(column).share(lambda cell: words(str(cell)).say("stock", "closing"))
-    return builder.roles[column] == DIRECTION and not names_stock
 
 
 def check_form_of_stock(builder: LayoutBuilder) -> None:

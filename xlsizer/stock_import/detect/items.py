@@ -107,7 +107,7 @@ def name_sizes_of_units(builder: LayoutBuilder) -> None:
     """Find the size of one unit of each item, unless the stock range is in pallets already."""
     role = builder.layout.range_role
     if not role or not builder.words(builder.layout.column(role)).say(*PALLETS):
-        sizes.name_other_sizes(builder)
+        sizes.name_sizes(builder)
 
 
 def exclude_item_totals(builder: LayoutBuilder) -> None:
@@ -197,10 +197,8 @@ def _account_for(builder: LayoutBuilder, column: int) -> None:
         return
     low_role = MIN if layout.range_role == MAX else SAFETY
     may_be_low = MIN not in layout and SAFETY not in layout and builder.is_open(low_role)
-    if may_be_low:
-        _ask_if_safety_stock(builder, column, low_role)
     nearest = builder.kind.vocabulary.nearest(title, 0.85)
-    if may_be_low and heading.say("reorder_point"):
+    if may_be_low and heading.say("reorder_point", "safety", "min") and not heading.say("lot_size", "document"):
         roles = [low_role]
     elif heading.say("max", "lot_size") and layout.range_role == DEMAND:
         roles = [MAX, LOT_SIZE]
@@ -221,16 +219,6 @@ def _could_be_lowest_stock(builder: LayoutBuilder, column: int) -> bool:
     figures = np.nan_to_num(builder.values(column))
     above = builder.layout.of(MAX) or builder.layout.of(DEMAND)
     return bool(figures.max() > 1 and not any((figures > builder.values(other)).any() for other in above))
-
-
-def _ask_if_safety_stock(builder: LayoutBuilder, column: int, role: str) -> None:
-    heading, title = builder.words(column), builder.title(column)
-    if heading.say("safety", "min") and not heading.say("lot_size", "document") and builder.values(column).any():
-        choices = [
-            choice(f"{title} is the lowest stock", f"{role} column", title),
-            choice("The lowest stock is 0", f"{role} column", "none"),
-        ]
-        builder.ask(Message("may-be-safety-stock", title=title), choices, column)
 
 
 def _find_holding_basis(builder: LayoutBuilder) -> None:

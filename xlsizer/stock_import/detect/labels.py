@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from xlsizer.model.names import key
 from xlsizer.readers.cells import Cell, text_of
 from xlsizer.readers.cells.column import Column, combinations_among
 from xlsizer.readers.cells.words import PALLETS, UNITS, Words, words
 from xlsizer.readers.tables.extent import BLOCKS, GROUPS, HEADINGS
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
-from xlsizer.stock_import.evidence.arithmetic import FEW
 from xlsizer.stock_import.layout import (
     CLASS,
     COUNT,
@@ -77,9 +75,6 @@ def find_roles(builder: LayoutBuilder) -> None:
     builder.roles |= roles | {column: OTHER if role == LABEL else role for column, role in named.items()}
     if builder.layout.is_across:
         builder.roles.setdefault(HEADINGS, MEASURE)
-    _move_site_to_groups(builder)
-    _find_site(builder)
-    _pass_over_descriptions(builder)
 
 
 def _name_role(builder: LayoutBuilder, role: str, roles: dict[int, str]) -> dict[int, str]:
@@ -112,54 +107,6 @@ def _numbers_the_movements(builder: LayoutBuilder, column: int) -> bool:
     return len(builder.frame.labels(column).names) > max(0.9 * len(builder.frame), 4) and builder.words(column).say(
         "code"
     )
-
-
-def _move_site_to_groups(builder: LayoutBuilder) -> None:
-    """Give the Site role to the group headings if it belongs there.
-
-    Where the group names share a column with labels that come again in each group, its heading is the groups'.
-    """
-    if builder.roles.get(GROUPS) != GROUP or SITE in builder.given or builder.layout.of(SITE) != (builder.columns[1],):
-        return
-    inner, wanted = builder.frame.labels(builder.columns[1]), key(builder.stated.settings.text("Site"))
-    is_shared = builder.columns[1] in builder.sheet.row(builder.layout.group_rows[0][0])
-    if is_shared and 1.5 * len(inner.names) < len(builder.frame) and wanted not in map(key, inner.names):
-        builder.name(SITE, [GROUPS])
-        builder.roles |= {GROUPS: SITE, builder.columns[1]: OTHER}
-
-
-def _find_site(builder: LayoutBuilder) -> None:
-    """Find the site column. Any column may hold the site that is asked for, where none is headed Site."""
-    wanted = key(builder.stated.settings.text("Site"))
-    for column, role in builder.roles.items() if wanted not in ("", "all") else ():
-        is_possible = role in (GROUP, LOT, OTHER) and builder.is_open(SITE) and column not in builder.layout.named
-        if is_possible and wanted in map(key, builder.frame.labels(column).names):
-            builder.name(SITE, [column])
-            builder.roles[column] = SITE
-
-
-def _pass_over_descriptions(builder: LayoutBuilder) -> None:
-    """Ignore description columns. A description tells nothing apart that its item's code does not."""
-    items = (
-        builder.frame.labels(builder.layout.column(ITEM)) if builder.layout.of(ITEM) not in ((), (HEADINGS,)) else None
-    )
-    for column, role in builder.roles.items() if items and len(items.names) > FEW else ():
-        if (
-            role == OTHER
-            and column not in builder.layout.named
-            and _go_together(builder, column, builder.layout.column(ITEM))
-        ):
-            builder.roles[column] = NOTE
-
-
-def _go_together(builder: LayoutBuilder, first: int, other: int) -> bool:
-    """Tell whether two columns' labels go together.
-
-    What holds for the whole sheet holds for any of its rows, and is worked out once.
-    """
-    is_plain = min(first, other) >= 0 and not builder.layout.blocks and not builder.layout.fill_down
-    tables = (builder.sheet, builder.frame) if is_plain else (builder.frame,)
-    return any(np.array_equal(table.labels(first).codes, table.labels(other).codes) for table in tables)
 
 
 def name_labels(builder: LayoutBuilder) -> None:

@@ -10,13 +10,14 @@ import numpy as np
 from xlsizer.core.numerics import Floats
 from xlsizer.issues import choice
 from xlsizer.messages import Message
+from xlsizer.model.names import key
 from xlsizer.readers.cells.column import combinations_among
-from xlsizer.readers.cells.words import words
+from xlsizer.readers.cells.words import unit_of, words
 from xlsizer.stock_import.detect import figures
 from xlsizer.stock_import.detect.builder import LayoutBuilder
 from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role
 from xlsizer.stock_import.detect.labels import DOCUMENT, GROUP, LOT, MEASURE, OTHER
-from xlsizer.stock_import.evidence.arithmetic import FEW, average_among, balance_among, is_multiple, step_of
+from xlsizer.stock_import.evidence.arithmetic import FEW, SUSPICION, balance_among, evidence, is_multiple, step_of
 from xlsizer.stock_import.layout import DIRECTION, ITEM, PALLET_ID, UNIT
 from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records
 from xlsizer.stock_import.selection import ALL, selection
@@ -51,7 +52,8 @@ def suspects_by_arithmetic(block: Floats, *, are_items: bool = False) -> dict[in
 def _add_averages_and_constants(suspects: dict[int, str], block: Floats, series: list[int], *, are_items: bool) -> None:
     for index in series:
         others = [other for other in series if other != index]
-        if average_among(block, others, index) and np.ptp(block[others], axis=0).any():
+        are_varied = len(others) > 1 and np.ptp(block[others], axis=0).any()
+        if are_varied and evidence(block[index], block[others].mean(axis=0), step_of(block[index]), 1) > SUSPICION:
             suspects[index] = "the average of the others"
         elif not are_items and block.shape[1] > 3 and not np.ptp(block[index]) and np.ptp(block[others], axis=1).any():
             suspects.setdefault(index, "constant")
@@ -139,6 +141,9 @@ def ask_which_rows(
         return label_code in suspects, not wording.say("pallet"), role, -rows[label_code]
 
     singles = [[single] for single in sorted(everything, key=rank)[:MAX_CHOICES]]
+    if dimension.role == UNIT:  # The spellings of one unit go together.
+        units = [unit_of(name) or key(name).removesuffix("s") for name in names]
+        singles = [[code for code in everything if units[code] == units[single]] for (single,) in singles]
     rivals = [
         candidate
         for candidate in sound

@@ -8,13 +8,12 @@ import numpy as np
 
 from xlsizer.core.numerics import Floats
 from xlsizer.readers.cells import text_of
-from xlsizer.readers.cells.column import combinations_among
 from xlsizer.readers.cells.words import mentions_total
 from xlsizer.stock_import.detect import figures
 from xlsizer.stock_import.detect.builder import SAMPLE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role
 from xlsizer.stock_import.detect.measures import suspects_by_arithmetic
-from xlsizer.stock_import.evidence.arithmetic import FEW, PROOF, average_among, running_order, sums_among
+from xlsizer.stock_import.evidence.arithmetic import FEW, running_order, sums_among
 from xlsizer.stock_import.layout import DATE, ITEM
 
 _SUM, _CODE = "the sum of others", "a code"
@@ -53,24 +52,12 @@ class ColumnRanking:
         return np.array([self.figures(column) for column in columns])
 
     def summaries(self) -> list[int]:
-        """Return the columns that are headed as, or shown to be, the total or the average of the others."""
-        columns = list(self.roles)
-        block = self._block(columns)
-        worded = [index for index, column in enumerate(columns) if self._is_worded_as_summary(column)]
-        plain = [index for index in range(len(columns)) if index not in worded]
-        summaries = {index for index in worded if plain and self._is_plainly_summary(block, index, plain)}
-        if self._builder.layout.answer("Subtotals") != "count":
-            summaries |= _sums_of_others(block, summaries, worded)
-        return [columns[index] for index in sorted(summaries)]
-
-    def _is_worded_as_summary(self, column: int) -> bool:
-        return mentions_total(self._builder.heading(column)) or self.roles[column] == figures.AVERAGE
-
-    def _is_plainly_summary(self, block: Floats, index: int, plain: list[int]) -> bool:
-        heading = self._builder.words(list(self.roles)[index])
-        if heading.say("total", "average") and not heading.unknown:
-            return True
-        return heading.say("average") and average_among(block, plain, index)
+        """Return the columns that are headed as nothing but a total or an average, if there are others."""
+        headings = {column: self._builder.words(column) for column in self.roles}
+        summaries = [
+            column for column, words in headings.items() if words.say("total", "average") and not words.unknown
+        ]
+        return summaries if len(summaries) < len(headings) else []
 
     def suspects(self, columns: list[int]) -> dict[int, str]:
         """Say why some of these columns cannot just be added to the others."""
@@ -146,11 +133,6 @@ class ColumnRanking:
         pairs = permutations(columns, 2)
         return next((level for level, change in pairs if running_order(columns[level], columns[change], holder)), None)
 
-    def codes(self) -> list[int]:
-        """Return the columns that name things by number."""
-        unknown = [column for column, role in self.roles.items() if role == figures.UNKNOWN][:FEW]
-        return [column for column in unknown if self._not_a_quantity(column) == _CODE]
-
     def looks_like_quantity(self, column: int) -> bool:
         return self.roles[column] == figures.QUANTITY or not (self._not_a_quantity(column) or column in self._money())
 
@@ -163,9 +145,7 @@ class ColumnRanking:
             return ""
         if set(np.unique(values).tolist()) <= {0, 1}:
             return "a yes or no"
-        if not (values % 1).any() and (meaning := self._meaning_of_whole_numbers(column, values)):
-            return meaning
-        return "the same on every date" if self._is_fixed_for_each_item(column) else ""
+        return "" if (values % 1).any() else self._meaning_of_whole_numbers(column, values)
 
     def _meaning_of_whole_numbers(self, column: int, values: Floats) -> str:
         lowest, highest, steps = values.min(), values.max(), np.diff(values)
@@ -180,14 +160,6 @@ class ColumnRanking:
         if has_leading_zero or np.median(values) > 1e8 or (is_one_length and self.has_a_row_for_each_item):
             return _CODE
         return "a year" if lowest >= 1990 and highest <= 2100 else ""
-
-    def _is_fixed_for_each_item(self, column: int) -> bool:
-        builder = self._builder
-        if ITEM not in builder.layout or builder.layout.column(ITEM) < 0 or len(np.unique(self._times)) < 3:
-            return False
-        items = builder.frame.labels(builder.layout.column(ITEM))
-        pairs = combinations_among(len(builder.frame), items.codes, builder.cells(column).codes)
-        return pairs == len(items.names) and 2 * pairs < len(builder.frame)
 
     def _money(self) -> dict[int, str]:
         """Find the columns that hold money.
@@ -222,13 +194,3 @@ def _counts_dates(values: Floats) -> bool:
     steps = np.diff(values)
     is_year = values.min() >= 1990 and values.max() <= 2100 and set(steps.tolist()) <= {0, 1}
     return is_year or bool(((steps == 1) | (values[1:] == 1)).all())
-
-
-def _sums_of_others(block: Floats, excluded: set[int], worded: list[int]) -> set[int]:
-    """Return the series that add up others. One that is `worded` as a total needs less evidence."""
-    rest = [index for index in range(len(block)) if index not in excluded]
-    return {
-        rest[total.series]
-        for total in sums_among(block[rest])
-        if total.evidence > PROOF or rest[total.series] in worded
-    }

@@ -13,14 +13,13 @@ from xlsizer.model.names import key
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells.column import combinations_among, combined
 from xlsizer.readers.cells.words import words
-from xlsizer.stock_import.detect import form, measures, spans
+from xlsizer.stock_import.detect import measures, spans
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import has_pallet_quantity
 from xlsizer.stock_import.detect.labels import DOCUMENT, LOT, MEASURE, OTHER
 from xlsizer.stock_import.evidence import sums
-from xlsizer.stock_import.layout import COUNT, HI, ITEM, MOVEMENTS, PALLET_ID, PER_PALLET, SITE, STOCK, TI, UNIT
+from xlsizer.stock_import.layout import COUNT, HI, PALLET_ID, PER_PALLET, SITE, STOCK, TI, UNIT
 from xlsizer.stock_import.read import counts
-from xlsizer.stock_import.read.gaps import Gaps, gaps_in
 from xlsizer.stock_import.read.periods.timeline import EPOCH
 from xlsizer.stock_import.read.records import Dimension, Records
 from xlsizer.stock_import.read.table import at_site
@@ -28,12 +27,10 @@ from xlsizer.stock_import.read.units import mixed_units
 
 #: Stock by batch or bin is split in ways that an export may not show. That explains this share of repeats.
 _FEW_REPEATS = 0.12
-#: The stock that absent items last had, over the stock that is there.
-_MAX_MISSING = 0.55
 
 
 def select_count_rows(builder: LayoutBuilder) -> None:
-    """Leave out the totals and the rows that are not stock, and ask about repeats, units and gaps."""
+    """Leave out the totals and the rows that are not stock, and ask about repeats and units."""
     layout, records = builder.layout, builder.kept
     if records is None:
         return
@@ -49,7 +46,6 @@ def select_count_rows(builder: LayoutBuilder) -> None:
         if layout.form != COUNT:
             records = _without_repeats(builder, records)
         check_units(builder, records)
-        _check_missing_counts(builder, records)
     builder.kept = records
 
 
@@ -190,27 +186,3 @@ def check_units(builder: LayoutBuilder, records: Records) -> None:
     if units := mixed_units(records, is_converted=has_pallet_quantity(builder) or builder.has_master):
         finding = Message("stock-in-several-units", units=units)
         measures.ask_which_rows(builder, dimension, finding, dict.fromkeys(range(dimension.size), ""))
-
-
-def _only_moves(records: Records) -> bool:
-    """Tell whether each date has its items and its sites, though not the same items at each site."""
-    naming = [dimension for dimension in records.dimensions if dimension.role in (ITEM, SITE)]
-    return len(naming) > 1 and all(
-        Gaps(replace(records, dimensions=[dimension])).share < _MAX_MISSING / 2 for dimension in naming
-    )
-
-
-def _check_missing_counts(builder: LayoutBuilder, records: Records) -> None:
-    """Check for items that were not counted on some dates.
-
-    An item with no row on a date has no stock, unless it was only not counted that day.
-    """
-    gaps = None if builder.layout.answer("Missing counts") else gaps_in(records)
-    is_said = "Stock form" in builder.stated
-    if gaps and (gaps.share > _MAX_MISSING or (gaps.is_scattered and not is_said)) and not _only_moves(records):
-        choices = [
-            choice("They are counted on different days: carry each count forward", "Missing counts", "carry"),
-            choice("No row means no stock", "Missing counts", "zero"),
-            *(choice(form.FORMS[other], "Stock form", other) for other in (MOVEMENTS, COUNT) if not is_said),
-        ]
-        builder.ask(Message("why-missing-counts", finding=gaps.finding), choices)

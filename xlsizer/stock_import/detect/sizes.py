@@ -14,16 +14,8 @@ from xlsizer.stock_import.read.sizes import KINDS
 _DIMENSIONS = (LENGTH, WIDTH, HEIGHT)
 
 
-def name_sure_sizes(builder: LayoutBuilder) -> None:
-    """Name the sizes that cannot be the stock itself, before the stock is looked for."""
-    _name_sizes(
-        builder,
-        {role: column for role, column in _candidates(builder).items() if _is_for_one_unit(builder, role, column)},
-    )
-
-
-def name_other_sizes(builder: LayoutBuilder) -> None:
-    """Name the sizes that are left. One that changes from row to row of an item is a total for the row."""
+def name_sizes(builder: LayoutBuilder) -> None:
+    """Name the sizes. One that changes from row to row of an item is a total for the row."""
     candidates = _candidates(builder)
     _name_sizes(
         builder, {role: column for role, column in candidates.items() if _is_constant(builder, column) is not False}
@@ -57,13 +49,6 @@ def _name_sizes(builder: LayoutBuilder, columns: dict[str, int]) -> None:
 
 def _says_one_unit(builder: LayoutBuilder, column: int) -> bool:
     return bool(re.search(r"(?i)(?<![a-z])(?:unit|each|per)(?![a-z])", builder.heading(column)))
-
-
-def _is_for_one_unit(builder: LayoutBuilder, role: str, column: int) -> bool:
-    has_other_figures = any(other != column for other in builder.free())
-    return has_other_figures and (
-        role in _DIMENSIONS or _says_one_unit(builder, column) or bool(_is_constant(builder, column))
-    )
 
 
 def _is_constant(builder: LayoutBuilder, column: int) -> bool | None:

@@ -22,8 +22,6 @@ from xlsizer.stock_import.read.records import Records
 
 def leave_out_spans(builder: LayoutBuilder) -> None:
     """Leave out the columns and rows that sum up several periods."""
-    if builder.layout.is_across and STOCK not in builder.given:
-        _leave_out_summary_columns(builder)
     columns = [column for column in builder.layout.of(DATE) if column not in (ACROSS, ROW_ORDER)]
     if columns:
         _leave_out_remarks(builder, columns)
@@ -35,12 +33,6 @@ def leave_out_spans(builder: LayoutBuilder) -> None:
     )
     if builder.layout.is_across or (columns and not are_all_dates):
         _leave_out_coarse(builder)
-
-
-def _leave_out_summary_columns(builder: LayoutBuilder) -> None:
-    sums = [column for column in builder.layout.of(STOCK) if _is_summary(builder.heading(column))]
-    builder.name(STOCK, (column for column in builder.layout.of(STOCK) if column not in sums))
-    builder.across = [column for column in builder.across if column not in sums]
 
 
 def _leave_out_remarks(builder: LayoutBuilder, columns: list[int]) -> None:

@@ -3,8 +3,6 @@
 import math
 from typing import NoReturn
 
-import numpy as np
-
 from xlsizer.issues import choice
 from xlsizer.messages import Message
 from xlsizer.phrasing import listing
@@ -13,9 +11,8 @@ from xlsizer.readers.tables.extent import Columns
 from xlsizer.stock_import.detect import figures, form
 from xlsizer.stock_import.detect.builder import LayoutBuilder
 from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role, has_pallet_quantity
-from xlsizer.stock_import.detect.labels import OTHER
 from xlsizer.stock_import.detect.ranking import ColumnRanking
-from xlsizer.stock_import.evidence.arithmetic import SUSPICION, evidence, is_multiple, step_of
+from xlsizer.stock_import.evidence.arithmetic import is_multiple, step_of
 from xlsizer.stock_import.layout import PALLET_ID, STOCK
 from xlsizer.stock_import.selection import ALL, selection
 
@@ -45,7 +42,6 @@ def _chosen(builder: LayoutBuilder, candidates: list[int]) -> Columns:
     weighing = ColumnRanking(builder, candidates)
     stock = _headed_as_stock(builder, weighing)
     chosen = _each_an_item(builder, weighing) if stock is None else [stock]
-    builder.roles |= {column: OTHER for column in weighing.codes() if column not in chosen}
     if (
         pallet_ids
         and not has_pallet_quantity(builder)
@@ -94,21 +90,11 @@ def _only_likely_column(weighing: ColumnRanking, possible: list[int]) -> int | N
 
 
 def _account_for_others(builder: LayoutBuilder, weighing: ColumnRanking, stock: int, possible: list[int]) -> None:
-    """Ask about the other columns that could hold stock, unless the chosen one is their sum."""
+    """Ask about the other columns that could hold stock."""
     others = [column for column in possible if column != stock and weighing.figures(column).any()]
-    if not others or _is_their_sum(weighing, stock, others):
-        return
     if rival := next((column for column in others if _is_rival(builder, weighing, stock, column)), None):
         _ask(builder, weighing, Message("rival-stock-columns", stock=builder.title(stock), rival=builder.title(rival)))
     _ask_about_more_stock(builder, weighing, stock, others)
-
-
-def _is_their_sum(weighing: ColumnRanking, stock: int, others: list[int]) -> bool:
-    stock_figures = weighing.figures(stock)
-    return (
-        evidence(stock_figures, np.sum([weighing.figures(column) for column in others], axis=0), step_of(stock_figures))
-        > SUSPICION
-    )
 
 
 def _is_rival(builder: LayoutBuilder, weighing: ColumnRanking, stock: int, other: int) -> bool:
@@ -206,18 +192,9 @@ def _readings(builder: LayoutBuilder, weighing: ColumnRanking) -> list[list[int]
     readings = [ranked[:1], parts, sound, *([column] for column in ranked[1:]), candidates]
     if included := weighing.parts_of_others(sound):
         readings.insert(0, [column for column in sound if column not in included])
-    if _is_split_by_status(builder, weighing, parts):
-        readings.insert(0, parts)
     if weighing.has_a_row_for_each_item and len(readings) > 5:
         readings.insert(-1, readings.pop(readings.index(sound)))
     return readings
-
-
-def _is_split_by_status(builder: LayoutBuilder, weighing: ColumnRanking, columns: list[int]) -> bool:
-    """Tell whether the columns are free stock and stock that is held back, which add up to all of it."""
-    statuses = [column for column in columns if weighing.roles[column] == figures.STATUS]
-    has_held_back = any(not builder.words(column).say("reserved") for column in statuses)
-    return has_held_back and all(column in statuses or builder.words(column).say("free") for column in columns)
 
 
 def _warn_of_columns_beside_periods(builder: LayoutBuilder, columns: list[int]) -> None:

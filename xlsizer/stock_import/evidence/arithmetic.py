@@ -182,12 +182,6 @@ def _tiling(
     return groups
 
 
-def average_among(block: Floats, others: list[int], series: int) -> bool:
-    return (
-        len(others) > 1 and evidence(block[series], block[others].mean(axis=0), step_of(block[series]), 1) > SUSPICION
-    )
-
-
 def balance_among(block: Floats) -> tuple[int, list[int]] | None:
     """Return a closing stock, and the series that only explain it: its opening stock, and what came in and went out."""
     if len(block) > FEW or block.shape[1] < 3:

@@ -11,6 +11,8 @@ from xlsizer.readers.cells.column import combinations_among, combined, first_row
 from xlsizer.stock_import.layout import ITEM, SITE
 from xlsizer.stock_import.read.records import Dimension, Records
 
+#: Absent items are asked about if they last held more than this share of the stock.
+SOME_MISSING = 0.15
 _MAX_CARRIED = 30_000_000
 
 
@@ -83,6 +85,12 @@ def gaps_in(records: Records) -> Gaps | None:
         return None
     is_complete = combinations_among(len(date), *codes, date) == combinations_among(len(date), *codes) * len(times)
     return None if is_complete else Gaps(records)
+
+
+def only_moves(records: Records) -> bool:
+    """Tell whether each date has its items and its sites, though not the same items at each site."""
+    naming = [dimension for dimension in records.dimensions if dimension.role in (ITEM, SITE)]
+    return len(naming) > 1 and all(Gaps(replace(records, dimensions=[one])).share < SOME_MISSING for one in naming)
 
 
 def _named_by(records: Records) -> list[Dimension]:
