@@ -134,11 +134,16 @@ def test_no_statement_contradicts_another(tmp_path, make, seed):
         ("rounding", "waiting a year is about 64,000 cheaper"),
         ("long-lease", "Whole commitment\n2340000"),
         ("contract-on-page-two", "\nReserve "),
-        ("falling-stock", "If that trend goes on, the best choice this year is to carry on"),
     ],
 )
 def test_reports_that_used_to_contradict_themselves(tmp_path, name, words):
     assert words in check_page(outside_file(f"repro/{name}.xlsx"), tmp_path)[1]
+
+
+def test_advice_that_the_historys_own_trend_would_reverse_is_a_question(tmp_path):
+    book, given = outside_file("repro/falling-stock.xlsx"), [("Examples", "checked")]
+    with pytest.raises(InputError, match=r"own rate of −3.1%, the best choice this year would be to carry on"):
+        jobs.run(book, report_to=tmp_path / "report.xlsx", settings=given)
 
 
 def test_the_advice_switches_at_the_growth_and_the_price_that_are_stated(tmp_path):

@@ -6,7 +6,7 @@ from books import ROOT, TIER_HEADINGS, month_ends, read, run_json, saved, write_
 
 from xlsizer import InputError
 from xlsizer.readers.formats import open_book
-from xlsizer.stock_import.preview import preview_files
+from xlsizer.stock_import.importing import preview_files
 
 
 def looked(tmp_path, text, name="stock.csv"):

@@ -11,7 +11,7 @@ from xlsizer import InputError
 from xlsizer.cli import main
 from xlsizer.readers.formats import open_book
 from xlsizer.stock_import import import_files
-from xlsizer.stock_import.preview import read_files
+from xlsizer.stock_import.importing import read_files
 
 EMPTY = [("Opening stock", "0")]
 
@@ -170,3 +170,54 @@ def test_unnamed_quantities_are_a_question(tmp_path, capsys):
     assert "sized as pallets" in run_json(capsys, *command, status=1)["error"]
     assert run_json(capsys, *command, "--set", "Stock unit=pallet")["peak"] == 7500
     assert run_json(capsys, *command, "--set", "Units per pallet=50")["peak"] == 150
+
+
+def test_a_balance_shows_which_way_each_code_goes(reading):
+    moves = [("A7", 50), ("K2", -20), ("A7", 15), ("K2", -8), ("A7", 31), ("K2", -12)]
+    balances = (100 + np.cumsum([change for _, change in moves])).tolist()
+    rows = [f"2025-01-0{day + 1},{code},{abs(change)},{balances[day]}" for day, (code, change) in enumerate(moves)]
+    assert reading("|".join(["Date,Type,Qty,Balance", *rows]))[0] == balances
+
+
+def test_a_likely_quantity_is_offered_before_codes_and_prices(reading):
+    rng = np.random.default_rng(0)
+    rows = [
+        f"2025-01-{day + 1:02},{4900001200 + day},{rng.uniform(5, 9):.2f},{rng.integers(5, 90) * (-1) ** day}"
+        for day in range(28)
+    ]
+    question = question_of(reading, "|".join(["Date,Tosite,Hinta,Kpl", *rows]), ("Opening stock", "500"))
+    assert [choice.settings[0][1] for choice in question.choices] == ["Kpl", "Tosite", "Hinta"]
+
+
+def test_the_spellings_of_one_unit_are_chosen_together(reading):
+    text = "Date,Qty,Unit|2025-01-01,50,kg|2025-01-02,30,kilograms|2025-01-02,4,rolls|2025-01-03,-60,KGS"
+    question = question_of(reading, text, *EMPTY)
+    assert reading(text, *EMPTY, ("Space unit", "kg"), *question.choices[0].settings)[0] == [50, 80, 20]
+
+
+def test_a_later_file_does_not_open_its_items_again(tmp_path):
+    first = "Date,Pallets,Balance|2025-01-01,10,110|2025-01-02,-4,106|2025-01-03,7,113|2025-01-04,-1,112"
+    second = "Date,Pallets,Balance|2025-01-05,3,115|2025-01-06,-9,106|2025-01-07,5,111|2025-01-08,-2,109"
+    books = [open_book(written(tmp_path, text, name)) for text, name in ((first, "a.csv"), (second, "b.csv"))]
+    stock, _ = read_files(books, [("Stock form", "movements")])
+    assert stock.history.totals.tolist() == [110, 106, 113, 112, 115, 106, 111, 109]
+
+
+def test_another_column_may_show_the_decimal_mark(reading):
+    text = "Datum\tBestand\tWert|31.01.2024\t1.200\t12,50|29.02.2024\t1.230\t13,75"
+    assert reading(text, form="levels")[0] == [1200, 1230]
+
+
+def test_items_that_only_move_between_sites_are_not_missing(reading):
+    places = ["NSN", "SNS", "NNS", "SSN"]
+    rows = [
+        f"2025-0{m + 1}-01,{item},{site},{50 + m}"
+        for m in range(4)
+        for item, site in zip("ABC", places[m], strict=True)
+    ]
+    assert reading("|".join(["Date,Item,Site,Pallets", *rows]), ("Site", "all"), form="levels")[0] == [
+        150,
+        153,
+        156,
+        159,
+    ]

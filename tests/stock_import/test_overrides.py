@@ -16,7 +16,7 @@ from xlsizer.cli import main
 from xlsizer.readers.cells import column_letters
 from xlsizer.readers.formats import open_book
 from xlsizer.readers.tables.extent import END, among, without
-from xlsizer.stock_import.preview import preview_files
+from xlsizer.stock_import.importing import preview_files
 
 FOLDER = ROOT / "tests/exports"
 PALLETS = "--set", "Stock unit=pallet"
@@ -127,8 +127,10 @@ def stated(tmp_path, text, *given, kind="history", **named):
 def test_sites_and_units_are_a_question_unless_one_is_picked(tmp_path):
     text = "a,b,c|N,pallets,5|S,ea,7|S,pallets,"
     columns = {"Stock_column": "column C", "Site_column": "a", "Unit_column": "b"}
-    with pytest.raises(InputError, match=r"(?s)2 sites.*several units"):
+    with pytest.raises(InputError, match="2 sites"):
         stated(tmp_path, text, **columns)
+    with pytest.raises(InputError, match="several units"):
+        stated(tmp_path, text, Site="all", **columns)
     assert stated(tmp_path, text, Site="S", **columns).history.totals.tolist() == [7]
     assert stated(tmp_path, text, Site="all", Stock_rows="column B: not ea", **columns).history.totals.tolist() == [5]
 

@@ -10,7 +10,7 @@ from books import read, run_json
 import xlsizer
 from xlsizer import InputError
 from xlsizer.readers.formats import open_book
-from xlsizer.stock_import.preview import read_files
+from xlsizer.stock_import.importing import read_files
 
 US_PALLET = [("Pallet length", "48 in"), ("Pallet width", "40 in")]
 LOAD = [("Pallet length", "1200 mm"), ("Pallet width", "1 m"), ("Load height", "150cm")]

@@ -9,7 +9,7 @@ from xlsizer.gui import theme
 from xlsizer.readers.cells import column_letters, text_of
 from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.stock_import.editing import NOT_READ
-from xlsizer.stock_import.editing.annotated import AnnotatedSheet
+from xlsizer.stock_import.editing.changes import AnnotatedSheet
 
 #: In pixels: the mark that makes a row the headings, the tick that has it read, why it is not, and its number.
 _HEADS, _TICK, _LONGEST_REASON, _NUMBER = 66, 40, 170, 56

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from xlsizer.issues import Issue, Place
 from xlsizer.loaders.assemble import Tables, assemble
+from xlsizer.loaders.migrate import bring_up_recorded_warnings
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Case
@@ -21,7 +22,7 @@ from xlsizer.readers.settings import given_entries
 from xlsizer.readers.tables import plain_table
 from xlsizer.readers.tables.locate import find_grid, missing_table
 from xlsizer.readers.tables.typed import TypedTable
-from xlsizer.stock_import import RECORD, Export, Finder, bring_up_recorded_warnings
+from xlsizer.stock_import import RECORD, Export, Finder
 from xlsizer.templates import MADE_BY
 
 _FORECAST_NAME = re.compile("(?i)forecast|budget")

@@ -4,13 +4,9 @@ Each table goes through three stages: `detect` works out its Layout, `read` obey
 the result. Other packages use only the names below, and the import window uses `editing` as well.
 """
 
-from xlsizer.stock_import.column_references import check_column_references
-from xlsizer.stock_import.detect.sheets import heading_position, kind_by_headings
-from xlsizer.stock_import.exports import Export, Finder
-from xlsizer.stock_import.importing import Imported, add_import_settings, import_files
-from xlsizer.stock_import.preview import Preview, preview_files
-from xlsizer.stock_import.reader import DetectedTable, StockReader
-from xlsizer.stock_import.record import RECORD, bring_up_recorded_warnings
+from xlsizer.stock_import.exports import Export, Finder, heading_position, kind_by_headings
+from xlsizer.stock_import.importing import RECORD, Imported, Preview, add_import_settings, import_files, preview_files
+from xlsizer.stock_import.reader import DetectedTable, StockReader, check_column_references
 
 __all__ = [
     "RECORD",
@@ -21,7 +17,6 @@ __all__ = [
     "Preview",
     "StockReader",
     "add_import_settings",
-    "bring_up_recorded_warnings",
     "check_column_references",
     "heading_position",
     "import_files",

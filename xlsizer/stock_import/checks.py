@@ -1,31 +1,33 @@
 """Questions about what looks wrong in the stock that was read. The checks change nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from xlsizer.core.numerics import totals_by
 from xlsizer.core.problem import History
+from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import NOWHERE, Choice, Issue, Place, choice, doubt
 from xlsizer.messages import Message
 from xlsizer.model.case import Stock
+from xlsizer.model.names import key
 from xlsizer.model.settings import Settings
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells.column import combinations_among, combined
 from xlsizer.readers.cells.words import TEMPERATURES, unit_of, words
 from xlsizer.readers.tables.extent import HEADINGS, columns_text
-from xlsizer.stock_import.evidence import sums
-from xlsizer.stock_import.evidence.arithmetic import FEW, whole_among
+from xlsizer.stock_import import proofs
 from xlsizer.stock_import.layout import COUNT, DATE, ITEM, ITEMS, LEVELS, MOVEMENTS, SITE, STOCK
-from xlsizer.stock_import.read.counts import first_and_last, holders
-from xlsizer.stock_import.read.gaps import SOME_MISSING, empty_end, gaps_in, only_moves
+from xlsizer.stock_import.proofs import FEW, whole_among
+from xlsizer.stock_import.read.counts import SOME_MISSING, empty_end, first_and_last, gaps_in, holders, only_moves
 from xlsizer.stock_import.read.history import Part, ReadHistory
 from xlsizer.stock_import.read.items import ReadItems, item_codes
-from xlsizer.stock_import.read.periods.timeline import day_text
-from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records
+from xlsizer.stock_import.read.pallets import PLURALS, mixed_units
+from xlsizer.stock_import.read.periods.labels import day_text
+from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records, stacked
 from xlsizer.stock_import.read.table import LayoutReader
-from xlsizer.stock_import.read.units import PLURALS, mixed_units
 
 #: Of one date's rows.
 _MANY_REPEATS = 0.24
@@ -191,12 +193,12 @@ def _whole_beside_parts(records: Records) -> Iterator[Issue]:
 
 def _totals(table: LayoutReader, records: Records) -> Iterator[Issue]:
     form = table.layout.form
-    totals = [total for total in sums.marked_totals(records)[0] if total.certainty == sums.SURE]
+    totals = [total for total in proofs.marked_totals(records)[0] if total.certainty == proofs.SURE]
     if not totals and form != MOVEMENTS:
         columns = [dimension.column for dimension in records.dimensions]
         by_line = table.layout.is_across or (form in (COUNT, ITEMS) and not records.dimension(COLUMNS))
-        first = next(sums.unmarked_totals(records, {}, columns, by_line=by_line), None)
-        totals = [first] if first and first.certainty == sums.SURE else []
+        first = next(proofs.unmarked_totals(records, {}, columns, by_line=by_line), None)
+        totals = [first] if first and first.certainty == proofs.SURE else []
     for finding in totals:
         if (
             (dimension := records.dimension(COLUMNS))
@@ -224,8 +226,9 @@ def _absences(records: Records, table: LayoutReader) -> Iterator[Issue]:
         choice("The rows are movements, not counts", "Stock form", MOVEMENTS),
         choice("The rows are one count, whatever their dates", "Stock form", COUNT),
     )
-    if (gaps := gaps_in(records)) and (gaps.share > SOME_MISSING or gaps.is_scattered) and not only_moves(records):
-        yield Issue(Message("missing-counts", finding=gaps.finding, share=round(gaps.share, 2)), choices=choices)
+    if (gaps := gaps_in(records)) and (gaps.share > SOME_MISSING or gaps.is_scattered):
+        if not only_moves(records):
+            yield Issue(Message("missing-counts", finding=gaps.finding, share=round(gaps.share, 2)), choices=choices)
     elif (
         gaps
         and sites
@@ -237,10 +240,8 @@ def _absences(records: Records, table: LayoutReader) -> Iterator[Issue]:
 
 
 def _pooled(records: Records, settings: Settings) -> Iterator[Issue]:
-    sites = records.dimension(SITE)
-    if sites and sites.size > 1 and not settings.text("Site"):
-        choices = (*(_only(sites, name) for name in sites.named()[:20]), choice("All together", "Site", "all"))
-        yield Issue(Message("which-site", noun="table", sites=sites.size), choices=choices)
+    if not settings.text("Site"):
+        ask_for_site([records], "table")
     if units := mixed_units(records, is_converted=records.per_pallet is not None):
         yield doubt(Message("units-pooled", units=units), NOWHERE, "The units add up", label="Add them up")
 
@@ -265,3 +266,52 @@ def _not_in_pallets(unit: str, settings: Settings) -> Iterator[Issue]:
     yield Issue(
         Message("stock-not-in-pallets", unit=named), choices=(as_it_is, in_pallets), open_setting="Units per pallet"
     )
+
+
+_MAX_CHOICES = 60
+#: Past this many sites, the choice of all comes second, to stay in sight.
+_SHORT_LIST = 4
+
+
+def ask_for_site(parts: Sequence[Records], noun: str) -> None:
+    """Ask which site to size, if there are several."""
+    sited = [part for part in parts if part.dimension(SITE)]
+    records = stacked(sited, (SITE,)) if sited else None
+    if records and (sites := records.dimension(SITE)) and sites.size > 1:
+        choices = _choices(records, with_stock=noun == "history")
+        records.frame.stop(Message("which-site", noun=noun, sites=sites.size), choices, sites.column)
+
+
+def check_site(parts: Sequence[Part], settings: Settings, noun: str) -> None:
+    """Check that the site that is asked for is in some table."""
+    wanted, sited = settings.text("Site"), [part for part in parts if SITE in part.table.layout]
+    if key(wanted) in ("", "all") or any(len(part.records) for part in sited):
+        return
+    if not sited and noun == "history":
+        message = Message("no-site-column", site=wanted)
+        raise InputError(Issue(message, settings.place("Site")))
+    if sited:
+        names = list(dict.fromkeys(name for table, _ in sited for name in table.site_names() if name))
+        choices = [
+            *(choice(name, "Site", name) for name in names[:_MAX_CHOICES]),
+            choice("All of them, pooled", "Site", "all"),
+        ]
+        message = Message("unknown-site", noun=noun, site=wanted, names=names)
+        raise InputError(Issue(message, settings.place("Site"), tuple(choices)))
+
+
+def _choices(records: Records, *, with_stock: bool) -> list[Choice]:
+    """Return the sites to choose from. A short list goes by name, and a long one starts with the largest."""
+    sites = records.dimension(SITE)
+    assert sites is not None
+    sizes = totals_by(sites.labels.codes, abs(records.held))
+    is_long = sites.size > _SHORT_LIST
+    order = sorted(range(sites.size), key=lambda code: (-sizes[code] * is_long, sites.labels.names[code]))
+
+    def shown(code: int | None) -> str:
+        return f" ({records.range_of(None if code is None else sites.labels.codes == code)})" if with_stock else ""
+
+    names = sites.labels.names
+    choices = [choice(names[code] + shown(code), "Site", names[code]) for code in order[:_MAX_CHOICES] if names[code]]
+    choices.insert(1 if is_long else len(choices), choice(f"All of them, pooled{shown(None)}", "Site", "all"))
+    return choices

@@ -1,30 +1,137 @@
-"""The tables of stock that are to be read: a workbook's own, and those of the files that are given beside it."""
+"""The tables of stock to read, in a workbook or in other files, and the kind of each. A file's name never tells."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, NoReturn
 
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Place
+from xlsizer.issues import Issue, Place, choice
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.names import Vocabulary
-from xlsizer.model.schema import TableKind
+from xlsizer.model.schema import HISTORY, ITEMS, MOVEMENTS, TableKind
 from xlsizer.model.settings import Pairs, Settings
-from xlsizer.readers.cells.grid import Book, Grid
+from xlsizer.phrasing import count
+from xlsizer.readers.cells import text_of
+from xlsizer.readers.cells.grid import Book, Grid, Row
+from xlsizer.readers.cells.numbers import is_figure
+from xlsizer.readers.cells.words import Words, words
 from xlsizer.readers.formats import FileBook
 from xlsizer.readers.formats.encodings import encoding_named
 from xlsizer.readers.formats.text import SEPARATORS, Dialect
+from xlsizer.readers.tables.headings import declared_names
 from xlsizer.readers.tables.locate import named_places, named_twice
 from xlsizer.readers.tables.table import Sheet
-from xlsizer.stock_import.detect.headings import WORDED
-from xlsizer.stock_import.detect.sheets import (
-    are_receipts_and_shipments,
-    chosen_sheets,
-    heading_score,
-    kind_by_headings,
-)
+from xlsizer.stock_import.detect.headings import SURE, WORDED, find_headings
 from xlsizer.stock_import.layout import RANGES
+from xlsizer.stock_import.read.meanings import way_of
+
+
+def heading_score(kind: TableKind, grid: Grid, settings: Settings) -> int:
+    """Return how well the sheet's headings fit that kind of table, or -1 if it has none."""
+    headings = find_headings(kind, grid, settings)
+    return headings.wording if headings else -1
+
+
+def kind_by_headings(grid: Grid, settings: Settings) -> TableKind | None:
+    """Tell from its headings whether a table is Items, History or Movements. Return None if no word tells."""
+    history, as_items = find_headings(HISTORY, grid, settings), heading_score(ITEMS, grid, settings)
+    if history is None or history.wording < WORDED:
+        return ITEMS if as_items >= WORDED else None
+    cells = grid.row(history.position)
+    headings = [words(text_of(cell)) for cell in cells.values()]
+    has_stock, is_dated = any(map(_names_stock, headings)), history.wording == SURE
+    is_dated_stock = is_dated and (has_stock or "Stock" in declared_names(HISTORY, cells, settings))
+    if as_items == SURE and not is_dated_stock and (_has_range(cells, settings) or not any(map(_is_counted, headings))):
+        return ITEMS
+    below = grid.row(min(history.position + 1, len(grid.rows) - 1))
+    moving = [column for column, heading in zip(cells, headings, strict=True) if _names_movement(heading)]
+    has_level = any(heading.say("total", "quantity", "pallet") and not _names_movement(heading) for heading in headings)
+    if has_level:  # Figures under Change only say how those levels moved.
+        moving = [c for c in moving if not (words(text_of(cells[c])).only("movement") and is_figure(below.get(c, "")))]
+    return MOVEMENTS if moving and is_dated and not has_stock else HISTORY
+
+
+def are_receipts_and_shipments(sheets: Iterable[str]) -> bool:
+    return sorted(map(way_of, sheets)) == ["in", "out"]
+
+
+def _names_stock(heading: Words) -> bool:
+    return heading.say("stock", "closing") and not heading.say("movement", "min", "max", "safety")
+
+
+def _is_counted(heading: Words) -> bool:
+    """Tell whether a heading names stock or a bare quantity, which an item master does not have."""
+    return _names_stock(heading) or any(heading.only(meaning) for meaning in ("quantity", "case"))
+
+
+def _names_movement(heading: Words) -> bool:
+    is_flow = heading.say("in", "out") and not heading.unknown and not heading.say("size", "bulk")
+    return heading.say("direction", "movement") or is_flow
+
+
+def _has_range(cells: Row, settings: Settings) -> bool:
+    is_worded = any(words(text_of(cell)).say("max", "lot_size", "demand") for cell in cells.values())
+    return is_worded or not declared_names(ITEMS, cells, settings).isdisjoint(ITEMS.telling)
+
+
+def chosen_sheets(kind: TableKind, book: str, grids: list[Grid], settings: Settings, log: IssueLog) -> list[Grid]:
+    """Choose the sheet to read, or several to stack."""
+    answers = [answer.casefold() for answer in settings.texts("Stock sheet")]
+    if len(grids) < 2:
+        return grids
+    if named := [grid for grid in grids if grid.name.casefold() in answers]:
+        return named
+    fits = [heading_score(kind, grid, settings) for grid in grids]
+    likely = _likely_sheets(kind, grids, fits, settings)
+    is_pair = kind is MOVEMENTS and are_receipts_and_shipments(grid.name for grid in likely)
+    if "all" not in answers and len(likely) > 1 and not is_pair:
+        _ask_which_sheet(kind, book, likely, settings, are_sure=max(fits) == SURE)
+    if others := [repr(grid.name) for grid, fit in zip(grids, fits, strict=True) if fit >= 0 and grid not in likely]:
+        log.note(book, Message("sheets-not-read", sheets=others))
+    return likely
+
+
+def _likely_sheets(kind: TableKind, grids: list[Grid], fits: list[int], settings: Settings) -> list[Grid]:
+    """Return the sheets that fit best, and then any that share several headings with one, among them its stock's."""
+    likely = [grid for grid, fit in zip(grids, fits, strict=True) if fit == max(fits)]
+    best = _heading_texts(kind, likely[0], settings)
+    for grid in grids:
+        shared = set() if grid in likely else best & _heading_texts(kind, grid, settings)
+        if len(shared) > 1 and any(words(text).say("stock", "closing", "quantity") for text in shared):
+            likely.append(grid)
+    return likely
+
+
+def _heading_texts(kind: TableKind, grid: Grid, settings: Settings) -> set[str]:
+    headings = find_headings(kind, grid, settings)
+    return {text_of(cell).casefold() for cell in (grid.row(headings.position).values() if headings else ())}
+
+
+def _ask_which_sheet(kind: TableKind, book: str, grids: list[Grid], settings: Settings, *, are_sure: bool) -> NoReturn:
+    choices = [choice(f"{grid.name} ({count(len(grid.rows), 'row')})", "Stock sheet", grid.name) for grid in grids]
+    stacked = choice(f"All {len(grids)}, one after the other", "Stock sheet", "all")
+    are_alike = are_sure and len({_headings(kind, grid, settings) for grid in grids}) == 1
+    choices.insert(0 if are_alike else len(choices), stacked)
+    raise InputError(Issue(Message("which-sheet"), Place(book), tuple(choices)))
+
+
+def _headings(kind: TableKind, grid: Grid, settings: Settings) -> frozenset[frozenset[str]]:
+    """Return what the headings mean, so that those of one year are like those of the next."""
+    headings = find_headings(kind, grid, settings)
+    return frozenset(
+        words(text_of(cell)).meanings for cell in (grid.row(headings.position).values() if headings else ())
+    )
+
+
+def heading_position(kind: TableKind, grid: Grid, settings: Settings) -> int | None:
+    """Return where the headings of a selected range stand, or None if it has none.
+
+    Headings in no known word count only if they are all text, and at the top.
+    """
+    headings = find_headings(kind, grid, settings)
+    is_plain = headings and not headings.position and len(grid.columns) > 1 and len(grid.row(0)) == len(grid.columns)
+    return headings.position if headings and (headings.wording >= WORDED or is_plain) else None
 
 
 class Export(NamedTuple):

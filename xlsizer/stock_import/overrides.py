@@ -16,9 +16,8 @@ from xlsizer.readers.tables import extent
 from xlsizer.readers.tables.extent import END, OTHER_COLUMNS, Columns, Rows, columns_text
 from xlsizer.readers.tables.table import Sheet, Table
 from xlsizer.stock_import import layout as names
-from xlsizer.stock_import.layout import AND, DATE, ROLES, SHARED, Filter, Layout
+from xlsizer.stock_import.layout import ALL, AND, DATE, ROLES, SHARED, Filter, Layout, selected
 from xlsizer.stock_import.read.periods.labels import PARTS
-from xlsizer.stock_import.selection import ALL, selected
 
 _LETTERS = re.compile(r"columns? +([A-Z]{1,3})(?: *[-–:] *([A-Z]{1,3}))?", re.I)
 _GEOMETRY = ("Heading rows", "Data rows", "Group rows", "Fill down", "Column blocks")

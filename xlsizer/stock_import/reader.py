@@ -3,31 +3,35 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Choice, Issue, Place
+from xlsizer.issues import Choice, Issue, Place, doubt
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Stock
+from xlsizer.model.names import Vocabulary
 from xlsizer.model.schema import TableKind
 from xlsizer.model.settings import Settings
 from xlsizer.model.summary import Source
+from xlsizer.phrasing import listing
 from xlsizer.readers.cells.quoted import SCALED
 from xlsizer.readers.cells.words import unit_of
 from xlsizer.readers.examples import is_example_stock
 from xlsizer.readers.settings import apply_answers
 from xlsizer.readers.tables.extent import among
 from xlsizer.readers.tables.table import Table
-from xlsizer.stock_import import checks, sites
+from xlsizer.stock_import import checks
 from xlsizer.stock_import.detect import Detection, detect_layout
 from xlsizer.stock_import.detect.builder import LayoutBuilder, LeftOut, OpenQuestion
 from xlsizer.stock_import.detect.outline import find_outline
 from xlsizer.stock_import.exports import Export
 from xlsizer.stock_import.layout import (
+    ALL,
     BALANCE,
     COUNT,
     IN,
@@ -39,16 +43,17 @@ from xlsizer.stock_import.layout import (
     MOVEMENTS,
     OUT,
     QUANTITY,
+    ROLES,
     STOCK,
 )
-from xlsizer.stock_import.overrides import LayoutOverrides, holds_for_any_table
+from xlsizer.stock_import.overrides import LayoutOverrides, columns_named, holds_for_any_table
 from xlsizer.stock_import.read import pallets
 from xlsizer.stock_import.read.counts import read_counts
 from xlsizer.stock_import.read.history import Part, read_history
 from xlsizer.stock_import.read.items import item_rows, read_items
 from xlsizer.stock_import.read.movements import read_movements
+from xlsizer.stock_import.read.pallets import PLURALS
 from xlsizer.stock_import.read.table import LayoutReader
-from xlsizer.stock_import.read.units import PLURALS
 
 _KINDS = {LEVELS: schema.HISTORY, COUNT: schema.HISTORY, MOVEMENTS: schema.MOVEMENTS, ITEMS: schema.ITEMS}
 AT_ANOTHER_SITE, FILTERED = "at another site", "not among the stock rows"
@@ -263,11 +268,11 @@ class StockReader:
                 if _KINDS[detected.guess.layout.form] is _KINDS[form] and not self._is_master(detected)
             ]
             if "Site" not in settings:
-                sites.ask_for_site([detected.guess.records for detected in tables if detected.guess.records], noun)
+                checks.ask_for_site([detected.guess.records for detected in tables if detected.guess.records], noun)
             read = {ITEMS: item_rows, MOVEMENTS: read_movements, LEVELS: read_counts}[form]
             form_parts = [Part(table := detected.table, read(table, settings.text("Site"), log)) for detected in tables]
             if form_parts:
-                sites.check_site(form_parts, settings, noun)
+                checks.check_site(form_parts, settings, noun)
                 if not any(len(part.records) for part in form_parts):
                     form_parts[0].table.frame.stop(Message("no-rows-left"))
             for detected, part in zip(tables, form_parts, strict=True):
@@ -340,3 +345,59 @@ def _main(exports: Sequence[Export], settings: Settings) -> list[Export]:
 
 def _are_examples(exports: Sequence[Export]) -> bool:
     return bool(exports) and all(is_example_stock(export.sheet.grid) for export in exports)
+
+
+_SETTINGS = sorted({f"{role} column" for roles in ROLES.values() for role in roles})
+
+
+def check_column_references(reader: StockReader, settings: Settings, log: IssueLog) -> list[Issue]:
+    """Return an error for each column that a setting names and no table has. Ask about settings with no effect."""
+    _ask_about_unknown_tables(reader, settings, log)
+    overrides = [reader.stated(export, settings) for export in reader.exports]
+    errors = []
+
+    @cache
+    def frame(index: int) -> Table:
+        return reader.frame_of(reader.exports[index], settings)
+
+    for name in (*_SETTINGS, "Stock rows"):
+        tables = [(stated, frame(index)) for index, stated in enumerate(overrides) if name in stated]
+        if tables and name == "Stock rows":
+            _ask_about_unknown_filter(tables, log)
+        elif tables and not any(_has(stated, name, table) for stated, table in tables):
+            errors.append(_missing_column(name, tables[0][0].settings, tables[-1][1]))
+    return errors
+
+
+def _ask_about_unknown_tables(reader: StockReader, settings: Settings, log: IssueLog) -> None:
+    known = {name.casefold() for export in reader.exports for name in export.names}
+    for table, place in settings.tables_named().items():
+        if table.casefold() not in known and not Vocabulary(schema.STOCK_TABLES).find(table):
+            log.ask(
+                doubt(
+                    Message("settings-for-unknown-table", table=table), place, f"Without {table}", label="Ignore them"
+                )
+            )
+
+
+def _ask_about_unknown_filter(tables: Sequence[tuple[LayoutOverrides, Table]], log: IssueLog) -> None:
+    settings = tables[0][0].settings
+    text = settings.text("Stock rows")
+    if not any(stated.filters(frame) for stated, frame in tables) and not text.endswith(ALL):
+        log.ask(Issue(Message("stock-rows-column-missing", text=text), settings.place("Stock rows")))
+
+
+def _missing_column(name: str, settings: Settings, frame: Table) -> Issue:
+    headings = listing(filter(None, map(frame.heading, frame.columns)), 12) or "none"
+    message = Message(
+        "named-column-missing", heading=settings.text(name), role=name.removesuffix(" column"), headings=headings
+    )
+    return Issue(message, settings.place(name))
+
+
+def _has(stated: LayoutOverrides, name: str, frame: Table) -> bool:
+    texts = stated.settings.texts(name)
+    is_open = name == "Stock column" and not stated.is_whole
+    return any(
+        columns_named(text, frame) is not None or (is_open and text.casefold().startswith(ALL)) for text in texts
+    )

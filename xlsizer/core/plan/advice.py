@@ -17,7 +17,7 @@ from xlsizer.messages import Cost, Message, sentences
 from xlsizer.phrasing import all_of, rounded_space, signed_percent
 
 #: Two yearly rates of growth that differ by more than this are not both ordinary outcomes of one forecast.
-_FAR_APART = 0.05
+_FAR_APART = 0.03
 
 
 def _cost(planner: Planner, value: float) -> Cost:

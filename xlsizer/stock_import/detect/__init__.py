@@ -8,18 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from xlsizer.issue_log import IssueLog
-from xlsizer.stock_import.detect import (
-    dates,
-    figures,
-    form,
-    items,
-    labels,
-    ledgers,
-    movements,
-    rows,
-    sizes,
-    stock_column,
-)
+from xlsizer.stock_import.detect import dates, figures, form, items, labels, ledgers, rows, stock_column
 from xlsizer.stock_import.detect.builder import LayoutBuilder, LeftOut
 from xlsizer.stock_import.detect.outline import find_outline
 from xlsizer.stock_import.layout import COUNT, ITEMS, LEVELS, MOVEMENTS, Layout
@@ -33,7 +22,7 @@ _COUNT_PASSES: tuple[Pass, ...] = (
     figures.name_pallet_quantity,
     form.check_for_flows,
     stock_column.name_stock,
-    sizes.name_sizes,
+    figures.name_sizes,
     form.check_running_balance,
     form.check_form_of_stock,
     rows.select_count_rows,
@@ -50,9 +39,9 @@ PASSES: dict[str, tuple[Pass, ...]] = {
         ledgers.leave_out_voided,
         ledgers.name_status,
         figures.name_pallet_quantity,
-        movements.name_quantities,
-        sizes.name_sizes,
-        movements.select_movement_rows,
+        ledgers.name_quantities,
+        figures.name_sizes,
+        ledgers.select_movement_rows,
     ),
     ITEMS: (
         items.name_figures,
@@ -62,8 +51,6 @@ PASSES: dict[str, tuple[Pass, ...]] = {
         items.exclude_item_totals,
     ),
 }
-#: These follow for every table, even one with no rows.
-FINAL_PASSES: tuple[Pass, ...] = (labels.name_labels, figures.settle_decimal_mark)
 
 
 class Detection(NamedTuple):
@@ -80,6 +67,8 @@ def detect_layout(builder: LayoutBuilder) -> Detection:
     """Find where the table stands, and then run the passes for its form."""
     find_outline(builder)
     passes = PASSES[builder.layout.form] if len(builder.frame) else ()
-    for run_pass in (*passes, *FINAL_PASSES):
+    for run_pass in passes:
         run_pass(builder)
+    labels.name_labels(builder)
+    figures.settle_decimal_mark(builder)
     return Detection(builder.layout, builder.left_out, builder.log, builder.kept, builder.is_sifted)

@@ -20,11 +20,10 @@ from xlsizer.readers.cells.numbers import is_figure, mark_shown
 from xlsizer.readers.cells.words import Words, words
 from xlsizer.readers.tables.extent import Columns, without
 from xlsizer.readers.tables.table import Sheet, Table, figure_and_unit
-from xlsizer.stock_import.layout import ITEMS, MOVEMENTS, STOCK, Filter, Layout
+from xlsizer.stock_import.layout import ITEMS, MOVEMENTS, STOCK, Filter, Layout, rejection, selected
 from xlsizer.stock_import.overrides import LayoutOverrides
 from xlsizer.stock_import.read.records import Records
 from xlsizer.stock_import.read.table import LayoutReader
-from xlsizer.stock_import.selection import rejection, selected
 
 #: The role of a column that tells no stock apart.
 NOTE = "note"

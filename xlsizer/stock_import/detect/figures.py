@@ -1,12 +1,32 @@
-"""Columns of figures, and rows that are named like them: stock, flows, money, plans, pallet quantities."""
+"""Columns of figures, and rows that are named like them: stock, flows, money, plans, pallet quantities and sizes."""
 
-from xlsizer.model.fields import MARKS
+import re
+
+import numpy as np
+
+from xlsizer.model.fields import LOAD_WEIGHT, MARKS
+from xlsizer.model.measures import unit_in_heading
 from xlsizer.readers.cells import text_of
+from xlsizer.readers.cells.column import combinations_among
 from xlsizer.readers.cells.numbers import is_ambiguous, mark_shown
 from xlsizer.readers.cells.words import PALLETS, UNITS, Words, unit_of, words
 from xlsizer.readers.tables.extent import Columns
-from xlsizer.stock_import.detect.builder import LayoutBuilder
-from xlsizer.stock_import.layout import DATE, HI, PALLET_ID, PER_PALLET, SIZES, TI
+from xlsizer.stock_import.detect.builder import SAMPLE, LayoutBuilder
+from xlsizer.stock_import.layout import (
+    DATE,
+    HEIGHT,
+    HI,
+    ITEM,
+    LENGTH,
+    PALLET_ID,
+    PER_PALLET,
+    SIZES,
+    TI,
+    VOLUME,
+    WEIGHT,
+    WIDTH,
+)
+from xlsizer.stock_import.read.pallets import KINDS
 from xlsizer.stock_import.read.table import LayoutReader
 
 STOCK, QUANTITY, STATUS, UNKNOWN = "stock", "a quantity", "a status of stock", "unknown"
@@ -141,3 +161,59 @@ def settle_decimal_mark(builder: LayoutBuilder) -> None:
     agree = all(mark_shown(cells.values) in ("", builder.mark) for cells in figures)
     if agree and any(is_ambiguous(cell) for cells in figures for cell in cells.values):
         builder.answer("Decimal mark", next(name for name, mark in MARKS.items() if mark == builder.mark))
+
+
+_DIMENSIONS = (LENGTH, WIDTH, HEIGHT)
+
+
+def name_sizes(builder: LayoutBuilder) -> None:
+    """Name the sizes. One that changes from row to row of an item is a total for the row."""
+    candidates = _candidates(builder)
+    _name_sizes(
+        builder, {role: column for role, column in candidates.items() if _is_constant(builder, column) is not False}
+    )
+
+
+def _candidates(builder: LayoutBuilder) -> dict[str, int]:
+    def fits(role: str, column: int) -> bool:
+        heading, wording = builder.heading(column), builder.words(column)
+        is_for_more = wording.say("total", "pallet", "stock", "max", "closing")
+        return role.lower() in heading.casefold() and bool(unit_in_heading(heading, KINDS[role])) and not is_for_more
+
+    free = [column for column in builder.free() if column >= 0]
+    return {role: column for role in SIZES if builder.is_open(role) for column in reversed(free) if fits(role, column)}
+
+
+def _name_sizes(builder: LayoutBuilder, columns: dict[str, int]) -> None:
+    """Name the columns that can give a pallet quantity. Many exports have a weight that is there for other purposes."""
+    known = {*columns, *(role for role in SIZES if role in builder.layout)}
+    usable = {VOLUME} & known | (set(_DIMENSIONS) if known >= set(_DIMENSIONS) else set())
+    if WEIGHT in columns and (
+        usable
+        or LOAD_WEIGHT in builder.stated
+        or _says_one_unit(builder, columns[WEIGHT])
+        or builder.heading(columns[WEIGHT]).startswith(f"{WEIGHT} (")
+    ):
+        usable.add(WEIGHT)
+    for role in usable & columns.keys():
+        builder.name(role, [columns[role]])
+
+
+def _says_one_unit(builder: LayoutBuilder, column: int) -> bool:
+    return bool(re.search(r"(?i)(?<![a-z])(?:unit|each|per)(?![a-z])", builder.heading(column)))
+
+
+def _is_constant(builder: LayoutBuilder, column: int) -> bool | None:
+    """Tell whether each item always has the same figure. Return None if no item has several rows."""
+    values = builder.first_values(column)
+    has_items = ITEM in builder.layout and builder.layout.column(ITEM) >= 0
+    items = (
+        builder.frame.labels(builder.layout.column(ITEM)).codes[:SAMPLE]
+        if has_items
+        else np.zeros(len(values), np.intp)
+    )
+    items, values = items[values > 0], values[values > 0]
+    distinct = len(np.unique(items))
+    if distinct == len(items) or (not has_items and np.ptp(values) and not builder.layout.of(DATE)):
+        return None
+    return combinations_among(len(items), items, np.unique(values, return_inverse=True)[1]) <= 1.05 * distinct

@@ -12,10 +12,10 @@ from xlsizer.stock_import.detect import figures
 from xlsizer.stock_import.detect.builder import NOTE, SAMPLE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import figure_role
 from xlsizer.stock_import.detect.labels import DOCUMENT, LOT, OTHER
-from xlsizer.stock_import.evidence.arithmetic import running_order
 from xlsizer.stock_import.layout import COUNT, DATE, DIRECTION, ITEM, LEVELS, MOVEMENTS, PALLET_ID, SITE, STOCK, UNIT
+from xlsizer.stock_import.proofs import running_order
+from xlsizer.stock_import.read.movements import item_and_site_codes
 from xlsizer.stock_import.read.records import Dimension, Records
-from xlsizer.stock_import.read.running_balance import item_and_site_codes
 
 FORMS = {
     LEVELS: "The stock on hand on each date",

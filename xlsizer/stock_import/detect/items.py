@@ -11,7 +11,7 @@ from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.column import combinations_among
 from xlsizer.readers.cells.stamps import is_label
 from xlsizer.readers.cells.words import EVERY, PALLETS, TIME_UNITS, UNITS, period_of, unit_of
-from xlsizer.stock_import.detect import labels, measures, rows, sizes
+from xlsizer.stock_import.detect import figures, labels, rows
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import has_pallet_quantity, name_pallet_quantity
 from xlsizer.stock_import.layout import (
@@ -107,7 +107,7 @@ def name_sizes_of_units(builder: LayoutBuilder) -> None:
     """Find the size of one unit of each item, unless the stock range is in pallets already."""
     role = builder.layout.range_role
     if not role or not builder.words(builder.layout.column(role)).say(*PALLETS):
-        sizes.name_sizes(builder)
+        figures.name_sizes(builder)
 
 
 def exclude_item_totals(builder: LayoutBuilder) -> None:
@@ -153,7 +153,7 @@ def _sifted(builder: LayoutBuilder) -> Records:
     records = replace(records, times=(records.columns != columns[0]).astype(float), dimensions=dimensions)
     records = rows.without_totals(builder, rows.at_wanted_site(builder, records), by_line=True)
     if records.dimension(labels.MEASURE):
-        records = measures.only_stock_rows(builder, records)
+        records = rows.only_stock_rows(builder, records)
     return records.keep(records.times == 0)
 
 

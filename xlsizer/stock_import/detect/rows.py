@@ -1,29 +1,182 @@
-"""Which rows count: not totals, and not the same stock twice. Every sum needs a reason."""
+"""Which rows count: not totals, flows, money or plans, and not the same stock twice. Every sum needs a reason."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
+from itertools import combinations
 from typing import NoReturn
 
 import numpy as np
 
-from xlsizer.core.numerics import Indices
+from xlsizer.core.numerics import Floats, Indices
 from xlsizer.issues import choice
 from xlsizer.messages import Message
 from xlsizer.model.names import key
 from xlsizer.phrasing import listing
 from xlsizer.readers.cells.column import combinations_among, combined
-from xlsizer.readers.cells.words import words
-from xlsizer.stock_import.detect import measures, spans
+from xlsizer.readers.cells.words import unit_of, words
+from xlsizer.stock_import import proofs
+from xlsizer.stock_import.detect import dates, figures
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
-from xlsizer.stock_import.detect.figures import has_pallet_quantity
-from xlsizer.stock_import.detect.labels import DOCUMENT, LOT, MEASURE, OTHER
-from xlsizer.stock_import.evidence import sums
-from xlsizer.stock_import.layout import COUNT, HI, PALLET_ID, PER_PALLET, SITE, STOCK, TI, UNIT
+from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role, has_pallet_quantity
+from xlsizer.stock_import.detect.labels import DOCUMENT, GROUP, LOT, MEASURE, OTHER
+from xlsizer.stock_import.layout import (
+    ALL,
+    COUNT,
+    DIRECTION,
+    HI,
+    ITEM,
+    PALLET_ID,
+    PER_PALLET,
+    SITE,
+    STOCK,
+    TI,
+    UNIT,
+    selection,
+)
+from xlsizer.stock_import.proofs import FEW, SUSPICION, balance_among, evidence, is_multiple, step_of
 from xlsizer.stock_import.read import counts
-from xlsizer.stock_import.read.periods.timeline import EPOCH
-from xlsizer.stock_import.read.records import Dimension, Records
+from xlsizer.stock_import.read.pallets import mixed_units
+from xlsizer.stock_import.read.periods.labels import EPOCH
+from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records
 from xlsizer.stock_import.read.table import at_site
-from xlsizer.stock_import.read.units import mixed_units
+
+MAX_CHOICES = 20
+_STORAGE = re.compile(r"(?i)storage|lagergeld|lagerung|stockage|almacenaje|armazenagem|opslag|保管|보관")
+
+
+def suspects_by_arithmetic(block: Floats, *, are_items: bool = False) -> dict[int, str]:
+    """Say why some series are no stock of their own.
+
+    Items may well be constant or alike, so that is not held against them.
+    """
+    suspects: dict[int, str] = {}
+    largest = int(abs(block).sum(axis=1).argmax())
+    rest = block.sum(axis=0) - block[largest]
+    if len(block) > 2 and block[largest].sum() > rest.sum() and is_multiple(rest, block[largest], step_of(rest)):
+        suspects[largest] = "a multiple of the others' sum"
+    if len(block) > FEW:
+        return suspects
+    series = [index for index in range(len(block)) if block[index].any()]
+    if balance := balance_among(block):
+        suspects |= dict.fromkeys(balance[1], "part of a stock balance")
+    _add_averages_and_constants(suspects, block, series, are_items=are_items)
+    for pair in () if are_items else combinations(series, 2):
+        smaller, larger = sorted(pair, key=lambda index: abs(block[index]).sum())
+        if is_multiple(block[smaller], block[larger], step_of(block[smaller])):
+            suspects.setdefault(larger, "a multiple of another")
+    return suspects
+
+
+def _add_averages_and_constants(suspects: dict[int, str], block: Floats, series: list[int], *, are_items: bool) -> None:
+    for index in series:
+        others = [other for other in series if other != index]
+        are_varied = len(others) > 1 and np.ptp(block[others], axis=0).any()
+        if are_varied and evidence(block[index], block[others].mean(axis=0), step_of(block[index]), 1) > SUSPICION:
+            suspects[index] = "the average of the others"
+        elif not are_items and block.shape[1] > 3 and not np.ptp(block[index]) and np.ptp(block[others], axis=1).any():
+            suspects.setdefault(index, "constant")
+
+
+def only_stock_rows(builder: LayoutBuilder, records: Records) -> Records:
+    """Keep only the rows that hold stock. Rows are added up only where their labels name things that hold stock."""
+    for position in range(len(records.dimensions)):
+        dimension = records.dimensions[position]
+        is_answered = dimension.column in {column for column, _ in builder.stated.filters(records.frame)}
+        if not is_answered and dimension.size > 1 and dimension.role not in (LOT, PALLET_ID, UNIT, DOCUMENT, COLUMNS):
+            records = _checked(builder, records, dimension)
+    return records
+
+
+def _checked(builder: LayoutBuilder, records: Records, dimension: Dimension) -> Records:
+    is_open = dimension.role in (MEASURE, GROUP, OTHER, DIRECTION) and dimension.size <= FEW
+    if is_open and dimension.role == OTHER and records.dimension(ITEM):
+        is_open = tells_apart(records, dimension)  # If not, it only describes the items.
+    suspects = _suspects_by_name(dimension.labels.names, is_open=is_open)
+    block = records.block(dimension.labels.codes) if dimension.size <= FEW else None
+    proven = suspects_by_arithmetic(block, are_items=not is_open) if block is not None else {}
+    if _is_settled(records, dimension, suspects, proven):
+        names = dimension.named(list(suspects))
+        builder.log.note(builder.sheet.name, Message("rows-are-not-stock", names=names))
+        builder.filter_out(dimension.column, names)
+        return records.keep(~np.isin(dimension.labels.codes, list(suspects)))
+    if suspects := proven | suspects:
+        names = dimension.named(list(suspects)[:4])
+        findings = "; ".join(f"{name} reads as {why}" for name, why in zip(names, suspects.values(), strict=False))
+        ask_which_rows(
+            builder, dimension, Message("labels-in-doubt", heading=dimension.heading, finding=findings), suspects
+        )
+    if dimension.role in (MEASURE, GROUP) and tells_apart(records, dimension):
+        finding = Message("labels-may-repeat-stock", heading=dimension.heading, labels=dimension.named())
+        ask_which_rows(builder, dimension, finding, {})
+    return records
+
+
+def _suspects_by_name(names: Sequence[str], *, is_open: bool) -> dict[int, str]:
+    """Return the labels whose names suggest that they are not stock.
+
+    Among many labels, only a few words tell. `is_open` labels need not be items, so any of their words does.
+    """
+    suspects = {}
+    for code, name in enumerate(names if len(names) < 5000 else ()):
+        wording = words(name)
+        role = figure_role(wording)
+        is_telling = len(names) <= FEW or role in (figures.AVERAGE, figures.PLANNED, figures.VALUE)
+        if role not in (*STOCK_LIKE, figures.TOTAL) and is_telling and (is_open or not wording.unknown):
+            suspects[code] = role
+    return suspects
+
+
+def _is_settled(records: Records, dimension: Dimension, suspects: dict[int, str], proven: dict[int, str]) -> bool:
+    """Tell whether the suspect labels can go unasked: the figures agree, and no date is lost."""
+    if not 0 < len(suspects) < dimension.size or not proven.keys() <= suspects.keys():
+        return False
+    sound = [code for code in range(dimension.size) if code not in suspects]
+    is_named = len(sound) == 1 and figure_role(words(dimension.labels.names[sound[0]])) in (
+        figures.STOCK,
+        figures.QUANTITY,
+    )
+    dates = np.unique(records.times[np.isin(dimension.labels.codes, sound)])
+    return (is_named or suspects.keys() == proven.keys()) and len(dates) == len(records.dates()[0])
+
+
+def tells_apart(records: Records, dimension: Dimension) -> bool:
+    others = [records.dates()[1], *(other.labels.codes for other in records.dimensions if other is not dimension)]
+    return combinations_among(len(records), *others, dimension.labels.codes) > combinations_among(len(records), *others)
+
+
+def ask_which_rows(
+    builder: LayoutBuilder, dimension: Dimension, finding: Message, suspects: dict[int, str]
+) -> NoReturn:
+    """Ask which rows to count, offering first what is not suspect, then each label alone, then all."""
+    names, everything = dimension.named(), list(range(dimension.size))
+    sound = [position for position in everything if position not in suspects]
+    order = {figures.STOCK: 0, figures.QUANTITY: 1, figures.UNKNOWN: 2}
+    rows = np.bincount(dimension.labels.codes)
+
+    def rank(label_code: int) -> tuple[bool, bool, int, int]:
+        wording = words(names[label_code])
+        role = 0 if dimension.role == UNIT else order.get(figure_role(wording), 3)
+        return label_code in suspects, not wording.say("pallet"), role, -rows[label_code]
+
+    singles = [[single] for single in sorted(everything, key=rank)[:MAX_CHOICES]]
+    if dimension.role == UNIT:  # The spellings of one unit go together.
+        units = [unit_of(name) or key(name).removesuffix("s") for name in names]
+        singles = [[code for code in everything if units[code] == units[single]] for (single,) in singles]
+    rivals = [
+        candidate
+        for candidate in sound
+        if not words(names[candidate]).unknown and figure_role(words(names[candidate])) != figures.STATUS
+    ]
+    readings = [*singles, sound, everything] if len(rivals) > 1 else [sound, *singles, everything]
+    if stored := [code for code in everything if _STORAGE.search(names[code])]:  # As on a 3PL's bill.
+        readings.insert(0, stored)
+    texts = dict.fromkeys(selection(names, reading) for reading in readings if reading)
+    labels = {text: "All of them, added up" if text == ALL else text for text in texts}
+    choices = [choice(label, "Stock rows", f"{dimension.heading}: {text}") for text, label in labels.items()]
+    builder.ask(Message("which-stock-rows", finding=finding), choices, dimension.column)
+
 
 #: Stock by batch or bin is split in ways that an export may not show. That explains this share of repeats.
 _FEW_REPEATS = 0.12
@@ -36,12 +189,12 @@ def select_count_rows(builder: LayoutBuilder) -> None:
         return
     if layout.of(STOCK) == layout.of(PALLET_ID):
         records = counts.tallied(records)
-    records = spans.without_month_13(builder, _without_week_numbers(builder, at_wanted_site(builder, records)))
+    records = dates.without_month_13(builder, _without_week_numbers(builder, at_wanted_site(builder, records)))
     if any(dimension.role == MEASURE and dimension.size > 1 for dimension in records.dimensions):
         # Only rows of one measure can be sums of each other.
-        records = measures.only_stock_rows(builder, without_totals(builder, records, by_figures=False))
+        records = only_stock_rows(builder, without_totals(builder, records, by_figures=False))
     by_line = layout.is_across or (layout.form == COUNT and len(layout.of(STOCK)) == 1)
-    records = measures.only_stock_rows(builder, without_totals(builder, records, by_line=by_line))
+    records = only_stock_rows(builder, without_totals(builder, records, by_line=by_line))
     if len(records) and not awaits_site(builder, records):
         if layout.form != COUNT:
             records = _without_repeats(builder, records)
@@ -61,7 +214,7 @@ def at_wanted_site(builder: LayoutBuilder, records: Records) -> Records:
         return records
     if "" in sites.labels.names:  # Total rows leave the site blank for a reason.
         blank = sites.labels.codes == sites.labels.names.index("")
-        totals = [total.records for total in sums.marked_totals(records)[0] if total.certainty == sums.SURE]
+        totals = [total.records for total in proofs.marked_totals(records)[0] if total.certainty == proofs.SURE]
         records = builder.leave_out(records, blank & totals[0], "a total") if totals else records
     return records.keep(at_site(records.dimension(SITE) or sites, wanted))
 
@@ -73,7 +226,7 @@ def without_totals(
     if not len(records):
         return records
     answer = builder.layout.answer("Subtotals")
-    marked, grand = sums.marked_totals(records)
+    marked, grand = proofs.marked_totals(records)
     kept = np.ones(len(records), bool)
     for finding in marked:
         before = records.keep(kept)
@@ -82,22 +235,22 @@ def without_totals(
     records = records.keep(kept)
     if by_figures and answer != "count":
         among = [dimension.column for dimension in records.dimensions if dimension.role not in (LOT, PALLET_ID, UNIT)]
-        for finding in sums.unmarked_totals(records, grand, among, by_line=by_line):
+        for finding in proofs.unmarked_totals(records, grand, among, by_line=by_line):
             _settled(builder, records, finding)
             records = records.keep(~finding.records)
         has_rows_left_out = builder.layout.filters or builder.stated.rows("Data rows")  # The total includes them.
-        if grand and not has_rows_left_out and (apart := sums.mismatch(records, grand)):
+        if grand and not has_rows_left_out and (apart := proofs.mismatch(records, grand)):
             message = Message("grand-total-differs", stated=apart[0], counted=apart[1])
             builder.doubt(message, f"A total of {apart[0]:.10g} is not the sum", label="The rows are right")
     return records
 
 
-def _settled(builder: LayoutBuilder, records: Records, finding: sums.Totals) -> Records:
+def _settled(builder: LayoutBuilder, records: Records, finding: proofs.Totals) -> Records:
     answer = builder.layout.answer("Subtotals")
-    if finding.certainty == sums.SURE or answer == "skip":
+    if finding.certainty == proofs.SURE or answer == "skip":
         return builder.leave_out(records, finding.records, finding.reason)
     rows = f"row {listing(records.sheet_rows(finding.records), 5)}"
-    if finding.certainty == sums.DOUBTFUL and not answer and "Data rows" not in builder.stated:
+    if finding.certainty == proofs.DOUBTFUL and not answer and "Data rows" not in builder.stated:
         choices = [
             choice("Subtotals: leave them out", "Subtotals", "skip"),
             choice("Stock of their own: count them", "Subtotals", "count"),
@@ -185,4 +338,4 @@ def check_units(builder: LayoutBuilder, records: Records) -> None:
         return
     if units := mixed_units(records, is_converted=has_pallet_quantity(builder) or builder.has_master):
         finding = Message("stock-in-several-units", units=units)
-        measures.ask_which_rows(builder, dimension, finding, dict.fromkeys(range(dimension.size), ""))
+        ask_which_rows(builder, dimension, finding, dict.fromkeys(range(dimension.size), ""))

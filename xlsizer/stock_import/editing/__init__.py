@@ -13,7 +13,7 @@ from xlsizer.readers.cells import column_number
 from xlsizer.readers.formats import FileBook, open_book
 from xlsizer.readers.settings import name_and_table
 from xlsizer.stock_import.editing import changes
-from xlsizer.stock_import.editing.annotated import NOT_READ, AnnotatedSheet
+from xlsizer.stock_import.editing.changes import NOT_READ, AnnotatedSheet
 from xlsizer.stock_import.editing.fields import (
     FORMS,
     LABELS,
@@ -21,16 +21,15 @@ from xlsizer.stock_import.editing.fields import (
     name_of,
     picker,
     question_field,
+    space_fields,
     subject_of,
+    value_fields,
     without_figures,
 )
 from xlsizer.stock_import.editing.memory import Evidence, Memory, evidence_of
-from xlsizer.stock_import.editing.space import space_fields
-from xlsizer.stock_import.editing.values import value_fields
 from xlsizer.stock_import.exports import Finder
-from xlsizer.stock_import.importing import Imported, add_import_settings, as_table
+from xlsizer.stock_import.importing import Imported, Preview, add_import_settings, as_table, preview_files
 from xlsizer.stock_import.layout import MOVEMENTS, SITE
-from xlsizer.stock_import.preview import Preview, preview_files
 from xlsizer.stock_import.reader import DetectedTable
 
 __all__ = ["NOT_READ", "AnnotatedSheet", "Editor", "Field", "Memory", "View"]

@@ -22,10 +22,9 @@ from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.stamps import is_label
 from xlsizer.readers.settings import name_and_table
 from xlsizer.readers.tables.extent import among, columns_text, rows_text
-from xlsizer.stock_import.layout import AND, DATE, ROLES, STOCK, Filter
-from xlsizer.stock_import.preview import Preview
+from xlsizer.stock_import.importing import Preview
+from xlsizer.stock_import.layout import AND, DATE, ROLES, STOCK, Filter, rejection
 from xlsizer.stock_import.reader import DetectedTable
-from xlsizer.stock_import.selection import rejection
 
 _MAX_KEPT = 200
 #: What a preview with no settings at all shows of an export. A kept layout is recalled only if this is the same.

@@ -14,7 +14,7 @@ from xlsizer.readers.cells.column import combined, first_rows
 from xlsizer.stock_import.layout import ITEM, ZONE
 from xlsizer.stock_import.read.movements import daily_changes
 from xlsizer.stock_import.read.pallets import whole_pallets
-from xlsizer.stock_import.read.periods.timeline import day_text
+from xlsizer.stock_import.read.periods.labels import day_text
 from xlsizer.stock_import.read.records import MAX_CELLS_IN_A_BLOCK, Records, stacked
 
 OPENING = "Opening stock"

@@ -11,10 +11,9 @@ from xlsizer.issues import Choice, choice
 from xlsizer.messages import Message
 from xlsizer.phrasing import amount, listing
 from xlsizer.readers.cells.words import words
-from xlsizer.stock_import.layout import DESTINATION, DIRECTION, SOURCE, STATUS
+from xlsizer.stock_import.layout import BLANK, DESTINATION, DIRECTION, SOURCE, STATUS
 from xlsizer.stock_import.read.records import Dimension, Records
 from xlsizer.stock_import.read.table import LayoutReader
-from xlsizer.stock_import.selection import BLANK
 
 SIGNS = {"in": 1.0, "out": -1.0, "none": 0.0, "count": 0.0}
 #: Signs give the direction only if what they send out is at least this share of what they bring in.

@@ -12,7 +12,7 @@ from xlsizer.core.problem import Labels
 from xlsizer.phrasing import span
 from xlsizer.readers.cells.column import Column, renumbered, some_of
 from xlsizer.readers.tables.table import Table
-from xlsizer.stock_import.selection import BLANK
+from xlsizer.stock_import.layout import BLANK
 
 #: Labels by dates. Larger blocks are not looked through for sums.
 MAX_CELLS_IN_A_BLOCK = 5_000_000

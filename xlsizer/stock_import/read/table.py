@@ -22,10 +22,9 @@ from xlsizer.readers.cells.words import words
 from xlsizer.readers.tables.extent import HEADINGS, UNITS, Columns, columns_text
 from xlsizer.readers.tables.table import Sheet, figure_and_unit
 from xlsizer.stock_import import layout as names
-from xlsizer.stock_import.layout import LABEL, NAMING, SITE, UNIT, Layout
+from xlsizer.stock_import.layout import ALL, BLANK, LABEL, NAMING, SITE, UNIT, Layout, selected
 from xlsizer.stock_import.read import periods
 from xlsizer.stock_import.read.records import COLUMNS, Dimension, Records
-from xlsizer.stock_import.selection import ALL, BLANK, selected
 
 
 class LayoutReader:

@@ -17,7 +17,7 @@ from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.stamps import Stamp, is_label, stamp
 from xlsizer.readers.tables.extent import ACROSS, ROW_ORDER
 from xlsizer.stock_import.layout import DATE, Layout
-from xlsizer.stock_import.read.periods import timeline
+from xlsizer.stock_import.read.periods import labels
 from xlsizer.stock_import.read.periods.labels import Part, column_stamps
 from xlsizer.stock_import.read.records import Records
 
@@ -38,14 +38,14 @@ def stamped(records: Records, layout: Layout, log: IssueLog) -> Stamped:
     columns = [column_stamps(part, layout.answer("Date order"), log) for part in parts]
     codes = combined(len(records), *(column.codes for column in columns))
     firsts = first_rows(codes, int(codes.max(initial=-1)) + 1).tolist()
-    return Stamped([timeline.merged([column[first] for column in columns]) for first in firsts], codes, parts)
+    return Stamped([labels.merged([column[first] for column in columns]) for first in firsts], codes, parts)
 
 
 def with_times(records: Records, layout: Layout, log: IssueLog) -> Records:
     report = stamp(layout.answer("Report date")) or Stamp()
     if DATE not in layout or not len(records):
         is_dated = bool(report.year and (report.month or report.number))
-        day = timeline.day_of(report._replace(month=report.month or int(report.number or 1))) if is_dated else 0.0
+        day = labels.day_of(report._replace(month=report.month or int(report.number or 1))) if is_dated else 0.0
         return replace(records, times=np.full(len(records), day), calendar=is_dated)
     inputs = (
         layout.of(DATE),
@@ -75,10 +75,10 @@ def _dated(records: Records, layout: Layout, report: Stamp, log: IssueLog) -> Re
     year = report.year or int(report.number or 0)
     stamps, known = [parts or Stamp() for parts in periods.stamps], records.keep(is_read)
     if is_read.all():
-        times, calendar = timeline.times_of(known, stamps, periods.codes, year, layout.is_across)
+        times, calendar = labels.times_of(known, stamps, periods.codes, year, layout.is_across)
     else:
         times = np.full(len(records), np.nan)
-        times[is_read], calendar = timeline.times_of(known, stamps, periods.codes[is_read], year, layout.is_across)
+        times[is_read], calendar = labels.times_of(known, stamps, periods.codes[is_read], year, layout.is_across)
     distinct, firsts = np.unique(times, return_index=True) if not calendar else (times[:0], records.rows[:0])
     names = {time: periods.label(first) for time, first in zip(distinct.tolist(), firsts.tolist(), strict=True)}
     return replace(records, times=times, calendar=calendar, period_names=names)

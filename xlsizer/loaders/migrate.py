@@ -1,12 +1,12 @@
-"""The sheet that records an import. Release 0.4 wrote its warnings there, and a run still brings those up."""
+"""What earlier releases left in a workbook. Release 0.4 wrote the warnings of an import on its record."""
 
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Place, doubt
 from xlsizer.messages import Message
 from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.grid import Book
+from xlsizer.stock_import import RECORD
 
-RECORD = "Imported from"
 _MAX_ROWS = 500
 
 
