@@ -154,7 +154,7 @@ def million_row_export(folder: Path) -> Path:
         for row, held in enumerate(stock):
             day, item = row // 10_000, row % 10_000 // 2
             batch = f"B{item:04}-{day // 10 + row % 2:02}"
-            cells = date(2024, 1, 1) + timedelta(day), f"SKU{item:05}", f'"Part {item}, boxed"', batch, held, "EA"
+            cells = date(2024, 1, 1) + timedelta(day), f"SKU{item:05}", f'"Part {item}, boxed"', batch, held, "PAL"
             file.write(",".join(map(str, cells)) + f",{held * prices[item]:.2f}\n")
     return path
 
@@ -215,7 +215,7 @@ def wide(folder: Path) -> Iterator[Figure]:
     for shape, table in tables.items():
         path = folder / f"{shape}s.csv"
         path.write_text("".join(",".join(map(str, row)) + "\n" for row in table))
-        run = _run("run", _workbook(folder / "tiers.xlsx"), "--history", path)
+        run = _run("run", _workbook(folder / "tiers.xlsx"), "--history", path, "--set=Stock unit=pallet")
         mine, starters = medians(5, run, _run("run", folder / "starter.xlsx"))
         what = f"4,000 items × 36 dates, a {shape} for each item ÷ the starter"
         yield Figure(what, mine / starters, at_most=4, detail=milliseconds(mine, starters))

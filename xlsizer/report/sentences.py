@@ -90,7 +90,8 @@ def assumptions(prospect: Prospect) -> str:
             f"with a season that is highest in {high} ({prospect.high_share:.0%} up) "
             f"and lowest in {low} ({abs(prospect.low_share):.0%} down)"
         )
-    return f"The forecast assumes that stock {growth}, {season}. To overrule it, set Growth, or give an Outlook."
+    advice = "" if prospect.growth_is_given else " To overrule it, set Growth, or give an Outlook."
+    return f"The forecast assumes that stock {growth}, {season}.{advice}"
 
 
 def basis(problem: Problem) -> str:

@@ -32,7 +32,7 @@ from xlsizer.stock_import.read.table import LayoutReader
 #: Of one date's rows.
 _MANY_REPEATS = 0.24
 #: The share by which rounding up to whole pallets may raise the stock without a question.
-_MUCH_ROUNDING = 0.05
+MUCH_ROUNDING = 0.05
 #: The codes of the questions about what the stock is counted in.
 ABOUT_UNIT = ("stock-unit-unknown", "stock-not-in-pallets")
 
@@ -80,7 +80,7 @@ def check_items(read: ReadItems, table: LayoutReader, settings: Settings, log: I
 def part_pallet_questions(as_fractions: Stock, rounded_up: Stock, sheet: str) -> Iterator[Issue]:
     """Ask about part pallets, if a position for each would add much to the stock."""
     before, after = (float(np.mean([level for _, level in stock.by_date()])) for stock in (as_fractions, rounded_up))
-    if after > (1 + _MUCH_ROUNDING) * before:
+    if after > (1 + MUCH_ROUNDING) * before:
         whole = choice(f"Each takes a whole position ({rounded_up.span})", "Part pallets", "whole")
         share = choice(f"Items share pallets ({as_fractions.span})", "Part pallets", "share")
         yield Issue(Message("part-pallets-add-up", share=after / before - 1), Place(sheet), (whole, share))

@@ -185,6 +185,8 @@ class StockReader:
         )
 
     def _check_part_pallets(self, stock: Stock, settings: Settings, log: IssueLog) -> None:
+        if stock.history and stock.history.ledger and stock.history.ledger.stock.mean() * checks.MUCH_ROUNDING > 1:
+            return  # Rounding adds less than a pallet to each row.
         with suppress(InputError):  # Movements cannot be rounded without each item's opening stock.
             rounded = self._read_stock(apply_answers(settings, [("Part pallets", "whole")]), IssueLog())
             log.questions += checks.part_pallet_questions(stock, rounded, self.detected[-1].export.sheet.name)

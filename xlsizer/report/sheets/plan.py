@@ -21,7 +21,7 @@ from xlsizer.report.sheets import plan_details
 from xlsizer.report.tables import Table, Value
 
 #: In points: what a printed page holds, and what the chart needs.
-_PAGE_HEIGHT, _CHART_ROWS = 1_150, 15
+_PAGE_HEIGHT, _CHART_ROWS = 1_120, 13
 _MAX_OPTIONS = 8
 _LAPSED = ("quote-lapsed", "break-lapsed")
 _Figure = tuple[str, Value, styles.Style]

@@ -6,7 +6,7 @@ from xlsizer.readers.cells import Cell, text_of
 from xlsizer.readers.cells.column import Column, combinations_among
 from xlsizer.readers.cells.words import PALLETS, UNITS, Words, words
 from xlsizer.readers.tables.extent import BLOCKS, GROUPS, HEADINGS
-from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
+from xlsizer.stock_import.detect.builder import NOTE, SAMPLE, LayoutBuilder
 from xlsizer.stock_import.layout import (
     CLASS,
     COUNT,
@@ -75,6 +75,7 @@ def find_roles(builder: LayoutBuilder) -> None:
     builder.roles |= roles | {column: OTHER if role == LABEL else role for column, role in named.items()}
     if builder.layout.is_across:
         builder.roles.setdefault(HEADINGS, MEASURE)
+    _pass_over_descriptions(builder)
 
 
 def _name_role(builder: LayoutBuilder, role: str, roles: dict[int, str]) -> dict[int, str]:
@@ -107,6 +108,15 @@ def _numbers_the_movements(builder: LayoutBuilder, column: int) -> bool:
     return len(builder.frame.labels(column).names) > max(0.9 * len(builder.frame), 4) and builder.words(column).say(
         "code"
     )
+
+
+def _pass_over_descriptions(builder: LayoutBuilder) -> None:
+    """Ignore the columns that tell nothing apart but the items. That only saves time, on a large export."""
+    layout, sheet = builder.layout, builder.sheet
+    others = [c for c, role in builder.roles.items() if role == OTHER and c >= 0 and c not in layout.named]
+    if ITEM in layout and layout.column(ITEM) >= 0 and not layout.blocks and len(builder.frame) > SAMPLE:
+        items = sheet.labels(layout.column(ITEM)).codes
+        builder.roles |= {column: NOTE for column in others if np.array_equal(sheet.labels(column).codes, items)}
 
 
 def name_labels(builder: LayoutBuilder) -> None:
