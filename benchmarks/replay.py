@@ -116,7 +116,10 @@ def replay(path: Path) -> Iterator[Figure]:
     yield Figure(
         "% of triggers borne out by the next year's plan", 100 * fmean(a == b for a, b in triggers), detail=detail
     )
-    risks = [outcome.risk for outcome in replays if outcome.risk]
+    yield from _risks([outcome.risk for outcome in replays if outcome.risk])
+
+
+def _risks(risks: list[tuple[Risk, float]]) -> Iterator[Figure]:
     stated, came = fmean(risk.chance_of_loss for risk, _ in risks), fmean(saved < 0 for _, saved in risks)
     yield Figure("% of first steps that lost money", 100 * came, detail=f"of {len(risks)}; stated {stated:.0%}")
     held = fmean(risk.saving_range[0] <= saved <= risk.saving_range[1] for risk, saved in risks)

@@ -144,7 +144,7 @@ def _convert_unless_faulty(case: Case, log: IssueLog, *, is_scenario: bool) -> _
         period=card.period,
         alpha0_is_default=ALPHA0 not in settings,
         growth=settings.optional("Growth"),
-        may_ask=case.route is not Route.PYTHON and not (is_scenario or stock.is_example),
+        may_ask=not any((case.route is Route.PYTHON, is_scenario, stock.is_example)),
     )
     converted = conversions(terms, card) if case.leased and not case.quotes else []
     if quoted:
@@ -155,18 +155,23 @@ def _convert_unless_faulty(case: Case, log: IssueLog, *, is_scenario: bool) -> _
         converted += plan.conversions
     else:
         problem = _a_year_ahead(problem, log)
-    if problem.model == NORMAL and "Occupancy model" not in settings and normal_curve_misses(problem):
-        problem = replace(problem, model=EXACT)
-        log.note("", Message("exact-model-used"))
     if not case.quotes:
         log.warnings += settings_only_for_quotes(settings)
         log.faults += outlook_zone_errors(case.outlook, ())
         log.raise_errors()
     log.warnings += _date_notes(stock, problem)
+    return _Converted(_with_stock_checked(problem, case, log), stock, converted, log)
+
+
+def _with_stock_checked(problem: Problem, case: Case, log: IssueLog) -> Problem:
+    """Ask about what is odd in the stock, and use the model that fits it."""
     log.questions += _stock_questions(case, problem)
     if problem.model == FORECAST and case.route is not Route.PYTHON:
-        problem = _with_last_counts_settled(problem, case, log)
-    return _Converted(problem, stock, converted, log)
+        return _with_last_counts_settled(problem, case, log)
+    if problem.model == NORMAL and "Occupancy model" not in case.settings and normal_curve_misses(problem):
+        log.note("", Message("exact-model-used"))
+        return replace(problem, model=EXACT)
+    return problem
 
 
 def _with_quotes(

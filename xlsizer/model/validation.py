@@ -8,7 +8,7 @@ from xlsizer.core.horizon import Contract
 from xlsizer.core.problem import AS_USED, FORECAST, HISTORY, NORMAL, Rack
 from xlsizer.core.rate_card import season_errors
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, Place, choice, doubt, warning
+from xlsizer.issues import Choice, Issue, Place, choice, doubt, warning
 from xlsizer.limits import MAX_CONTRACTS
 from xlsizer.messages import Message
 from xlsizer.model.case import UNIT, Case, PriceRow, PriceTable, uses_history
@@ -74,20 +74,25 @@ def _history_model(
 ) -> str:
     """Choose between the history and its forecast. `obstacle` is why there can be no forecast."""
     stated = settings.text("Occupancy model")
-    if stated == FORECAST and obstacle:
-        # A scenario's own cell would overrule the answer, so there it is no question.
-        choices = () if is_scenario else (choice("Size from the history as it is", "Occupancy model", HISTORY),)
-        log.faults.append(
-            Issue(Message("forecast-impossible", obstacle=obstacle), settings.place("Occupancy model"), choices)
-        )
-    if not stated and is_plan and obstacle:
-        log.warn("", Message("plan-uses-history-model", obstacle=obstacle))
+
+    def switching_to(model: str, label: str) -> tuple[Choice, ...]:
+        """A scenario's own cell would overrule the answer, so there it is no choice."""
+        return () if is_scenario else (choice(label, "Occupancy model", model),)
+
+    if obstacle:
+        if stated == FORECAST:
+            message = Message("forecast-impossible", obstacle=obstacle)
+            choices = switching_to(HISTORY, "Size from the history as it is")
+            log.faults.append(Issue(message, settings.place("Occupancy model"), choices))
+        elif not stated and is_plan:
+            log.warn("", Message("plan-uses-history-model", obstacle=obstacle))
+        return stated or HISTORY
     growth = 0.0 if is_plan else settings.optional("Growth")
-    if stated == HISTORY and growth and not obstacle:
-        choices = () if is_scenario else (choice("Size for the year ahead", "Occupancy model", FORECAST),)
+    if stated == HISTORY and growth:
+        choices = switching_to(FORECAST, "Size for the year ahead")
         message, label = Message("growth-beside-history"), "Size for the stock as it was"
         log.ask(doubt(message, settings.place("Growth"), "History without Growth", *choices, label=label))
-    return stated or (FORECAST if (is_plan or growth) and not obstacle else HISTORY)
+    return stated or (FORECAST if is_plan or growth else HISTORY)
 
 
 def setting_warnings(settings: Settings, model: str, *, is_plan: bool) -> Iterator[Issue]:

@@ -45,11 +45,16 @@ def kind_by_headings(grid: Grid, settings: Settings) -> TableKind | None:
     if as_items == SURE and not is_dated_stock and (_has_range(cells, settings) or not any(map(_is_counted, headings))):
         return ITEMS
     below = grid.row(min(history.position + 1, len(grid.rows) - 1))
-    moving = [column for column, heading in zip(cells, headings, strict=True) if _names_movement(heading)]
-    has_level = any(heading.say("total", "quantity", "pallet") and not _names_movement(heading) for heading in headings)
-    if has_level:  # Figures under Change only say how those levels moved.
-        moving = [c for c in moving if not (words(text_of(cells[c])).only("movement") and is_figure(below.get(c, "")))]
-    return MOVEMENTS if moving and is_dated and not has_stock else HISTORY
+    return MOVEMENTS if is_dated and not has_stock and _has_movements(cells, below) else HISTORY
+
+
+def _has_movements(cells: Row, below: Row) -> bool:
+    headings = {column: words(text_of(cell)) for column, cell in cells.items()}
+    moving = [column for column, heading in headings.items() if _names_movement(heading)]
+    if any(headings[column].say("total", "quantity", "pallet") for column in headings.keys() - moving):
+        # Figures under Change only say how those levels moved.
+        return not all(headings[column].only("movement") and is_figure(below.get(column, "")) for column in moving)
+    return bool(moving)
 
 
 def are_receipts_and_shipments(sheets: Iterable[str]) -> bool:
@@ -85,7 +90,7 @@ def chosen_sheets(kind: TableKind, book: str, grids: list[Grid], settings: Setti
     fits = [heading_score(kind, grid, settings) for grid in grids]
     likely = _likely_sheets(kind, grids, fits, settings)
     is_pair = kind is MOVEMENTS and are_receipts_and_shipments(grid.name for grid in likely)
-    if "all" not in answers and len(likely) > 1 and not is_pair:
+    if not any(("all" in answers, len(likely) == 1, is_pair)):
         _ask_which_sheet(kind, book, likely, settings, are_sure=max(fits) == SURE)
     if others := [repr(grid.name) for grid, fit in zip(grids, fits, strict=True) if fit >= 0 and grid not in likely]:
         log.note(book, Message("sheets-not-read", sheets=others))

@@ -56,14 +56,7 @@ def dates_of(quote: TypedQuote, calendar: Calendar, decision_date: date, follows
         earliest = month(start) if start else int(follows or 0)
         last: float = earliest
     else:
-        if _starts_on_any_day(quote, decision_date) and first_day(calendar.first) < decision_date:
-            start_dates[0] = decision_date
-        earliest = max(month(start), 0) if start else lead_time.months
-        while before(start_dates.get(earliest, first_day(calendar.first + earliest)), lead_time) < decision_date:
-            earliest += 1
-        last = month(latest) if latest else month(start) if start and quote.kind is not Kind.HIRE else NEVER
-        if quote.line(names.VALUE_AT_END):
-            last = min(last, earliest)
+        earliest, last = _window(quote, calendar, decision_date, start_dates)
     usual_term = 1 if quote.kind is Kind.HIRE else NEVER
     breaks = quote.all(names.BREAK)
     dates = Dates(
@@ -80,6 +73,25 @@ def dates_of(quote: TypedQuote, calendar: Calendar, decision_date: date, follows
     if errors := [error_at(quote, quote.line(name), "Value", message) for name, message in _errors(quote, dates)]:
         raise InputError(*errors)
     return dates
+
+
+def _window(quote: TypedQuote, calendar: Calendar, today: date, start_dates: dict[int, date]) -> tuple[int, float]:
+    """Return the first and the last month in which an unsigned quote can still start.
+
+    If it can start in a month that has begun, today is added to `start_dates`.
+    """
+    start, latest = (
+        day and nearest_month(day) - calendar.first for day in map(quote.value, (names.START, names.LATEST_START))
+    )
+    lead_time = Notice(*quote.value(names.LEAD_TIME, ()))
+    if _starts_on_any_day(quote, today) and first_day(calendar.first) < today:
+        start_dates[0] = today
+    earliest = lead_time.months if start is None else max(start, 0)
+    while before(start_dates.get(earliest, first_day(calendar.first + earliest)), lead_time) < today:
+        earliest += 1
+    if latest is None:
+        latest = NEVER if start is None or quote.kind is Kind.HIRE else start
+    return earliest, min(latest, earliest) if quote.line(names.VALUE_AT_END) else latest
 
 
 def _starts_on_any_day(quote: TypedQuote, today: date) -> bool:

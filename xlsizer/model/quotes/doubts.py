@@ -8,7 +8,7 @@ import numpy as np
 from xlsizer.core.horizon import month_name
 from xlsizer.core.quotes.payments import Account, payments
 from xlsizer.core.quotes.rules import full_term, possible_starts
-from xlsizer.core.quotes.terms import NEVER, ChargeType, Event, Kind, QuoteSet
+from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Event, Kind, Quote, QuoteSet
 from xlsizer.issues import Issue, doubt
 from xlsizer.messages import Message
 from xlsizer.model.fields import INFLATION_RANGE, TERM_RANGE
@@ -50,17 +50,15 @@ def _signs(quote: TypedQuote) -> _Doubts:
 
 def _reads_as_cost(quote: TypedQuote, line: Line) -> bool:
     """Tell whether a negative line is named like a cost, or is not outweighed by the costs that it could reduce."""
-    alike = [
-        other for other in quote.charges if (other.is_one_off, other.per.count) == (line.is_one_off, line.per.count)
-    ]
+    if wording.INCOME.search(line.name):
+        return False
+    costs = [other for other in quote.charges if other.value > 0]
+    alike = {cost.name for cost in costs if (cost.is_one_off, cost.per.count) == (line.is_one_off, line.per.count)}
     if quote.depends_on_stock(line) and quote.kind is Kind.THIRD_PARTY:
-        return not any(other.value > 0 for other in alike) and not wording.INCOME.search(line.name)
-    if wording.INCOME.search(line.name) or any(other.name == line.name and other.value > 0 for other in alike):
+        return not alike
+    if line.name in alike or (line.is_rent and any(cost.is_rent for cost in costs)):
         return False
-    if line.is_rent and any(other.is_rent and other.value > 0 for other in quote.charges):
-        return False
-    is_all_income = quote.adds_space and all(other.value <= 0 for other in quote.charges)
-    return is_all_income or (quote.adds_space and bool(wording.USUAL_COST.fullmatch(line.name)))
+    return quote.adds_space and (not costs or bool(wording.USUAL_COST.fullmatch(line.name)))
 
 
 def _amounts(quote: TypedQuote) -> _Doubts:
@@ -143,6 +141,13 @@ def month_errors(table: QuotesTable, quotes: QuoteSet) -> Iterator[Issue]:
             yield from _charges_never_due(typed, quotes, index)
 
 
+def _main_rents(quote: Quote, size: float) -> list[Charge]:
+    """Return the rent lines, without those that are under a tenth of the largest, such as the rent of a yard."""
+    rents = [charge for charge in quote.charges if charge.is_rent and charge.type is ChargeType.RECURRING]
+    amounts = [abs(rent.amount) * (size if rent.is_per_position else 1) for rent in rents]
+    return [rent for rent, amount in zip(rents, amounts, strict=True) if not 0 < 10 * amount < max(amounts)]
+
+
 def _months_without_rent(typed: TypedQuote, quotes: QuoteSet, index: int) -> Iterator[Issue]:
     """Refuse rent lines that leave part of the term free. The months before the first of them are rent-free."""
     quote, deal = quotes[index], full_term(quotes, index)
@@ -150,14 +155,9 @@ def _months_without_rent(typed: TypedQuote, quotes: QuoteSet, index: int) -> Ite
         return
     if quote.rent_free_months >= deal.end - deal.start:
         yield error_at(typed, typed.line(names.RENT_FREE), "Value", Message("rent-free-past-term"))
-    rents = [charge for charge in quote.charges if charge.is_rent and charge.type is ChargeType.RECURRING]
-    months = np.arange(deal.start, int(deal.end if deal.end < NEVER else max(quotes.months, deal.start + 1)))
-    if not rents:
+    if not (main := _main_rents(quote, deal.size)):
         return
-    largest = max(abs(rent.amount) * (deal.size if rent.is_per_position else 1) for rent in rents)
-    main = [
-        rent for rent in rents if not 0 < 10 * abs(rent.amount) * (deal.size if rent.is_per_position else 1) < largest
-    ]
+    months = np.arange(deal.start, int(deal.end if deal.end < NEVER else max(quotes.months, deal.start + 1)))
     is_covered = np.any([rent.when.holds(months, deal.start, quotes.calendar) for rent in main], axis=0)
     has_space = np.any([space.when.holds(months, deal.start, quotes.calendar) for space in quote.spaces], axis=0)
     is_free = has_space & ~is_covered & (is_covered.cumsum() > 0) & (months >= 0)

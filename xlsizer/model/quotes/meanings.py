@@ -71,12 +71,14 @@ def _main_rent(quote: TypedQuote, line: Line) -> _Reading | None:
         return None
     amounts = {rate.name: abs(yearly_amount(quote, rate)) for rate in candidates}
     named_rent = max((amounts[rate.name] for rate in candidates if rate.is_rent), default=0.0)
-    is_like_rent = bool(wording.LIKE_RENT.search(line.name))
-    if not is_like_rent and any(wording.RENT.search(blank.name) and not blank.is_one_off for blank in quote.blanks):
-        return None
-    if amounts[line.name] < max(amounts.values()) or (not is_like_rent and 5 * named_rent > amounts[line.name]):
+    has_rival = _has_blank_rent(quote) or 5 * named_rent > amounts[line.name]
+    if amounts[line.name] < max(amounts.values()) or (has_rival and not wording.LIKE_RENT.search(line.name)):
         return None
     return line._replace(is_rent=True), Message("read-as-rent", name=line.name)
+
+
+def _has_blank_rent(quote: TypedQuote) -> bool:
+    return any(wording.RENT.search(blank.name) and not blank.is_one_off for blank in quote.blanks)
 
 
 def usual_event(line: Line) -> Event | None:

@@ -66,8 +66,7 @@ class Detection(NamedTuple):
 def detect_layout(builder: LayoutBuilder) -> Detection:
     """Find where the table stands, and then run the passes for its form."""
     find_outline(builder)
-    passes = PASSES[builder.layout.form] if len(builder.frame) else ()
-    for run_pass in passes:
+    for run_pass in PASSES[builder.layout.form] if len(builder.frame) else ():
         run_pass(builder)
     labels.name_labels(builder)
     figures.settle_decimal_mark(builder)

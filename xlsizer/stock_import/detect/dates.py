@@ -259,17 +259,17 @@ def _cells_show_time(builder: LayoutBuilder, column: int) -> bool:
         return False
     if heading.say(*TIME_UNITS) and cells.share(is_label) >= 0.9:
         return True
-    if heading.say("name", "unit") and not heading.say(*TIME_UNITS):
-        return False
-    if cells.share(is_code) >= 0.7 and not _codes_run_like_periods(builder, column):
+    if _names_things(builder, column):
         return False
     if not any(map(_is_plainly_a_period, cells.sample()[:6])):
         return not heading.meanings and _are_year_and_month(builder, column)
     return cells.share(_is_plainly_a_period) >= 0.7 and _is_mostly_filled(cells)
 
 
-def _codes_run_like_periods(builder: LayoutBuilder, column: int) -> bool:
-    """Tell Q1, Q2, Q3, Q4 from the items M4, M6 and Q1: periods have one prefix, no gap, and no dates beside them."""
+def _names_things(builder: LayoutBuilder, column: int) -> bool:
+    """Tell the items M4, M6 and Q1 from Q1, Q2, Q3, Q4: periods have one prefix, no gap, and no dates beside them."""
+    if builder.cells(column).share(is_code) < 0.7:
+        return builder.words(column).say("name", "unit") and not builder.words(column).say(*TIME_UNITS)
     codes = [re.split(r"(\d+)", cell.strip().upper()) for cell in builder.cells(column).values if is_code(cell)]
     numbers = sorted({int(code[1]) for code in codes})
     has_dates = any(
@@ -277,7 +277,7 @@ def _codes_run_like_periods(builder: LayoutBuilder, column: int) -> bool:
     )
     is_a_run = numbers[-1] - numbers[0] < len(numbers) and (numbers[0] == 1 or len(numbers) > 5)
     return (
-        len({code[0] for code in codes}) == 1 and is_a_run and not has_dates and not builder.words(column).say("size")
+        len({code[0] for code in codes}) > 1 or not is_a_run or has_dates or builder.words(column).say("size", "name")
     )
 
 

@@ -196,15 +196,15 @@ def _account_for(builder: LayoutBuilder, column: int) -> None:
     if heading.say("value", "size", "bulk", "day", "week", "ratio"):
         return
     low_role = MIN if layout.range_role == MAX else SAFETY
-    may_be_low = MIN not in layout and SAFETY not in layout and builder.is_open(low_role)
+    may_be_low = not {MIN, SAFETY} & layout.columns.keys() and builder.is_open(low_role)
     nearest = builder.kind.vocabulary.nearest(title, 0.85)
     if may_be_low and heading.say("reorder_point", "safety", "min") and not heading.say("lot_size", "document"):
         roles = [low_role]
     elif heading.say("max", "lot_size") and layout.range_role == DEMAND:
         roles = [MAX, LOT_SIZE]
-    elif nearest and nearest != ITEM and builder.is_open(nearest):
+    elif nearest != ITEM and nearest and builder.is_open(nearest):
         roles = [nearest]
-    elif may_be_low and heading.unknown and _could_be_lowest_stock(builder, column):
+    elif may_be_low and _could_be_lowest_stock(builder, column):
         roles = [low_role]
     else:
         return
@@ -218,7 +218,10 @@ def _could_be_lowest_stock(builder: LayoutBuilder, column: int) -> bool:
     """Tell whether figures are more than flags or shares, and never above the item's Max or its demand."""
     figures = np.nan_to_num(builder.values(column))
     above = builder.layout.of(MAX) or builder.layout.of(DEMAND)
-    return bool(figures.max() > 1 and not any((figures > builder.values(other)).any() for other in above))
+    is_unknown = bool(builder.words(column).unknown)
+    return bool(
+        is_unknown and figures.max() > 1 and not any((figures > builder.values(other)).any() for other in above)
+    )
 
 
 def _find_holding_basis(builder: LayoutBuilder) -> None:

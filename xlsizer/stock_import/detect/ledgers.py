@@ -66,11 +66,11 @@ def name_stay_dates(builder: LayoutBuilder) -> None:
     worded = [column for column in builder.free() if builder.words(column).say("in", "out", "direction", "movement")]
     dates = _date_columns(builder, worded)
     arrivals = [column for column in dates if builder.words(column).say("in")]
-    departures = [column for column in dates if column not in arrivals and builder.words(column).say("out")]
-    is_pair = len(arrivals) == len(departures) == 1 and len(worded) == 2
+    departures = [column for column in set(dates) - set(arrivals) if builder.words(column).say("out")]
+    is_pair = (len(arrivals), len(departures), len(worded)) == (1, 1, 2)
     others = [column for column in _date_columns(builder, builder.free()) if column not in arrivals]
     filled = np.sum([~builder.cells(column).blank() for column in others], axis=0)
-    if len(arrivals) == 1 and len(others) > 1 and np.max(filled) == 1:  # A column of dates for each way out.
+    if len(arrivals) == np.max(filled) == 1 < len(others):  # A column of dates for each way out.
         is_pair, departures = True, others
     if is_pair and builder.is_open(DATE_OUT):
         builder.name(DATE_OUT, departures)

@@ -229,26 +229,20 @@ def _is_like(above: Row, below: Row) -> bool:
 
 
 def _may_run_across(builder: LayoutBuilder, row: int) -> bool:
-    """Tell whether periods may run across the columns.
+    """Tell whether periods may run across. Beside a column of dates, headings such as 2023 or May are items."""
+    headings, (first, *later) = builder.sheet.row(row), map(builder.sheet.row, range(row + 1, row + 6))
+    are_codes = all(map(is_code, filter(is_label, headings.values())))
 
-    Beside a column of dates, headings such as 2023 or May are items, not periods.
-    """
-    below = builder.sheet.row(row + 1)
-    dates = [c for c, cell in builder.sheet.row(row).items() if builder.kind.vocabulary.find(text_of(cell)) == DATE]
-    has_dates = any(is_label(below.get(column, "")) or is_figure(below.get(column, "")) for column in dates)
-    if not periods_across(builder.sheet.row(row), min(builder.sheet.grid.columns)):
-        has_dates |= has_dates_over_dates(below, [builder.sheet.row(later) for later in range(row + 2, row + 6)])
-    has_dates |= any(
-        words(cell).say("date") and not is_value(cell) and is_label(below.get(column, ""))
-        for column, cell in builder.sheet.row(row).items()
-        if isinstance(cell, str)
-    )
-    has_dates |= any(
-        (parts := stamp(cell)) and parts.year and parts.month
-        for column, cell in below.items()
-        if is_label(cell) and words(text_of(builder.sheet.row(row).get(column, ""))).say(*TIME_UNITS)
-    ) and all(is_code(cell) for cell in builder.sheet.row(row).values() if is_label(cell))
-    return builder.layout.form != ITEMS and not has_dates
+    def heads_dates(heading: Cell, cell: Cell) -> bool:
+        wording, parts = words(text_of(heading)), stamp(cell) if is_label(cell) else None
+        if builder.kind.vocabulary.find(text_of(heading)) == DATE:
+            return bool(parts) or is_figure(cell)
+        is_month = are_codes and parts and parts.year and parts.month and wording.say(*TIME_UNITS)
+        return bool(is_month or (parts and wording.say("date") and not is_value(heading)))
+
+    has_stays = not periods_across(headings, min(builder.sheet.grid.columns)) and has_dates_over_dates(first, later)
+    has_dates = any(heads_dates(heading, first.get(column, "")) for column, heading in headings.items())
+    return builder.layout.form != ITEMS and not has_dates and not has_stays
 
 
 def _later_headings(builder: LayoutBuilder, row: int, *, is_across: bool) -> list[int]:
@@ -320,17 +314,7 @@ def _own_columns(builder: LayoutBuilder) -> list[int]:
     apart = next(column for column in sorted(headed) if column + 1 not in headed)
     named = {*builder.layout.named, *builder.across}
 
-    beside = [column for column in columns if column > apart + 1]
-    is_block = bool(beside) and builder.words(beside[0]).meanings == builder.words(first).meanings != frozenset()
-    ends = {column: np.flatnonzero(~frame.cells(column).blank()).max(initial=0) for column in columns}
-    if (
-        not is_block
-        and not filled.get(apart + 1)
-        and max(map(ends.__getitem__, beside), default=0) < 0.75 * max(ends.values())
-    ):
-        columns = [
-            column for column in columns if column not in beside or column in named
-        ]  # A shorter table at the side.
+    at_the_side = set() if filled.get(apart + 1) else _shorter_table(builder, columns, apart, first) - named
 
     def is_own(column: int) -> bool:
         if column in named or (frame.heading(column) and column <= apart):
@@ -341,7 +325,16 @@ def _own_columns(builder: LayoutBuilder) -> list[int]:
         is_near = column in headed or (first - 3 <= column <= max(headed) + 1 and column < width)
         return bool(is_known or is_outer_label or (is_near and 2 * filled[column] > most))
 
-    return list(filter(is_own, columns)) or columns[:1]
+    return sorted(filter(is_own, set(columns) - at_the_side)) or columns[:1]
+
+
+def _shorter_table(builder: LayoutBuilder, columns: list[int], apart: int, first: int) -> set[int]:
+    """Return the columns beyond a gap, if they end well above the table and do not begin it again."""
+    beside = [column for column in columns if column > apart + 1]
+    if not beside or builder.words(beside[0]).meanings == builder.words(first).meanings != frozenset():
+        return set()
+    ends = {column: np.flatnonzero(~builder.cells(column).blank()).max(initial=0) for column in columns}
+    return set(beside) if max(ends[column] for column in beside) < 0.75 * max(ends.values()) else set()
 
 
 def _tidy(builder: LayoutBuilder) -> None:

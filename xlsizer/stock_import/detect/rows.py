@@ -146,6 +146,11 @@ def tells_apart(records: Records, dimension: Dimension) -> bool:
     return combinations_among(len(records), *others, dimension.labels.codes) > combinations_among(len(records), *others)
 
 
+def _with_its_spellings(dimension: Dimension, code: int) -> list[int]:
+    units = [unit_of(name) or key(name).removesuffix("s") for name in dimension.named()]
+    return [other for other, unit in enumerate(units) if unit == units[code]] if dimension.role == UNIT else [code]
+
+
 def ask_which_rows(
     builder: LayoutBuilder, dimension: Dimension, finding: Message, suspects: dict[int, str]
 ) -> NoReturn:
@@ -160,18 +165,11 @@ def ask_which_rows(
         role = 0 if dimension.role == UNIT else order.get(figure_role(wording), 3)
         return label_code in suspects, not wording.say("pallet"), role, -rows[label_code]
 
-    singles = [[single] for single in sorted(everything, key=rank)[:MAX_CHOICES]]
-    if dimension.role == UNIT:  # The spellings of one unit go together.
-        units = [unit_of(name) or key(name).removesuffix("s") for name in names]
-        singles = [[code for code in everything if units[code] == units[single]] for (single,) in singles]
-    rivals = [
-        candidate
-        for candidate in sound
-        if not words(names[candidate]).unknown and figure_role(words(names[candidate])) != figures.STATUS
-    ]
-    readings = [*singles, sound, everything] if len(rivals) > 1 else [sound, *singles, everything]
-    if stored := [code for code in everything if _STORAGE.search(names[code])]:  # As on a 3PL's bill.
-        readings.insert(0, stored)
+    singles = [_with_its_spellings(dimension, single) for single in sorted(everything, key=rank)[:MAX_CHOICES]]
+    rivals = [words(names[code]) for code in sound if not words(names[code]).unknown]
+    has_rivals = len(rivals) - list(map(figure_role, rivals)).count(figures.STATUS) > 1
+    readings = [*singles, sound, everything] if has_rivals else [sound, *singles, everything]
+    readings.insert(0, [code for code in everything if _STORAGE.search(names[code])])  # As on a 3PL's bill.
     texts = dict.fromkeys(selection(names, reading) for reading in readings if reading)
     labels = {text: "All of them, added up" if text == ALL else text for text in texts}
     choices = [choice(label, "Stock rows", f"{dimension.heading}: {text}") for text, label in labels.items()]

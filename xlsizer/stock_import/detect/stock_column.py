@@ -159,7 +159,7 @@ class ColumnRanking:
         if is_many_a_date and (steps >= 0).mean() > 0.98 and 0 < steps.mean() < 3:
             return "a row number"
         distinct = np.unique(values)
-        if len(values) >= 30 and lowest >= 100 and 1 < len(distinct) <= 8 and (distinct % 10).any():
+        if all((len(values) >= 30, lowest >= 100, 1 < len(distinct) <= 8, (distinct % 10).any())):
             return _CODE  # Such as the movement types 101 and 601.
         has_leading_zero = self._builder.cells(column).share(lambda cell: re.match(r"0\d", text_of(cell)))
         is_one_length = lowest >= 10_000 and len(f"{lowest:.0f}") == len(f"{highest:.0f}")

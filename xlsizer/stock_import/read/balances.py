@@ -1,5 +1,7 @@
 """Movements run on from an opening stock or a count, and how far they drift from later counts."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from xlsizer.core.numerics import Floats, totals_by
@@ -26,6 +28,17 @@ def _change_by(times: Floats, changes: Floats, moments: Floats) -> Floats:
     """Return the net change up to the close of each of these days."""
     net_change: Floats = np.append(0, changes)[np.searchsorted(times, np.floor(moments), side="right")]
     return net_change
+
+
+def _opening_differs(given: float, shown: float, settings: Settings) -> Iterator[Issue]:
+    if shown and abs(shown - given) > _FAR * abs(shown):
+        use_own = choice("Start from the ledger's own", OPENING, f"{shown:.12g}")
+        message = Message("opening-differs", given=given, shown=shown)
+        yield doubt(message, settings.place(OPENING), f"Opening stock is {given:g}", use_own)
+
+
+def _least_opening(least: float) -> str:
+    return f"{amount(least)}, the least with which it never goes negative" if least else "None: the site was empty"
 
 
 def balances(
@@ -56,24 +69,18 @@ def balances(
         )
 
     least = max(-float(changes.min()), 0.0)
-    enough = {
-        f"{amount(least / unit)}, the least with which it never goes negative"
-        if least
-        else "None: the site was empty": least
-    }
+    enough = {_least_opening(least / unit): least}
     shown = None if moves.opening is None else float(moves.opening.sum())
     if given is not None:
         opening, origin = given * unit, f"an opening stock of {amount(given)}"
         if shown is not None and moves.first_count is not None:
             changes = changes + (shown - opening) * (times >= np.floor(moves.first_count))
-        elif shown and abs(shown - opening) > _FAR * abs(shown):
-            use_own = choice("Start from the ledger's own", OPENING, f"{shown / unit:.12g}")
-            message = Message("opening-differs", given=given, shown=shown / unit)
-            log.ask(doubt(message, settings.place(OPENING), f"Opening stock is {given:g}", use_own))
+        else:
+            log.questions += _opening_differs(given, (shown or 0.0) / unit, settings)
     elif shown is not None:
         opening, origin, count = shown, f"the ledger's own opening stock of {amount(shown / unit)}", None
-    elif count is not None and counted is not None and count.calendar and calendar:
-        opening = counted - float(_change_by(times, changes, count.times[:1])[0])
+    elif count is not None and count.calendar and calendar:
+        opening = float(count.stock.sum()) - float(_change_by(times, changes, count.times[:1])[0])
         origin = f"the count of {day_text(count.times[0])}"
     elif counted is not None:
         ends = {

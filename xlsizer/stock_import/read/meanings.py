@@ -45,7 +45,7 @@ def signed_by_type(table: LayoutReader, records: Records, types: Dimension) -> F
     is_signed = _has_signs(stock, codes, ways)
     for code, (label, way) in enumerate(zip(labels, ways, strict=True)):
         of_type = codes == code
-        may_be_count = bool(_COUNT.search(label)) and not stated[code] and (stock[of_type] >= 0).all()
+        may_be_count = all((_COUNT.search(label), not stated[code], (stock[of_type] >= 0).all()))
         if stock[of_type].any() and (may_be_count or not (way or is_signed)):
             options = sorted(WAYS, key=lambda option: may_be_count and option != "count")
             table.frame.stop(
