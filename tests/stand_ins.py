@@ -12,8 +12,6 @@ from datetime import datetime
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
-from calendar_day import fix_the_date
-
 _PYWIN32 = (
     "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com win32com.client "
     "win32com.server win32com.server.dispatcher win32com.server.policy win32com.server.util"
@@ -54,6 +52,9 @@ def _load_xlwings():
     no_exit_hook = patch.object(atexit, "register", lambda function, *_, **__: function)
     with patch("sys.platform", "win32"), patch("ctypes.PyDLL"), no_exit_hook:
         import xlwings.com_server  # noqa: F401
+    # The installer's check uses this module without the test tools.
+    from calendar_day import fix_the_date
+
     fix_the_date()
     from xlsizer.excel import dialects
 
