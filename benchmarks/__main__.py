@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import files, forecast, formulas, quotes, replay, solver
+from benchmarks import desks, files, forecast, formulas, replay, solver
 from benchmarks.timing import Figure
 
 if __name__ == "__main__":
@@ -20,8 +20,8 @@ if __name__ == "__main__":
         in_memory = solver.misses, formulas.cached_formula
         on_files = (
             files.starter,
-            files.plan,
-            quotes.quotes,
+            desks.desks,
+            desks.desk_formulas,
             files.large_workbook,
             files.million_rows,
             files.raw_export,

@@ -15,15 +15,6 @@ from xlsizer.templates import template
 
 _TIER_HEADINGS = ("From", "To", "Fixed cost", "Unit cost")
 _ITEM_HEADINGS = ("Item", "Demand", "Order cost", "Holding cost", "Safety stock", "Class")
-#: Each may open in any year, and at least three are worth taking.
-_SIX_OFFERS = (
-    ("Unit 7", 1200, 104_000, 45_000, 5),
-    ("Dock", 450, 43_000, 8_000, 3),
-    ("Annex", 730, 66_000, 20_000, 4),
-    ("Estate", 1850, 149_000, 90_000, 5),
-    ("Shed", 320, 31_000, 0, 2),
-    ("Hall", 2400, 41_000, 1_150_000, None),
-)
 #: A run that ends by printing the most memory that it held, in KiB. getrusage would count the parent's too.
 MEASURED = (
     "import pathlib, xlsizer.cli; assert xlsizer.cli.main() == 0; "
@@ -92,30 +83,6 @@ def starter(folder: Path) -> Iterator[Figure]:
     yield Figure(
         "run on the starter ÷ importing its libraries", mine / imports, at_most=2, detail=milliseconds(mine, imports)
     )
-
-
-def plan(folder: Path) -> Iterator[Figure]:
-    """Time the plan starter, which has ten years and two contracts: as it is, with every size, and with six offers."""
-    for name in ("starter", "starter-plan"):
-        (folder / f"{name}.xlsx").write_bytes(template(name))
-    book = openpyxl.load_workbook(folder / "starter-plan.xlsx")
-    for row, offer in enumerate(_SIX_OFFERS, 2):
-        for column, value in enumerate(offer, 1):
-            book["Offers"].cell(row, column).value = value
-    book["Offers"].tables["Offers"].ref = f"A1:G{len(_SIX_OFFERS) + 1}"
-    book.save(folder / "offers.xlsx")
-    book["Owned tiers"]["B2"] = 19_999
-    book.save(folder / "sizes.xlsx")
-    fixed, every_size = ("--set", "Wait and see=no"), ("Ignore table=Offers", "Growth=15%", "Build step=1")
-    runs = {
-        "the plan starter": _run("run", folder / "starter-plan.xlsx"),
-        "20,000 sizes": _run("run", folder / "sizes.xlsx", *fixed, *(f"--set={setting}" for setting in every_size)),
-        "six offers": _run("run", folder / "offers.xlsx", *fixed),
-        "six offers, with Wait and see": _run("run", folder / "offers.xlsx"),
-    }
-    starters, *times = medians(9, _run("run", folder / "starter.xlsx"), *runs.values())
-    for what, mine in zip(runs, times, strict=True):
-        yield Figure(f"{what} ÷ the starter", mine / starters, at_most=5, detail=milliseconds(mine, starters))
 
 
 def large_workbook(folder: Path) -> Iterator[Figure]:

@@ -1,6 +1,5 @@
 """The advice followed for ten years through real series: planned afresh each year, and paying the real bills."""
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
@@ -8,23 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+import xlsizer
 from benchmarks.forecast import made_up_sites, read_series
 from benchmarks.timing import Figure
-from xlsizer.core.forecast import monthly_history, monthly_means
-from xlsizer.core.horizon import Money
+from xlsizer.core.forecast import monthly_means
 from xlsizer.core.numerics import Floats
-from xlsizer.core.plan import waiting
-from xlsizer.core.plan.actions import Risk
-from xlsizer.core.plan.planner import Planner, Schedule
-from xlsizer.core.plan.risk import Simulation, first_step_alone
-from xlsizer.core.plan.stock import by_year
-from xlsizer.core.problem import FORECAST, Building, Problem
-from xlsizer.core.rate_card import MONTH, YEAR, QuotedTier, Rate, RateCard
+from xlsizer.core.plan.ledger import Ledger
+from xlsizer.core.plan.planner import Planner
+from xlsizer.core.plan.result import Plan
+from xlsizer.core.plan.risk import Risk, first_step
+from xlsizer.core.plan.rules import Choices
+from xlsizer.core.plan.solve import decided_this_year
+from xlsizer.core.plan.zones import equally_likely
 
 KNOWN_MONTHS, YEARS = 36, 10
 #: Each series is replayed from three months. From one alone, a few large regrets decide the mean.
 _STARTS = (0, 17, 41)
 _EXISTING, _MAX_ADDED = 4000, 12_000
+_KEYS = ("quote", "line", "value", "per")
+#: The place of the extension among the quotes.
+_EXTENSION = 2
 
 
 class Replay(NamedTuple):
@@ -38,63 +40,78 @@ class Replay(NamedTuple):
     risk: tuple[Risk, float] | None
 
 
-def _problem(history: Floats, added: float) -> Problem:
-    owned = [QuotedTier(0, _MAX_ADDED - added, Rate(0), Rate(18, YEAR), 450_000, 310)]
-    card = RateCard(owned, [QuotedTier(0, math.inf, Rate(0), Rate(14, MONTH))], period=YEAR, handling=48)
-    return Problem(
-        None,
-        card.owned_tariff(),
-        card.leased_tariff(),
-        alpha0=1,
-        model=FORECAST,
-        history=monthly_history(history),
-        building=Building(_EXISTING + added, 0.85),
-        horizon=card.horizon(YEARS, 1, Money(0.09, life=20, depreciation=20), 100),
+def _plan(history: Floats, built: Choices, *, waits: bool) -> Plan:
+    """Plan from the end of a history. The months of what has been `built` count from the first plan's start."""
+    first_year = 2030 + (len(history) - KNOWN_MONTHS) // 12
+    room = max(_MAX_ADDED - sum(deal.size for deal in built), 100)
+    quotes: dict[str, list[tuple[object, ...]]] = {
+        "Site": [("Kind", "building"), ("Signed", "yes"), ("Space", _EXISTING)],
+        "3PL": [("Kind", "3PL"), ("Signed", "yes"), ("Storage", 18, "pallet per month")],
+        "Extension": [
+            ("Kind", "building"),
+            ("Space", f"up to {room:.0f}"),
+            ("Step", 100),
+            ("Phases", 3),
+            ("Lead time", "12 months"),
+            ("Shell", 450_000, "once"),
+            ("Racks", 310, "position"),
+            ("Running", 18, "position per year"),
+        ],
+    }
+    for number, deal in enumerate(built):
+        opens = f"{2030 + deal.start // 12}-{deal.start % 12 + 1:02}-01"
+        quotes[f"Built {number}"] = [("Kind", "building"), ("Signed", "yes"), ("Space", deal.size), ("Start", opens)]
+    return xlsizer.plan(
+        history=history,
+        quotes=[dict(zip(_KEYS, (name, *line), strict=False)) for name, lines in quotes.items() for line in lines],
+        years=YEARS,
+        plan_start=f"{first_year}-01",
+        usable_share=0.85,
+        discount_rate=0.09,
+        life=20,
+        wait_and_see=waits,
     )
 
 
-def _followed(stock: Floats, *, waits: bool) -> tuple[Schedule, list[tuple[bool, bool]]]:
-    path, triggers, has_passed = [0.0], list[tuple[bool, bool]](), None
+def _followed(stock: Floats, *, waits: bool) -> tuple[Choices, list[tuple[bool, bool]]]:
+    built: Choices = ()
+    triggers, has_passed = list[tuple[bool, bool]](), None
     for seen in range(KNOWN_MONTHS, len(stock) - 12, 12):
-        planner = Planner(_problem(stock[:seen], path[-1]))
-        schedule = (waiting.with_waiting(planner) if waits else None) or planner.best()
-        assert schedule is not None
-        order = waiting.todays_order(planner, schedule).size
-        path.append(path[-1] + order)
-        triggers += [] if has_passed is None else [(has_passed, order > 0)]
-        trigger = waiting.trigger(planner) if waits and not order else None
+        plan = _plan(stock[:seen], built, waits=waits)
+        ordered = decided_this_year(plan.quotes, plan.solved.choices)
+        built += tuple(deal._replace(quote=_EXTENSION, start=deal.start + seen - KNOWN_MONTHS) for deal in ordered)
+        if has_passed is not None:
+            triggers.append((has_passed, bool(ordered)))
+        trigger = None if ordered else plan.trigger
         has_passed = None if trigger is None else bool(stock[seen : seen + 12].mean() > trigger.mean_stock)
-    return Schedule(path, {}), triggers
+    return built, triggers
 
 
 def _scaled(means: Floats) -> Floats:
     return np.asarray(means[: KNOWN_MONTHS + 12 * YEARS] * 4000 / means[KNOWN_MONTHS - 12 : KNOWN_MONTHS].mean())
 
 
-def _planners(means: Floats) -> tuple[Planner, Planner]:
-    """Return a planner that has the forecast of the first years, and one that has the stock that really came."""
+def _first_plan(means: Floats) -> tuple[Plan, Planner]:
+    """Return the first year's fixed plan, and a planner for the same quotes that has the stock that really came."""
     stock = _scaled(means)
-    at_start = Planner(_problem(stock[:KNOWN_MONTHS], 0))
-    return at_start, Planner(at_start.problem, stock=by_year(stock[KNOWN_MONTHS:, None]))
+    plan = _plan(stock[:KNOWN_MONTHS], (), waits=False)
+    real = Planner(plan.problem)
+    real.ledger = Ledger(plan.quotes, [equally_likely(stock[KNOWN_MONTHS:, None])])
+    return plan, real
 
 
-def _first_step_risk(at_start: Planner, real: Planner) -> tuple[Risk, float] | None:
-    first = at_start.best()
-    assert first is not None
-    step = first_step_alone(at_start, first)
-    stated = Simulation(at_start).risk(step)
-    return step and stated and (stated, real.present_cost(real.doing_nothing()) - real.present_cost(step))
+def _first_step_risk(plan: Plan, real: Planner) -> tuple[Risk, float] | None:
+    step = first_step(plan.solved.planner, plan.solved.choices)
+    stated = plan.simulation.risk(step)
+    return stated and (stated, real.cost(()) - real.cost(step))
 
 
 def replayed(means: Floats) -> Replay:
-    stock, (at_start, real) = _scaled(means), _planners(means)
-    best = real.best()
-    assert best is not None
+    stock, (plan, real) = _scaled(means), _first_plan(means)
     (fixed, _), (waited, triggers) = _followed(stock, waits=False), _followed(stock, waits=True)
-    never, *others = (
-        real.present_cost(schedule) - real.present_cost(best) for schedule in (real.doing_nothing(), fixed, waited)
-    )
-    return Replay(never, others[0], others[1], triggers, _first_step_risk(at_start, real))
+    least = real.cost(real.best()[0])
+    never, *others = (real.cost(choices) - least for choices in ((), fixed, waited))
+    return Replay(never, others[0], others[1], triggers, _first_step_risk(plan, real))
 
 
 def replay(path: Path) -> Iterator[Figure]:
@@ -111,11 +128,10 @@ def replay(path: Path) -> Iterator[Figure]:
     lost = f"a fixed plan: {(fixed > never + 1).mean():.0%}"
     yield Figure("% of replays lost to never building", 100 * (waited > never + 1).mean(), at_most=15, detail=lost)
     triggers = [pair for outcome in replays for pair in outcome.triggers]
+    below = [ordered for has_passed, ordered in triggers if not has_passed]
     passed = [ordered for has_passed, ordered in triggers if has_passed]
-    detail = f"of {len(triggers)}; once passed, {sum(passed)} of {len(passed)} ordered"
-    yield Figure(
-        "% of triggers borne out by the next year's plan", 100 * fmean(a == b for a, b in triggers), detail=detail
-    )
+    detail = f"of {len(below)}; above it, {sum(passed)} of {len(passed)} ordered"
+    yield Figure("% of years below the trigger that led to an order", 100 * fmean(below), at_most=5, detail=detail)
     yield from _risks([outcome.risk for outcome in replays if outcome.risk])
 
 
@@ -125,7 +141,7 @@ def _risks(risks: list[tuple[Risk, float]]) -> Iterator[Figure]:
     held = fmean(risk.saving_range[0] <= saved <= risk.saving_range[1] for risk, saved in risks)
     yield Figure("% of savings within the range that is to hold 80", 100 * held, 70, 90)
     sites = made_up_sites(200, KNOWN_MONTHS + 12 * YEARS)
-    risks = [risk for site in sites if (risk := _first_step_risk(*_planners(site.totals)))]
+    risks = [risk for site in sites if (risk := _first_step_risk(*_first_plan(site.totals)))]
     held = fmean(risk.saving_range[0] <= saved <= risk.saving_range[1] for risk, saved in risks)
     above = fmean(saved > risk.saving_range[1] for risk, saved in risks)
     yield Figure("The same on made-up sites", 100 * held, 70, 90, f"of {len(risks)}; {above:.0%} were above it")

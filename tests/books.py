@@ -14,9 +14,9 @@ import openpyxl
 import pytest
 
 from xlsizer.cli import main
+from xlsizer.loaders.convert import to_problem
 from xlsizer.loaders.workbook import read_workbook
 from xlsizer.model import schema
-from xlsizer.model.convert import to_problem
 from xlsizer.readers.formats import open_book
 
 ROOT = Path(__file__).parent.parent
@@ -58,7 +58,14 @@ def read(path, *, items=None, history=None, movements=None, settings=(), columns
     return Read(**vars(problem), **account._asdict() | texts, issues=account.warnings, problem=problem)
 
 
+#: Stands among the options of `write_starter` for a workbook that plans from tiers, contracts and an offer.
+TIER_PLAN = "tier plan"
+
+
 def write_starter(path, *options):
+    if options == (TIER_PLAN,):
+        shutil.copy(ROOT / "tests/released/0.4-plan.xlsx", path)
+        return
     assert main(["new", str(path), *options]) == 0
 
 
@@ -134,3 +141,8 @@ def month_ends(stock, year=2024):
 def settings(**values):
     """As a Settings table. An underscore stands for a space."""
     return [["Setting", "Value"], *((name.replace("_", " "), value) for name, value in values.items())]
+
+
+def lines_of(found, quote):
+    """Return the value of each line of one quote, in the Quotes table that a plan from tiers was translated to."""
+    return {line: value for name, line, value, *_ in found.translated_quotes if name == quote}

@@ -194,6 +194,8 @@ class Excel:
         self.has_python = self.server_starts = self.has_timer = True
         self.AddinFolder, self.Separator, self.templates = "", os.sep, []
         self.cancel_key = self.foreground = None
+        #: False while the Function Wizard is open.
+        self.HasToolbar = True
         #: The time; and on a Mac, what the script returns, what Python has logged, and the macros that are to run.
         self.Clock, self.script_result, self.Log, self.timers = datetime(2026, 1, 1), "", "", []
         #: Called with each member that Python uses, and its object.
@@ -204,6 +206,9 @@ class Excel:
                 source = re.sub(r"Application\.(GetOpenFilename|OnTime)", r"TestHost.\1", source)
                 source = source.replace("Application.EnableCancelKey =", "TestHost.EnableCancelKey")
                 source = re.sub(r"^ *DoEvents\b", "", source, flags=re.M)
+                source = source.replace(
+                    'Application.CommandBars("Standard").Controls(1).Enabled', "TestHost.HasToolbar"
+                )
                 source = source.replace("ThisWorkbook.Path", "TestHost.AddinFolder")
                 source = source.replace("Application.PathSeparator", "TestHost.Separator")
                 source = source.replace("Workbooks.Add folder", "TestHost.AddFrom folder")

@@ -8,8 +8,8 @@ from books import settings as settings_table
 from calendar_day import TODAY
 
 import xlsizer
+from xlsizer.loaders.convert import to_problem
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.model.convert import to_problem
 from xlsizer.readers.formats import open_book
 
 HEADINGS = ["Quote", "Line", "Value", "Per", "When", "Increase", "Zone"]

@@ -149,10 +149,7 @@ def test_the_limits():
     counts = limits.MAX_ROWS, limits.MAX_CELLS, MAX_TITLE_ROWS, MAX_TIERS, limits.MAX_SCENARIOS
     counts += limits.MAX_HISTORY_CORNERS, limits.MAX_YEARS
     counts += limits.MAX_QUOTES, limits.MAX_UNSIGNED_QUOTES, limits.MAX_QUOTE_LINES, limits.MAX_ZONES
-    counts += limits.MAX_QUOTE_SIZES, limits.MAX_QUOTE_YEARS, limits.MAX_CONTRACTS
-    counts += limits.MAX_OFFERS, limits.MAX_OPEN_OFFERS, limits.MAX_FREE_OFFERS, limits.MAX_OUTLOOK_ROWS
-    counts += limits.MAX_SIZES, limits.MAX_PLAN_CELLS
-    counts += limits.MAX_PLAN_CORNERS, limits.MAX_FORECAST_MONTHS
+    counts += limits.MAX_QUOTE_SIZES, limits.MAX_QUOTE_YEARS, limits.MAX_OUTLOOK_ROWS, limits.MAX_FORECAST_MONTHS
     declared = [*sizes, *(f"{count:,}" for count in counts)]
     assert [limit for _, limit in rows(section("workbook.md", "Limits"))] == declared
 

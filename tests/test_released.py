@@ -5,7 +5,7 @@ import shutil
 
 import openpyxl
 import pytest
-from books import ROOT, run_json
+from books import ROOT, run_json, write_starter
 
 FIGURES = {
     "0.1-starter.xlsx": (1400, 53.56, 1872.86),
@@ -24,7 +24,6 @@ PLANS = {
     "0.3-plan-blank-limit.xlsx": (1_075_713.97, 1_456_832.82),
     "0.3-offers-outlook-waiting.xlsx": (1_102_989.12, 1_461_052.02),
     "0.4-plan.xlsx": (1_075_713.97, 1_456_832.82),
-    "0.4-quotes-written-back.xlsx": (712_508.03, 854_945.41),
 }
 NO_FORECAST = "--set=Occupancy model=history", "--set=Growth=5%", "--set=Wait and see=no"
 
@@ -44,10 +43,30 @@ def test_the_same_figures(tmp_path, capsys, name):
 
 
 @pytest.mark.parametrize("name", PLANS)
-def test_the_same_plan(tmp_path, capsys, name):
-    as_it_was = ["--set=Own handling=0", "--set=Decision date=2026-12-31"] if "quotes" in name else []
+def test_a_plan_from_tiers_costs_no_more(tmp_path, capsys, name):
+    """Those releases planned from the month after the history, and paid at each year's end."""
+    as_it_was = ["--set=Payment timing=year-end", "--set=Decision date=2026-01-01"]
     plan = run(capsys, ROOT / "tests/released" / name, *NO_FORECAST, *as_it_was, "-o", tmp_path / "report.xlsx")["plan"]
-    assert (plan["present_cost"], plan["never_build_cost"]) == pytest.approx(PLANS[name], abs=0.005)
+    assert plan["never_build_cost"] == pytest.approx(PLANS[name][1], rel=0.01)
+    assert plan["present_cost"] <= PLANS[name][0]
+
+
+def test_a_plan_from_quotes_is_the_same(tmp_path, capsys):
+    as_it_was = ["--set=Own handling=0", "--set=Decision date=2026-12-31"]
+    path = ROOT / "tests/released/0.4-quotes-written-back.xlsx"
+    plan = run(capsys, path, *NO_FORECAST, *as_it_was, "-o", tmp_path / "report.xlsx")["plan"]
+    assert plan["never_build_cost"] == pytest.approx(854_945.41, abs=0.005)
+    assert plan["present_cost"] == pytest.approx(712_508.03, rel=1e-3)  # The search stops within 0.1% of the best.
+
+
+def test_a_workbook_of_a_later_format_is_refused(tmp_path, capsys):
+    write_starter(tmp_path / "book.xlsx")
+    assert ("Format version", 5) in [
+        row[:2] for row in openpyxl.load_workbook(tmp_path / "book.xlsx")["Settings"].values
+    ]
+    assert (
+        "later release" in run_json(capsys, "run", tmp_path / "book.xlsx", "--set=Format version=6", status=1)["error"]
+    )
 
 
 @pytest.mark.parametrize("release", ["0.1", "0.2", "0.3"])
@@ -83,6 +102,7 @@ def test_the_json_keeps_its_keys_and_figures(tmp_path, capsys, saved):
     old = json.loads(saved.read_text("utf-8"))
     new = run(capsys, saved.with_suffix(".xlsx"), "-o", tmp_path / "report.xlsx")
     del old["warnings"]
+    (old.get("plan") or {}).pop("timing", None)  # See the changelog.
     free_to_change = "." if old["occupancy_model"] == "forecast" else ".forecast."
     changes = list(differences(old, new))
     assert [change for change in changes if change.endswith("is missing")] == []

@@ -8,11 +8,11 @@ import quoting
 from books import TIER_HEADINGS, month_ends, saved
 
 import xlsizer
-from xlsizer.core.planning import make_plan
+from xlsizer.core.plan.result import make_plan
 from xlsizer.core.result import size
 from xlsizer.excel import cache
+from xlsizer.loaders.convert import to_problem
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.model.convert import to_problem
 from xlsizer.model.fields import BY_NAME
 from xlsizer.readers.formats import open_book
 
@@ -55,7 +55,7 @@ def as_sheets(tables, settings):
 
 def solved(case):
     problem, summary = to_problem(case)
-    return make_plan(problem, summary.warnings) if problem.horizon else size(problem, summary.warnings)
+    return make_plan(problem, summary.warnings) if problem.quotes else size(problem, summary.warnings)
 
 
 def from_workbook(sheets, path):
@@ -107,7 +107,7 @@ def test_every_way_in_gives_the_same_figures_and_notes(tmp_path):
         assert outcome(from_ranges, sheets) == expected, seed
         assert outcome(from_python, tables, settings) == expected, seed
         seen.update(codes)
-    assert {"lead-time-rounded", "default-service-level"} <= seen
+    assert {"no-growth-set", "default-service-level"} <= seen
 
 
 @pytest.mark.parametrize("seed", range(6))

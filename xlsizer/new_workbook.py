@@ -24,7 +24,7 @@ from xlsizer.report.page import put_text
 from xlsizer.stock_import import RECORD, Imported
 from xlsizer.templates import template
 
-ITEMS, HISTORY, PLAN, QUOTES = "starter", "starter-history", "starter-plan", "quote-form"
+ITEMS, HISTORY, QUOTES = "starter", "starter-history", "quote-form"
 
 #: The sheet and the Excel table that hold each kind of stock. Excel keeps the sheet name History for itself.
 PLACES = {"Items": ("Items", "Items"), "History": ("Stock history", "History")}
@@ -67,7 +67,7 @@ def quotes_example() -> bytes:
 def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = False) -> bytes:
     title, name = PLACES[stock.kind.name]
     book = _opened(starter or (ITEMS if name == "Items" else HISTORY))
-    if title not in book:  # A starter for plans, with items in place of its history.
+    if title not in book:  # The Quotes form, with items in place of its history.
         book["Stock history"].title = title
         book[title].tables[name] = book[title].tables.pop("History")
         book[title].tables[name].name = book[title].tables[name].displayName = name
@@ -75,19 +75,16 @@ def starter_with(stock: Imported, starter: str = "", *, dates_from_1904: bool = 
         book.epoch = CALENDAR_MAC_1904
     _fill(book[title], name, stock)
     if starter != QUOTES:
-        _clear_examples(book, title)
+        _say_stock_is_in(book, title)
     _put_settings(book["Settings"], stock.settings)
     if stock.record:
         _note_origin(add_sheet(book, RECORD, (30, 110)), stock.record)
     return workbook_bytes(book)
 
 
-def _clear_examples(book: Workbook, title: str) -> None:
+def _say_stock_is_in(book: Workbook, title: str) -> None:
     book["Start here"]["A2"] = f"The stock on {title} is yours, as imported. The prices are an example: replace them."
     book["Start here"]["A3"] = "1. Your stock is in. Cream cells are yours to change; type under a table to add a row."
-    for made_up in (book[name] for name in ("Offers", "Outlook") if name in book):
-        for cell in made_up[made_up.tables[made_up.title].ref][1]:
-            cell.value = None
 
 
 def _note_origin(sheet: Worksheet, record: Pairs) -> None:

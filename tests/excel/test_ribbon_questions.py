@@ -9,7 +9,7 @@ from unittest.mock import patch
 import books
 import pytest
 from asking import written
-from books import ROOT, write_starter
+from books import ROOT, TIER_PLAN, write_starter
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
@@ -234,7 +234,7 @@ def test_the_other_buttons_questions_come_as_a_list(tmp_path):
 
 @with_xlwings_on_windows
 def test_an_import_keeps_columns_where_they_were_and_notes_its_files(tmp_path):
-    excel = starter(tmp_path, "--plan")
+    excel = starter(tmp_path, TIER_PLAN)
     excel.range("Start here!C1").Formula = "=SUM('Stock history'!B2:B5)"
     excel.files = [written(tmp_path, CLEAN)]
     excel.press("import")

@@ -7,7 +7,7 @@ import sys
 
 import openpyxl
 import pytest
-from books import write_starter
+from books import TIER_PLAN, write_starter
 from real_python import WithRealPython
 
 from xlsizer import jobs
@@ -22,7 +22,7 @@ def starter(tmp_path, *options, interpreter=sys.executable):
     return WithRealPython(tmp_path / "book.xlsx", interpreter=interpreter)
 
 
-@pytest.mark.parametrize("options", [(), ("--history",), ("--plan",)])
+@pytest.mark.parametrize("options", [(), ("--history",), (TIER_PLAN,)])
 def test_every_formula_answers_as_the_headless_run_does(tmp_path, options):
     excel = starter(tmp_path, "--formulas", *options)
     sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["Formulas"]
@@ -38,7 +38,7 @@ def test_every_formula_answers_as_the_headless_run_does(tmp_path, options):
     assert answers["RAN_CHECK"] == "OK"
     assert answers["RAN_OPTIMAL_ALPHA"] == study.result.alpha
     assert answers["RAN_TOTAL_COST"] == dict(answers["RAN_SOLVE"])["Total cost"] == study.result.total_cost
-    if "--plan" in options:
+    if TIER_PLAN in options:
         assert [row[2] for row in answers["RAN_PLAN"][1:11]] == [year.capacity for year in study.plan.years]
 
 

@@ -211,13 +211,11 @@ def test_the_window_in_a_process_of_its_own_as_the_ribbon_opens_it(screen, tmp_p
 @pytest.mark.parametrize(("key", "status"), [("Return", 0), ("Escape", 1)])
 def test_xlsizer_import(screen, tmp_path, capsys, key, status):
     book = tmp_path / "new.xlsx"
-    with subprocess.Popen(
-        [sys.executable, "-m", "xlsizer", "import", written(tmp_path, GOOD), "-o", book, "--plan"]
-    ) as run:
+    with subprocess.Popen([sys.executable, "-m", "xlsizer", "import", written(tmp_path, GOOD), "-o", book]) as run:
         press_in_other_process("Import stock", key)
     assert (run.returncode, book.exists()) == (status, not status)
     if book.exists():
-        assert run_json(capsys, "run", book, "--set", "Examples=checked")["history"] is None
+        assert run_json(capsys, "run", book, "--set", "Examples=checked")["history"]["stock"] == [200, 230]
         assert ("File", "stock.csv") in openpyxl.load_workbook(book)["Imported from"].values
 
 

@@ -40,7 +40,7 @@ def test_the_blank_form_holds_no_figure_and_fits_a_small_screen(tmp_path):
     values = [row[2] for row in book["Quotes"].iter_rows(min_row=3, values_only=True)]
     assert not any(re.search(r"\d(?!PL)", str(value)) for value in values)
     given = {name: value for name, value in book["Settings"].iter_rows(min_row=2, max_col=2, values_only=True) if value}
-    assert given.keys() == {"Wait and see"}
+    assert given.keys() == {"Format version"}
     assert not any(rule.showErrorMessage for rule in book["Quotes"].data_validations.dataValidation)
     with pytest.raises(InputError) as caught:
         read(tmp_path / "form.xlsx")

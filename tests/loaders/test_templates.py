@@ -2,7 +2,7 @@
 
 import openpyxl
 import pytest
-from books import ROOT, read, saved, write_starter
+from books import ROOT, TIER_PLAN, read, saved, write_starter
 
 
 def without_limit(path):
@@ -22,7 +22,7 @@ def rename_help_column(book):
 def test_renaming_the_help_column_changes_nothing(tmp_path, is_released):
     path = ROOT / "tests/released/0.3-plan.xlsx" if is_released else tmp_path / "plan.xlsx"
     if not is_released:
-        write_starter(path, "--plan")
+        write_starter(path, TIER_PLAN)
     book = without_limit(path)
     assert read(saved(tmp_path / "before.xlsx", book)).alpha0 == 1
     rename_help_column(book)

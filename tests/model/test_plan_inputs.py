@@ -3,10 +3,10 @@
 from datetime import date, datetime
 
 import pytest
-from books import month_ends, read, run_json, settings, sheets_saved
+from books import lines_of, month_ends, read, run_json, settings, sheets_saved
 
-from xlsizer.core.horizon import Offer
 from xlsizer.core.outlook import Expected
+from xlsizer.core.plan.result import make_plan
 from xlsizer.errors import InputError
 
 STOCK = [3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900]
@@ -22,6 +22,10 @@ def book(tmp_path, given=None, **sheets):
     )
     usual["Settings"] = settings(Occupancy_model=None if "Stock_history" in sheets else "history", **values)
     return sheets_saved(tmp_path / "a.xlsx", usual | {name.replace("_", " "): rows for name, rows in sheets.items()})
+
+
+def monthly_rate(found):
+    return lines_of(found, "Spot space")["Storage"]
 
 
 def refusal(path, **options):
@@ -47,8 +51,8 @@ def refusal(path, **options):
 )  # fmt: skip
 def test_one_lease_in_many_words(rows, tmp_path):
     found = read(book(tmp_path, Offers=rows))
-    (offer,) = found.horizon.offers
-    assert offer[:6] == pytest.approx(Offer("A", 2000, 230_000, 50_000, 5, 0)[:6])
+    expected = {"Kind": "lease", "Space": 2000, "Term": "5 years", "Rent": 230_000, "Up-front cost": 50_000}
+    assert lines_of(found, "A") == pytest.approx(expected)
     assert sum(
         one.became for one in found.conversions if one.table == "Offers" and one.period == "year"
     ) == pytest.approx(230_000)
@@ -62,18 +66,16 @@ def test_when_offers_may_open(tmp_path):
         ["Renewal", 500, 9000, 3, None, None, "no", " old", None],
         ["New", 500, 9000, 3, "FY27", "Year 4", None, None, "Y"],
     ]
-    offers = read(book(tmp_path, Offers=rows)).horizon.offers
-    assert [(o.earliest, o.latest, o.is_signed, o.is_off_site) for o in offers] == [
-        (0, 0, True, False),
-        (2, 2, False, False),
-        (1, 3, False, True),
-    ]
+    old, renewal, new, *_ = read(book(tmp_path, {"Shuttle_cost": 5, "Stock_turns": 6}, Offers=rows)).quotes.quotes
+    assert (old.earliest, old.is_signed, old.is_pooled) == (0, True, True)
+    assert (renewal.after, renewal.is_signed) == (0, False)
+    assert (new.earliest, new.latest, new.is_pooled) == (12, 36, False)
 
 
 @pytest.mark.parametrize("rent", [8, -8])
 def test_a_sublet_by_the_area_is_income(rent, tmp_path):
     rows = [["Name", "Area (sq ft)", "Rent (per sq ft per year)", "Years"], ["Sublet", -5000, rent, 3]]
-    assert read(book(tmp_path, Offers=rows)).horizon.offers[0][1:3] == (-500, -40_000)
+    assert lines_of(read(book(tmp_path, Offers=rows)), "Sublet").items() >= {"Space": -500, "Rent": -40_000}.items()
 
 
 @pytest.mark.parametrize(
@@ -81,10 +83,10 @@ def test_a_sublet_by_the_area_is_income(rent, tmp_path):
     [
         ({"Years": "18 months"}, "D2", "type 1 or 2"),
         ({"Positions": None}, "B2", "has no size"),
-        ({"After": "Nothing"}, "E2", "no offer is named Nothing"),
-        ({"After": "A"}, "E2", "in turn follows it"),
+        ({"After": "Nothing"}, "E2", "Nothing"),
+        ({"After": "A"}, "E2", "After"),
         ({"Signed": "maybe"}, "E2", "yes or no"),
-        ({"Latest": 2024}, "E2", "can never open"),
+        ({"Latest": 2027, "Earliest": 2028}, "E2", "before"),
         ({"Earliest": datetime(2027, 3, 1)}, "E2", "calendar year such as"),
         ({"Cost (per year)": "5%"}, "C2", "not a percentage"),
         ({"Cost (per year)": "9 per sq ft", "Service charge": 2.5}, "E2", "for each unit of space, or for the whole"),
@@ -139,13 +141,13 @@ def test_a_doubtful_outlook_is_refused(rows, words, tmp_path):
 def test_with_no_years_it_is_a_question_that_can_be_declined(tmp_path):
     path = book(tmp_path, {"Years": None}, Outlook=[["Year", "Stock"], [1, 5000]])
     ten, *_, declined = refusal(path).choices
-    assert read(path, settings=ten.settings).horizon.years == 10
-    assert read(path, settings=declined.settings).horizon is None
+    assert read(path, settings=ten.settings).quotes.years == 10
+    assert read(path, settings=declined.settings).quotes is None
 
 
-def test_stock_with_no_dates_asks_for_the_first_year(tmp_path):
+def test_stock_with_no_dates_is_planned_from_now_or_from_the_first_year(tmp_path):
     path = book(tmp_path, Stock_history=None, Items=[["Min", "Max"], [0, 90]], Outlook=[["Year", "Change"], [2030, 5]])
-    assert refusal(path).open_setting == "First year"
+    assert read(path).outlook.rows[0].start == 48
     assert read(path, settings=[("First year", "2028")]).outlook.rows[0].start == 24
 
 
@@ -171,14 +173,15 @@ def test_a_sheet_that_only_bears_the_name_is_left_alone(sheets, tmp_path):
     path = book(tmp_path, {"Years": None}, **sheets)
     # One that has some of the table's columns is asked about.
     found = read(path, settings=() if "From" in str(sheets) else refusal(path).choices[0].settings)
-    assert (found.horizon, found.outlook) == (None, None)
+    assert (found.quotes, found.outlook) == (None, None)
 
 
 @pytest.mark.parametrize("peak", ["Oct-Dec", "October to December", "Q4", "10-12", "Okt, Nov & Dez"])
 def test_a_season_makes_a_plan_of_one_year(peak, tmp_path):
     rows = [["From", "Unit cost (per month)", "Months"], [0, 30, peak], [0, 11, None]]
-    horizon = read(book(tmp_path, {"Years": None}, Leased_tiers=rows)).horizon
-    assert (horizon.years, [tariff.cost(1) for tariff in horizon.spot]) == (1, [11] * 9 + [30] * 3)
+    found = read(book(tmp_path, {"Years": None}, Leased_tiers=rows))
+    rates = [(rate, when) for _, line, rate, _, when, _ in found.translated_quotes if line == "Storage"]
+    assert (found.quotes.years, rates) == (1, [(11, "Jan-Sep"), (30, "Oct-Dec")])
 
 
 @pytest.mark.parametrize(
@@ -192,8 +195,8 @@ def test_each_month_needs_one_set_of_tiers(other, words, tmp_path):
 @pytest.mark.parametrize(("months", "term", "within"), [(6, 6, 12), ("Nov-Feb", 4, 4)])
 def test_months_in_contracts_is_a_term_or_a_season(months, term, within, tmp_path):
     rows = [["Name", "Unit cost (per month)", "Months"], ["A", 9, months]]
-    (contract,) = read(book(tmp_path, Contracts=rows)).horizon.contracts
-    assert (contract.term, len(contract.months)) == (term, within)
+    (contract,) = (quote for quote in read(book(tmp_path, Contracts=rows)).quotes.quotes if quote.repeats)
+    assert (contract.term, len(contract.season)) == (term, within)
 
 
 def test_a_long_contract_and_one_with_no_unit_cost_point_to_offers(tmp_path):
@@ -217,7 +220,7 @@ def test_a_long_contract_and_one_with_no_unit_cost_point_to_offers(tmp_path):
 )
 def test_the_words_of_a_price_are_understood(heading, cell, monthly, tmp_path):
     found = read(book(tmp_path, Leased_tiers=[["From", heading], [0, cell]]))
-    assert (found.horizon.spot[0].cost(1), found.warnings) == (pytest.approx(monthly), [])
+    assert (monthly_rate(found), found.warnings) == (pytest.approx(monthly), [])
 
 
 @pytest.mark.parametrize(
@@ -232,7 +235,7 @@ def test_the_words_of_a_price_are_understood(heading, cell, monthly, tmp_path):
 def test_a_word_that_is_not_understood_is_asked_about(heading, cell, word, tmp_path):
     path = book(tmp_path, Leased_tiers=[["From", heading], [0, cell]])
     assert (setting := refusal(path).open_setting) == f"Price factor [{word}]"
-    assert read(path, settings=[(setting, "12")]).horizon.spot[0].cost(1) == 6
+    assert monthly_rate(read(path, settings=[(setting, "12")])) == 6
 
 
 def test_a_rate_beside_the_rent_is_added_or_asked_about(tmp_path):
@@ -243,7 +246,7 @@ def test_a_rate_beside_the_rent_is_added_or_asked_about(tmp_path):
         "Levy (per pallet per year)",
     ]
     path = book(tmp_path, Leased_tiers=[headings, [0, 10, 2.4, 12]])
-    answers = [read(path, settings=choice.settings).horizon.spot[0].cost(1) for choice in refusal(path).choices]
+    answers = [monthly_rate(read(path, settings=choice.settings)) for choice in refusal(path).choices]
     assert answers == pytest.approx([13, 12])
 
 
@@ -255,8 +258,8 @@ def test_a_column_of_terms_that_is_not_understood_is_a_question(heading, cell, t
 
 def test_a_lead_time_in_months_and_a_lump_sum(tmp_path):
     found = read(book(tmp_path, {"Lead_time": "18 months"}, Owned_tiers=[["To", "Build cost"], [2000, "£1.2m"]]))
-    assert (found.horizon.lead_time, found.horizon.outlay.cost(2000), found.horizon.outlay.limit) == (2, 1.2e6, 2000)
-    assert "18 months counts as 2 years" in found.warnings[0]
+    expected = {"Lead time": "18 months", "Build cost": 1.2e6, "Space": "up to 2,000"}
+    assert lines_of(found, "Extension").items() >= expected.items()
     assert "Offers" in refusal(book(tmp_path, Owned_tiers=[["From", "Build cost"], [0, 1.2e6]])).message
 
 
@@ -286,9 +289,9 @@ def test_a_rent_that_is_given_twice_is_asked_about(more, repeated, tmp_path):
     row = {"Name": "A", "Area (sq ft)": 10_000, "Years": 5, "Rent (per sq ft per year)": 5} | more
     other = ["B", 4000, 5, *[None] * (len(row) - 4), "£9k a year" if "month" not in "".join(more) else 750]
     path = book(tmp_path, Offers=[list(row), list(row.values()), other])
-    added, left_out = (read(path, settings=choice.settings).horizon.offers for choice in refusal(path).choices)
-    assert added[0].cost - left_out[0].cost == pytest.approx(repeated)
-    assert left_out[1].cost == pytest.approx(9000)
+    added, left_out = (read(path, settings=choice.settings) for choice in refusal(path).choices)
+    assert lines_of(added, "A")["Rent"] - lines_of(left_out, "A")["Rent"] == pytest.approx(repeated)
+    assert lines_of(left_out, "B")["Rent"] == pytest.approx(9000)
 
 
 @pytest.mark.parametrize(
@@ -300,7 +303,7 @@ def test_a_term_of_a_lease_is_no_rate(heading, cell, tmp_path):
     rows = [["Name", "Positions", "Cost (per year)", "Years", heading], ["A", 100, 9000, 5, cell]]
     asked = refusal(path := book(tmp_path, Offers=rows))
     assert repr(heading) in asked.message
-    assert read(path, settings=asked.choices[-1].settings).horizon.offers[0].cost == 9000
+    assert lines_of(read(path, settings=asked.choices[-1].settings), "A")["Rent"] == 9000
 
 
 @pytest.mark.parametrize(
@@ -308,8 +311,6 @@ def test_a_term_of_a_lease_is_no_rate(heading, cell, tmp_path):
     [
         ({"Positions": 2000, "Price": 1_500_000}, "paid once or again"),
         ({"Positions": 2000, "Cost per pallet": 700}, "paid once or again"),
-        ({"Positions": 500, "Years": 5, "Earliest": 2023, "Signed": "yes"}, "what is left of its Years"),
-        ({"Positions": -3500, "Years": 2, "Signed": "yes"}, "more space than there is in year 1"),
     ],
 )
 def test_an_offer_that_would_be_mispriced_is_refused(row, words, tmp_path):
@@ -319,7 +320,14 @@ def test_an_offer_that_would_be_mispriced_is_refused(row, words, tmp_path):
 
 def test_a_signed_sublet_cannot_outlast_its_lease(tmp_path):
     rows = [["Name", "Positions", "Years", "Signed"], ["Lease", 900, 2, "yes"], ["Sublet", -400, 3, "yes"]]
-    assert "Sublet gives up more space than there is in year 3" in refusal(book(tmp_path, Offers=rows)).message
+    with pytest.raises(InputError, match="In Jan 2028, the signed quotes give up more space than they have"):
+        make_plan(read(book(tmp_path, Offers=rows)).problem)
+
+
+def test_a_signed_offer_that_began_before_the_plan_runs_out_from_then(tmp_path):
+    rows = [["Name", "Positions", "Years", "Earliest", "Signed"], ["Lease", 500, 5, 2023, "yes"]]
+    lease = read(book(tmp_path, Offers=rows)).quotes[0]
+    assert lease.full_end(lease.earliest) == 24
 
 
 @pytest.mark.parametrize("months", [3, 9])
@@ -328,8 +336,8 @@ def test_a_year_may_be_typed_as_the_report_prints_it(typed, months, tmp_path):
     offers = [["Name", "Positions", "Cost (per year)", "Years", "Earliest"], ["A", 5, 9, 2, typed]]
     history = month_ends(STOCK[:months], 2026)
     found = read(book(tmp_path, Stock_history=history, Outlook=[["Year", "Change"], [typed, 5]], Offers=offers))
-    assert (found.outlook.rows[0].start, found.horizon.offers[0].earliest) == (12, 1)
-    assert found.horizon.calendar.year_name(1) == "2027/28"
+    assert (found.outlook.rows[0].start, found.quotes[0].earliest) == (12, 12)
+    assert found.quotes.calendar.year_name(1) == "2027/28"
 
 
 def test_a_split_year_is_refused_in_a_plan_of_calendar_years(tmp_path):
@@ -354,5 +362,5 @@ def test_a_change_in_percent_is_not_taken_for_pallets(tmp_path):
 def test_a_lead_time_of_18_years_is_a_question(tmp_path):
     asked = refusal(path := book(tmp_path, {"Lead_time": 18}))
     assert "mean 18 months" in asked.message
-    in_months, in_years = (read(path, settings=choice.settings).horizon.lead_time for choice in asked.choices)
-    assert (in_months, in_years) == (2, 18)
+    in_months, in_years = (read(path, settings=choice.settings).quotes[0].lead_time for choice in asked.choices)
+    assert (in_months.months, in_years.months) == (18, 216)

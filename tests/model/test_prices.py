@@ -10,12 +10,10 @@ import reference
 from books import ROOT, TIER_HEADINGS, month_ends, read, run_json, settings, sheets_saved, write_starter
 
 from xlsizer import InfeasibleError, InputError, solve
-from xlsizer.core.horizon import annuity
+from xlsizer.core.rate_card import annuity
 from xlsizer.core.result import size
 
-CASES = [
-    case for case in json.loads((ROOT / "tests/cases/plan.json").read_text()) if "capacities" not in case["expected"]
-]
+CASES = json.loads((ROOT / "tests/cases/prices.json").read_text())
 STOCK = [3300, 3200, 3350, 3500, 3650, 3800, 4000, 4350, 4750, 5100, 4900, 3900]
 YEARLY = [["From", "Unit cost (per year)"], [0, 150]]
 MONTHLY = [["From", "Unit cost (per month)"], [0, 18]]

@@ -1,13 +1,14 @@
 """Figures as people type them, each beside a plain way to type the same. All are made up, and model-labelled."""
 
 import json
+from enum import Enum
 from pathlib import Path
 
 from books import sheets_saved
 
 from xlsizer.errors import InputError
+from xlsizer.loaders.convert import to_problem
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.model.convert import to_problem
 from xlsizer.readers.formats import open_book
 
 STORED = json.loads(Path(__file__).with_suffix(".json").read_text("utf-8"))
@@ -76,7 +77,7 @@ def figures(value):
     """Flatten a problem into a list of its figures, to six digits."""
     if isinstance(value, float):
         return [float(f"{value:.6g}")]
-    if hasattr(value, "__dict__") and not isinstance(value, tuple):
+    if hasattr(value, "__dict__") and not isinstance(value, (tuple, Enum)):
         return figures([part for name, part in vars(value).items() if name not in ("history", "period")])
     if isinstance(value, (list, tuple)):
         return [figure for part in value for figure in figures(part)]

@@ -4,7 +4,7 @@ import random
 
 import openpyxl
 import pytest
-from books import read, saved, sheets_saved, write_starter
+from books import TIER_PLAN, lines_of, read, saved, sheets_saved, write_starter
 from spellings import BY_COUNTRY, STORED, outcome, verdict
 
 from xlsizer.errors import InputError
@@ -55,17 +55,17 @@ def test_an_unused_column_of_money_is_a_question(tmp_path):
     rows = [["Name", "Positions", "Cost (per year)", "Years", "Reinstatement"], ["A", 1200, 138_000, 5, 85_000]]
     with pytest.raises(InputError, match="Reinstatement holds money") as raised:
         with_offers(tmp_path, rows)
-    (offer,) = with_offers(tmp_path, rows, settings=raised.value.question.choices[0].settings).horizon.offers
-    assert (offer.cost, offer.up_front) == (138_000, 0)
+    lines = lines_of(with_offers(tmp_path, rows, settings=raised.value.question.choices[0].settings), "A")
+    assert (lines["Rent"], lines.get("Up-front cost")) == (138_000, None)
 
 
 def test_an_offers_period_may_stand_in_a_per_column(tmp_path):
     rows = [["Name", "Positions", "Years", "Rent", "Per"], ["A", 1200, 5, 11_500, "month"]]
-    assert with_offers(tmp_path, rows).horizon.offers[0].cost == pytest.approx(138_000)
+    assert lines_of(with_offers(tmp_path, rows), "A")["Rent"] == pytest.approx(138_000)
 
 
 def test_each_example_that_is_left_is_named_until_it_is_checked(tmp_path):
-    write_starter(tmp_path / "plan.xlsx", "--plan")
+    write_starter(tmp_path / "plan.xlsx", TIER_PLAN)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     book["Stock history"]["B2"] = 2700
     book["Leased tiers"]["D2"] = 2.1
@@ -82,4 +82,4 @@ def test_each_example_that_is_left_is_named_until_it_is_checked(tmp_path):
         assert words in first
     assert "Area per position" in first and "Leased pricing" in first
     assert "Life" not in asked(("Life", "20"))
-    assert read(path, settings=[("Examples", "checked")]).horizon
+    assert read(path, settings=[("Examples", "checked")]).quotes

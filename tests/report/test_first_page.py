@@ -82,9 +82,9 @@ def check_options(plan, rows):
         (advised,) = (row for row in options if row[-1] == "Advised")
         for row in options:
             assert row[1] - advised[1] == row[2]
-            assert row[2] >= 0 or (plan.decision.declined and row[-1] == "Not advised")
+            assert row[2] >= 0
         for action in plan.decision.now:
-            assert action.name in advised[0] or action.is_short_term or action not in plan.decision.steps
+            assert action.name in advised[0] or action.is_short_term
 
 
 def check_figures(plan, rows):
@@ -95,7 +95,7 @@ def check_figures(plan, rows):
     if plan.risk:
         (low, high), chance = plan.risk.saving_range, plan.risk.chance_of_loss
         assert (chance <= 0.101 or low < 0) and (chance >= 0.899 or high >= 0)
-        assert low - 0.2 * (high - low) <= plan.saving <= high + 0.2 * (high - low) or plan.horizon.contracts
+        assert low - 0.2 * (high - low) <= plan.saving <= high + 0.2 * (high - low)
 
 
 def check_page(book, folder):
@@ -105,7 +105,7 @@ def check_page(book, folder):
     assert [headline] in rows[:5]
     assert len(headline) < 130 and ". " not in headline
     assert re.match(r"(Sign|Order|Reserve|Hire|Give notice).* by \d" if decision.now else CARRY_ON, headline)
-    assert not set(decision.now) & {*decision.later, *decision.declined}
+    assert not set(decision.now) & set(decision.later)
     assert all(action.deadline >= 12 for action in decision.later)
     if "No likely stock" in text:
         assert not any("next step" in line for line in follow_up)
@@ -125,14 +125,16 @@ def test_no_statement_contradicts_another(tmp_path, make, seed):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("later-is-now", "That is not advised: waiting a year is about 590 cheaper"),
-        ("no-order-but-2027", "the next step is to sign A by 1 January 2027"),
-        ("trigger-passed", "That is not advised: it is too close to call"),
+        ("later-is-now", "Sign A by 1 January 2026"),
+        ("no-order-but-2027", "the next step is to order Extension by 1 December 2032"),
+        ("trigger-passed", "Order Extension by 1 January 2026"),
         ("sign-95pc-loss", "It pays only together with the later steps"),
-        ("order-vs-wait", "nothing needs deciding before January 2027"),
+        ("order-vs-wait", "Order Extension by 1 February 2026"),
         ("option-beats-plan", "Expected present cost"),
-        ("rounding", "waiting a year is about 64,000 cheaper"),
+        ("rounding", "7,200 positions from February 2026"),
         ("long-lease", "Whole commitment\n2340000"),
+        ("example-contract-left", "Reserve space under Peak season"),
+        ("per-column", "Carry on as you are"),
         ("contract-on-page-two", "\nReserve "),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 import reference
-from books import libreoffice, require_libreoffice, run_json, write_starter
+from books import TIER_PLAN, libreoffice, require_libreoffice, run_json, write_starter
 
 import xlsizer
 from xlsizer import InfeasibleError
@@ -195,7 +195,7 @@ def test_bad_input_shows_words_and_no_figure(tmp_path):
     [
         ((), "Occupancy model=exact", "This is exact billed average-overflow"),
         (("--history",), "Lease billing=average-overflow", "This is history billed average-overflow"),
-        (("--plan",), "Years=2", "this is a plan"),
+        ((TIER_PLAN,), "Years=2", "this is a plan"),
     ],
 )
 def test_the_report_says_why_there_is_no_live_sheet(starter, setting, reason, tmp_path, capsys):

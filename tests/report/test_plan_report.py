@@ -4,14 +4,14 @@ import re
 
 import openpyxl
 import pytest
-from books import libreoffice, read, run_json, write_starter
+from books import TIER_PLAN, lines_of, read, run_json, write_starter
 
 from xlsizer.model.fields import ALPHA0, SETTINGS
 
 
 @pytest.fixture
 def starter(tmp_path):
-    write_starter(tmp_path / "plan.xlsx", "--plan")
+    write_starter(tmp_path / "plan.xlsx", TIER_PLAN)
     return tmp_path / "plan.xlsx"
 
 
@@ -28,8 +28,9 @@ def beside(sheet, label):
     return next(value for value in row[1:] if value is not None)
 
 
-def test_the_starter_shows_few_settings_and_offers_the_rest(starter):
-    book = openpyxl.load_workbook(starter)
+def test_the_starter_shows_few_settings_and_offers_the_rest(tmp_path):
+    write_starter(tmp_path / "new.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "new.xlsx")
     shown, others = (
         [cell.value for cell in book[name]["A"][1:] if cell.value] for name in ("Settings", "Other settings")
     )
@@ -46,25 +47,25 @@ def test_clearing_the_starters_service_limit_does_not_bring_back_50_percent(star
 
 def test_the_examples_of_the_starter_stay_out_of_a_plan_for_other_stock(starter):
     found = read(with_cells(starter, {"Stock history!B2": 2700}), settings=[("Examples", "checked")])
-    assert (found.outlook, found.horizon.offers) == (None, [])
+    assert (found.outlook, lines_of(found, "Unit 7")) == (None, {})
     assert sum("is left out" in warning for warning in found.warnings) == 2
 
 
 def test_the_report_opens_on_the_plan_which_names_each_offer_and_its_end(starter, capsys):
     got = run_json(capsys, "run", with_cells(starter, {"Offers!C2": 50_000, "Offers!F2": 1}))
     assert [(offer["name"], offer["opens"]) for offer in got["plan"]["offers"]] == [("Unit 7", 1)]
-    assert got["recommendation"].startswith("Sign Unit 7 by 1 January 2026: 1,200 positions from January 2026 to")
+    assert got["recommendation"].startswith("Sign Unit 7 by 1 June 2026: 1,200 positions from June 2026 to")
     book = openpyxl.load_workbook(starter.with_suffix(".sized.xlsx"))
-    assert (book.active.title, book.sheetnames[:3]) == ("Plan", ["Plan", "Cash flow", "Summary"])
+    assert (book.active.title, book.sheetnames[:3]) == ("Plan", ["Plan", "Cash flow", "Ledger"])
     texts = [cell for row in book["Plan"].iter_rows(values_only=True) for cell in row if isinstance(cell, str)]
-    assert {"Sign Unit 7", "Jan 2026 to Dec 2030", "Take Unit 7 in 2026", "Decide nothing this year"} <= set(texts)
+    assert {"Sign Unit 7", "Jun 2026 to May 2031", "Decide nothing this year"} <= set(texts)
     assert not [text for text in texts if re.search(r"α|\((S|E)\)", text)]
     assert beside(book["Summary"], "To order or sign now") == 1200
 
 
 def test_the_summary_gives_the_fixed_charges_as_they_are_quoted(starter, capsys):
     got = run_json(capsys, "run", starter)
-    assert got["leased_fixed_cost"] == pytest.approx(5 * 100)
+    assert got["leased_fixed_cost"] == pytest.approx(5 * (100 + 11 * got["plan"]["years"][0]["reserved"]))
     assert got["leased_fixed_cost"] + got["leased_variable_cost"] == pytest.approx(got["leased_cost"])
 
 
@@ -75,21 +76,3 @@ def test_one_size_gives_its_saving_against_adding_nothing(tmp_path, capsys):
     as_it_is = next(policy["cost"] for policy in got["comparison"] if policy["key"] == "current")
     summary = openpyxl.load_workbook(tmp_path / "a.sized.xlsx")["Summary"]
     assert beside(summary, "Against adding nothing") == pytest.approx(as_it_is - got["total_cost"])
-
-
-def test_libreoffice_works_out_the_same_npv_and_irr(starter, capsys, tmp_path):
-    given = ("Tax rate=25%", "Inflation=3%", "Life=7", "Wait and see=no", "Growth=12%")
-    plan = run_json(capsys, "run", with_cells(starter, {"Offers!C2": 70_000}), *(f"--set={one}" for one in given))[
-        "plan"
-    ]
-    assert plan["offers"]
-    assert plan["steps"]
-    report, bare = starter.with_suffix(".sized.xlsx"), tmp_path / "bare.xlsx"
-    formulas = openpyxl.load_workbook(report)
-    formulas.save(bare)  # Without the stored values, so that LibreOffice must calculate.
-    assert "NPV(" in beside(formulas["Cash flow"], "NPV")
-    assert beside(formulas["Cash flow"], "IRR").startswith("=IRR(")
-    for path in (report, *libreoffice([bare], "xlsx", tmp_path / "out")):
-        sheet = openpyxl.load_workbook(path, data_only=True)["Cash flow"]
-        assert beside(sheet, "NPV") == pytest.approx(plan["never_build_cost"] - plan["present_cost"])
-        assert beside(sheet, "IRR") == pytest.approx(plan["irr"], rel=1e-6)

@@ -18,7 +18,7 @@ from xlsizer import OutputError, jobs
 from xlsizer.cli import main
 from xlsizer.core import paper
 from xlsizer.core.analysis.study import study
-from xlsizer.model.convert import to_problem
+from xlsizer.loaders.convert import to_problem
 from xlsizer.office_zip import Package, zipped
 from xlsizer.readers.formats import FileBook
 from xlsizer.report.findings import Findings

@@ -6,14 +6,14 @@ from io import BytesIO
 
 from workbook_templates.builder.quote_form import quote_form
 from workbook_templates.builder.report import report_template
-from workbook_templates.builder.starter import history_starter, items_starter, plan_starter
-from xlsizer.new_workbook import HISTORY, ITEMS, PLAN, QUOTES
+from workbook_templates.builder.starter import history_starter, items_starter
+from xlsizer.new_workbook import HISTORY, ITEMS, QUOTES
 from xlsizer.output import write_whole
 from xlsizer.templates import FOLDER
 
 
 def built() -> Iterator[tuple[str, bytes]]:
-    books = {"report": report_template(), ITEMS: items_starter(), HISTORY: history_starter(), PLAN: plan_starter()}
+    books = {"report": report_template(), ITEMS: items_starter(), HISTORY: history_starter()}
     for name, book in (books | {QUOTES: quote_form()}).items():
         book.properties.creator, book.properties.created = "xlsizer", datetime(2026, 1, 1)
         buffer = BytesIO()

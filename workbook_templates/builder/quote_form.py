@@ -148,7 +148,8 @@ _SETTINGS = {
     "Own handling": "e.g. 4.50. What it costs you to take one pallet in and send it out, and a 3PL would save you.",
     "Usable share": "e.g. 90%. The share of your positions that you can fill in practice. Blank: all.",
     fields.AREA: "e.g. 1.2 m² or 13 sq ft, with aisles. Needed for a quote that gives a floor area.",
-    "Wait and see": "Yes chooses this year's decisions knowing that the rest can wait for a year of new figures.",
+    "Wait and see": "Blank or yes chooses this year's steps knowing that the rest can wait for a year of new figures.",
+    fields.FORMAT_VERSION: fields.BY_NAME[fields.FORMAT_VERSION].help,
 }
 _OTHER_SETTINGS = (
     *(
@@ -228,7 +229,10 @@ def _write_line(sheet: Worksheet, row: int, cells: tuple[str, ...], *, is_first:
 
 
 def _settings(sheet: Worksheet) -> None:
-    rows = [(name, fields.YES if name == "Wait and see" else None, note) for name, note in _SETTINGS.items()]
+    rows = [
+        (name, fields.CURRENT_FORMAT if name == fields.FORMAT_VERSION else None, note)
+        for name, note in _SETTINGS.items()
+    ]
     spare = [*[(None, None, None)] * (_SPARE_SETTINGS - 1), (None, None, "In the spare rows, pick any other setting.")]
     fill_table(
         sheet, "Settings", {"Setting": styles.TEXT, "Value": styles.INPUT_VALUE, "Note": styles.NOTE}, [*rows, *spare]

@@ -18,7 +18,7 @@ _WIDTHS = {
     ownership.DELIVERIES: (40, 22, 32),
     ownership.PROOF: (36, *[18] * 4, 26),
     ownership.REGIONS: (*[14] * 8, 22),
-    ownership.INPUTS: (30, 26, 16, 14, 34),
+    ownership.INPUTS: (28, 24, 16, 16, 20, 20),
     ownership.PAPER: (10, *[16] * 8),
     ownership.DEMAND: (19,) * 5,
     ownership.BATCH: (38, *[13] * 9, 30, 64),

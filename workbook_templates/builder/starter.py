@@ -1,4 +1,4 @@
-"""The starter workbooks: the paper's example, a made-up seasonal history, and a made-up plan."""
+"""The starter workbooks for one size: the paper's example, and a made-up seasonal history."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
@@ -27,25 +27,7 @@ _ONE_SIZE_SETTINGS: dict[str, float | str | None] = {
     "Space unit": "pallets",
     "Live": None,
     fields.TEMPLATE: fields.SIZING_TEMPLATE,
-}
-_PLAN_SETTINGS: dict[str, float | str | None] = {
-    fields.ALPHA0: 1,
-    **examples.BUILDING,
-    "Years": 10,
-    "Growth": None,
-    "Wait and see": fields.YES,
-    "Currency": None,
-    "Life": 20,
-    "Discount rate": 0.09,
-    "Lead time": 1,
-    "Inflation": None,
-    "Tax rate": None,
-    fields.AREA: 1.2,
-    "Area unit": "m²",
-    **examples.HANDLING,
-    "Minimum charge": None,
-    "Leased pricing": "graduated",
-    fields.TEMPLATE: fields.PLAN_TEMPLATE,
+    fields.FORMAT_VERSION: fields.CURRENT_FORMAT,
 }
 _SPARE_ROWS = 6
 _OTHERS = "Other settings"
@@ -54,7 +36,7 @@ Rows = Sequence[Sequence[float | str | date | None]]
 
 
 def items_starter() -> Workbook:
-    book = _welcome("the example from Lee's 2004 paper", "Items", notes.SIZE_STEPS)
+    book = _welcome("the example from Lee's 2004 paper", "Items")
     demand = paper.geometric_demand(paper.ITEM_COUNT, paper.TOTAL_DEMAND, paper.EXAMPLE_SKEW).tolist()
     rows = [(f"Item {number:03}", value, paper.COST_RATIO) for number, value in enumerate(demand, 1)]
     columns = {"Item": styles.INPUT_CODE, "Demand": styles.INPUT_NUMBER, "Cost ratio": styles.INPUT_NUMBER}
@@ -63,38 +45,11 @@ def items_starter() -> Workbook:
 
 
 def history_starter() -> Workbook:
-    book = _welcome("made up, to show a seasonal pattern", "Stock history", notes.SIZE_STEPS)
+    book = _welcome("made up, to show a seasonal pattern", "Stock history")
     # Excel keeps the sheet name History for itself.
     columns = {"Date": styles.INPUT_DATE, "Item": styles.INPUT_CODE, "Stock": styles.INPUT_WHOLE}
     add_table(book, "Stock history", "History", columns, examples.seasonal_stock(), notes.HISTORY)
     return _with_the_papers_prices(book)
-
-
-def plan_starter() -> Workbook:
-    book = _welcome("made up, to show a warehouse that is being outgrown", "Stock history", notes.PLAN_STEPS)
-    columns = {"Date": styles.INPUT_DATE, "Stock": styles.INPUT_WHOLE}
-    add_table(book, "Stock history", "History", columns, examples.growing_stock(), notes.HISTORY)
-    yearly = _prices("Fixed cost (per year)", "Unit cost (per year)", "Build cost", "Build cost per unit")
-    add_table(book, "Owned tiers", "Owned_tiers", _LIMITS | yearly, examples.BUILDER, notes.BUILDER)
-    monthly = _prices("Fixed cost (per month)", "Unit cost (per month)")
-    add_table(book, "Leased tiers", "Leased_tiers", _LIMITS | monthly, examples.SPOT, notes.SPOT)
-    columns = {"Name": styles.INPUT, **monthly, "Term": styles.INPUT_WHOLE}
-    add_table(book, "Contracts", "Contracts", columns, examples.CONTRACTS, notes.CONTRACTS)
-    columns = {"Name": styles.INPUT, "Positions": styles.INPUT_WHOLE, "Cost (per year)": styles.INPUT_WHOLE}
-    columns |= {
-        "Up-front cost": styles.INPUT_WHOLE,
-        "Years": styles.INPUT_WHOLE,
-        "Earliest": styles.INPUT_VALUE,
-        "Signed": styles.INPUT,
-    }
-    add_table(book, "Offers", "Offers", columns, [(*offer, None, None) for offer in examples.OFFERS], notes.OFFERS)
-    columns = {"Year": styles.INPUT_VALUE, "Stock": styles.INPUT_WHOLE, "Growth": styles.INPUT_PERCENT}
-    columns |= {"Change": styles.INPUT_WHOLE, "Note": styles.INPUT}
-    rows = [(year, None, None, change, note) for year, change, note in examples.OUTLOOK]
-    add_table(book, "Outlook", "Outlook", columns, rows, notes.OUTLOOK)
-    _settings(book, _PLAN_SETTINGS, {fields.ALPHA0: notes.PLAN_ALPHA0})
-    _other_settings(book, _PLAN_SETTINGS)
-    return book
 
 
 def _prices(*headings: str) -> dict[str, styles.Style]:
@@ -107,7 +62,7 @@ def _with_the_papers_prices(book: Workbook) -> Workbook:
     add_table(book, "Owned tiers", "Owned_tiers", columns, _open_ended(paper.OWNED), note)
     note = notes.TIERS.format(what="leased space", limit="the largest lease that you can get")
     add_table(book, "Leased tiers", "Leased_tiers", columns, _open_ended(paper.LEASED), note)
-    _settings(book, _ONE_SIZE_SETTINGS, {})
+    _settings(book, _ONE_SIZE_SETTINGS)
     columns = {"Scenario": styles.INPUT, fields.ALPHA0: styles.INPUT_PERCENT, "Stock multiplier": styles.INPUT_NUMBER}
     add_table(book, "Scenarios", "Scenarios", columns, [("Stricter service", 0.05, None)], notes.SCENARIOS)
     _other_settings(book, _ONE_SIZE_SETTINGS)
@@ -119,13 +74,16 @@ def _open_ended(tiers: Sequence[Tier]) -> Rows:
     return [*tiers[:-1], (tiers[-1][0], None, *tiers[-1][2:])]
 
 
-def _welcome(origin: str, stock: str, steps: Sequence[str]) -> Workbook:
+def _welcome(origin: str, stock: str) -> Workbook:
     book = styled_workbook()
     sheet = add_sheet(book, "Start here", (110,))
     lines = [
         ("How much to own, and how much to lease", styles.TITLE, 30),
         (f"The figures in this workbook are {origin}. Size it as it is, then replace them.", styles.REASON, 36),
-        *((f"{number}. {step.format(stock=stock)}", styles.PROSE, 36) for number, step in enumerate(steps, 1)),
+        *(
+            (f"{number}. {step.format(stock=stock)}", styles.PROSE, 36)
+            for number, step in enumerate(notes.SIZE_STEPS, 1)
+        ),
     ]
     for row, (text, style, height) in enumerate(lines, 1):
         sheet.cell(row, 1, text).style = style.title
@@ -137,16 +95,16 @@ def add_table(book: Workbook, title: str, name: str, columns: dict[str, styles.S
     sheet = add_sheet(
         book,
         title,
-        [*(max(16 if len(columns) < 7 else 12, len(heading) + 4) for heading in columns), 5, 5, 58],
+        [*(max(16, len(heading) + 4) for heading in columns), 5, 5, 58],
         portrait=len(rows) > 20,
     )
     sheet.print_title_rows = "1:1"
     fill_table(sheet, name, columns, rows)
     for index, style in enumerate(columns.values()):
         cells = f"{column_letters(index)}2:{column_letters(index)}{_LAST_ROW}"
-        if style.align == "right" and title not in ("Offers", "Outlook"):  # Those take negative figures too.
+        if style.align == "right" and title != "Outlook":  # That takes negative figures too.
             validate(sheet, cells, fields.PROBABILITY if style is styles.INPUT_PERCENT else fields.NOT_NEGATIVE)
-            if title.endswith(("tiers", "Contracts")):  # A price may be typed as quoted, such as $14/pallet/month.
+            if title.endswith("tiers"):  # A price may be typed as quoted, such as $14/pallet/month.
                 rule = sheet.data_validations.dataValidation[-1]
                 rule.errorStyle, rule.error = (
                     "information",
@@ -180,17 +138,17 @@ def _others(shown: Collection[str]) -> list[fields.Setting]:
     return [setting for setting in fields.SETTINGS if setting.name not in shown]
 
 
-def _settings(book: Workbook, shown: Mapping[str, float | str | None], helps: Mapping[str, str]) -> None:
+def _settings(book: Workbook, shown: Mapping[str, float | str | None]) -> None:
     """Write the settings that most people need, and spare rows that offer the others in a drop-down."""
     sheet = add_sheet(book, "Settings", (28, 18, 104))
     settings = [fields.BY_NAME[name] for name in shown]
-    rows: Rows = [(setting.name, shown[setting.name], helps.get(setting.name, setting.help)) for setting in settings]
+    rows: Rows = [(setting.name, shown[setting.name], setting.help) for setting in settings]
     rows = [*rows, *[(None, None, None)] * (_SPARE_ROWS - 1), (None, None, notes.SPARE)]
     fill_table(
         sheet, "Settings", {"Setting": styles.TEXT, "Value": styles.INPUT_VALUE, "What it means": styles.NOTE}, rows
     )
     for row, setting in enumerate(settings, 2):
-        if setting.kind != fields.TEXT and setting.name != "Lead time":  # That may be typed in months.
+        if setting.kind != fields.TEXT:
             validate(sheet, f"B{row}", setting.kind, setting.choices)
         if setting.kind in fields.PERCENTS:
             sheet.cell(row, 2).style = styles.INPUT_PERCENT.title

@@ -10,22 +10,20 @@ from numpy.typing import ArrayLike
 
 from xlsizer.api import arguments
 from xlsizer.api.arguments import DictRows, Rows
-from xlsizer.api.results import Plan, Result, public_plan, public_result
+from xlsizer.api.results import Plan, Result, public_result
 from xlsizer.core.forecast import forecast_of, monthly_history
 from xlsizer.core.numerics import LARGEST, Floats
-from xlsizer.core.planning import make_plan
+from xlsizer.core.plan import solve as planning
 from xlsizer.core.problem import DEFAULT_ALPHA0, FORECAST, History
 from xlsizer.core.result import size
 from xlsizer.errors import InputError
 from xlsizer.limits import MAX_FORECAST_MONTHS, MAX_YEARS
+from xlsizer.loaders.convert import to_problem
 from xlsizer.messages import Message
 from xlsizer.model.case import Case, Route, Stock
-from xlsizer.model.convert import to_problem
-from xlsizer.model.fields import DECISION_DATE, PLAN_START
 from xlsizer.model.floor_area import floor_area
 from xlsizer.model.summary import ValidatedInput
 from xlsizer.readers.cells.quoted import space_unit_of
-from xlsizer.readers.settings import apply_answers
 
 __all__ = ["floor_area", "forecast", "plan", "solve"]
 
@@ -149,7 +147,7 @@ def plan(
     if not (case.owned or case.offers or case.quotes):
         raise InputError(Message("plan-needs-space"))
     problem, summary = _to_problem(case)
-    return public_plan(make_plan(problem, summary.warnings))
+    return Plan(planning.solve(problem), summary.warnings)
 
 
 def forecast(history: ArrayLike, months: int = 12, growth: float | None = None) -> Floats:
@@ -171,8 +169,6 @@ def _is_unused(tiers: Rows | None, quotes: Sequence[object]) -> bool:
 def _case(alpha0: float, keywords: Mapping[str, _Setting], stock: Stock, **tables: Any) -> Case:
     limit = None if isinstance(alpha0, _DefaultAlpha0) else arguments.number("alpha0", alpha0, -LARGEST)
     settings = arguments.settings_of({**keywords, "alpha0": limit})
-    if PLAN_START in settings and DECISION_DATE not in settings and not tables.get("leased"):
-        settings = apply_answers(settings, [(DECISION_DATE, f"{settings.text(PLAN_START)}-01")], "plan_start")
     return Case(settings, stock, space_unit=space_unit_of(settings.text("Space unit")), route=Route.PYTHON, **tables)
 
 

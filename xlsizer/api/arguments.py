@@ -39,13 +39,11 @@ from xlsizer.model.quotes.table import QuotesTable
 from xlsizer.model.settings import Settings
 from xlsizer.model.units import Basis
 from xlsizer.readers.cells import column_number
-from xlsizer.readers.cells.grid import grid_of_rows
 from xlsizer.readers.cells.months import months_of
 from xlsizer.readers.context import ReadContext
-from xlsizer.readers.quotes import read_quotes
+from xlsizer.readers.quotes import read_rows
 from xlsizer.readers.settings import overlaid
 from xlsizer.readers.settings.values import Entry
-from xlsizer.readers.tables import plain_table
 
 Rows = Iterable[Sequence[Any]]
 DictRows = Iterable[Mapping[str, Any]]
@@ -288,8 +286,7 @@ def quotes_of(rows: DictRows, settings: Settings, log: IssueLog) -> QuotesTable 
         return None
     cells = [[_cell(row.get(key, "")) for key in _QUOTE_KEYS] for row in dicts]
     reading = ReadContext(settings=settings)
-    headings = [column.name for column in schema.QUOTES.columns]
-    table = read_quotes(plain_table(schema.QUOTES, grid_of_rows("quotes", [headings, *cells]), reading))
+    table = read_rows("quotes", cells, reading)
     log.add(reading)
     return table
 

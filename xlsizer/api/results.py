@@ -1,10 +1,10 @@
 """What `xlsizer.solve` and `xlsizer.plan` return: the solver's figures, with the report's sentences added."""
 
-from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
-from xlsizer.core import plan as core_plan
-from xlsizer.core.plan.years import Step
+from xlsizer.core.plan import result as plans
+from xlsizer.core.plan.actions import Step
 from xlsizer.core.result import Region, Sizing, regions
 from xlsizer.messages import text
 from xlsizer.report.plan_advice import plan_recommendation
@@ -40,10 +40,12 @@ class LongerHorizon(NamedTuple):
     owed_to_horizon: list[Step]
 
 
-class Plan(core_plan.Plan):
+class Plan(plans.Plan):
     """The cheapest way to build and lease over several years."""
 
-    first_year: Result
+    @cached_property
+    def first_year(self) -> Result:
+        return public_result(super().first_year)
 
     @property
     def recommendation(self) -> str:
@@ -64,7 +66,3 @@ class Plan(core_plan.Plan):
 
 def public_result(sizing: Sizing) -> Result:
     return Result(**vars(sizing))
-
-
-def public_plan(plan: core_plan.Plan) -> Plan:
-    return Plan(**vars(replace(plan, first_year=public_result(plan.first_year))))

@@ -20,10 +20,9 @@ def parser() -> argparse.ArgumentParser:
     def output(to: argparse.ArgumentParser, text: str, default: str | None = None) -> None:
         to.add_argument("-o", "--output", type=Path, default=default, metavar="OUT.xlsx", help=text)
 
-    def plan_kinds(to: argparse.ArgumentParser) -> None:
-        kinds = to.add_mutually_exclusive_group()
-        kinds.add_argument("--quotes", action="store_true", help="the form for a plan, with each deal as it was quoted")
-        kinds.add_argument("--plan", action="store_true", help="a plan by the year, from tiers, contracts and offers")
+    def plan_form(to: argparse.ArgumentParser) -> None:
+        text = "the form for a plan, with each deal as it was quoted"
+        to.add_argument("--plan", "--quotes", action="store_true", help=text)
 
     command("app", commands.app, "open a window that starts a workbook, sizes one, and checks the add-in")
 
@@ -34,7 +33,7 @@ def parser() -> argparse.ArgumentParser:
     new = command("new", commands.new, "write a starter workbook")
     new.add_argument("output", type=Path, metavar="OUT.xlsx", help="a file that does not exist yet")
     new.add_argument("--history", action="store_true", help="with a stock history in place of items")
-    plan_kinds(new)
+    plan_form(new)
     new.add_argument("--formulas", action="store_true", help="with a sheet that shows each RAN_ formula")
 
     text = "with the stock of these exports in place of the example"
@@ -48,7 +47,7 @@ def parser() -> argparse.ArgumentParser:
     importing.add_argument("sources", nargs="+", type=Path, metavar="FILE", help="workbooks or text files")
     text = "a file that does not exist yet"
     importing.add_argument("-o", "--output", type=Path, required=True, metavar="BOOK", help=text)
-    plan_kinds(importing)
+    plan_form(importing)
 
     inspect = command("inspect", commands.inspect, "show how exports of stock would be read")
     inspect.add_argument("files", nargs="+", type=Path, metavar="FILE", help="workbooks or text files")

@@ -59,7 +59,7 @@ def new(options: argparse.Namespace) -> None:
 def _plan_starter(options: argparse.Namespace) -> str:
     from xlsizer import new_workbook
 
-    return new_workbook.QUOTES if options.quotes else new_workbook.PLAN if options.plan else ""
+    return new_workbook.QUOTES if options.plan else ""
 
 
 def import_stock(options: argparse.Namespace) -> int:
@@ -80,7 +80,6 @@ def import_stock(options: argparse.Namespace) -> int:
             "new",
             str(options.output),
             *["--plan"] * options.plan,
-            *["--quotes"] * options.quotes,
             "--from",
             *map(str, options.sources),
         ]
@@ -110,9 +109,7 @@ def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_form
 
     print(stock.sentence, *(f"Note: {warning}" for warning in stock.warnings), sep="\n")
     data = new_workbook.starter_with(stock, _plan_starter(options))
-    advice = "Put your prices in its tiers" + ", and your building in its Settings" * options.plan
-    if options.quotes:
-        advice = "Fill in its Quotes sheet"
+    advice = "Fill in its Quotes sheet" if options.plan else "Put your prices in its tiers"
     _write_new(data, options.output, advice, stock.kind.name if with_formulas else "")
 
 

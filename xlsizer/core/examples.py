@@ -5,26 +5,6 @@ from datetime import date
 
 import numpy as np
 
-#: The plan starter's quotes: (from, to, fixed, unit, build cost, build cost per unit), and its contracts.
-BUILDER = ((0, 6000, 0, 18, 450_000, 310),)
-SPOT = ((0, 500, 0, 14), (500, None, 0, 13))
-CONTRACTS = (("Whole year", 0, 10.5, 12), ("Peak season", 100, 11, 5))
-#: Its lease: (name, positions, cost a year, up-front cost, years); and its outlook: (year, change, note).
-OFFERS = (("Unit 7", 1200, 138_000, 45_000, 5),)
-OUTLOOK = ((4, 340, "A new customer"),)
-#: Its settings.
-BUILDING: dict[str, float] = {"Existing capacity": 3800, "Usable share": 0.85}
-HANDLING: dict[str, float] = {"Handling in": 6.5, "Handling out": 5.5, "Stock turns": 4}
-SETTINGS: dict[str, float | str] = {
-    **BUILDING,
-    "Life": 20,
-    "Discount rate": 0.09,
-    "Lead time": 1,
-    "Area per position": 1.2,
-    **HANDLING,
-    "Leased pricing": "graduated",
-}
-
 
 def seasonal_stock() -> list[tuple[date, str, int]]:
     """Return three years of month-ends. Each item has a level, a swing and a peak month."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,3 +63,16 @@ def boundary(holds: Callable[[float], bool], inside: float, outside: float, step
 def totals_by(groups: Indices, values: Floats | Mask, length: int = 0) -> Floats:
     """Return the sum of `values` in each group."""
     return np.bincount(groups, values, length).astype(np.float64, copy=False)
+
+
+def to_date(monthly: Floats) -> Floats:
+    """Return, along the last axis, the sum of the months before each month, and then that of all."""
+    sums = np.zeros((*monthly.shape[:-1], monthly.shape[-1] + 1))
+    np.cumsum(monthly, axis=-1, out=sums[..., 1:])
+    return sums
+
+
+def round_step(span: float, most: int) -> float:
+    """Return the least of 1, 2, 5, 10, 20 and so on that cuts `span` into at most `most` parts."""
+    steps = (factor * 10.0**power for power in count() for factor in (1, 2, 5))
+    return next(step for step in steps if span / step <= most)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.horizon import Horizon
 from xlsizer.core.numerics import Floats, Indices, totals_by
 from xlsizer.core.outlook import Outlook
-from xlsizer.core.quotes.terms import QuoteSet
+from xlsizer.core.plan.terms import QuoteSet
 from xlsizer.core.tariff import Tariff
 
 NORMAL, EXACT, HISTORY, FORECAST = MODELS = ("normal", "exact", "history", "forecast")
@@ -170,9 +169,8 @@ class Problem:
     growth: float | None = None
     #: Whether there is a planner to ask, if the advice turns out to hang on a blank.
     may_ask: bool = False
-    horizon: Horizon | None = None
     outlook: Outlook | None = None
-    #: With quotes, the tariffs are not used, and the horizon gives only the calendar and the rates.
+    #: A plan has quotes, and does not use the tariffs.
     quotes: QuoteSet | None = None
     #: The history of each of the quotes' zones, if they have any.
     zone_histories: Sequence[History] = ()
@@ -180,7 +178,7 @@ class Problem:
     @property
     def capacity_unit(self) -> str:
         """Return the unit in which owned space is counted."""
-        is_racked = self.building.existing > 0 or self.building.usable < 1 or self.horizon is not None
+        is_racked = self.building.existing > 0 or self.building.usable < 1 or self.quotes is not None
         return "positions" if is_racked and self.space_unit == "pallets" else self.space_unit
 
 

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from xlsizer.core import offers as offer_rules
-from xlsizer.core.horizon import ALL_MONTHS, Calendar, Contract, Horizon, Money, Offer
+from xlsizer.core.horizon import ALL_MONTHS
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS, Tariff, Tier
 from xlsizer.errors import InputError
 from xlsizer.messages import Message
@@ -57,6 +56,11 @@ class QuotedContract(NamedTuple):
     months: frozenset[int] = ALL_MONTHS
 
 
+def annuity(life: float, discount_rate: float) -> float:
+    """Return the yearly payment that is worth 1 today."""
+    return discount_rate / -math.expm1(-life * math.log1p(discount_rate)) if discount_rate else 1 / life
+
+
 def planning_period(stated: str, periods: Iterable[str], *, needs_a_year: bool) -> str:
     """Return the period that results are for, given those of the rates. Empty if nothing names one."""
     named = set(periods) - {""}
@@ -79,8 +83,6 @@ class RateCard:
     minimum: float = 0.0
     #: What a pallet of overflow costs in a year, beyond its rent.
     handling: float = 0.0
-    #: What a pallet in an offer's space off site costs in a year.
-    shuttle: float = 0.0
     contracts: Sequence[QuotedContract] = ()
 
     def per(self, period: str, rate: Rate) -> float:
@@ -107,46 +109,6 @@ class RateCard:
     def seasons(self) -> list[tuple[QuotedTier, ...]]:
         """Return the leased tiers of each calendar month."""
         return [tuple(tier for tier in self.leased if month in tier.months) for month in range(12)]
-
-    def horizon(
-        self,
-        years: int,
-        lead_time: int,
-        money: Money,
-        build_step: float | None,
-        offers: Sequence[Offer] = (),
-        dates: Calendar | None = None,
-        *,
-        waits: bool = False,
-    ) -> Horizon:
-        contracts = [
-            Contract(name, self.per(MONTH, fixed), self.per(MONTH, unit), term, months)
-            for name, fixed, unit, term, months in self.contracts
-        ]
-        seasons = self.seasons()
-        spot = {tiers: self._spot(tiers, MONTH) for tiers in seasons}
-        charges = {
-            tiers: _tariff(tiers, self.leased_pricing, lambda tier: (self.per(MONTH, tier.fixed), 0.0))
-            for tiers in seasons
-        }
-        return Horizon(
-            years=years,
-            lead_time=lead_time,
-            money=money,
-            build_step=build_step,
-            outlay=_tariff(self.owned, self.owned_pricing, lambda tier: (tier.build, tier.build_per_unit)),
-            running=self._running(self.owned, self.owned_pricing, YEAR),
-            spot=[spot[tiers] for tiers in seasons],
-            handling=self.handling / PER_YEAR[MONTH],
-            shuttle=self.shuttle / PER_YEAR[MONTH],
-            fixed_outlay=_tariff(self.owned, self.owned_pricing, lambda tier: (tier.build, 0.0)),
-            fixed_running=_tariff(self.owned, self.owned_pricing, lambda tier: (self.per(YEAR, tier.fixed), 0.0)),
-            fixed_spot=[charges[tiers] for tiers in seasons],
-            contracts=contracts,
-            offers=offer_rules.with_earliest_years(offers, lead_time),
-            calendar=dates or Calendar(),
-            waits=waits,
-        )
 
     def _running(self, tiers: Sequence[QuotedTier], pricing: str, period: str) -> Tariff:
         return _tariff(tiers, pricing, lambda tier: (self.per(period, tier.fixed), self.per(period, tier.unit)))

@@ -101,7 +101,7 @@ def normal_curve_misses(problem: Problem) -> bool:
     costing = Costing(problem)
     if not isinstance(costing.occupancy, Normal):
         return False
-    best = None if problem.horizon else survey(costing).best()
+    best = None if problem.quotes else survey(costing).best()
     held = problem.building.held(best.capacity) if best else costing.occupancy.quantile(min(problem.alpha0, 0.5))
     return is_normal_rough(costing.occupancy, held)
 

@@ -8,6 +8,7 @@ from xlsizer.core.analysis.prospect import months_ahead
 from xlsizer.core.analysis.stagger import stagger
 from xlsizer.core.forecast import why_no_forecast
 from xlsizer.core.paper import geometric_demand
+from xlsizer.core.plan.planner import Planner
 from xlsizer.errors import InputError, XlsizerError
 from xlsizer.excel.cache import UNPRICED, Solution, solution_of
 from xlsizer.excel.marshalling import BAD_INPUT, NOT_FEASIBLE, Packed, selection
@@ -18,7 +19,7 @@ from xlsizer.readers.cells import is_blank
 from xlsizer.readers.cells.numbers import numbers
 from xlsizer.report import styles, tables
 from xlsizer.report.plan_advice import plan_recommendation
-from xlsizer.report.plan_steps import instruction, lasting
+from xlsizer.report.plan_steps import instruction
 from xlsizer.report.sentences import recommendation
 from xlsizer.report.tables import Table, Value
 
@@ -53,7 +54,7 @@ def for_one_size(answer: Callable[[Solution], Table]) -> Callable[..., object]:
         items: Packed, owned: Packed, leased: Packed, alpha0: Packed = None, settings: Packed = None
     ) -> object:
         solved = solution_of(items, owned, leased, alpha0, settings)
-        return _NOT_FOR_PLANS if solved.problem.horizon else answer(solved)
+        return _NOT_FOR_PLANS if solved.problem.quotes else answer(solved)
 
     return function
 
@@ -69,8 +70,15 @@ def check(
     offers: Packed = None,
     quotes: Packed = None,
 ) -> str:
+    """Validate the arguments. A plan is not searched for, but a search that another formula has lost is reported."""
     try:
-        _ = solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers, quotes).result
+        checked = solution_of(items, owned, leased, alpha0, settings, contracts, outlook, offers, quotes)
+        if checked.failure:
+            raise checked.failure
+        if checked.problem.quotes:
+            Planner(checked.problem).check()
+        else:
+            _ = checked.result
     except XlsizerError as error:
         return str(error)
     return "OK"
@@ -78,7 +86,7 @@ def check(
 
 def solution(solved_case: Solution) -> Table:
     sentence = (
-        plan_recommendation(solved_case.plan) if solved_case.problem.horizon else recommendation(solved_case.result)
+        plan_recommendation(solved_case.plan) if solved_case.problem.quotes else recommendation(solved_case.result)
     )
     return tables.solution(solved_case.result, sentence)
 
@@ -87,18 +95,14 @@ def plan(solved_case: Solution) -> Table | str:
     """Return the plan as a table.
 
     Its columns are the same whatever the plan. Below the years come the totals, the sentence, any warnings, and the
-    offers that are taken.
+    steps.
     """
-    if not solved_case.problem.horizon:
+    if not solved_case.problem.quotes:
         return "There is no plan without Years. Give it in settings."
     table, made = tables.plan_years(solved_case.plan), solved_case.plan
     log: list[tuple[str, Value]] = [("Present cost", made.present_cost), ("Never building", made.never_build_cost)]
     log += [("Recommendation", plan_recommendation(made)), *(("Warning", str(warning)) for warning in made.issues)]
-    offers = (action for action in (*made.decision.signed, *made.decision.steps) if action.name)
-    if made.problem.quotes:
-        log += [("Step", instruction(made.problem, action)) for action in offers]
-    else:
-        log += [("Offer", f"{action.name} {lasting(made.problem, action)}") for action in offers]
+    log += [("Step", instruction(made.problem, action)) for action in made.decision.steps]
     between = [None] * (len(table.columns) - 2)
     return Table(table.columns, [*table.rows, *((label, *between, value) for label, value in log)])
 
@@ -146,7 +150,7 @@ def shortage_at(which: int) -> Callable[..., object]:
 
 def cost_at(items: Packed, owned: Packed, leased: Packed, capacity: Packed, settings: Packed = None) -> object:
     costing = solution_of(items, owned, leased, None, settings).costing
-    if costing.problem.horizon:
+    if costing.problem.quotes:
         return _NOT_FOR_PLANS
 
     def cost(level: float) -> object:

@@ -1,21 +1,26 @@
 """Formulas over the same cells parse and solve once."""
 
 import marshal
+import pickle
 from collections import OrderedDict
+from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
 from hashlib import sha1
+from weakref import WeakValueDictionary
 
 from xlsizer.core.costing import Costing
-from xlsizer.core.plan import Plan
+from xlsizer.core.plan.result import Plan, make_plan
 from xlsizer.core.plan.stock import stock_by_year
-from xlsizer.core.planning import make_plan
+from xlsizer.core.problem import Problem
 from xlsizer.core.result import Sizing, size
 from xlsizer.errors import XlsizerError
 from xlsizer.excel.marshalling import Packed, selection
+from xlsizer.issues import Issue
+from xlsizer.loaders.convert import to_problem
 from xlsizer.loaders.ranges import read_selections
 from xlsizer.model import schema
 from xlsizer.model.case import Case
-from xlsizer.model.convert import to_problem
 from xlsizer.model.summary import ValidatedInput
 
 MAX_KEPT = 32
@@ -25,25 +30,43 @@ _FOR_PLANS = (schema.CONTRACTS, schema.OUTLOOK, schema.OFFERS, schema.QUOTES)
 
 
 class Solution:
-    """One set of arguments, read once and solved when first asked. For a plan, the figures are its first year's."""
+    """One problem, solved when first asked. For a plan, the figures are its first year's."""
 
-    def __init__(self, converted: ValidatedInput) -> None:
-        self.problem, self.account = converted
+    def __init__(self, problem: Problem, warnings: Sequence[Issue]) -> None:
+        self.problem, self._warnings = problem, warnings
+        self._plan: Plan | None = None
+        #: The error that the search for a plan has ended in.
+        self.failure: XlsizerError | None = None
 
     @cached_property
     def costing(self) -> Costing:
-        return Costing(self.problem, stock_by_year(self.problem, 1)[0].overall if self.problem.horizon else None)
+        return Costing(self.problem, stock_by_year(self.problem, 1)[0].overall if self.problem.quotes else None)
 
-    @cached_property
+    @property
     def plan(self) -> Plan:
-        return make_plan(self.problem, self.account.warnings)
+        if self._plan is None and self.failure is None:
+            try:
+                self._plan = make_plan(self.problem, self._warnings)
+            except XlsizerError as error:
+                self.failure = error
+        if self.failure:
+            raise self.failure.with_traceback(None)
+        assert self._plan is not None
+        return self._plan
 
     @cached_property
     def result(self) -> Sizing:
-        return self.plan.first_year if self.problem.horizon else size(self.problem, self.account.warnings)
+        """Return the answer with its reason and its notes, for which a plan makes further searches."""
+        return self.plan.first_year if self.problem.quotes else size(self.problem, self._warnings)
+
+    @property
+    def figures(self) -> Sizing:
+        return self.plan.first_year_figures if self.problem.quotes else self.result
 
 
+#: By the cells as they came; and for plans, also by the problem that they give, which an edited Note leaves as it is.
 _kept: OrderedDict[bytes, Solution | XlsizerError] = OrderedDict()
+_plans: WeakValueDictionary[bytes, Solution] = WeakValueDictionary()
 
 
 def solution_of(
@@ -51,10 +74,10 @@ def solution_of(
 ) -> Solution:
     """Return the solution for these ranges, from the cache if possible. `more` are the tables that a plan may have."""
     arguments = items, owned, leased, alpha0, settings, *(more or [None] * len(_FOR_PLANS))
-    key = _fingerprint(arguments)
+    key = _fingerprint((*arguments, date.today().toordinal()))  # Deadlines pass while Excel stays open.
     if key not in _kept:
         try:
-            _kept[key] = Solution(to_problem(read_arguments(*arguments)))
+            _kept[key] = _solution(to_problem(read_arguments(*arguments)))
         except XlsizerError as error:
             _kept[key] = error
         if len(_kept) > MAX_KEPT:
@@ -63,6 +86,14 @@ def solution_of(
     if isinstance(kept := _kept[key], XlsizerError):
         raise kept.with_traceback(None)
     return kept
+
+
+def _solution(converted: ValidatedInput) -> Solution:
+    problem, warnings = converted.problem, converted.account.warnings
+    if not problem.quotes:
+        return Solution(problem, warnings)
+    key = sha1(pickle.dumps((problem, list(map(str, warnings)))), usedforsecurity=False).digest()
+    return _plans.setdefault(key, Solution(problem, warnings))
 
 
 def _fingerprint(arguments: tuple[Packed, ...]) -> bytes:
@@ -95,6 +126,7 @@ def read_arguments(
 def clear() -> None:
     """Forget every solution."""
     _kept.clear()
+    _plans.clear()
 
 
 def count() -> int:

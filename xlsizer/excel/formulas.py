@@ -85,22 +85,22 @@ FORMULAS = (
     _solved(
         "RAN_OPTIMAL_ALPHA",
         "The chance that stock overflows the best owned capacity.",
-        lambda solution: solution.result.alpha,
+        lambda solution: solution.figures.alpha,
     ),
     _solved(
         "RAN_OWNED_CAPACITY",
         "The capacity to own, at the least total cost.",
-        lambda solution: solution.result.owned_capacity,
+        lambda solution: solution.figures.owned_capacity,
     ),
     _solved(
         "RAN_LEASED_CAPACITY",
         "The average lease when stock overflows.",
-        lambda solution: solution.result.leased_capacity,
+        lambda solution: solution.figures.leased_capacity,
     ),
     _solved(
         "RAN_TOTAL_COST",
         "The least expected cost of owned and leased space.",
-        lambda solution: solution.result.total_cost,
+        lambda solution: solution.figures.total_cost,
     ),
     Formula("RAN_CHECK", "OK, or in words what is wrong with the arguments, and where.", answers.check, _ALL, 1),
     Formula(
@@ -135,7 +135,7 @@ FORMULAS = (
     _solved(
         "RAN_COST_BREAKDOWN",
         "A table of owned and leased costs, fixed and variable.",
-        lambda solution: tables.cost_breakdown(solution.result),
+        lambda solution: tables.cost_breakdown(solution.figures),
         6,
     ),
     _one_size(
@@ -179,7 +179,7 @@ FORMULAS = (
         "{stock},12,,Settings[#All]",
         13,
     ),
-    _solved("RAN_PLAN", "A table of each year's capacity, contract and costs. Needs Years.", answers.plan, 46),
+    _solved("RAN_PLAN", "A table of each year's capacity and costs. Needs quotes or Years.", answers.plan, 46),
     _one_size(
         "RAN_COST_CURVE",
         "A table of cost against owned capacity, around the optimum.",

@@ -9,7 +9,7 @@ from tempfile import mkdtemp
 from typing import Any
 from unicodedata import normalize
 
-from xlsizer.core.planning import make_plan
+from xlsizer.core.plan.result import make_plan
 from xlsizer.core.result import size
 from xlsizer.errors import InputError, XlsizerError
 from xlsizer.excel.answer_cells import write_settings
@@ -23,8 +23,8 @@ from xlsizer.excel.open_book import OpenBook, Snapshot
 from xlsizer.excel.questions import ask, window, with_answers
 from xlsizer.excel.swap import swap_in
 from xlsizer.gui import NoWindow
+from xlsizer.loaders.convert import to_problem
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.model.convert import to_problem
 from xlsizer.model.settings import Pairs
 from xlsizer.model.summary import ValidatedInput
 from xlsizer.new_workbook import ITEMS, PLACES, QUOTES, starter_with, write_workbook
@@ -220,7 +220,7 @@ def _check(job: Job) -> str:
         with account.told_if_infeasible():
             answer = (
                 make_plan(problem, account.warnings, job.progress)
-                if problem.horizon
+                if problem.quotes
                 else size(problem, account.warnings)
             )
         warnings = (f"Note: {warning}" for warning in answer.issues)

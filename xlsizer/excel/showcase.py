@@ -43,7 +43,7 @@ def with_formulas_sheet(starter: bytes, stock_table: str) -> bytes:
     line(2, "These need the add-in, on Windows. Without it they show #NAME?.", styles.REASON)
     few = "INDEX(Items[#All],1,1):INDEX(Items[#All],6,3)" if stock_table == "Items" else "{100;60;40}"
     # In a file, Excel takes a table's bare name for an undefined one.
-    stock, for_plans = f"{stock_table}[#All]", ",Contracts[#All],Outlook[#All],Offers[#All]" * ("Contracts" in book)
+    stock, for_plans = f"{stock_table}[#All]", ""
     row = 4
     tiers = "Owned_tiers[#All],Leased_tiers[#All]"
     if "Quotes" in book:

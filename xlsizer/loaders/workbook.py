@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from xlsizer.issues import Issue, Place
 from xlsizer.loaders.assemble import Tables, assemble
-from xlsizer.loaders.migrate import bring_up_recorded_warnings
 from xlsizer.messages import Message
 from xlsizer.model import schema
 from xlsizer.model.case import Case
@@ -18,6 +17,7 @@ from xlsizer.model.summary import Source
 from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.grid import Book
 from xlsizer.readers.context import ReadContext
+from xlsizer.readers.migrate import bring_up_recorded_warnings
 from xlsizer.readers.settings import given_entries
 from xlsizer.readers.tables import plain_table
 from xlsizer.readers.tables.locate import find_grid, missing_table
@@ -60,8 +60,8 @@ def read_workbook(
 
     tables = Tables(lambda kind: table_of_book(kind, book, reading), exports, lambda kind: missing_table(kind, book))
     case = assemble(tables, overrides, reading)
-    if not (files and any(files.values())):
-        bring_up_recorded_warnings(book, case.log)
+    if RECORD in book.sheet_names and not (files and any(files.values())):
+        bring_up_recorded_warnings(RECORD, book.grid(RECORD), case.log)
     if case.outlook is None and not case.log.faults and (sheets := _own_forecasts(book, case.sources)):
         case.log.warn("", Message("forecast-sheet-not-read", sheet=sheets[0]))
     return replace(case, workbook=re.sub(r"(?i)\.(?:xl\w+|ods)$", "", book.name))

@@ -1,1 +1,1 @@
-"""The inputs as the user gave them (`Case`), and the one route from those to a `Problem` (`to_problem`)."""
+"""The inputs as the user gave them (`Case`), and their checks and conversions."""

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from xlsizer.core.plan.terms import Timing
 from xlsizer.core.problem import BILLINGS, DEFAULT_ALPHA0, MODELS
-from xlsizer.core.quotes.terms import Timing
 from xlsizer.core.rate_card import MONTH, PART_PERIODS, PER_YEAR, PRICINGS, PRO_RATA, YEAR
 from xlsizer.errors import ParseError
 from xlsizer.issues import CONFIRMED
@@ -58,6 +58,8 @@ class Setting(Name):
         elif self.kind == WHOLE:
             if value not in range(1, MAX_YEARS + 1):
                 raise ParseError(Message("years-out-of-range", limit=MAX_YEARS))
+        elif self.name == FORMAT_VERSION and value > CURRENT_FORMAT:
+            raise ParseError(Message("format-is-newer"))
         elif self.name == RACK_LEVELS and not 1 <= value <= 60:
             raise ParseError(Message("out-of-bounds", bounds="from 1 to 60", hint=None))
         elif self.name == "Lead time" and value > MAX_YEARS:
@@ -106,6 +108,8 @@ ALPHA0, SERVICE_LEVEL, AREA = "Max shortage probability", "Service level", "Area
 FIRST_YEAR, IGNORED, PRICE_FACTOR = "First year", "Ignore table", "Price factor"
 PLAN_START, DECISION_DATE, PAYMENT_TIMING = "Plan start", "Decision date", "Payment timing"
 TEMPLATE, SIZING_TEMPLATE, PLAN_TEMPLATE = "Template", "sizing", "plan"
+#: The layout of new workbooks. It rises with each release that changes what a stored workbook means.
+FORMAT_VERSION, CURRENT_FORMAT = "Format version", 5
 RACK = ("Rack length", "Rack height", "Horizontal speed", "Vertical speed")
 PALLET_LENGTH, PALLET_WIDTH, LOAD_HEIGHT = LOAD = ("Pallet length", "Pallet width", "Load height")
 LOAD_WEIGHT, CUBE_FILL = "Load weight", "Cube fill"
@@ -156,9 +160,8 @@ GROUPS = {
         ),
         _one_of(
             "Wait and see",
-            "yes chooses today's order knowing that a year of stock will teach something.",
+            "Whether this year's steps allow for what a year of stock will teach. Blank: yes, if there is a forecast.",
             (YES, NO),
-            NO,
         ),
         Setting("Currency", "", TEXT, "A label only.", ""),
         Setting(
@@ -233,12 +236,12 @@ GROUPS = {
             PLAN_START,
             "",
             CALENDAR_MONTH,
-            "With Quotes: the plan's first month. Blank: next month, or after the history.",
+            "The plan's first month. Blank: next month, or after the history.",
         ),
-        Setting(DECISION_DATE, "", DAY, "With Quotes: nothing that was due before this day is advised. Blank: today."),
+        Setting(DECISION_DATE, "", DAY, "In a plan: nothing that was due before this day is advised. Blank: today."),
         _one_of(
             PAYMENT_TIMING,
-            "With Quotes: when recurring charges are paid. Textbooks use the start or the end of each year.",
+            "In a plan: when recurring charges are paid. Textbooks use the start or the end of each year.",
             tuple(timing.value for timing in Timing),
             Timing.MONTHLY.value,
         ),
@@ -347,6 +350,13 @@ GROUPS = {
             TEMPLATE,
             "The starter that this workbook began as. Under plan, a blank Max shortage probability is 100%.",
             (SIZING_TEMPLATE, PLAN_TEMPLATE),
+            is_for_cells=True,
+        ),
+        Setting(
+            FORMAT_VERSION,
+            "",
+            POSITIVE,
+            "Leave this as it is. It tells later releases how to read the workbook.",
             is_for_cells=True,
         ),
         Setting(RACK[0], "", POSITIVE, "For crane times: the length of one aisle's rack at the recommended capacity."),

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from xlsizer.core.horizon import Offer
 from xlsizer.issues import Issue, Place, choice, doubt
 from xlsizer.messages import Message
 from xlsizer.model import fields
-from xlsizer.model.case import Case, OfferRow
+from xlsizer.model.case import Case
 from xlsizer.model.fields import Setting
-from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES, SpaceUnit
+from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES
 
 #: No whole lease costs less than this for a position in a year, in any currency that is in use.
 LEAST_YEARLY_RENT = 0.5
@@ -17,19 +16,19 @@ LEAST_YEARLY_RENT = 0.5
 def setting_doubts(setting: Setting, value: float, place: Place, *, is_percent: bool) -> Iterator[Issue]:
     """Check one setting against its range in the field table. `is_percent` says that it was typed with a % sign."""
     if setting.name == "Stock multiplier" and 0.02 <= value < 0.5:
-        yield _unusual(setting.name, f"{value:g} times the stock", f"{1 + value:g}", place, is_setting=True)
+        yield unusual(setting.name, f"{value:g} times the stock", f"{1 + value:g}", place, is_setting=True)
     if setting.plausible is None or setting.plausible[0] <= value <= setting.plausible[1]:
         return
     if setting.kind in fields.PERCENTS:
         likely = _likely_rate(value, setting, is_percent=is_percent)
         if likely or not is_percent or abs(value) >= 1:
-            yield _unusual(setting.name, f"{100 * value:.4g}%", likely, place, is_setting=True)
+            yield unusual(setting.name, f"{100 * value:.4g}%", likely, place, is_setting=True)
     elif setting.per:
         turns = 365 / value if value > setting.plausible[1] else 12 * value
-        yield _unusual(setting.name, f"{value:g} a year", f"{turns:.3g}", place, is_setting=True)
+        yield unusual(setting.name, f"{value:g} a year", f"{turns:.3g}", place, is_setting=True)
     else:
         likely = f"{value:g} months" if value > setting.plausible[1] else f"{1 / value:.3g} years"
-        yield _unusual(setting.name, f"{value:g} years", likely, place, is_setting=True)
+        yield unusual(setting.name, f"{value:g} years", likely, place, is_setting=True)
 
 
 def _likely_rate(rate: float, setting: Setting, *, is_percent: bool) -> str:
@@ -52,7 +51,7 @@ def implausible_figures(case: Case) -> Iterator[Issue]:
     if area and unit and not is_plausible_area(area, unit):
         other = SQUARE_METRES if unit == SQUARE_FEET else SQUARE_FEET
         likely = f"{area:g} {other}" if is_plausible_area(area, other) else ""
-        yield _unusual(fields.AREA, f"{area:g} {unit}", likely, case.settings.place(fields.AREA))
+        yield unusual(fields.AREA, f"{area:g} {unit}", likely, case.settings.place(fields.AREA))
     for row in case.outlook.rows if case.outlook else ():
         if growth := row.growth:
             doubts = setting_doubts(fields.BY_NAME["Growth"], growth.value, growth.place, is_percent=growth.is_percent)
@@ -66,24 +65,7 @@ def is_plausible_area(area: float, unit: str) -> bool:
     return (2 * low if unit == SQUARE_FEET else low) <= area * IN_SQUARE_METRES[unit] <= high
 
 
-def implausible_offer(offer: Offer, row: OfferRow, space_unit: SpaceUnit) -> Iterator[Issue]:
-    """Check an offer once it is in positions and by the year."""
-    places = row.price_row.place
-    if offer.term and offer.term > fields.TERM_RANGE[1]:
-        yield _unusual(f"The term of {offer.name}", f"{offer.term} years", f"{offer.term} months", places.of("Years"))
-    for size in (row.positions, row.area):
-        if size and size.unit not in ("", "each", space_unit.unit):
-            message = Message("offer-unit-differs", offer=offer.name, positions=offer.positions)
-            yield doubt(message, size.place, f"{offer.name} has {offer.positions:g} positions")
-    subject = f"{offer.name} costs {offer.cost:.10g} a year"
-    if offer.positions > 0 and offer.cost < 0:
-        yield doubt(Message("negative-rent", offer=offer.name), places.start, subject)
-    elif 0 < offer.cost < LEAST_YEARLY_RENT * offer.positions:
-        message = Message("rent-too-small", offer=offer.name, cost=offer.cost, positions=offer.positions)
-        yield doubt(message, places.start, subject)
-
-
-def _unusual(name: str, read_as: str, likely: str, place: Place, *, is_setting: bool = False) -> Issue:
+def unusual(name: str, read_as: str, likely: str, place: Place, *, is_setting: bool = False) -> Issue:
     hint = Message("likely-meaning", likely=likely) if likely else None
     choices = [choice(f"I mean {likely}", name, likely)] if likely and is_setting else []
     message = Message("unusual-figure", name=name, read_as=read_as, hint=hint)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NoReturn
 
 from xlsizer.core import rate_card
-from xlsizer.core.horizon import ALL_MONTHS, annuity
+from xlsizer.core.horizon import ALL_MONTHS
 from xlsizer.core.problem import Building
 from xlsizer.core.rate_card import (
     GRADUATED,
@@ -17,6 +17,7 @@ from xlsizer.core.rate_card import (
     QuotedTier,
     Rate,
     RateCard,
+    annuity,
 )
 from xlsizer.core.tariff import ABOVE_START, ALL_UNITS
 from xlsizer.errors import InputError
@@ -77,7 +78,6 @@ class PriceConverter:
         handling = self.handling()
         period = self._period(needs_a_year=bool(built or handling or is_plan))
         owned, leased = self._tiers(OWNED, period) or list(rate_card.NO_EXTENSION), self._tiers(LEASED, period)
-        shuttle = settings.number("Shuttle cost") if self.lines(OFFERS) else 0.0
         return RateCard(
             owned,
             leased,
@@ -87,7 +87,6 @@ class PriceConverter:
             annuity(settings.number("Life"), settings.number("Discount rate")) if built else 0.0,
             settings.number("Minimum charge"),
             handling,
-            shuttle and shuttle * self._turns(Message("shuttling-needs-turns"), "Shuttle cost"),
             [
                 QuotedContract(
                     line.name,

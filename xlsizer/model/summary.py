@@ -46,6 +46,8 @@ class InputSummary(NamedTuple):
     #: The quotes as they were typed, and the site that was chosen.
     typed_quotes: Sequence[TypedQuote] = ()
     site: str = ""
+    #: For a plan from tiers, the rows of the Quotes table that stands for them.
+    translated_quotes: Sequence[tuple[float | str, ...]] = ()
     #: The workbook's name without its suffix, which stands for the site if none is chosen.
     workbook: str = ""
 

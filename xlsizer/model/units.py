@@ -1,8 +1,9 @@
 """Units of floor area, and what a quoted figure is for."""
 
+import math
 from typing import NamedTuple
 
-from xlsizer.core.rate_card import PER_YEAR
+from xlsizer.core.rate_card import MONTH, PER_YEAR
 
 #: The Korean pyeong is the same as the Japanese tsubo.
 SQUARE_FEET, SQUARE_METRES, PYEONG = "sq ft", "m²", "평"
@@ -46,3 +47,8 @@ class Duration(NamedTuple):
 
     def in_periods(self, period: str) -> float:
         return self.amount * PER_YEAR[period] / PER_YEAR[self.period]
+
+
+def whole_months(duration: Duration) -> int:
+    """Round a length of time to the nearest month."""
+    return math.floor(duration.in_periods(MONTH) + 0.5)

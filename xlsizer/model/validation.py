@@ -4,23 +4,30 @@ from collections.abc import Iterator, Sequence
 
 from xlsizer.core import tariff
 from xlsizer.core.forecast import why_no_forecast
-from xlsizer.core.horizon import Contract
 from xlsizer.core.problem import AS_USED, FORECAST, HISTORY, NORMAL, Rack
 from xlsizer.core.rate_card import season_errors
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Choice, Issue, Place, choice, doubt, warning
-from xlsizer.limits import MAX_CONTRACTS
 from xlsizer.messages import Message
-from xlsizer.model.case import UNIT, Case, PriceRow, PriceTable, uses_history
+from xlsizer.model.case import Case, PriceRow, uses_history
 from xlsizer.model.fields import DECISION_DATE, PAYMENT_TIMING, PLAN_START, RACK, YES
 from xlsizer.model.settings import Settings
 
 CONTRACT_ADVICE = Message("contract-or-offer")
-_PLAN_SETTINGS = ("Inflation", "Rent growth", "Build cost growth", "Tax rate")
+_PLAN_SETTINGS = (
+    "Inflation",
+    "Rent growth",
+    "Build cost growth",
+    "Tax rate",
+    PLAN_START,
+    DECISION_DATE,
+    PAYMENT_TIMING,
+)
+_IDLE_VALUES = ("", "monthly")
 
 
 def check_price_tables(case: Case, log: IssueLog) -> None:
-    """Check that the tiers join up, that no tier or contract has a negative price, and that each contract can run."""
+    """Check that the tiers join up, and that no tier or contract has a negative price."""
     for table in filter(None, (case.owned, case.leased, case.contracts)):
         prices = (price for row in table.rows for price in row.prices if price.amount < 0)
         log.faults += [
@@ -28,8 +35,6 @@ def check_price_tables(case: Case, log: IssueLog) -> None:
         ]
     for table in filter(None, (case.owned, case.leased)):
         log.faults += _tier_errors(table.rows)
-    if case.contracts:
-        _check_contracts(case.contracts, log)
 
 
 def _tier_errors(rows: Sequence[PriceRow]) -> Iterator[Issue]:
@@ -40,18 +45,6 @@ def _tier_errors(rows: Sequence[PriceRow]) -> Iterator[Issue]:
         season = [row for row in rows if row.months == months]
         for index, column, message in tariff.tier_errors([(row.start, row.end) for row in season]):
             yield Issue(message, season[index].place.of(column, "From", "To"))
-
-
-def _check_contracts(table: PriceTable, log: IssueLog) -> None:
-    if len(table.rows) > MAX_CONTRACTS:
-        log.faults.append(Issue(Message("too-many-contracts", count=len(table.rows), limit=MAX_CONTRACTS), table.place))
-        return
-    for row in table.rows:
-        if not Contract(row.name, 0, 0, row.term, row.months).first_months():
-            log.faults.append(Issue(Message("term-outside-months", term=row.term), row.place.of("Months")))
-        if not any(price.amount for price in row.prices if price.role == UNIT):
-            message = Message("contract-is-free", contract=row.name, advice=CONTRACT_ADVICE)
-            log.ask(doubt(message, row.place.of(UNIT), f"{row.name} holds any amount"))
 
 
 def occupancy_model(case: Case, log: IssueLog, *, is_plan: bool, is_scenario: bool) -> str:
@@ -103,7 +96,7 @@ def setting_warnings(settings: Settings, model: str, *, is_plan: bool) -> Iterat
         if settings.text("Lease billing") not in ("", AS_USED):
             yield warning(Message("lease-billing-ignored"))
     else:
-        if idle := [name for name in _PLAN_SETTINGS if settings.optional(name)]:
+        if idle := [name for name in _PLAN_SETTINGS if name in settings and settings.text(name) not in _IDLE_VALUES]:
             yield warning(Message("settings-only-for-plans", settings=idle))
 
 
@@ -116,13 +109,6 @@ def rack_of(settings: Settings, log: IssueLog) -> Rack | None:
         missing = ", ".join(name for name in RACK if name not in given)
         log.faults.append(Issue(Message("rack-incomplete", missing=missing), settings.place(given[0])))
     return None
-
-
-def settings_only_for_quotes(settings: Settings) -> Iterator[Issue]:
-    """Note the settings that have no effect without a Quotes table."""
-    for name in (PLAN_START, DECISION_DATE, PAYMENT_TIMING):
-        if name in settings:
-            yield warning(Message("setting-only-for-quotes", name=name))
 
 
 def discount_rate_question(settings: Settings, weighed: str, place: Place) -> Iterator[Issue]:

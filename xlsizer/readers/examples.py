@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from xlsizer.core import examples, paper
 from xlsizer.issues import Place
 from xlsizer.model.case import Case, OffersTable, OutlookTable, PriceRow, PriceTable
 from xlsizer.model.settings import Settings
+from xlsizer.readers import migrate
 from xlsizer.readers.cells.grid import Grid
 
 
@@ -27,19 +28,21 @@ def is_example_stock(grid: Grid) -> bool:
 def is_example_prices(table: PriceTable) -> bool:
     """Tell whether a table has exactly the prices of one of the starters' tables."""
     given = [tuple(price.amount for price in row.prices if price.amount) for row in table.rows]
-    tiers = (paper.OWNED, paper.LEASED, examples.BUILDER, examples.SPOT)
-    known = [[tier[2:] for tier in rows] for rows in tiers] + [[contract[1:3] for contract in examples.CONTRACTS]]
+    tiers = (paper.OWNED, paper.LEASED, *migrate.STARTER_TIERS)
+    known = [[tier[2:] for tier in rows] for rows in tiers] + [
+        [contract[1:3] for contract in migrate.STARTER_CONTRACTS]
+    ]
     return given in [[tuple(filter(None, prices)) for prices in rows] for rows in known]
 
 
 def is_example_outlook(outlook: OutlookTable) -> bool:
     rows = [(row.year and row.year.number, row.change and row.change.value) for row in outlook.rows]
-    return rows == [row[:2] for row in examples.OUTLOOK] and not outlook.first_stock()
+    return rows == list(migrate.STARTER_OUTLOOK) and not outlook.first_stock()
 
 
 def is_example_offers(offers: OffersTable) -> bool:
     rows = [(row.price_row.name, *(price.amount for price in row.price_row.prices)) for row in offers.rows]
-    return rows == [(name, cost, up_front) for name, _, cost, up_front, _ in examples.OFFERS]
+    return rows == list(migrate.STARTER_OFFERS)
 
 
 def without_example_limit(table: PriceTable) -> PriceTable:
@@ -54,9 +57,9 @@ def example_rows(case: Case, *, began_as_starter: bool) -> list[Place]:
 
     In any other workbook, the same tiers or outlook were put there on purpose.
     """
-    tiers = (*paper.OWNED, *paper.LEASED, *examples.BUILDER, *examples.SPOT) if began_as_starter else ()
-    named = [(name, *prices) for name, *prices, _ in examples.CONTRACTS]
-    named += [(name, cost, up_front) for name, _, cost, up_front, _ in examples.OFFERS]
+    tiers = (*paper.OWNED, *paper.LEASED, *chain(*migrate.STARTER_TIERS)) if began_as_starter else ()
+    named = [(name, *prices) for name, *prices, _ in migrate.STARTER_CONTRACTS]
+    named += list(migrate.STARTER_OFFERS)
     rows = [row for table in case.price_tables().values() for row in table.rows]
     places = [row.place.start for row in rows if any(_is_left_from(row, tier) for tier in tiers)]
     places += [row.place.start for row in rows if (row.name, *_amounts(row)) in [tuple(filter(None, n)) for n in named]]
@@ -64,7 +67,7 @@ def example_rows(case: Case, *, began_as_starter: bool) -> list[Place]:
 
 
 def _example_outlook_rows(outlook: OutlookTable | None) -> list[Place]:
-    changes = [row[:2] for row in examples.OUTLOOK]
+    changes = list(migrate.STARTER_OUTLOOK)
     rows = outlook.rows if outlook else ()
     return [row.place for row in rows if row.year and row.change and (row.year.number, row.change.value) in changes]
 
@@ -102,7 +105,7 @@ def example_settings(settings: Settings) -> list[str]:
     """Return the settings whose cells still hold the plan starter's values."""
     return [
         name
-        for name, value in examples.SETTINGS.items()
+        for name, value in migrate.STARTER_SETTINGS.items()
         if settings.place(name).cell
         and (settings.text(name) if isinstance(value, str) else settings.number(name)) == value
     ]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 from xlsizer.core.analysis.study import PlanStudy, Study, plan_study, study
 from xlsizer.core.result import Sizing
 from xlsizer.issues import warning
+from xlsizer.loaders.convert import to_problem
 from xlsizer.messages import Message, text
 from xlsizer.model.case import Case
-from xlsizer.model.convert import to_problem
 from xlsizer.model.summary import InputSummary, ValidatedInput
 from xlsizer.progress import Progress, no_progress
 from xlsizer.report import sentences
@@ -47,4 +47,4 @@ def findings_of(converted: ValidatedInput, progress: Progress = no_progress) -> 
     if account.wants_live and (obstacle := why_no_live_sheet(problem)):
         warnings.append(warning(Message("no-live-sheet", obstacle=obstacle)))
     with account.told_if_infeasible():
-        return Findings((plan_study if problem.horizon else study)(problem, warnings, progress), account)
+        return Findings((plan_study if problem.quotes else study)(problem, warnings, progress), account)

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan import ScheduleRow
-from xlsizer.core.plan.actions import OfferLeft, Option, Switch
-from xlsizer.core.plan.cash import CashYear
-from xlsizer.core.plan.end_of_horizon import EndOfHorizon
-from xlsizer.core.plan.sensitivity import Growth, Timing
+from xlsizer.core.plan.actions import ScheduleRow, Step, Taken
+from xlsizer.core.plan.cash import CashYear, Year
+from xlsizer.core.plan.options import Growth, OfferLeft, Option, Switch
+from xlsizer.core.plan.result import EndOfHorizon
 from xlsizer.core.plan.waiting import Trigger
-from xlsizer.core.plan.years import Step, Taken, Year
 from xlsizer.core.problem import Problem
 from xlsizer.messages import text
 from xlsizer.report.json_sizing import scenario_json
@@ -18,7 +16,7 @@ from xlsizer.report.plan_steps import all_steps, first_step, longer_first_step, 
 
 
 def plan_json(study: PlanStudy) -> dict[str, Any]:
-    """Return the plan, with its options and its sensitivity to timing and growth."""
+    """Return the plan, with its options and its sensitivity to growth."""
     plan, problem = study.plan, study.problem
     return {
         "present_cost": plan.present_cost,
@@ -38,10 +36,9 @@ def plan_json(study: PlanStudy) -> dict[str, Any]:
         "irr": plan.irr,
         "payback_years": plan.payback_years,
         "longer_horizon": _longer_horizon(problem, plan.longer),
-        "options": [_option(problem, option) for option in study.options.options],
+        "options": [_option(problem, option) for option in study.options.compared],
         "offers_left": [_offer_left(offer) for offer in study.options.offers_left],
-        "timing": [_timing(timing) for timing in study.sensitivity.timing],
-        "other_growth": [_other_growth(problem, case) for case in study.sensitivity.other_growth],
+        "other_growth": [_other_growth(problem, case) for case in study.other_growth],
         "scenarios": [scenario_json(scenario) for scenario in study.scenarios],
         "schedule": [_schedule_row(row) for row in plan.schedule],
         "capex": plan.capex,
@@ -147,16 +144,6 @@ def _option(problem: Problem, option: Option) -> dict[str, Any]:
 
 def _offer_left(offer: OfferLeft) -> dict[str, Any]:
     return {"name": offer.name, "opens": offer.opens, "extra_cost": offer.extra_cost}
-
-
-def _timing(timing: Timing) -> dict[str, Any]:
-    return {
-        "shift": timing.shift,
-        "opens": timing.opens,
-        "present_cost": timing.present_cost,
-        "extra_cost": timing.extra_cost,
-        "note": text(timing.note),
-    }
 
 
 def _other_growth(problem: Problem, case: Growth) -> dict[str, Any]:

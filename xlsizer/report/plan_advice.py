@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from xlsizer.core.analysis.scenarios import Scenario
-from xlsizer.core.plan import Plan
 from xlsizer.core.plan.actions import Action
+from xlsizer.core.plan.result import Plan
 from xlsizer.core.plan.risk import TAIL
 from xlsizer.core.plan.waiting import Trigger
-from xlsizer.messages import Message, text
+from xlsizer.messages import text
 from xlsizer.phrasing import all_of, count, roughly, sentence_case, with_currency
-from xlsizer.report.plan_steps import CARRY_ON, all_steps, deadline, instruction, lasting, space, subject
+from xlsizer.report.plan_steps import CARRY_ON, deadline, instruction, space, subject
 
 LIKELY_RANGE = f"Likely range ({1 - 2 * TAIL:.0%})"
 
@@ -44,51 +44,34 @@ def likely_range(plan: Plan, ends: tuple[float, float]) -> str:
 def advice_of(plan: Plan) -> Advice:
     problem, decision = plan.problem, plan.decision
     instructions = [instruction(problem, action) for action in decision.now]
-    follow_up = [*instructions[1:], _objection(plan), _when(plan, plan.trigger) if plan.trigger else "", *_later(plan)]
+    follow_up = [*instructions[1:], _when(plan, plan.trigger) if plan.trigger else "", *_later(plan)]
     return Advice(instructions[0] if instructions else _carry_on(plan), list(filter(None, follow_up)))
 
 
 def _carry_on(plan: Plan) -> str:
-    decision, calendar = plan.decision, plan.horizon.calendar
-    is_waiting = decision.has_waited or (decision.objection and decision.objection.code == "cheaper-to-wait")
-    if is_waiting:
+    decision, calendar = plan.decision, plan.quotes.calendar
+    if decision.has_waited:
         return f"{CARRY_ON}, and review the plan in {calendar.start_name(1)}."
     if deadlines := [action.deadline for action in decision.later if not action.is_short_term]:
         return f"{CARRY_ON}: nothing needs deciding before {calendar.month_in_full(min(deadlines))}."
     return f"{CARRY_ON}: add no space in the next {count(len(plan.years), 'year').removeprefix('1 ')}."
 
 
-def _objection(plan: Plan) -> str:
-    if (objection := plan.decision.objection) is None:
-        return ""
-    steps, reason = (
-        all_steps(plan.problem, plan.decision.declined),
-        Message(objection.code, amount=plan_money(plan, objection.amount)),
-    )
-    how = " Set Wait and see to yes for a plan that allows for that." if objection.code == "cheaper-to-wait" else ""
-    return f"The cheapest fixed plan would {steps[:1].lower()}{steps[1:]}. That is not advised: {reason}.{how}"
-
-
 def _when(plan: Plan, trigger: Trigger) -> str:
-    """Word the trigger as an expectation if the stock is already over it, and otherwise as a condition."""
-    calendar, size = plan.horizon.calendar, f"about {space(plan.problem, roughly(trigger.size, 2))}"
-    if plan.problem.quotes:
-        action = f"take {all_of(trigger.offers)} ({size}) in {calendar.year_name(1)}"
-    else:
-        steps = [f"order {size}"] if trigger.size else []
-        action = f"{all_of([*steps, *(f'sign {name}' for name in trigger.offers)])} in {calendar.start_name(1)}"
+    """Word the trigger as the least stock that can call for a step. Above it, next year's plan may still wait."""
+    calendar, size = plan.quotes.calendar, f"about {space(plan.problem, roughly(trigger.size, 2))}"
+    action = f"take {all_of(trigger.offers)} ({size}) in {calendar.year_name(1)}"
     if not trigger.mean_stock:
-        return f"Expect to {action}, at any likely stock."
+        return f"Be ready to {action}, at any likely stock."
     level, now = f"{roughly(trigger.mean_stock):,.0f}", f"The last 12 months averaged {trigger.stock_now:,.0f}."
     if min(trigger.mean_stock, roughly(trigger.mean_stock)) <= trigger.stock_now:
-        return f"Expect to {action}, unless stock averages under {level} in {calendar.year_name(0)}. {now}"
+        return f"Be ready to {action}, unless stock averages under {level} in {calendar.year_name(0)}. {now}"
     return f"{sentence_case(action)} only if stock averages over {level} in {calendar.year_name(0)}. {now}"
 
 
 def awaits_trigger(plan: Plan, action: Action) -> bool:
     """Tell whether the trigger, and not today's forecast, says what to do about an action of next year."""
-    was_tested = plan.trigger is not None or plan.decision.has_sought_trigger
-    return was_tested and action.positions > 0 and 12 <= action.deadline < 24 and not action.is_short_term
+    return plan.trigger is not None and action.positions > 0 and 12 <= action.deadline < 24 and not action.is_short_term
 
 
 def _later(plan: Plan) -> list[str]:
@@ -96,22 +79,18 @@ def _later(plan: Plan) -> list[str]:
     later = [action for action in decision.later if not action.is_short_term]
     if later and not awaits_trigger(plan, later[0]):
         first = later[0]
-        return [f"On today's forecast, the next step is to {subject(problem, first)} {deadline(problem, first)}."]
-    if later and plan.trigger is None:
-        return ["No likely stock calls for more space next year either."]
+        return [f"On today's forecast, the next step is to {subject(problem, first)} {deadline(first)}."]
     return []
 
 
 def has_figures(plan: Plan) -> bool:
     """Tell whether the plan differs from carrying on."""
-    return bool(plan.decision.steps) and bool(plan.commitment or plan.saving)
+    return plan.solved.choices != plan.solved.planner.carrying_on and bool(plan.commitment or plan.saving)
 
 
 def figures_subject(plan: Plan) -> str:
     """Say what the saving, its range and the chance of a loss all describe."""
     decision = plan.decision
-    if decision.declined:
-        return "The cheapest fixed plan, which is not advised"
     if not decision.later:
         return "This advice"
     return "The whole plan, with its later steps" if decision.now else "The plan's later steps"
@@ -119,7 +98,7 @@ def figures_subject(plan: Plan) -> str:
 
 def first_step_remark(plan: Plan) -> str:
     """Say how the first step would fare with none of the later ones."""
-    if plan.first_step_saving is None or plan.decision.declined or not has_figures(plan):
+    if plan.first_step_saving is None or not has_figures(plan):
         return ""
     risk = "" if plan.chance_of_loss is None else f", and its chance of a loss is {chance(plan.chance_of_loss)}"
     reliance = (
@@ -131,8 +110,6 @@ def first_step_remark(plan: Plan) -> str:
 
 
 def _what_it_saves(plan: Plan) -> str:
-    if plan.decision.objection and plan.decision.objection.code == "too-close-to-call":
-        return ""
     if not has_figures(plan):
         return f"The present cost is {plan_money(plan, plan.present_cost)}."
     name, saving = figures_subject(plan), plan_money(plan, abs(plan.saving))
@@ -148,14 +125,10 @@ def _what_it_saves(plan: Plan) -> str:
     return sentence
 
 
-def signed_offers(plan: Plan) -> list[str]:
-    return [f"{action.name} is signed, and runs {lasting(plan.problem, action)}." for action in plan.decision.signed]
-
-
 def plan_recommendation(plan: Plan) -> str:
     """Give the advice and what it is worth as one paragraph."""
     headline, follow_up = advice_of(plan)
-    return " ".join(filter(None, [headline, *follow_up, _what_it_saves(plan), *signed_offers(plan)]))
+    return " ".join(filter(None, [headline, *follow_up, _what_it_saves(plan)]))
 
 
 def scenario_advice(scenario: Scenario) -> str:

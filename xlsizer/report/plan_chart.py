@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 from openpyxl.chart._chart import ChartBase
 
-from xlsizer.core.plan import Plan
-from xlsizer.core.plan.years import HIGH, Month
+from xlsizer.core.plan.cash import HIGH, Month
+from xlsizer.core.plan.result import Plan
 from xlsizer.phrasing import percent, sentence_case
 from xlsizer.report import styles
 from xlsizer.report.charts import Axis, Trace, over_time
@@ -24,19 +24,15 @@ def plan_chart(page: Page, plan: Plan) -> ChartBase:
     stack = [Trace(column, colour) for column, (colour, _) in enumerate(bands.values(), 2)]
     front = [Trace(len(bands) + 2, styles.NAVY), Trace(len(bands) + 3, styles.GREY, "dashes")][: len(lines)]
     lowest = sum(min(*band, 0) for band in offers.values())
-    y = Axis("", [lowest, *(max(month.high_stock, month.held + month.reserved + month.spot_space) for month in months)])
+    y = Axis("", [lowest, *(max(month.high_stock, month.held + month.spot_space) for month in months)])
     title = f"Stock, and the space that holds it ({plan.problem.space_unit})"
     return over_time(page.sheet, data, title, y, stack, front, steps=True, every=12 if len(plan.years) > 1 else 1)
 
 
 def _space_bands(months: Sequence[Month], offers: Mapping[str, list[float]]) -> dict[str, tuple[str, list[float]]]:
     """Return the colour and the monthly height of each kind of space, from the bottom up."""
-    owned = [month.held - sum(band[index] for band in offers.values()) for index, month in enumerate(months)]
-    bands = {"Owned space": (styles.PALE_BLUE, owned)} if max(owned) > 1e-6 else {}
-    colours = cycle(styles.OFFERS if bands else (styles.PALE_BLUE, *styles.OFFERS))
-    bands |= {name: (colour, band) for (name, band), colour in zip(offers.items(), colours, strict=False)}
-    if any(month.reserved for month in months):
-        bands["Reserved by contract"] = styles.PALE_AMBER, [month.reserved for month in months]
+    colours = cycle((styles.PALE_BLUE, *styles.OFFERS))
+    bands = {name: (colour, band) for (name, band), colour in zip(offers.items(), colours, strict=False)}
     bands["Spot space, on average"] = styles.AMBER, [month.spot_space for month in months]
     return _less_space_given_up(bands)
 
@@ -59,7 +55,7 @@ def _stock_lines(months: Sequence[Month]) -> dict[str, list[float]]:
 
 def _labels(plan: Plan) -> list[str]:
     """Label each month of a single year, or else the first month of each year."""
-    calendar, months = plan.horizon.calendar, range(len(plan.months))
+    calendar, months = plan.quotes.calendar, range(len(plan.months))
     if len(plan.years) > 1:
         return ["" if month % 12 else sentence_case(calendar.year_name(month // 12)) for month in months]
     return [sentence_case(calendar.month_in_full(month, short=True)) for month in months]

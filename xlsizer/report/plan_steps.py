@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from xlsizer.core.horizon import Calendar
-from xlsizer.core.plan.actions import Action, Option, Verb
-from xlsizer.core.plan.end_of_horizon import EndOfHorizon
+from xlsizer.core.plan.actions import Action, Verb
+from xlsizer.core.plan.options import Option
+from xlsizer.core.plan.result import EndOfHorizon
 from xlsizer.core.problem import Problem
 from xlsizer.phrasing import amount, count, listing, long_date, rounded_space, sentence_case
 
@@ -13,8 +14,8 @@ NO_PLAN, CARRY_ON = "No plan meets the requirements", "Carry on as you are"
 
 
 def calendar_of(problem: Problem) -> Calendar:
-    assert problem.horizon is not None
-    return problem.horizon.calendar
+    assert problem.quotes is not None
+    return problem.quotes.calendar
 
 
 def space(problem: Problem, positions: float) -> str:
@@ -22,38 +23,31 @@ def space(problem: Problem, positions: float) -> str:
     return f"{amount(rounded_space(abs(positions)))} {problem.capacity_unit}{' fewer' if positions < 0 else ''}"
 
 
-def last_month(problem: Problem, action: Action) -> str:
-    calendar, last = calendar_of(problem), int(action.end) - 1
-    return calendar.end_name(last // 12) if last % 12 == 11 else calendar.month_in_full(last)
-
-
 def lasting(problem: Problem, action: Action) -> str:
     """Say how long something runs, such as "from January 2027 to December 2031"."""
-    until = f" to {last_month(problem, action)}" if action.end < math.inf else ""
+    until = f" to {calendar_of(problem).month_in_full(int(action.end) - 1)}" if action.end < math.inf else ""
     return f"from {calendar_of(problem).month_in_full(action.start)}{until}"
 
 
-def deadline(problem: Problem, action: Action) -> str:
+def deadline(action: Action) -> str:
     """Say when something must be decided, such as "by 1 April 2027"."""
-    if action.decide_by:
-        return f"by {long_date(action.decide_by)}"
-    return f"by the start of {calendar_of(problem).month_in_full(action.deadline)}" if action.deadline else "now"
+    return f"by {long_date(action.decide_by)}"
 
 
 def subject(problem: Problem, action: Action) -> str:
-    """Give the verb and its object, such as "sign Mill Road" or "order 1,200 positions"."""
+    """Give the verb and its object, such as "sign Mill Road"."""
+    if action.verb is Verb.RESERVE and action.is_short_term:
+        return f"reserve space under {action.name}"
     if action.verb is Verb.RESERVE:
         return f"reserve {space(problem, action.positions)} under {action.name}"
-    return f"{action.verb} {action.name or space(problem, action.positions)}"
+    return f"{action.verb} {action.name}"
 
 
 def instruction(problem: Problem, action: Action) -> str:
     """Word an action as one short sentence: what to do, by when, and what it gives."""
-    calendar, opening = calendar_of(problem), f"{sentence_case(subject(problem, action))} {deadline(problem, action)}"
+    calendar, opening = calendar_of(problem), f"{sentence_case(subject(problem, action))} {deadline(action)}"
     if action.verb is Verb.GIVE_NOTICE:
         return f"{opening}, to leave after {calendar.month_in_full(action.start - 1)}."
-    if not action.name:
-        return f"{opening}, to open in {calendar.month_in_full(action.start)}."
     if action.is_short_term:
         return f"{opening}: up to {space(problem, action.positions)} at a time, as the Ledger sheet shows."
     size = f": {space(problem, action.positions)}" if action.positions and action.verb is not Verb.RESERVE else ","
@@ -63,15 +57,11 @@ def instruction(problem: Problem, action: Action) -> str:
 
 def _in_brief(problem: Problem, action: Action) -> str:
     calendar = calendar_of(problem)
-    when = (
-        calendar.month_in_full(action.start, short=True) if problem.quotes else calendar.year_name(action.start // 12)
-    )
-    if not action.name:
-        return f"open {space(problem, action.positions)} in {when}"
+    when = calendar.month_in_full(action.start, short=True)
     if action.verb is Verb.GIVE_NOTICE:
         return f"leave {action.name} after {calendar.month_in_full(action.start - 1, short=True)}"
     if action.is_short_term:
-        return f"hire {action.name} as needed"
+        return f"use {action.name} as needed"
     is_sized = problem.quotes and any(
         len(quote.sizes) > 1 for quote in problem.quotes.quotes if quote.name == action.name
     )
@@ -88,7 +78,7 @@ def first_step(problem: Problem, actions: Sequence[Action] | None) -> str:
     if actions is None:
         return NO_PLAN
     lasting_first = sorted(actions, key=lambda action: action.is_short_term)
-    return all_steps(problem, lasting_first[:1]) or (CARRY_ON if problem.quotes else "Build nothing")
+    return all_steps(problem, lasting_first[:1]) or CARRY_ON
 
 
 def longer_first_step(problem: Problem, longer: EndOfHorizon) -> str:
@@ -102,13 +92,7 @@ def option_steps(problem: Problem, option: Option) -> str:
     """Say what an option takes, or why it cannot be had."""
     if option.obstacle:
         return str(option.obstacle)
-    nothing = (
-        "Decide nothing this year"
-        if option.is_open_ended
-        else CARRY_ON
-        if problem.quotes
-        else "Add no space, and lease the overflow"
-    )
+    nothing = "Decide nothing this year" if option.is_open_ended else CARRY_ON
     steps = all_steps(problem, option.actions) or nothing
     if option.missed_years:
         steps += f". Misses the service level in {listing(map(calendar_of(problem).year_name, option.missed_years), 2)}"

@@ -1,13 +1,13 @@
 """What a plan's advice rests on, in words: its assumptions, and how far they could move before it changed."""
 
 from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan.actions import Switch
+from xlsizer.core.plan.options import Switch
 from xlsizer.core.plan.switching import DEARER, GROWTH_MOVES
 from xlsizer.model.summary import InputSummary
 from xlsizer.phrasing import amount, count, percent, roughly, signed_percent
-from xlsizer.report.plan_advice import plan_money, signed_offers
+from xlsizer.report.plan_advice import plan_money
 from xlsizer.report.plan_steps import option_steps
-from xlsizer.report.sentences import area, assumptions
+from xlsizer.report.sentences import assumptions
 
 
 def what_would_change(study: PlanStudy, account: InputSummary) -> str:
@@ -36,7 +36,7 @@ def _by_growth(study: PlanStudy, switch: Switch) -> str:
 
 
 def _by_price(switch: Switch, account: InputSummary) -> str:
-    price = f"the {switch.line} of {switch.quote}" if switch.line else f"the price of {switch.quote or 'an extension'}"
+    price = f"the {switch.line} of {switch.quote}" if switch.line else f"the price of {switch.quote}"
     if (factor := switch.price_factor) is None:
         return f"Price: it does not win even if {price} is nothing, or {DEARER[-1]:g} times as high."
     lines = [line for quote in account.typed_quotes if quote.name == switch.quote for line in quote.all(switch.line)]
@@ -50,7 +50,7 @@ def _by_price(switch: Switch, account: InputSummary) -> str:
 
 
 def about_stock(study: PlanStudy) -> str:
-    outlook, calendar, years = study.problem.outlook, study.plan.horizon.calendar, study.plan.years
+    outlook, calendar, years = study.problem.outlook, study.plan.quotes.calendar, study.plan.years
     if outlook and outlook.has_figures:
         text = (
             f"Its mean follows your Outlook, from {years[0].mean_stock:,.0f} in {calendar.year_name(0)} to "
@@ -72,45 +72,27 @@ def _changes(study: PlanStudy) -> list[str]:
     for row in outlook.rows if outlook else ():
         if 0 <= row.start < 12 * len(study.plan.years):
             figures = [row.change_share and f"{row.change_share:+.0%}", row.change and f"{row.change:+,.0f}"]
-            since = f"{row.zone} from {study.plan.horizon.calendar.month_in_full(row.start)}".strip()
+            since = f"{row.zone} from {study.plan.quotes.calendar.month_in_full(row.start)}".strip()
             changes += [f"{figure.replace('-', '−')} {since}" for figure in figures if isinstance(figure, str)]
     return changes
 
 
 def _about_space(study: PlanStudy) -> list[str]:
-    problem, lead_time = study.problem, study.plan.horizon.lead_time
-    existing, floor = problem.building.existing, area(problem, problem.building.existing)
-    parts = []
-    if not problem.quotes:
-        parts.append(
-            f"You start with {amount(existing)} {problem.capacity_unit}{f' ({floor})' if floor and existing else ''}."
-        )
+    problem, parts = study.problem, []
     if problem.building.usable < 1:
         parts.append(f"{percent(problem.building.usable)} of your own space can be filled.")
-    if lead_time:
-        parts.append(f"A building takes {count(lead_time, 'year')} to open.")
     if problem.alpha0 < 1:
         parts.append(f"Stock may overflow at most {percent(problem.alpha0)} of the time.")
-    return [*parts, *signed_offers(study.plan)]
+    return parts
 
 
 def about_money(study: PlanStudy) -> str:
-    horizon, parts = study.plan.horizon, _about_space(study)
-    money = horizon.money
-    parts.append(f"Money is discounted at {percent(money.discount_rate)} a year, over {count(horizon.years, 'year')}.")
+    quotes, parts = study.plan.quotes, _about_space(study)
+    parts.append(f"Money is discounted at {percent(quotes.discount_rate)} a year, over {count(quotes.years, 'year')}.")
     if residual := study.plan.residual_value:
         what = "a residual value of" if residual > 0 else "costs after the plan's end that belong to its years, of"
         parts.append(f"The NPV counts {what} {plan_money(study.plan, abs(residual))}.")
-    if study.problem.quotes and money.inflation:
-        parts.append(f"Charges with no Increase of their own rise by {percent(money.inflation)} a year, except rents.")
-    elif money.inflation == money.rent_growth == money.build_growth:
-        parts.append(
-            f"Prices rise by {percent(money.inflation)} a year." if money.inflation else "Prices stay as quoted."
-        )
-    else:
-        parts.append(
-            f"Each year, rents rise by {percent(money.rent_growth)}, build costs by {percent(money.build_growth)} and "
-            f"running costs by {percent(money.inflation)}."
-        )
-    parts.append(f"Costs are after tax at {percent(money.tax_rate)}." if money.tax_rate else "Costs are before tax.")
+    if quotes.inflation:
+        parts.append(f"Charges with no Increase of their own rise by {percent(quotes.inflation)} a year, except rents.")
+    parts.append(f"Costs are after tax at {percent(quotes.tax_rate)}." if quotes.tax_rate else "Costs are before tax.")
     return " ".join(parts)

@@ -6,10 +6,10 @@ import numpy as np
 
 from xlsizer.core.horizon import ALL_MONTHS, season_name
 from xlsizer.core.numerics import Indices
+from xlsizer.core.plan.payments import Account, monthly_rates, payments, price
+from xlsizer.core.plan.rules import full_term, possible_starts
+from xlsizer.core.plan.terms import NEVER, ChargeType, Deal, Kind, Quote, QuoteSet
 from xlsizer.core.problem import Problem
-from xlsizer.core.quotes.payments import Account, monthly_rates, payments, price
-from xlsizer.core.quotes.rules import full_term, possible_starts
-from xlsizer.core.quotes.terms import NEVER, ChargeType, Deal, Quote, QuoteSet
 from xlsizer.issues import Issue
 from xlsizer.model.quotes.table import KIND, SIGNED, TypedQuote
 from xlsizer.phrasing import all_of, amount, count, percent, rounded_space, with_currency
@@ -28,6 +28,8 @@ def read_back(problem: Problem, notes: Sequence[Issue] = ()) -> list[str]:
     quotes, sentences = problem.quotes, []
     assert quotes is not None
     for index, quote in enumerate(quotes.quotes):
+        if quote.first_phase not in (None, index):
+            continue
         deal = _typical_deal(quotes, index)
         season = "" if quote.season == ALL_MONTHS else f" in {season_name(quote.season)} only"
         terms = [_size(problem, quotes, deal) + season, *_dates(quotes, deal), *_links(quotes, quote)]
@@ -43,7 +45,7 @@ def read_back(problem: Problem, notes: Sequence[Issue] = ()) -> list[str]:
 def _typical_deal(quotes: QuoteSet, index: int) -> Deal:
     """Return a quote at its first start and largest size; for a hire, one unit for a year."""
     quote = quotes[index]
-    if quote.is_hire:
+    if quote.kind is Kind.HIRE:
         return Deal(index, quote.earliest, quote.earliest + 12, quote.sizes[0])
     follows = None if quote.after is None else _typical_deal(quotes, quote.after).end
     return full_term(quotes, index, None if follows is None or quote.is_signed else max(int(follows), quote.earliest))
@@ -55,11 +57,11 @@ def _size(problem: Problem, quotes: QuoteSet, deal: Deal) -> str:
     if quote.is_spot:
         most = "any number of" if quote.limit == NEVER else f"up to {amount(quote.limit)}"
         return f"for {most} {zone}{problem.space_unit}"
-    if quote.is_hire:
+    if quote.kind is Kind.HIRE:
         return f"of up to {count(len(quote.sizes), 'unit')} of {amount(quote.sizes[0])} {zone}{problem.capacity_unit}"
     lines = [f"{amount(rounded_space(space.positions))} {quotes.zones[space.zone]}".strip() for space in quote.spaces]
     if len(quote.sizes) > 1:
-        lines[0] = f"up to {lines[0]}"
+        lines[0] = f"{amount(rounded_space(quote.sizes[0]))} to {lines[0]}"
     usable = f" ({percent(quote.usable_share)} usable)" if quote.usable_share < 1 else ""
     return f"of {all_of(lines)} {problem.capacity_unit}{usable}".replace("-", "−") if lines else "with no space"
 
@@ -75,13 +77,17 @@ def _dates(quotes: QuoteSet, deal: Deal) -> Iterator[str]:
     elif len(starts) > 1 and quote.after is None:
         yield f"starting from {month(starts[0])}" + (f" to {month(starts[-1])}" if quote.latest < NEVER else " on")
         yield from (
-            [f"for {'at least ' if quote.is_hire else ''}{count(int(quote.term), 'month')}"]
+            [f"for {'at least ' if quote.kind is Kind.HIRE else ''}{count(int(quote.term), 'month')}"]
             if quote.term < NEVER
             else []
         )
         yield from [f"until {month(quote.end - 1)}"] if quote.end < NEVER else []
     else:
         yield f"from {month(deal.start)} " + (f"to {month(deal.end - 1)}" if deal.end < NEVER else "with no end")
+    if quote.repeats:
+        yield "once a year at most" if quote.is_once_a_year else "as often as it is needed"
+    if quote.first_phase is not None:
+        yield f"in up to {sum(other.first_phase == quote.first_phase for other in quotes.quotes)} phases"
     for when in quote.breaks:
         first = max(deal.start + when.first_age, when.first_month)
         yield f"which can be left after {month(first - 1)}{'' if when.has_last_month else ' or later'}"
@@ -95,7 +101,7 @@ def _links(quotes: QuoteSet, quote: Quote) -> list[str]:
 def _first_year(quotes: QuoteSet, deal: Deal, currency: str) -> Iterator[str]:
     quote = quotes[deal.quote]
     first = max(deal.start + quote.rent_free_months, 0)
-    year, each = first + np.arange(12), " for each unit" if quote.is_hire else ""
+    year, each = first + np.arange(12), " for each unit" if quote.kind is Kind.HIRE else ""
     totals = dict.fromkeys(Account, 0.0)
     for payment in payments(quotes, deal, np.arange(int(max(min(deal.end, deal.start + 1200), first + 12)) + 1)):
         if payment.account is Account.DEPOSIT:
@@ -127,8 +133,9 @@ def _by_use(quotes: QuoteSet, deal: Deal, year: Indices, money: Callable[[float]
         if charge.type is ChargeType.MINIMUM:
             yield f"storage comes to at least {money(charge.amount)} a month{' if used' if charge.when.if_used else ''}"
         elif charge.type is ChargeType.RECURRING:
-            yield f"{charge.name} is {money(price(quotes, deal, charge))} a month if used"
-        elif not (charge.when.band or (0,))[0]:
+            condition = "in its band" if charge.stock_band else "if used"
+            yield f"{charge.name} is {money(float(price(quotes, deal, charge)))} a month {condition}"
+        elif not (charge.stock_band and charge.stock_band.over):
             per_pallet += yearly
     if per_pallet:
         band = " in the first band" if any(charge.when.band for charge in charges) else ""

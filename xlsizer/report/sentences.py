@@ -95,7 +95,7 @@ def assumptions(prospect: Prospect) -> str:
 
 
 def basis(problem: Problem) -> str:
-    if problem.horizon:
+    if problem.quotes:
         return (
             "These figures are for the plan's first year, with any building spread over its life. An offer counts "
             "as capacity, and its cost as fixed. The Plan sheet has every year."

@@ -11,7 +11,7 @@ from xlsizer.core.analysis.stagger import DeliverySchedule
 from xlsizer.core.analysis.what_if import Move
 from xlsizer.core.costing import COVERED
 from xlsizer.core.horizon import month_name
-from xlsizer.core.plan import Plan
+from xlsizer.core.plan.result import Plan
 from xlsizer.core.problem import Items, Problem
 from xlsizer.core.result import Sizing
 from xlsizer.messages import Message

@@ -3,7 +3,7 @@
 import textwrap
 
 from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan import Plan
+from xlsizer.core.plan.result import Plan
 from xlsizer.core.problem import FORECAST
 from xlsizer.core.result import Sizing
 from xlsizer.phrasing import percent
@@ -47,13 +47,13 @@ def _figures(result: Sizing) -> list[str]:
 
 
 def _years(plan: Plan) -> list[str]:
-    has_contracts = bool(plan.horizon.contracts)
+    has_contracts = any(year.contract for year in plan.years)
     lines = [f"  {'Year':<7}{'Capacity':>12}{'Overflows':>14}{'Cash paid':>15}{'Present cost':>15}"]
     lines[0] += "  Contract" * has_contracts
     for year in plan.years:
         contract = f"{plain(year.contract)}: {year.reserved:,.0f}, {year.contract_months}" if year.contract else "None"
         costs = f"{year.cash_paid:>15,.0f}{year.present_cost:>15,.0f}"
-        name = plan.horizon.calendar.year_name(year.year - 1).removeprefix("year ")
+        name = plan.quotes.calendar.year_name(year.year - 1)
         lines.append(f"  {name:<7}{year.capacity:>12,.0f}{percent(year.alpha):>14}{costs}")
         lines[-1] += f"  {contract}" * has_contracts
     return lines

@@ -13,7 +13,7 @@ from openpyxl.workbook.defined_name import DefinedName
 
 from xlsizer.core.analysis.study import PlanStudy
 from xlsizer.core.paper import whole_study
-from xlsizer.core.plan import Plan
+from xlsizer.core.plan.result import Plan
 from xlsizer.model.summary import InputSummary
 from xlsizer.output import workbook_bytes
 from xlsizer.report import ownership
@@ -25,7 +25,6 @@ from xlsizer.report.page import Page
 from xlsizer.report.sheets import (
     audit,
     batch,
-    cash,
     comparison,
     forecast,
     inputs,
@@ -159,11 +158,8 @@ def report(results: Findings, destination: Destination = _ALONE, *, with_names: 
 
 
 def _cash_sheets(builder: ReportBuilder, made: Plan, account: InputSummary) -> list[str]:
-    """Write a plan's cash flow, and with quotes its ledger. Return the roles of those sheets."""
-    page = builder.page(ownership.CASH, cash.TITLE)
-    if not made.problem.quotes:
-        cash.write(page, made)
-        return [ownership.CASH]
+    """Write a plan's cash flow and its ledger. Return the roles of those sheets."""
+    page = builder.page(ownership.CASH, ledger_cash.TITLE)
     ledger_cash.write(page, made, ledger.write(builder.page(ownership.LEDGER, ledger.TITLE), made, account))
     return [ownership.CASH, ownership.LEDGER]
 

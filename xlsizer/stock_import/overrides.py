@@ -12,6 +12,7 @@ from xlsizer.model.names import key, keys
 from xlsizer.model.settings import Settings
 from xlsizer.readers.cells import column_number
 from xlsizer.readers.cells.stamps import stamp
+from xlsizer.readers.migrate import EARLIER_TITLES
 from xlsizer.readers.tables import extent
 from xlsizer.readers.tables.extent import END, OTHER_COLUMNS, Columns, Rows, columns_text
 from xlsizer.readers.tables.table import Sheet, Table
@@ -30,9 +31,6 @@ _ANSWERS = (
     *(f"{role} unit" for role in names.SIZES),
 )
 _WAYS = ("in", "out", "none", "signed", "count", "counted", "ours", "outside")
-#: The titles that answers to release 0.2's questions have for what is in no column.
-_EARLIER_TITLES = {"group": extent.GROUPS, "block": extent.GROUPS, "column": extent.HEADINGS}
-_EARLIER_TITLES |= {"subheading": extent.HEADINGS, "unit": extent.UNITS}
 
 
 def holds_for_any_table(name: str, value: str) -> bool:
@@ -232,7 +230,7 @@ def _by_similar_heading(text: str, frame: Table) -> Columns:
 
 
 def _by_earlier_title(text: str, frame: Table) -> Columns:
-    column = _EARLIER_TITLES.get(key(text))
+    column = EARLIER_TITLES.get(key(text))
     if column == extent.GROUPS and frame.may_have(extent.BLOCKS):
         return (extent.BLOCKS,)
     return (column,) if column and frame.may_have(column) else ()

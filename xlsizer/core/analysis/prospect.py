@@ -72,12 +72,12 @@ def prospect(problem: Problem) -> Prospect | None:
     history = problem.history
     if history is None or problem.model not in FROM_HISTORY or why_no_forecast(history):
         return None
-    if problem.horizon and problem.model != FORECAST:
+    if problem.quotes and problem.model != FORECAST:
         return None
     forecast = forecast_of(history, problem.growth)
     season = forecast.season()
     high, low = int(season.argmax()), int(season.argmin())
-    best = None if problem.horizon else _best(replace(problem, model=FORECAST))
+    best = None if problem.quotes else _best(replace(problem, model=FORECAST))
     return Prospect(
         forecast.growth,
         problem.growth is not None,
@@ -85,21 +85,11 @@ def prospect(problem: Problem) -> Prospect | None:
         float(season[high]),
         (forecast.last_month + 1 + low) % 12 + 1,
         float(season[low]),
-        months_ahead(problem, 12 * (problem.horizon.years if problem.horizon else 1)),
+        months_ahead(problem, 12 * (problem.quotes.years if problem.quotes else 1)),
         best.capacity if best else None,
         best.total_cost if best else None,
-        _backtest(problem, history) if _is_one_size_fair(problem) else [],
+        [] if problem.quotes else _backtest(problem, history),
         forecast.own_growth,
-    )
-
-
-def _is_one_size_fair(problem: Problem) -> bool:
-    """Tell whether the plan can be compared with one fixed size.
-
-    One size is priced without offers and without seasons.
-    """
-    return not problem.horizon or not (
-        problem.quotes or problem.horizon.offers or len(set(map(id, problem.horizon.spot))) > 1
     )
 
 

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from xlsizer.core.plan import Plan
-from xlsizer.core.planning import make_plan
+from xlsizer.core.plan.result import Plan, make_plan
 from xlsizer.core.problem import Problem
 from xlsizer.core.result import Sizing, size
 from xlsizer.errors import InfeasibleError
@@ -43,7 +42,7 @@ def scenarios(problem: Problem, progress: Progress = no_progress) -> list[Scenar
                 scenario(
                     name,
                     make_plan(variant, (), within_stage(progress, f"Scenario {done + 1}"))
-                    if variant.horizon
+                    if variant.quotes
                     else size(variant),
                 )
             )

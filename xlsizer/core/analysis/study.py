@@ -13,17 +13,12 @@ from xlsizer.core.analysis.stagger import DeliverySchedule, stagger
 from xlsizer.core.analysis.what_if import WhatIf, what_if
 from xlsizer.core.costing import Costing
 from xlsizer.core.occupancy import items_occupancy
-from xlsizer.core.plan import Plan, best_plan
-from xlsizer.core.plan.actions import Options
-from xlsizer.core.plan.options import options
-from xlsizer.core.plan.planner import Planner
-from xlsizer.core.plan.sensitivity import Sensitivity, sensitivity_of
+from xlsizer.core.plan.options import Growth, Options, options_of, other_growth_of
+from xlsizer.core.plan.result import Plan, make_plan
 from xlsizer.core.problem import EXACT, NORMAL, Problem
-from xlsizer.core.quotes import options as quote_options
-from xlsizer.core.quotes.plan import plan_of, solve_quotes
 from xlsizer.core.result import Region, Sizing, regions, size
 from xlsizer.issues import Issue
-from xlsizer.progress import Progress, no_progress, within_stage
+from xlsizer.progress import Progress, no_progress
 
 
 class Study(NamedTuple):
@@ -53,7 +48,7 @@ class PlanStudy(NamedTuple):
     problem: Problem
     plan: Plan
     options: Options
-    sensitivity: Sensitivity
+    other_growth: list[Growth]
     scenarios: list[Scenario]
     prospect: Prospect | None
 
@@ -86,14 +81,8 @@ def study(problem: Problem, input_warnings: Sequence[Issue] = (), progress: Prog
 
 
 def plan_study(problem: Problem, input_warnings: Sequence[Issue] = (), progress: Progress = no_progress) -> PlanStudy:
-    """Find the best plan, its alternatives, and how far it depends on timing and growth."""
-    if problem.quotes:
-        solved = solve_quotes(problem, progress)
-        plan = plan_of(solved, input_warnings)
-        alternatives, sensitivity = quote_options.options_of(solved, plan), quote_options.sensitivity_of(solved, plan)
-    else:
-        planner = Planner(problem, progress=progress)
-        plan = best_plan(planner, input_warnings, progress)
-        sensitivity = sensitivity_of(planner, plan, within_stage(progress, "Testing the first step"))
-        alternatives = options(planner, plan, progress)
-    return PlanStudy(problem, plan, alternatives, sensitivity, scenarios(problem, progress), prospect(problem))
+    """Find the best plan, its alternatives, and how far it depends on growth."""
+    plan = make_plan(problem, input_warnings, progress)
+    alternatives, other_growth = options_of(plan.solved, plan), other_growth_of(plan.solved, plan)
+    _ = plan.first_year  # Its searches are made here, where progress is shown.
+    return PlanStudy(problem, plan, alternatives, other_growth, scenarios(problem, progress), prospect(problem))

@@ -1,160 +1,338 @@
-"""The ways to go, side by side: each is the best plan of its kind."""
+"""The alternatives to a plan from quotes, and what would make the next best of them as cheap."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from xlsizer.core.horizon import Offer
-from xlsizer.core.offers import opening_window
-from xlsizer.core.plan import Plan, break_even, waiting
-from xlsizer.core.plan.actions import Action, OfferLeft, Option, Options, Switch
-from xlsizer.core.plan.cash import commitment
-from xlsizer.core.plan.decision import actions_of, order_actions, schedule_of
-from xlsizer.core.plan.planner import Constraints, Planner, Schedule
-from xlsizer.core.plan.risk import Simulation, first_step_alone
-from xlsizer.core.plan.search import TooManyStatesError
-from xlsizer.core.plan.switching import against_advice, next_best
-from xlsizer.core.plan.waiting import Order
-from xlsizer.messages import Message
-from xlsizer.progress import Progress, no_progress
+import numpy as np
 
-#: Describes a schedule as an option of that name.
-_Describe = Callable[[Message, Schedule | None], Option]
+from xlsizer.core.plan.actions import Action, Step, actions_of, steps_of, subjects
+from xlsizer.core.plan.menu import Keep
+from xlsizer.core.plan.payments import payments
+from xlsizer.core.plan.planner import Planner
+from xlsizer.core.plan.result import Plan
+from xlsizer.core.plan.risk import Risk, Simulation, first_step
+from xlsizer.core.plan.rules import (
+    Choices,
+    full_term,
+    with_signed,
+)
+from xlsizer.core.plan.search import Search
+from xlsizer.core.plan.solve import Solved, decided_this_year
+from xlsizer.core.plan.stock import growth_of
+from xlsizer.core.plan.switching import (
+    NEAR,
+    historical_growth,
+    switching_growth,
+    switching_price,
+    with_growth,
+)
+from xlsizer.core.plan.terms import ChargeType, QuoteSet
+from xlsizer.core.problem import Problem
+from xlsizer.messages import Message, sentences
 
-
-def options(planner: Planner, plan: Plan, progress: Progress = no_progress) -> Options:
-    """Find the best plan that does nothing, that only leases, that only builds, and that takes each offer."""
-    offers = [offer for offer in planner.horizon.offers if not offer.is_signed]
-    describe = partial(_option, planner, plan, Simulation(planner))
-    rows, left = [describe(Message("option-do-nothing"), planner.doing_nothing())], []
-    rows += [_best_within(planner, describe, *strategy) for strategy in _plain_strategies(planner, offers)]
-    for done, offer in enumerate(offers):
-        progress(f"Trying offer {done + 1} of {len(offers)}", done / len(offers))
-        name = Message("option-with-offer", offer=offer.name)
-        try:
-            schedule = plan.by_year if offer in plan.by_year.opens else _taking(planner, offer)
-        except TooManyStatesError:
-            rows.append(_unpriced(name))
-            continue
-        rows.append(describe(name, schedule) if schedule else Option(name, obstacle=Message("offer-unavailable")))
-        if offer not in plan.by_year.opens:
-            left.append(OfferLeft(offer.name, schedule and schedule.opens[offer] + 1, rows[-1].extra_cost))
-    name = Message("option-not-advised") if plan.decision.declined else Message("option-plan")
-    rows.append(describe(name, plan.by_year))
-    progress("Comparing the options", 1.0)
-    is_held_back = _is_held_back(plan)
-    if plan.decision.has_waited or is_held_back:
-        return Options(rows, left, *_over_futures(planner, plan, () if is_held_back else [None, *offers]))
-    return Options(rows, left, *_on_the_forecast(planner, plan, rows, describe))
+#: Growth is moved by half of itself, within these bounds.
+_LEAST_MOVE, _MAX_MOVE = 0.02, 0.05
 
 
-def _best_within(planner: Planner, describe: _Describe, name: Message, constraints: Constraints) -> Option:
-    try:
-        return describe(name, planner.best(constraints))
-    except TooManyStatesError:
-        return _unpriced(name)
+class Option(NamedTuple):
+    """The best plan of one kind. Its figures are None if there is no such plan."""
+
+    name: Message
+    #: What it takes. Where options are compared over several futures, this is what it takes this year.
+    actions: Sequence[Action] = ()
+    #: Why there is no such plan.
+    obstacle: Message | None = None
+    #: The years, counted from 0, in which it misses the service level.
+    missed_years: Sequence[int] = ()
+    outlay: float | None = None
+    present_cost: float | None = None
+    #: What it saves against doing nothing, and what it costs over the plan.
+    saving: float | None = None
+    extra_cost: float | None = None
+    #: The risk of its first step alone, where the plan rests on a forecast.
+    risk: Risk | None = None
+    is_advice: bool = False
+    #: Whether later steps are left to be decided as the stock turns out.
+    is_open_ended: bool = False
 
 
-def _is_held_back(plan: Plan) -> bool:
-    """Tell whether the plan orders something that is cheaper if it waits a year."""
-    return plan.decision.objection is not None and plan.decision.objection.code == "cheaper-to-wait"
+class OfferLeft(NamedTuple):
+    """The best plan that takes an offer: the year in which it would open, and what that would cost over the plan."""
+
+    name: str
+    opens: int | None
+    extra_cost: float | None
 
 
-def _on_the_forecast(
-    planner: Planner, plan: Plan, tried: Sequence[Option], describe: _Describe
-) -> tuple[list[Option], Switch | None]:
-    """Compare whole schedules, with one row for each that is distinct."""
-    pieces = zip(planner.chosen(plan.by_year), plan.decision.steps, strict=True)
-    advised = schedule_of(planner, [piece for piece, action in pieces if action not in plan.decision.declined])
-    advice = describe(Message("option-plan"), advised)._replace(is_advice=True)
-    distinct = {tuple(advice.actions): advice}
-    for option in tried:
-        if not option.obstacle:
-            distinct.setdefault(tuple(option.actions), option)
-    unpriced = [option for option in tried if option == _unpriced(option.name)]
-    compared = against_advice([*distinct.values(), *unpriced])
-    rival = None if unpriced else next_best(compared)
-    return compared, rival and break_even.on_the_forecast(planner, advice, rival)
+class Switch(NamedTuple):
+    """How far the growth, or one price, must move before the next best option is as cheap as the advice."""
+
+    rival: Option
+    #: None if no plausible value does that.
+    growth: float | None
+    #: The quote whose price is varied, the name of its line if only one is, and the factor on that price.
+    quote: str
+    line: str
+    price_factor: float | None
 
 
-def _over_futures(planner: Planner, plan: Plan, kinds: Sequence[Offer | None]) -> tuple[list[Option], Switch | None]:
-    """Compare this year's orders by their mean cost. Each of `kinds` is an offer to take, or None for an extension."""
-    search, planned = waiting.order_search(planner), waiting.todays_order(planner, plan.by_year)
-    advised = _advised_part(plan, planned)
-    results, unpriced = [search.best([advised]), search.best([planned])], []
-    searches = {Message("option-decide-nothing"): partial(search.best, [Order(0, {})])}
-    for kind in kinds:
-        name = Message("option-with-offer", offer=kind.name) if kind else Message("option-build")
-        searches[name] = partial(search.best_with, kind, float(planner.added[-1]))
-    for name, best_order in searches.items():
-        try:
-            results.append(best_order())
-        except TooManyStatesError:
-            unpriced.append(_unpriced(name))
-    distinct: dict[tuple[Action, ...], tuple[Option, Order]] = {}
-    for result in filter(None, results):
-        option = _order_option(planner, *result)._replace(is_advice=result is results[0])
-        distinct.setdefault(tuple(option.actions), (option, result.order))
-    compared = against_advice([*(option for option, _ in distinct.values()), *unpriced])
-    if unpriced or (rival := next_best(compared)) is None:
-        return compared, None
-    advice = next(option for option in compared if option.is_advice)
-    return compared, break_even.over_futures(planner, advice, rival, advised, distinct[tuple(rival.actions)][1])
+class Options(NamedTuple):
+    #: The distinct options, on the basis on which the advice was chosen, with the cheapest first.
+    compared: Sequence[Option]
+    offers_left: Sequence[OfferLeft]
+    switch: Switch | None = None
 
 
-def _unpriced(name: Message) -> Option:
-    """Return an option whose search passed its limit. The plan stands, but the next best option is then unknown."""
-    return Option(name, obstacle=Message("option-not-priced", option=name))
+class Growth(NamedTuple):
+    """The best plan under another growth, and what it costs to have followed this one."""
+
+    growth: float
+    #: What that plan takes, or None if no plan meets the requirements.
+    actions: list[Action] | None
+    steps: list[Step]
+    present_cost: float | None
+    #: Of following every step; and of taking only the first, then planning anew.
+    regret: float | None
+    first_step_regret: float | None
+    note: Message | None
 
 
-def _advised_part(plan: Plan, planned: Order) -> Order:
-    """Return the part of the plan's first order that is advised."""
-    names = {action.name for action in plan.decision.now if action in plan.decision.steps}
-    opens = {offer: year for offer, year in planned.opens.items() if offer.name in names}
-    return Order(planned.size if "" in names else 0.0, opens)
+#: An option, and its choices: on today's forecast, or in each future.
+_Priced = tuple[Option, Sequence[Choices]]
 
 
-def _order_option(planner: Planner, order: Order, mean_cost: float) -> Option:
-    actions = order_actions(planner, order)
-    return Option(
-        name=Message("option-this-year") if actions else Message("option-decide-nothing"),
-        actions=actions,
-        outlay=sum(action.commitment for action in actions),
-        present_cost=mean_cost + _signed_cost(planner),
-        is_open_ended=True,
+def against_advice(options: Sequence[Option]) -> list[Option]:
+    """Sort options from the cheapest up, and give each its cost over the advice. Those with no cost come last."""
+    cost = next((option.present_cost for option in options if option.is_advice), None)
+    priced = [
+        option._replace(extra_cost=None if cost is None else option.present_cost - cost)
+        for option in options
+        if option.present_cost is not None
+    ]
+    priced.sort(key=lambda option: (option.present_cost, not option.is_advice))
+    return [*priced, *(option for option in options if option.present_cost is None)]
+
+
+def deciding_quote(advice: Option, rival: Option) -> str:
+    """Return the name of the first quote that one of two options takes or leaves, and the other does not."""
+    different = subjects(advice.actions) ^ subjects(rival.actions)
+    actions = sorted([*advice.actions, *rival.actions], key=lambda action: action.is_short_term)
+    return next(action.name for action in actions if subjects([action]) <= different)
+
+
+def next_best(compared: Sequence[Option]) -> Option | None:
+    """Return the cheapest option that takes other quotes than the advice does, if that costs more than the advice."""
+    advice = next((option for option in compared if option.is_advice), None)
+    rivals = (
+        option
+        for option in compared
+        if advice
+        and option.extra_cost is not None
+        and not option.missed_years
+        and subjects(option.actions) != subjects(advice.actions)
+    )
+    rival = next(rivals, None)
+    return rival if rival and (rival.extra_cost or 0) > 0 else None
+
+
+def _growth_cases(plan: Plan, planned_at: Callable[[float], Growth]) -> list[Growth]:
+    """Plan under slower growth, faster growth, and the history's own."""
+    move = min(max(abs(plan.growth) / 2, _LEAST_MOVE), _MAX_MOVE)
+    rates = [max(plan.growth - move, (plan.growth - 1) / 2), plan.growth + move]
+    cases = list(map(planned_at, rates))
+    historical = historical_growth(plan.problem)
+    if historical is not None and all(abs(historical - rate) > NEAR for rate in (*rates, plan.growth)):
+        case = planned_at(historical)
+        cases.append(case._replace(note=sentences(Message("historical-growth"), case.note)))
+    return cases
+
+
+def _takes(choices: Choices, index: int) -> bool:
+    return any(deal.quote == index for deal in choices)
+
+
+def _fixed_alternatives(solved: Solved) -> list[tuple[int, Choices | None]]:
+    """Return each open quote with the best choices that take it, or if the best plan takes it, that leave it."""
+    planner, search = solved.planner, solved.search
+    ranked = search.alternatives()
+    ranked, alternatives = ranked.take(search.is_acceptable(ranked)), []
+    for index in search.open:
+        if planner.quotes[index].first_phase in (None, index):
+            phases = [other for other in search.open if planner.quotes[other].name == planner.quotes[index].name]
+            is_taken = any(_takes(solved.fixed, phase) for phase in phases)
+            rows = np.flatnonzero(search.kinds(ranked)[:, phases].any(axis=1) != is_taken).tolist()
+            feasible = filter(planner.objective.is_feasible, (search.choices(ranked, row)[0] for row in rows))
+            alternatives.append((index, next(feasible, None)))
+    return alternatives
+
+
+def _as_offered(planner: Planner, choices: Choices, index: int) -> Choices:
+    """Show a quote that only adds cost from its first month.
+
+    The search puts it off, to where it does the least harm.
+    """
+    quotes, cost = planner.quotes, planner.objective.cost
+    deal = next((deal for deal in choices if deal.quote == index), None)
+    if (
+        deal is None
+        or quotes[index].is_signed
+        or cost(choices) < cost(tuple(other for other in choices if other != deal))
+    ):
+        return choices
+    at_once = tuple(sorted(full_term(quotes, index, size=deal.size) if other == deal else other for other in choices))
+    return at_once if planner.objective.is_feasible(at_once) and cost(at_once) > cost(choices) else choices
+
+
+def _name(quotes: QuoteSet, index: int, *, is_taken: bool) -> Message:
+    name = quotes[index].name
+    if quotes[index].is_signed:
+        return Message("option-leave", name=name) if is_taken else Message("option-stay", name=name)
+    return Message("option-with-offer", offer=name) if is_taken else Message("option-without", name=name)
+
+
+def _on_the_forecast(solved: Solved, plan: Plan, alternatives: list[tuple[int, Choices | None]]) -> list[_Priced]:
+    planner, quotes, simulation = solved.planner, solved.planner.quotes, plan.simulation
+    named = {solved.choices: Message("option-plan")}
+    named.setdefault(planner.carrying_on, Message("option-do-nothing"))
+    rows: list[_Priced] = []
+    for index, choices in alternatives:
+        name = _name(quotes, index, is_taken=not _takes(solved.choices, index))
+        if choices is not None:
+            named.setdefault(_as_offered(planner, choices, index), name)
+        elif not _takes(solved.choices, index):
+            obstacle = Message("quote-has-no-plan", name=quotes[index].name)
+            rows.append((Option(name, obstacle=obstacle), []))
+    for choices, name in named.items():
+        actions, cost = actions_of(quotes, choices), planner.cost(choices)
+        option = Option(
+            name=name,
+            actions=actions,
+            missed_years=planner.objective.missed_years(with_signed(quotes, choices)),
+            outlay=sum(action.commitment for action in actions),
+            present_cost=cost,
+            saving=plan.never_build_cost - cost,
+            risk=simulation.risk(first_step(planner, choices)),
+            is_advice=choices == solved.choices,
+        )
+        rows.append((option, [choices]))
+    return rows
+
+
+def _over_futures(solved: Solved, simulation: Simulation) -> list[_Priced]:
+    planner, quotes = solved.planner, solved.planner.quotes
+    carrying_on = planner.mean_cost(planner.carrying_on_by_future)
+    rows: list[_Priced] = []
+    for by_future in solved.first_years:
+        choices, cost = decided_this_year(quotes, by_future[-1]), planner.mean_cost(by_future)
+        actions = actions_of(quotes, choices)
+        if all(subjects(actions) != subjects(option.actions) for option, _ in rows):
+            has_risk = choices and planner.ledger.fits(with_signed(quotes, choices))
+            alone = planner.with_blocks_in_place(choices)
+            option = Option(
+                name=Message("option-this-year") if actions else Message("option-decide-nothing"),
+                actions=actions,
+                outlay=sum(action.commitment for action in actions),
+                present_cost=cost,
+                saving=carrying_on - cost,
+                risk=simulation.risk(alone) if has_risk else None,
+                is_advice=not rows,
+                is_open_ended=True,
+            )
+            rows.append((option, by_future))
+    return rows
+
+
+def _main_line(quotes: QuoteSet, index: int) -> str:
+    """Return the name of the line that a quote's price is known by: its storage, or else its largest charge."""
+    quote, deal = quotes[index], full_term(quotes, index)
+    if storage := [charge.name for charge in quote.charges if charge.type is ChargeType.STORAGE]:
+        return storage[0]
+    totals: dict[str, float] = defaultdict(float)
+    for payment in payments(quotes, deal, np.arange(max(deal.start, 0) + 120)):
+        totals[payment.name] += abs(float(payment.amounts.sum()))
+    return max(totals, key=totals.__getitem__, default="")
+
+
+def _with_price(problem: Problem, index: int, line: str, factor: float) -> Problem:
+    assert problem.quotes is not None
+    quotes = list(problem.quotes.quotes)
+    charges = [c._replace(amount=c.amount * factor) if c.name == line else c for c in quotes[index].charges]
+    quotes[index] = replace(quotes[index], charges=charges)
+    return replace(problem, quotes=replace(problem.quotes, quotes=quotes))
+
+
+def _switch(solved: Solved, rows: list[_Priced], compared: list[Option]) -> Switch | None:
+    if (rival := next_best(compared)) is None:
+        return None
+    planner, known = solved.planner, rival.extra_cost or 0.0
+    advice, advised = next(row for row in rows if row[0].is_advice)
+    rivalling = next(choices for option, choices in rows if option.actions == rival.actions and not option.obstacle)
+
+    def margin(problem: Problem) -> float:
+        planner.progress("Finding what would change the answer", 1.0)
+        other = planner.like(problem)
+        pricing = other.pricing_with_waiting if solved.first_years else other.pricing
+        search = Search(pricing, Keep.WHETHER_THIS_YEAR | (Keep.NOTHING if solved.first_years else Keep.WHETHER_TAKEN))
+        adjusted = search.settled(search.batch_of([rivalling, advised]))
+        return float(adjusted.totals[0] - adjusted.totals[1]) if search.is_acceptable(adjusted).all() else math.inf
+
+    name = deciding_quote(advice, rival)
+    index = [quote.name for quote in planner.quotes.quotes].index(name)
+    line = _main_line(planner.quotes, index)
+    factor = switching_price(lambda factor: margin(_with_price(planner.problem, index, line, factor)), known)
+    assumed = growth_of(planner.problem)
+    growth = switching_growth(lambda rate: margin(with_growth(planner.problem, rate)), known, assumed)
+    return Switch(rival, growth, name, line, factor)
+
+
+def options_of(solved: Solved, plan: Plan) -> Options:
+    planner, quotes = solved.planner, solved.planner.quotes
+    alternatives = _fixed_alternatives(solved)
+    rows = (
+        _over_futures(solved, plan.simulation) if solved.first_years else _on_the_forecast(solved, plan, alternatives)
+    )
+    compared, left = against_advice([option for option, _ in rows]), []
+    for index, other in alternatives:
+        best = solved.fixed if _takes(solved.fixed, index) else other
+        if not _takes(solved.choices, index) and not quotes[index].is_signed:
+            opens = next((deal.start // 12 + 1 for deal in best or () if deal.quote == index), None)
+            left.append(
+                OfferLeft(quotes[index].name, opens, None if best is None else planner.cost(best) - plan.present_cost)
+            )
+    return Options(compared, left, _switch(solved, rows, compared))
+
+
+def other_growth_of(solved: Solved, plan: Plan) -> list[Growth]:
+    """Plan again under slower and faster growth."""
+    planner, quotes = solved.planner, solved.planner.quotes
+    step = first_step(planner, solved.choices)
+    held = np.array(
+        [Keep.DATE | Keep.SIZE if _takes(step, index) else Keep.NOTHING for index in range(len(quotes.quotes))]
     )
 
+    def planned_at(growth: float) -> Growth:
+        other = planner.at_growth(growth)
+        search = Search(other.pricing)
+        adjusted = search.settled(search.batch_of([[solved.choices]]), held)
+        after_step = search.choices(adjusted)[0] if held.any() and search.is_acceptable(adjusted)[0] else None
+        best = other.quick_best([*solved.seeds, *([after_step] if after_step else [])])
+        schedule = with_signed(quotes, solved.choices)
+        years = [year + 1 for year in other.objective.missed_years(schedule)]
+        note = Message("plan-misses-service", years=years) if years else None
+        if best is None:
+            return Growth(growth, None, [], None, None, None, note)
+        cost = other.cost(best)
+        return Growth(
+            growth=growth,
+            actions=actions_of(quotes, best),
+            steps=steps_of(quotes, best),
+            present_cost=cost,
+            regret=other.cost(solved.choices) - cost if other.ledger.fits(schedule) else None,
+            first_step_regret=other.cost(after_step) - cost if after_step else None,
+            note=note,
+        )
 
-def _signed_cost(planner: Planner) -> float:
-    return float(planner.discounts @ planner.charges(planner.doing_nothing()))
-
-
-def _plain_strategies(planner: Planner, offers: Sequence[Offer]) -> Iterator[tuple[Message, Constraints]]:
-    last = planner.horizon.years - 1
-    if any(offer.term for offer in offers):
-        no_buildings = Constraints({last: (0, 0)}, {offer.name: [None] for offer in offers if not offer.term})
-        yield Message("option-lease-only"), no_buildings
-    if len(planner.added) > 1 and planner.horizon.lead_time <= last:
-        no_offers = Constraints({last: (planner.added[1], math.inf)}, {offer.name: [None] for offer in offers})
-        yield Message("option-build-only") if offers else Message("option-build"), no_offers
-
-
-def _taking(planner: Planner, offer: Offer) -> Schedule | None:
-    years = opening_window(offer, planner.horizon.years)
-    return planner.best(Constraints(offers={offer.name: years})) if years else None
-
-
-def _option(planner: Planner, plan: Plan, simulation: Simulation, name: Message, schedule: Schedule | None) -> Option:
-    if schedule is None:
-        return Option(name, obstacle=Message("no-plan"))
-    cost, risk = planner.present_cost(schedule), simulation.risk(first_step_alone(planner, schedule))
-    return Option(
-        name=name,
-        actions=actions_of(planner, planner.chosen(schedule)),
-        missed_years=planner.misses(schedule) if planner.problem.alpha0 < 1 else (),
-        outlay=commitment(planner, schedule),
-        present_cost=cost,
-        saving=plan.never_build_cost - cost,
-        extra_cost=cost - plan.present_cost,
-        risk=risk,
-    )
+    return _growth_cases(plan, planned_at)

@@ -1,292 +1,273 @@
-"""A plan's sizes and yearly bills, from which the best plan, and the cost of any other, can be had."""
+"""The best fixed plan from quotes, and the baseline that it is compared with."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from copy import copy
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count, pairwise
-from types import MappingProxyType
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from xlsizer.core.horizon import Horizon, Offer
-from xlsizer.core.numerics import Floats
-from xlsizer.core.offers import opening_window
-from xlsizer.core.plan.leasing import Lease, Leasing
-from xlsizer.core.plan.offer_states import OfferStates, Openings
-from xlsizer.core.plan.path import Extensions
-from xlsizer.core.plan.search import Search
-from xlsizer.core.plan.stock import YearStock, stock_by_year
+from xlsizer.core.horizon import month_name
+from xlsizer.core.plan.exact_hires import best_hires
+from xlsizer.core.plan.ledger import Ledger
+from xlsizer.core.plan.menu import Menu
+from xlsizer.core.plan.objective import Objective
+from xlsizer.core.plan.pricing import Pricing, ServiceLevel, StockTable
+from xlsizer.core.plan.rules import (
+    Choices,
+    full_term,
+    is_unlimited_3pl,
+    possible_starts,
+    schedule_of,
+    start_notice,
+    with_signed,
+)
+from xlsizer.core.plan.search import QUICK, THOROUGH, Batch, Search
+from xlsizer.core.plan.switching import with_growth
+from xlsizer.core.plan.terms import FIRST_YEAR, Deal, QuoteSet, Schedule
+from xlsizer.core.plan.zones import can_learn, coarsened, nine_futures, stock_of
 from xlsizer.core.problem import Problem
-from xlsizer.core.tariff import Tariff
-from xlsizer.errors import InputError
-from xlsizer.limits import MAX_PLAN_CELLS, MAX_PLAN_CORNERS, MAX_SIZES
+from xlsizer.errors import InfeasibleError, InputError
+from xlsizer.issues import Issue
 from xlsizer.messages import Message
 from xlsizer.progress import Progress, no_progress
 
-USUAL_SIZES, USUAL_SIZES_WITH_OFFERS = 20_000, 500
-#: Gives the step between sizes, from the most that could be worth adding and the most sizes that there may be.
-Stepping = Callable[[float, int], float]
+
+def with_years(problem: Problem, years: int) -> Problem:
+    assert problem.quotes is not None
+    return replace(problem, quotes=replace(problem.quotes, months=12 * years))
 
 
-class Schedule(NamedTuple):
-    """One way through the years, which count from 0 here."""
+def most_space(quotes: QuoteSet, decided_from: int = 0) -> Schedule:
+    """Return a schedule with at least as much space as any that is allowed: every quote, as soon as it can be had.
 
-    #: What extensions have added by each year.
-    path: Sequence[float]
-    #: The year in which each offer that is taken opens, signed ones among them.
-    opens: Mapping[Offer, int]
-
-
-class Commitment(NamedTuple):
-    """An extension or an offer, with the year in which it opens. An extension is an offer with no name."""
-
-    offer: Offer
-    opens: int
-
-
-class Constraints(NamedTuple):
-    """What a plan is held to."""
-
-    #: The least and the most that has been added by some years.
-    sizes: Mapping[int, tuple[float, float]] = MappingProxyType({})
-    offers: Openings = MappingProxyType({})
-    #: The first year in which the service level holds, if that is past the lead time.
-    serves_from: int = 0
-
-
-def round_step(span: float, most: int = USUAL_SIZES) -> float:
-    """Return the least of 1, 2, 5, 10, 20 and so on that gives at most `most` sizes."""
-    steps = (factor * 10.0**power for power in count() for factor in (1, 2, 5))
-    return next(step for step in steps if span / step <= most)
-
-
-def stated_step(horizon: Horizon) -> Stepping:
-    def stepping(span: float, most: int) -> float:
-        if horizon.build_step and span / horizon.build_step > most:
-            raise InputError(
-                Message(
-                    "too-many-sizes",
-                    step=horizon.build_step,
-                    sizes=span / horizon.build_step,
-                    limit=most,
-                    qualifier=" with these offers" if most < MAX_SIZES else "",
-                    suggestion=round_step(span, most),
-                )
+    Only hires are decided before month `decided_from`.
+    """
+    deals = list(with_signed(quotes, ()))
+    for index, quote in enumerate(quotes.quotes):
+        starts = [
+            start
+            for start in possible_starts(quotes, index)
+            if quote.is_hire or max(start - start_notice(quotes, quote, start), 0) >= decided_from
+        ]
+        adds_space = any(space.positions > 0 for space in quote.spaces) and quote.first_phase in (None, index)
+        if starts and adds_space and not quote.is_signed:
+            deals.append(
+                Deal(index, starts[0], quotes.months if quote.is_hire else quote.full_end(starts[-1]), quote.sizes[-1])
             )
-        return horizon.build_step or round_step(
-            span, min(USUAL_SIZES_WITH_OFFERS if horizon.offers else USUAL_SIZES, most)
-        )
-
-    return stepping
+    return tuple(sorted(deals))
 
 
-def step_like(step: float, sizes: int = MAX_SIZES) -> Stepping:
-    """Return the same step, or the least multiple of it that is not too fine and gives at most this many sizes."""
-    return lambda span, most: step * round_step(span / step, min(most, sizes))
-
-
-def _worth_overshooting(extension: Tariff, needed: float) -> float:
-    """Return the highest break above which an extension costs less than some smaller one that may be needed."""
-    dearest, highest = 0.0, 0.0
-    for tier in extension.tiers:
-        if extension.cost_from(tier) < dearest * (1 - 1e-12):
-            highest = tier.start
-        if tier.start < needed:
-            dearest = max(dearest, extension.cost(min(tier.end, needed)))
-    return highest
-
-
-def _extension_prices(horizon: Horizon) -> list[Tariff | None]:
-    """Return the price of raising the size in each year. Within the lead time, only today's order can do that."""
-    opens = [horizon.lead_time, *(year if year > horizon.lead_time else None for year in range(1, horizon.years))]
-    return [None if year is None or year >= horizon.years else horizon.extension_prices(year) for year in opens]
+#: The weight of today's forecast beside the nine futures. It is there for its requirements, and not for its cost.
+_FORECAST_WEIGHT = 1e-5
+#: How many of the best plans get the slower ways of choosing hires.
+_FINALISTS = 3
 
 
 class Planner:
-    """Prices any yearly schedule for one problem, and finds the cheapest."""
+    """Prices and searches one problem. A `similar` planner lends it the service level, and all that is unchanged."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        stepping: Stepping | None = None,
-        progress: Progress = no_progress,
-        *,
-        reach: float = 0.0,
-        stock: Sequence[YearStock] | None = None,
-        headroom: float = 0.0,
-    ) -> None:
-        """The sizes run at least as far as `reach`, and leave room for `headroom` more stock.
+    def __init__(self, problem: Problem, progress: Progress = no_progress, similar: "Planner | None" = None) -> None:
+        assert problem.quotes is not None
+        self.problem, self.quotes, self.progress, self._similar = problem, problem.quotes, progress, similar
+        self.years = self.quotes.months // 12
+        self.ledger = Ledger(self.quotes, stock_of(problem, self.years))
+        #: The month from which the service level holds, which `best` settles. None if there is no service level.
+        self.served_from: int | None = similar.served_from if similar and problem.alpha0 < 1 else None
+        lent = similar.menus if similar and similar.years == self.years else []
+        known = {menu.quote: menu for menu in lent}
+        self.menus: list[Menu] = [
+            known.get(quote) or Menu(self.quotes, index) for index, quote in enumerate(self.quotes.quotes)
+        ]
+        self._by_growth: dict[float, Planner] = {}
 
-        `stock` replaces the problem's own.
+    @property
+    def waits(self) -> bool:
+        return self.quotes.waits and can_learn(self.problem, self.years)
+
+    @property
+    def service(self) -> ServiceLevel | None:
+        limits = np.full((1, self.years), self.problem.alpha0)
+        return None if self.served_from is None else ServiceLevel(limits, self.served_from)
+
+    @property
+    def objective(self) -> Objective:
+        return Objective(self.ledger, self.service)
+
+    @cached_property
+    def _scale(self) -> float:
+        """Return a sum of money that is well above any schedule's cost."""
+        if self._similar:
+            return self._similar._scale
+        largest = [full_term(self.quotes, index) for index in range(len(self.quotes.quotes))]
+        runs = [self.quotes.months / quote.term if quote.is_hire else 1 for quote in self.quotes.quotes]
+        costs = [abs(self.ledger.present_cost((deal,))) if deal.start < deal.end else 0.0 for deal in largest]
+        return 10 * float(np.dot(runs, costs)) or 1.0
+
+    @cached_property
+    def _tables(self) -> list[StockTable]:
+        return [StockTable([coarsened(zone)]) for zone in self.ledger.stock]
+
+    @property
+    def pricing(self) -> Pricing:
+        """Return the search's objective on today's forecast."""
+        return Pricing(self.quotes, self.menus, self._tables, np.ones(1), self.service, self._scale)
+
+    @cached_property
+    def futures(self) -> list[Ledger]:
+        return [Ledger(self.quotes, stock) for stock in nine_futures(self.problem, self.years)]
+
+    @cached_property
+    def pricing_with_waiting(self) -> Pricing:
+        """Return the search's objective over the nine futures, and then today's forecast.
+
+        In a future, the service level is eased wherever no space that is still to be had next year could meet it.
         """
-        assert problem.horizon is not None
-        self.problem, self.horizon, self.building, self._progress = problem, problem.horizon, problem.building, progress
-        horizon, years = self.horizon, self.horizon.years
-        self.stock = stock or stock_by_year(problem, years)
-        _check_corner_limit(self.stock[0], horizon)
-        self.discounts, self.rents = horizon.money.discounts(years), horizon.money.rents(years)
-        #: The stock that the service level needs room for in each year.
-        self.served = np.array([year.overall.quantile(problem.alpha0) for year in self.stock])
-        self.offer_states = OfferStates(horizon)
-        self.signed = {
-            offer: offer.earliest or 0 for offer in horizon.offers if offer.is_signed and opening_window(offer, years)
-        }
-        self.leasing = [Leasing(year, horizon) for year in self.stock]
-        self._bills: list[Floats] = []
+        ledgers, service = [*self.futures, self.ledger], self.service
+        if service:
+            later = most_space(self.quotes, decided_from=FIRST_YEAR)
+            lowest = np.array([ledger.bills(later).spot_chance for ledger in self.futures]) @ service.year_weights()
+            service = service._replace(limits=np.vstack([np.maximum(lowest, service.limits), service.limits]))
+        tables = [StockTable(zone) for zone in zip(*(ledger.stock for ledger in ledgers), strict=True)]
+        weights = np.append(np.full(len(self.futures), 1 / len(self.futures)), _FORECAST_WEIGHT)
+        return Pricing(self.quotes, self.menus, tables, weights, service, self._scale)
 
-        prices = _extension_prices(horizon)
-        span = min(max(self._largest_useful_size(filter(None, prices), headroom), reach), horizon.outlay.limit)
-        max_sizes = min(MAX_SIZES, MAX_PLAN_CELLS // (len(self.offer_states.sets) * years))
-        self.step = (stepping or stated_step(horizon))(span, max_sizes)
-        added = np.round(self.step * np.arange(math.floor(span / self.step) + 2), 9)
-        self.added: Floats = added[added <= horizon.outlay.limit]
-        self.extensions = Extensions(self.added, prices)
+    def mean_cost(self, by_future: Sequence[Choices]) -> float:
+        """Return the mean cost over the nine futures, given the choices in each."""
+        pairs = zip(self.futures, by_future, strict=False)
+        return float(np.mean([ledger.present_cost(with_signed(self.quotes, choices)) for ledger, choices in pairs]))
 
-    def with_price(self, name: str, factor: float) -> "Planner":
-        """Return a planner with one price scaled, as in `Horizon.with_price`. It shares this one's sizes and bills."""
-        other = copy(self)
-        other.horizon = self.horizon.with_price(name, factor)
-        other.problem = replace(self.problem, horizon=other.horizon)
-        other.offer_states = OfferStates(other.horizon)
-        other.extensions = Extensions(self.added, _extension_prices(other.horizon))
-        return other
+    def cost(self, choices: Choices) -> float:
+        return self.ledger.present_cost(with_signed(self.quotes, choices))
 
-    def _largest_useful_size(self, prices: Iterable[Tariff], headroom: float) -> float:
-        """Return the most that could be worth adding: enough for the peak, or to reach a cheaper tier beyond it."""
-        peak = self.building.positions(max(year.overall.peak for year in self.stock) + headroom)
-        given_up = sum(min(offer.positions, 0) for offer in self.horizon.offers)
-        to_peak = max(peak - self.building.existing - given_up, 0.0)
-        return to_peak + max((_worth_overshooting(tariff, to_peak) for tariff in prices), default=0.0)
+    def _unlimited_3pls(self, zone: int, *, is_signed: bool) -> list[Deal]:
+        return [
+            full_term(self.quotes, index)
+            for index, quote in enumerate(self.quotes.quotes)
+            if is_unlimited_3pl(quote)
+            and quote.zone == zone
+            and quote.is_signed == is_signed
+            and possible_starts(self.quotes, index)
+        ]
 
-    def _sizes(self, year: int) -> Floats:
-        return self.added if year >= self.horizon.lead_time else self.added[:1]
+    def _with_blocks(self, pricing: Pricing, choices: Choices) -> list[Choices]:
+        in_place = [index for index, quote in enumerate(self.quotes.quotes) if quote.is_in_place]
+        if not in_place:
+            return [choices] * len(pricing.weights)
+        search = Search(pricing.without_service_level(), hires=in_place)
+        return search.choices(search.with_hires(search.batch_of([[choices]]), is_thorough=True))
 
-    def _offered(self, opens: Mapping[Offer, int], year: int) -> tuple[float, float]:
-        """Return the positions that these offers add in that year: on the site, and in all."""
-        open_offers = [offer for offer, first in opens.items() if first <= year < first + (offer.term or math.inf)]
-        return sum(o.positions for o in open_offers if not o.is_off_site), sum(offer.positions for offer in open_offers)
+    def with_blocks_in_place(self, choices: Choices) -> Choices:
+        """Add the best use of the repeated blocks that are agreed already."""
+        return self._with_blocks(self.pricing, choices)[0]
 
-    def _capacities(self, year: int) -> tuple[Floats, Floats]:
-        """Return the capacity on the site and in all, by set of offers and by size."""
-        on_site, in_all = (
-            self.building.existing + part + self._sizes(year) for part in self._offered(self.signed, year)
+    @cached_property
+    def carrying_on(self) -> Choices:
+        return self.with_blocks_in_place(self.least_choices)
+
+    @property
+    def carrying_on_by_future(self) -> list[Choices]:
+        return self._with_blocks(self.pricing_with_waiting, self.least_choices)
+
+    @cached_property
+    def least_choices(self) -> Choices:
+        """Return what carrying on must take: the first unlimited 3PL of each zone that has none signed."""
+        choices: Choices = ()
+        for zone in range(len(self.quotes.zones)):
+            unplaced = self.ledger.place(with_signed(self.quotes, choices)).unplaced[zone]
+            if not self._unlimited_3pls(zone, is_signed=True) or unplaced.max() > 1e-6:
+                added = (tuple(sorted([*choices, deal])) for deal in self._unlimited_3pls(zone, is_signed=False))
+                choices = next((other for other in added if schedule_of(self.quotes, other)), choices)
+        if not self.ledger.fits(schedule := with_signed(self.quotes, choices)):
+            raise InputError(Issue(self._why_no_fit(schedule)))
+        return choices
+
+    def _why_no_fit(self, schedule: Schedule) -> Message:
+        placement, shortfall = self.ledger.place(schedule), self.ledger.bills(schedule).shortfall
+        month = int(np.flatnonzero(shortfall)[0])
+        when = month_name(self.quotes.calendar.first + month)
+        if placement.pool[:, month].min() < -1e-6:
+            return Message("more-given-up-than-held", month=when)
+        zone = self.quotes.zones[int(np.argmax([unplaced[month].max() for unplaced in placement.unplaced]))]
+        return Message(
+            "overflow-price-needed", month=when, pallets=math.ceil(shortfall[month]), zone=f"{zone} " if zone else ""
         )
-        positions = np.array([offer.positions for offer in self.offer_states.offers])
-        is_on_site = np.array([not offer.is_off_site for offer in self.offer_states.offers], bool)
-        sets = self.offer_states.sets
-        return on_site + (sets @ (positions * is_on_site))[:, None], in_all + (sets @ positions)[:, None]
 
-    def bills_of(self, year: int, shifts: Sequence[float] = (0.0,)) -> Floats:
-        """Return the present cost of the year's leasing, by future, set of offers and size.
+    def _first_months_served(self) -> Iterator[int | None]:
+        """Give each month from which the service level might be met, with the earliest first."""
+        if self.problem.alpha0 >= 1:
+            yield None
+            return
+        chances = self.ledger.bills(most_space(self.quotes)).spot_chance
+        arrivals = {0}
+        for index, quote in enumerate(self.quotes.quotes):
+            for start in possible_starts(self.quotes, index)[:1]:
+                arrivals.update(max(start + space.when.first_age, 0) for space in quote.spaces)
+        for month in sorted(arrivals):
+            service = ServiceLevel(np.full(self.years, self.problem.alpha0), month)
+            if month < self.quotes.months and not service.excess(chances @ service.year_weights()).any():
+                yield month
 
-        Each future has the stock higher by one of the `shifts`.
-        """
-        on_site, in_all = self._capacities(year)
-        is_possible = self.offer_states.possible_sets(year)[:, None] & (np.minimum(on_site, in_all) > -1e-9)
-        held_on_site, held = (self.building.usable * part[is_possible] for part in (on_site, in_all))
-        distinct, position = np.unique(held, return_inverse=True)
-        leasing, bills = self.leasing[year], np.full((len(shifts), *in_all.shape), np.inf)
-        leased = leasing.costs(distinct - np.array(shifts)[:, None])
-        for bill, costs, shift in zip(bills, leased, shifts, strict=True):
-            bill[is_possible] = costs[position] + leasing.shuttling(held_on_site - shift, held - shift)
-        bills *= (self.discounts * self.rents)[year]
-        return np.broadcast_to(bills, (*bills.shape[:2], len(self.added)))
+    def finished(self, search: Search, ranked: Batch) -> Choices | None:
+        """Return the best of a search's results, checked against every level of stock. None if none is acceptable."""
+        finalists = ranked.take(slice(_FINALISTS))
+        if any(coarsened(zone) is not zone for zone in self.ledger.stock):
+            tables = [StockTable([zone]) for zone in self.ledger.stock]
+            search = Search(
+                Pricing(self.quotes, self.menus, tables, np.ones(1), self.service, self._scale), search.keep
+            )
+            finalists = search.settled(search.scored(finalists))
+        finalists = search.with_hires(finalists, is_thorough=True)
+        order = np.argsort(finalists.totals, kind="stable").tolist()
+        objective, (first, *others) = self.objective, [search.choices(finalists, row)[0] for row in order]
+        best = best_hires(objective, search.pricing, first)
+        # Exact hires may gain about as much for the other finalists as they did for this one.
+        within_reach = objective.cost(best) + 3 * (objective.cost(first) - objective.cost(best))
+        for choices, row in zip(others, order[1:], strict=True):
+            if objective.cost(choices) < within_reach - 1e-9 * self._scale and search.is_acceptable(finalists)[row]:
+                best = min(best, best_hires(objective, search.pricing, choices), key=objective.cost)
+        return best if objective.is_feasible(best) and search.is_justified(best) else None
 
-    def bills(self) -> list[Floats]:
-        """Return each year's bills on today's forecast, which are priced when they are first needed."""
-        for year in range(len(self._bills), self.horizon.years):
-            self._progress(f"Pricing year {year + 1} of {self.horizon.years}", year / self.horizon.years)
-            self._bills.append(self.bills_of(year))
-        return self._bills
+    def best(self) -> tuple[Choices, Search]:
+        """Return the cheapest choices on today's forecast, and the search that found them."""
+        baseline = self.least_choices
+        for month in self._first_months_served():
+            self.served_from = month
+            search = Search(self.pricing, progress=self.progress)
+            if (choices := self.finished(search, search.run([[baseline], [()]], THOROUGH))) is not None:
+                return choices, search
+        if self.problem.alpha0 >= 1:
+            return self.carrying_on, search
+        raise self._service_error()
 
-    def _serves(self, capacity: Floats | float, stock: float) -> np.ndarray:
-        needed = self.building.positions(stock)
-        return np.asarray(capacity) >= needed - 1e-12 * (2 * self.building.existing + abs(needed))
+    def check(self) -> None:
+        """Raise those errors of `best` that show without a search."""
+        _ = self.least_choices
+        if not list(self._first_months_served()):
+            raise self._service_error()
 
-    def most_capacity(self, year: int) -> float:
-        return float(self._capacities(year)[1][self.offer_states.possible_sets(year)].max())
+    def _service_error(self) -> InfeasibleError:
+        chances = self.ledger.bills(most_space(self.quotes)).spot_chance.reshape(-1, 12).mean(axis=1)
+        year = self.quotes.calendar.year_name(int(chances.argmax()))
+        message = Message("quotes-miss-service", limit=self.problem.alpha0, chance=float(chances.max()), year=year)
+        return InfeasibleError(message)
 
-    def allowed(self, bills: Floats, year: int, constraints: Constraints, served: Floats) -> Floats:
-        """Return a year's bills with infinity for what the constraints and the service level bar.
+    def like(self, problem: Problem) -> "Planner":
+        return Planner(problem, self.progress, similar=self)
 
-        `served` has the stock that the service level needs room for, in each future.
-        """
-        if year in constraints.sizes:
-            (least, most), sizes = constraints.sizes[year], self._sizes(year)
-            bills = np.where((least <= sizes) & (sizes <= most), bills, np.inf)
-        if self.problem.alpha0 < 1 and year >= max(self.horizon.lead_time, constraints.serves_from):
-            capacities = self._capacities(year)[1]
-            bills = np.where([self._serves(capacities, stock) for stock in served], bills, np.inf)
-        return bills
+    def at_growth(self, growth: float) -> "Planner":
+        """Return a planner for the same problem under another growth. It is kept, with the bills that it has priced."""
+        if growth not in self._by_growth:
+            self._by_growth[growth] = self.like(with_growth(self.problem, growth))
+        return self._by_growth[growth]
 
-    def best(self, constraints: Constraints | None = None) -> Schedule | None:
-        """Return the cheapest schedule on today's forecast, or None if there is none within the constraints."""
-        constraints, offer_states = constraints or Constraints(), self.offer_states
-        bills = [self.allowed(bill, year, constraints, self.served[[year]]) for year, bill in enumerate(self.bills())]
-        search = Search(bills, self.extensions, offer_states, offer_states.costs(constraints.offers))
-        if (first := search.best()) is None:
-            return None
-        opens = search.openings(first)
-        bills_by_size = [bill[0, offer_states.open_in(opens, year)] for year, bill in enumerate(bills)]
-        path = self.added[self.extensions.cheapest_path(bills_by_size)]
-        path[: self.horizon.lead_time] = 0.0
-        return Schedule(path.tolist(), self.signed | offer_states.named(opens))
-
-    def doing_nothing(self) -> Schedule:
-        return Schedule([0.0] * self.horizon.years, self.signed)
-
-    def capacity(self, schedule: Schedule, year: int) -> float:
-        return round(self.building.existing + schedule.path[year] + self._offered(schedule.opens, year)[1], 9)
-
-    def held(self, schedule: Schedule, year: int) -> tuple[float, float]:
-        """Return the stock that fits on the site, and in all."""
-        on_site = self.building.existing + schedule.path[year] + self._offered(schedule.opens, year)[0]
-        return self.building.held(round(on_site, 9)), self.building.held(self.capacity(schedule, year))
-
-    def misses(self, schedule: Schedule) -> list[int]:
-        """Return the years past the lead time in which this schedule misses the service level."""
-        years = range(self.horizon.lead_time, self.horizon.years)
-        return [year for year in years if not self._serves(self.capacity(schedule, year), self.served[year])]
-
-    def pieces(self, schedule: Schedule) -> list[Commitment]:
-        """Return a schedule's extensions and offers, in the order in which they open."""
-        sizes = enumerate(openings(schedule.path).tolist())
-        built = [Commitment(self.horizon.extension(size), year) for year, size in sizes if size]
-        taken = [Commitment(offer, opens) for offer, opens in schedule.opens.items()]
-        return sorted([*built, *taken], key=lambda piece: piece.opens)
-
-    def chosen(self, schedule: Schedule) -> list[Commitment]:
-        """Return a schedule's extensions and the offers that it takes, without those that are signed already."""
-        return [piece for piece in self.pieces(schedule) if not piece.offer.is_signed]
-
-    def charges(self, schedule: Schedule) -> Floats:
-        """Return each year's equivalent annual cost of the extensions and the offers."""
-        money, years = self.horizon.money, self.horizon.years
-        return sum((money.charges(offer, opens, years) for offer, opens in self.pieces(schedule)), np.zeros(years))
-
-    def lease(self, schedule: Schedule, year: int) -> Lease:
-        """Return the year's lease. Its cost is the year's whole bill, at that year's prices and after tax."""
-        on_site, held = self.held(schedule, year)
-        lease, shuttling = (
-            self.leasing[year].best(held),
-            self.leasing[year].shuttling(np.array([on_site]), np.array([held])),
+    def quick_best(self, seeds: Sequence[Choices]) -> Choices | None:
+        """Return good choices from a quick search that is never worse than its seeds, or None if none is acceptable."""
+        search = Search(self.pricing)
+        ranked = search.run([[seed] for seed in seeds], QUICK)
+        found = [search.choices(ranked)[0]] if search.is_acceptable(ranked)[0] else []
+        return min(
+            filter(self.objective.is_feasible, [*found, *filter(search.is_justified, seeds[-1:])]),
+            key=self.cost,
+            default=None,
         )
-        return lease._replace(cost=float(self.rents[year] * (lease.cost + shuttling[0])))
-
-    def present_cost(self, schedule: Schedule) -> float:
-        leased = [self.lease(schedule, year).cost for year in range(self.horizon.years)]
-        return float(self.discounts @ (self.charges(schedule) + leased))
-
-
-def openings(path: Sequence[float]) -> Floats:
-    """Return what opens in each year."""
-    return np.round([later - earlier for earlier, later in pairwise([0.0, *path])], 9)
-
-
-def _check_corner_limit(stock: YearStock, horizon: Horizon) -> None:
-    levels = sum({id(month): len(month.stock) for month in stock.months}.values())
-    tiers = max(len(tariff.tiers) for tariff in horizon.spot)
-    if levels * tiers > MAX_PLAN_CORNERS:
-        raise InputError(Message("too-many-plan-corners", levels=levels, tiers=tiers, limit=MAX_PLAN_CORNERS))

@@ -1,32 +1,36 @@
-"""What a plan's first step saves against doing nothing, over many paths that the stock might take."""
+"""What some choices save against carrying on, over many paths that the stock might take."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.forecast import Bands
+from xlsizer.core.forecast import Bands, forecast_of
 from xlsizer.core.numerics import Floats
-from xlsizer.core.plan.actions import Risk
-from xlsizer.core.plan.planner import Planner, Schedule
-from xlsizer.core.plan.stock import bands_of
+from xlsizer.core.plan.ledger import Ledger
+from xlsizer.core.plan.planner import Planner
+from xlsizer.core.plan.rules import Choices, choices_of, decisions_of, schedule_of, with_signed, without_hires
+from xlsizer.core.plan.stock import bands_of, months_to_plan
+from xlsizer.core.plan.terms import Schedule
+from xlsizer.core.plan.zones import equally_likely, zone_problems
 from xlsizer.core.problem import FORECAST
 
 PATHS = 2_000
+
+
 #: The range of savings leaves out this share of the paths at each end.
 TAIL = 0.1
 
 
-class Paths(NamedTuple):
-    """A row for each month, and a column for each path."""
+class Risk(NamedTuple):
+    """What some actions save against carrying on, over many paths that the stock might take."""
 
-    stock: Floats
-    #: The part of its departure from the forecast that lasts.
-    walk: Floats
+    chance_of_loss: float
+    saving_range: tuple[float, float]
 
 
-def simulated_paths(bands: Bands, passing_share: float = 1.0) -> Paths:
-    """Draw the same paths on every call. Their departures from the forecast are relative, so they grow in the peak.
+def simulated_paths(bands: Bands, passing_share: float) -> Floats:
+    """Return the stock by month and path, the same on every call. A path's departure from the forecast is relative.
 
     `passing_share` is the share of the first month's variance that does not last.
     """
@@ -36,39 +40,7 @@ def simulated_paths(bands: Bands, passing_share: float = 1.0) -> Paths:
     steps, noise = np.random.RandomState(2004).standard_normal((2, len(variances), PATHS))
     walk = (np.sqrt(np.diff(lasting, prepend=0.0))[:, None] * steps).cumsum(axis=0) * bands.scales[:, None]
     passing = np.sqrt((variances - lasting).clip(0))[:, None] * noise * bands.scales[:, None]
-    return Paths((bands.centres[:, None] + walk + passing).clip(0), walk)
-
-
-def first_step_alone(planner: Planner, schedule: Schedule) -> Schedule | None:
-    """Return the schedule with only what it orders or signs soonest. None if it does neither."""
-    chosen = planner.chosen(schedule)
-    if not chosen:
-        return None
-    ordered = [opens if offer.after else max(opens - planner.horizon.lead_time_of(offer), 0) for offer, opens in chosen]
-    first = [piece for piece, year in zip(chosen, ordered, strict=True) if year == min(ordered)]
-    built = sum(offer.positions for offer, _ in first if not offer.name)
-    opens = {offer: opens for offer, opens in first if offer.name}
-    return Schedule([min(added, built) for added in schedule.path], planner.signed | opens)
-
-
-def _present_costs(planner: Planner, schedule: Schedule, paths: Paths) -> Floats:
-    """Return the present cost in each simulated future.
-
-    A contract is made anew each year, so its amount follows the stock that has been seen by then.
-    """
-    horizon, bills = planner.horizon, np.zeros((planner.horizon.years, PATHS))
-    for year, bill in enumerate(bills):
-        (on_site, held), lease = planner.held(schedule, year), planner.lease(schedule, year)
-        reserved = (lease.reserved + (paths.walk[12 * year - 1] if year else np.zeros(PATHS))).clip(0)
-        if lease.contract:
-            bill += lease.contract.term * (lease.contract.fixed * (reserved > 0) + lease.contract.unit * reserved)
-        for month, spot in enumerate(horizon.in_month_order(horizon.spot)):
-            stock = paths.stock[12 * year + month]
-            overflow = (stock - held).clip(0)
-            bill += spot.costs(overflow - reserved * (month in lease.months)) + horizon.handling * overflow
-            bill += horizon.shuttle * (stock - on_site).clip(0, max(held - on_site, 0))
-    costs: Floats = planner.discounts @ planner.charges(schedule) + (planner.discounts * planner.rents) @ bills
-    return costs
+    return np.asarray((bands.centres[:, None] + walk + passing).clip(0))
 
 
 def risk_from(savings: Floats) -> Risk:
@@ -76,22 +48,55 @@ def risk_from(savings: Floats) -> Risk:
     return Risk(float((savings < 0).mean()), (low, high))
 
 
+def first_step(planner: Planner, choices: Choices) -> Choices:
+    """Return this year's starts and breaks, or else the earliest.
+
+    If those cannot stand alone, return all the choices.
+    """
+    quotes = planner.quotes
+    decisions = list(decisions_of(quotes, choices))
+    until = max(min((decision.deadline for decision in decisions), default=0) + 1, 12)
+    step = choices_of(quotes, (decision for decision in decisions if decision.deadline < until))
+    schedule = schedule_of(quotes, step)
+    if step and schedule and planner.ledger.fits(schedule) and step != without_hires(quotes, choices):
+        return planner.with_blocks_in_place(step)
+    return choices
+
+
 class Simulation:
-    """Prices schedules against doing nothing, all on the same paths of the stock."""
+    """Prices choices against carrying on, all on the same paths of the stock. Every zone has the same draws."""
 
     def __init__(self, planner: Planner) -> None:
         self._planner = planner
+        self._costs = cache(self._costs_by_path)
 
     @cached_property
-    def _paths(self) -> Paths:
-        return simulated_paths(bands_of(self._planner.problem, self._planner.horizon.years))
+    def _paths(self) -> list[Floats]:
+        paths = []
+        for zone in zone_problems(self._planner.problem):
+            assert zone.history is not None
+            spreads = forecast_of(zone.history, zone.growth).bands(months_to_plan(zone) + 1).relative_spreads
+            passing_share = (spreads[0] / spreads[-1]) ** 2 if spreads[-1] else 1.0
+            paths.append(simulated_paths(bands_of(zone, self._planner.years), passing_share))
+        return paths
 
-    @cached_property
-    def _doing_nothing(self) -> Floats:
-        return _present_costs(self._planner, self._planner.doing_nothing(), self._paths)
+    def _fits(self, schedule: Schedule) -> bool:
+        highest = [paths.max(axis=1, keepdims=True) for paths in self._paths]
+        return Ledger(self._planner.quotes, list(map(equally_likely, highest))).fits(schedule)
 
-    def risk(self, schedule: Schedule | None) -> Risk | None:
-        """Return the risk of a schedule, or None if there is none or the plan does not rest on a forecast."""
-        if schedule is None or self._planner.problem.model != FORECAST:
+    def _costs_by_path(self, schedule: Schedule, is_capped: bool) -> Floats:
+        """Price a schedule on each path. Capped paths stop at the highest level that was planned for."""
+        zones = zip(self._paths, self._planner.ledger.stock, strict=True)
+        stock = [
+            equally_likely(np.minimum(paths, zone.levels[:, -1:]) if is_capped else paths) for paths, zone in zones
+        ]
+        return Ledger(self._planner.quotes, stock).present_cost_by_level(schedule)
+
+    def risk(self, choices: Choices) -> Risk | None:
+        """Return the risk of the choices, or None if there are none or the plan does not rest on a forecast."""
+        planner = self._planner
+        if planner.problem.model != FORECAST or choices == planner.carrying_on:
             return None
-        return risk_from(self._doing_nothing - _present_costs(self._planner, schedule, self._paths))
+        baseline, schedule = with_signed(planner.quotes, planner.carrying_on), with_signed(planner.quotes, choices)
+        is_capped = not (self._fits(baseline) and self._fits(schedule))  # Stock that fits nowhere has no price.
+        return risk_from(self._costs(baseline, is_capped) - self._costs(schedule, is_capped))

@@ -1,248 +1,421 @@
-"""The exact optimum over offers and sizes together, for one future or for several that share today's decision.
+"""The search for the cheapest schedule, or for one in each of several futures that share this year's decisions.
 
-It is a dynamic programme whose state is the future, the state of the offers and the size. Most states are never
-visited, because a lower bound shows that they cannot lead to a plan within a cost limit. The limit is raised until the
-best plan is within it. All futures are searched together, since most of the time would otherwise go into calling numpy.
+A *descent* gives one quote at a time its best start, size and end, until none can be improved. That cannot make two
+changes that only pay together. So the best results are then *kicked*: one quote is dropped, taken or moved, and held
+there while the others adjust. A whole batch of kicks descends at once, and the search ends when none of them gains.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices, Mask
-from xlsizer.core.plan.bound import Bound, tight_bound
-from xlsizer.core.plan.offer_states import WAITING, OfferStates
-from xlsizer.core.plan.path import Extensions, first_of_cheapest
-from xlsizer.core.plan.transitions import Moves, States, Transitions
-from xlsizer.errors import InputError
-from xlsizer.limits import MAX_PLAN_CELLS
-from xlsizer.messages import Message
+from xlsizer.core.plan.hires import best_hire
+from xlsizer.core.plan.menu import OFF, Keep, Menu
+from xlsizer.core.plan.pricing import Picks, Pricing
+from xlsizer.core.plan.rules import Choices, possible_starts
+from xlsizer.core.plan.terms import Deal
+from xlsizer.progress import Progress, no_progress
 
-_TIE = 1e-10
-#: The search first looks this far above the bound, as a share of the cost, and then farther by this factor each time.
-#: The number of states rises steeply with the distance, so a large factor wastes more than it saves.
-_FIRST_SLACK, _SLACK_GROWTH = 0.002, 1.5
-_CELLS_AT_ONCE = 1_000_000
-
-
-class FirstDecision(NamedTuple):
-    """Today's decision, and the mean cost over the futures of the best plans that follow it."""
-
-    #: The row of `Search.today`, and the index of the size that is ordered.
-    row: int
-    size: int
-    cost: float
+#: A batch is priced in parts of about this many figures, which keeps it in the processor's cache.
+_FIGURES_AT_ONCE = 150_000
+_MOST_SWEEPS = 10
+#: With up to this many sizes, a descent tries them all.
+_FEW_SIZES = 8
 
 
-class TooManyStatesError(InputError):
-    """The search would need more memory than it may use."""
+class Effort(NamedTuple):
+    #: How many of the best results are kicked, each with other quotes than the rest.
+    parents: int
+    #: By how many months a date is kicked, either way; and by what shares a size is.
+    months: Sequence[int]
+    sizes: Sequence[float]
+    #: Whether two quotes are kicked at once, hires are fitted before each descent too, and every result is kicked.
+    is_thorough: bool
+    #: How many of a batch of kicks go on to a descent with nothing held.
+    released: int
+    #: For how many sweeps through the quotes a kick is held.
+    held_sweeps: int
 
-    def __init__(self) -> None:
-        super().__init__(Message("too-many-offer-combinations"))
+
+THOROUGH = Effort(3, (1, 2, 3, 6, 12, 24, 36), (0.0, 0.1, 0.3), is_thorough=True, released=30, held_sweeps=3)
+WAITING = Effort(2, (3, 12), (0.15,), is_thorough=False, released=5, held_sweeps=1)
+QUICK = Effort(1, (12,), (), is_thorough=False, released=3, held_sweeps=1)
 
 
-class _Year(NamedTuple):
-    """The moves of one year that were worth following."""
+@dataclass(frozen=True)
+class Batch:
+    """Schedules. The first axis of each array is the candidate, and the second the future."""
 
-    moves: Moves
-    #: For each move: the set of offers that is open, and the index of the state that it leads to.
-    sets: Indices
-    leads_to: Indices
-    state_count: int
+    #: The last axis is the quote.
+    terms: Indices
+    sizes: Indices
+    #: The third axis is the hire. See `Hired`.
+    hired: Floats
+    hire_costs: Floats
+    runs: np.ndarray
+    scores: Floats
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    @property
+    def parts(self) -> tuple[np.ndarray, ...]:
+        return self.terms, self.sizes, self.hired, self.hire_costs, self.runs, self.scores
+
+    @property
+    def totals(self) -> Floats:
+        return np.asarray(self.scores.sum(axis=1))
+
+    def take(self, rows: Any) -> "Batch":
+        return Batch(*(part[rows] for part in self.parts))
+
+    def put(self, rows: Any, other: "Batch") -> None:
+        for part, others in zip(self.parts, other.parts, strict=True):
+            part[rows] = others
+
+
+def joined(batches: Iterable[Batch]) -> Batch:
+    return Batch(*map(np.concatenate, zip(*(batch.parts for batch in batches), strict=True)))
+
+
+class _Kick(NamedTuple):
+    """A quote's new term and size in each future, and what is then held."""
+
+    quote: int
+    terms: Indices | int
+    sizes: Indices | int
+    keep: Keep
 
 
 class Search:
-    """A search that keeps a lower and an upper bound on the least cost that follows each decision of today.
+    """One search, which remembers the best that it has found. `keep` holds for every quote throughout.
 
-    Both are by future, by row of `today` and by the size that is ordered.
+    Only the `hires` that are listed are used, if any are.
     """
 
     def __init__(
-        self,
-        bills: Sequence[Floats],
-        extensions: Extensions,
-        offer_states: OfferStates,
-        costs: Floats,
-        similar: "Search | None" = None,
+        self, pricing: Pricing, keep: Keep = Keep.NOTHING, progress: Progress = no_progress, hires: Sequence[int] = ()
     ) -> None:
-        """`bills` has each year's present cost by future, set of offers and size. `costs` are those of the offers.
+        self.pricing, self._menus, self.keep, self._progress = pricing, pricing.menus, keep, progress
+        self._futures = len(pricing.weights)
+        #: The quotes that may be taken, and the signed ones that may be left by a break.
+        self.open = [menu.index for menu in self._menus if len(menu.ladder)]
+        listed = [menu for menu in self._menus if menu.index in hires] or self._menus
+        usable = [menu for menu in listed if menu.quote.is_hire and possible_starts(pricing.quotes, menu.index)]
+        # The longest and the largest go first, and the others fill in around them.
+        self._hires = [menu.index for menu in sorted(usable, key=lambda menu: (-menu.quote.term, -menu.sizes[0]))]
+        self._found: dict[bytes, Batch] = {}
+        self._kicked: set[bytes] = set()
 
-        A `similar` search, of the same offers with other figures, saves time and does not change the result.
-        """
-        self._bills, self._extensions, self._offer_states = bills, extensions, offer_states
-        self._bound: Bound = tight_bound(bills, extensions, offer_states, costs, similar._bound if similar else None)
-        self._transitions = Transitions(offer_states, self._bound.net_costs)
-        futures = len(bills[0])
-        start = States(np.arange(futures), np.full((futures, len(offer_states.offers)), WAITING))
-        moves, _ = self._transitions.moves(start, 0, np.full(futures, np.inf))
-        moves = moves.take(np.argsort(moves.futures, kind="stable"))
-        self._first_moves = moves._replace(origins=np.arange(len(moves.costs)))
-        #: The state of the offers after each way to sign some of them today.
-        self.today: Indices = moves.offers[moves.futures == 0]
-        self._first_year = self._year_costs(moves, offer_states.open_in(moves.offers, 0), 0) + extensions.price(0)
-        lower = self._first_year + self._bound.to_come[1][moves.futures]
-        lower += self._transitions.least_to_come(moves, 1)[:, None]
-        self._lower: Floats = lower.reshape(futures, len(self.today), -1)
-        self._upper: Floats = np.full_like(self._lower, np.inf) if offer_states.offers else self._lower
+    def batch_of(self, candidates: Sequence[Sequence[Choices]]) -> Batch:
+        """Return a batch with no hires. A candidate has choices for each future, or one set of them for all."""
+        shape, months = (len(candidates), self._futures), self.pricing.quotes.months
+        terms = np.tile([menu.default for menu in self._menus], (*shape, 1))
+        sizes = np.tile([len(menu.sizes) // 2 for menu in self._menus], (*shape, 1))
+        for row, candidate in enumerate(candidates):
+            for future, choices in enumerate(candidate):
+                for deal in choices:
+                    menu, cells = (
+                        self._menus[deal.quote],
+                        (row, future if len(candidate) > 1 else slice(None), deal.quote),
+                    )
+                    if menu.is_offered[term := menu.term_of(deal)]:
+                        terms[cells], sizes[cells] = term, abs(menu.sizes - deal.size).argmin()
+        by_hire = (*shape, len(self._hires))
+        no_hires = np.zeros((*by_hire, months)), np.zeros(by_hire), np.empty(by_hire, object)
+        return self.scored(Batch(terms, sizes, *no_hires, np.zeros(shape)))
 
-    def best(self) -> FirstDecision | None:
-        """Return the decision of today with the least mean cost over the futures, or None if there is no way."""
-        return self.best_of_each([np.ones(self._lower.shape[1:], bool)])[0]
+    def choices(self, batch: Batch, row: int = 0) -> list[Choices]:
+        """Return one candidate's choices in each future."""
+        by_future = []
+        for terms, sizes, all_runs in zip(batch.terms[row], batch.sizes[row], batch.runs[row], strict=True):
+            deals = [
+                Deal(menu.index, int(menu.starts[term]), float(menu.ends[term]), float(menu.sizes[size]))
+                for menu, term, size in zip(self._menus, terms, sizes, strict=True)
+                if term != menu.default
+            ]
+            for index, runs in zip(self._hires, all_runs, strict=True):
+                for (start, end, size), units in Counter(map(tuple, () if runs is None else runs.tolist())).items():
+                    deals.append(Deal(index, start, end, self._menus[index].quote.sizes[size + units - 1]))
+            by_future.append(tuple(sorted(deals)))
+        return by_future
 
-    def best_of_each(self, kinds: Sequence[Mask]) -> list[FirstDecision | None]:
-        """Return the best decision of each kind. A kind marks its decisions by row of `today` and by size."""
-        barred, slack = [np.where(kind, 0.0, np.inf) for kind in kinds], _FIRST_SLACK
-        while unfinished := [part for part in barred if not self._is_finished(part)]:
-            self._settle(np.maximum.reduce([self._next_limits(part, slack) for part in unfinished]))
-            slack *= _SLACK_GROWTH
-        return [self._cheapest(part) for part in barred]
+    def _picks(self, batch: Batch) -> Picks:
+        """A quote that is the same throughout the batch is given once, and is left to broadcast."""
+        terms, sizes = (
+            [column[:1, :1] if (column == column[0, 0]).all() else column for column in np.moveaxis(part, -1, 0)]
+            for part in (batch.terms, batch.sizes)
+        )
+        hired = zip(self._hires, np.moveaxis(batch.hired, 2, 0), strict=True)
+        return Picks(terms, sizes, {index: amounts for index, amounts in hired if amounts.any()})
 
-    def _totals(self, barred: Floats) -> tuple[Floats, Floats]:
-        """Return the lower and the upper bound on each decision's cost, summed over the futures."""
-        return self._lower.sum(axis=0) + barred, self._upper.sum(axis=0) + barred
+    def _parts(self, count: int, figures: int) -> Iterator[slice]:
+        """Split `count` candidates, each of which needs this many figures in each future."""
+        step = max(_FIGURES_AT_ONCE // (figures * self._futures), 1)
+        return (slice(first, first + step) for first in range(0, count, step))
 
-    def _is_finished(self, barred: Floats) -> bool:
-        least, best = (float(total.min()) for total in self._totals(barred))
-        return least == np.inf or best - least <= _margin(least) * len(self._lower)
+    def scored(self, batch: Batch) -> Batch:
+        scores = self.pricing.weights * batch.hire_costs.sum(axis=2)
+        for rows in self._parts(len(batch), self.pricing.quotes.months):
+            scores[rows] += self.pricing.scores(self._picks(batch.take(rows)))
+        return replace(batch, scores=scores)
 
-    def _next_limits(self, barred: Floats, slack: float) -> Floats:
-        """Return the cost up to which to search next, by future and decision. It is minus infinity for no search."""
-        lower, upper = self._totals(barred)
-        least = float(lower.min())
-        step = slack * (abs(least) + 1)
-        target = min(float(upper.min()), least + step)
-        # A decision's distance from the target is shared among the futures in which its cost is still unknown.
-        is_unknown = (lower < target) & (self._lower < self._upper)
-        share = np.where(lower < target, target - lower, 0.0) / np.maximum(is_unknown.sum(axis=0), 1)
-        rise = np.minimum(share, step / len(self._lower)) + _margin(least)
-        return np.where(is_unknown, self._lower + rise, -np.inf)
+    def is_acceptable(self, batch: Batch) -> Mask:
+        """Tell which candidates bear no penalty."""
+        return batch.totals < self.pricing.scale
 
-    def _cheapest(self, barred: Floats) -> FirstDecision | None:
-        """Return the cheapest decision that is known. Of equal ones, the one that signs and orders less wins."""
-        _, costs = self._totals(barred)
-        if costs.min() == np.inf:
-            return None
-        row, size = divmod(first_of_cheapest(costs.ravel()), costs.shape[1])
-        return FirstDecision(row, size, float(costs.min()) / len(self._lower))
+    def is_justified(self, choices: Choices) -> bool:
+        """Tell whether each deal that runs past the plan pays for itself in the plan's last year."""
+        return not self.pricing.all_unjustified(self._picks(self.batch_of([[choices]]))).any()
 
-    def openings(self, first: FirstDecision) -> Indices:
-        """Return each offer's final state in the best plan that follows a decision, for a search of one future."""
-        opens, size = self.today[first.row], first.size
-        if not len(opens):
-            return np.asarray(opens)
-        limits, cost = np.full_like(self._lower, -np.inf), self._upper[0, first.row, size]
-        limits[0, first.row, size] = cost + 10 * _margin(cost)
-        years, _ = self._explore(limits)
-        values, state = self._values(years), 0
-        for year, (moves, sets, leads_to, _) in enumerate(years[1:], 1):
-            rows = np.flatnonzero(moves.origins == state)
-            costs = (self._year_costs(moves.take(rows), sets[rows], year) + values[year][leads_to[rows]])[:, size:]
-            costs += self._extensions.price(year)[: costs.shape[1]]
-            cheapest, added = divmod(int(costs.argmin()), costs.shape[1])
-            opens = np.where(opens == WAITING, moves.offers[rows[cheapest]], opens)
-            state, size = leads_to[rows[cheapest]], size + added
-        return np.asarray(opens)
+    def _sizes_to_try(self, menu: Menu, sizes: Indices, sweep: int) -> Indices:
+        """Return sizes along a new first axis: the current ones, some near them, and some from the whole range."""
+        count = len(menu.sizes)
+        if count <= _FEW_SIZES:
+            moves, anywhere = np.zeros(0, np.intp), np.arange(count)
+        else:
+            steps = 4 ** np.arange(int(np.log(count / 3) / np.log(4)) + 1)
+            moves = np.concatenate([[0], steps, -steps])
+            anywhere = np.linspace(0, count - 1, 9).round().astype(np.intp)[(1 + sweep) % 3 :: 3]
+        near = (sizes + moves[:, None, None]).clip(0, count - 1)
+        return np.concatenate([near, np.broadcast_to(anywhere[:, None, None], (len(anywhere), *sizes.shape))])
 
-    def _settle(self, limits: Floats) -> None:
-        """Make the bounds meet for each decision that costs no more than its limit, and raise the others to theirs."""
-        futures = np.flatnonzero((limits > -np.inf).any(axis=(1, 2)))
-        try:
-            self._record(*self._explore(limits), limits)
+    def _improve(self, batch: Batch, index: int, keep: Indices, sweep: int) -> None:
+        """Give one quote its best term and size in every candidate. The futures share this year's decisions."""
+        menu, terms, sizes = self._menus[index], batch.terms[..., index], batch.sizes[..., index]
+        tried, kept = self._sizes_to_try(menu, sizes, sweep), menu.kept[keep % Keep.SIZE]
+        is_allowed = menu.is_offered & (kept[:, None] == np.take_along_axis(kept, terms, axis=1)[..., None])
+        keeps_size = (keep >= Keep.SIZE)[:, None] | (
+            (keep & Keep.THIS_YEAR > 0)[:, None] & menu.starts_this_year[terms]
+        )
+        tried = np.where(keeps_size, sizes, tried)
+        scores = np.where(is_allowed, self.pricing.scores_by_term(self._picks(batch), index, tried), np.inf)
+        if self._futures > 1:
+            scores = _with_shared_decisions(menu, scores, is_common=(tried == tried[..., :1]).all(axis=-1))
+        best_size = scores.min(axis=-1).argmin(axis=0)[None]
+        terms[:] = np.take_along_axis(scores, best_size[..., None], axis=0)[0].argmin(axis=-1)
+        sizes[:] = np.where(terms == OFF, sizes, np.take_along_axis(tried, best_size, axis=0)[0])
+
+    def _worth_trying(self, batch: Batch) -> Iterator[Menu]:
+        """Give the open quotes. The phases of a building are alike, so of those that are not in use, one is enough."""
+        has_spare = set()
+        for menu in map(self._menus.__getitem__, self.open):
+            if menu.quote.first_phase not in has_spare or (batch.terms[..., menu.index] != OFF).any():
+                yield menu
+                if menu.quote.first_phase is not None and (batch.terms[..., menu.index] == OFF).all():
+                    has_spare.add(menu.quote.first_phase)
+
+    def descend(self, batch: Batch, keep: Indices | int, sweeps: int) -> Batch:
+        """Improve one quote at a time until a sweep through them all gains nothing. `keep` is by row and quote."""
+        best, rows = batch.take(np.arange(len(batch))), np.arange(len(batch))
+        keeps = np.broadcast_to(keep | int(self.keep), (len(batch), len(self._menus)))
+        for sweep in range(sweeps):
+            trial = best.take(rows)
+            for menu in self._worth_trying(trial):
+                index = menu.index
+                figures = min(len(menu.sizes) + 1, _FEW_SIZES) * max(self.pricing.quotes.months, len(menu.starts))
+                for part in self._parts(len(rows), figures):
+                    self._improve(trial.take(part), index, keeps[rows[part], index], sweep)
+            rows = rows[self._keep_gains(best, rows, self.scored(trial))]
+            if not len(rows):
+                break
+        return best
+
+    def _keep_gains(self, best: Batch, rows: Indices, trial: Batch) -> Mask:
+        """Put in `best` what has gained: each future alone, unless this year's decisions changed. Tell which did."""
+        old = best.take(rows)
+        is_same_year = (self._this_year(old) == self._this_year(trial)).all(axis=1, keepdims=True)
+        gains = old.scores - trial.scores
+        is_better = np.where(is_same_year, gains, gains.sum(axis=1, keepdims=True)) > 1e-13 * self.pricing.scale
+        candidates, futures = np.nonzero(is_better)
+        best.put((rows[candidates], futures), trial.take((candidates, futures)))
+        return np.asarray(is_better.any(axis=1))
+
+    def _this_year(self, batch: Batch) -> Indices:
+        """Return, by candidate and quote, a number for what is decided this year, which is 0 for nothing."""
+        columns = [
+            menu.this_year[terms] * len(menu.sizes) + sizes * menu.starts_this_year[terms]
+            for menu, terms, sizes in zip(self._menus, batch.terms[:, 0].T, batch.sizes[:, 0].T, strict=True)
+        ]
+        return np.array(columns).T
+
+    def kinds(self, batch: Batch) -> Mask:
+        """Tell which quotes each candidate takes; or among several futures, which it decides on this year."""
+        if self._futures > 1:
+            return self._this_year(batch) > 0
+        return np.asarray(batch.terms[:, 0] != [menu.default for menu in self._menus])
+
+    def with_hires(self, batch: Batch, *, is_thorough: bool = False) -> Batch:
+        """Fit the hires around the other choices, wherever that gains."""
+        if not self._hires or not len(batch):
+            return batch
+        best, everything = batch.take(np.arange(len(batch))), np.arange(len(batch))
+        families = _families(self._menus[index] for index in self._hires)
+        orders = [[*families[first:], *families[:first]] * 2 for first in range(len(families))]
+        for order in orders if is_thorough and len(families) > 1 else [families]:
+            trial = replace(batch, hired=0 * batch.hired, hire_costs=0 * batch.hire_costs, runs=batch.runs.copy())
+            for family, rows in product(order, self._parts(len(batch), self.pricing.quotes.months)):
+                part = trial.take(rows)
+                fitted = best_hire(self.pricing, self._picks(part), family, part.scores.shape, is_thorough=is_thorough)
+                for position, hired in zip(map(self._hires.index, family), fitted, strict=True):
+                    part.hired[:, :, position], part.hire_costs[..., position], part.runs[..., position] = hired
+            self._keep_gains(best, everything, self.scored(trial))
+        return best
+
+    def settled(self, batch: Batch, keep: Indices | int = Keep.NOTHING) -> Batch:
+        """Fit the hires, descend, and fit them again around whatever moved."""
+        before = self.with_hires(batch)
+        after = self.descend(before, keep, _MOST_SWEEPS)
+        moved = np.flatnonzero(after.totals < before.totals)
+        after.put(moved, self.with_hires(after.take(moved)))
+        return after
+
+    def remember(self, batch: Batch) -> None:
+        """Keep the best for each set of this year's decisions and each kind. Each future keeps its own best."""
+        for row, key in enumerate(np.hstack([self._this_year(batch), self.kinds(batch)])):
+            candidate = batch.take([row])
+            known = self._found.setdefault(key.tobytes(), candidate)
+            is_better = candidate.scores < known.scores
+            known.put(is_better, candidate.take(is_better))
+
+    def results(self) -> Batch:
+        """Return the best candidate of each kind, from the best down."""
+        found = joined(self._found.values())
+        found = found.take(np.argsort(found.totals, kind="stable"))
+        return found.take(np.sort(np.unique(self.kinds(found), axis=0, return_index=True)[1]))
+
+    def _takings(self, menu: Menu, terms: Indices, sizes: Indices) -> Iterator[_Kick]:
+        """Give ways to drop a quote, and to take it: as soon as it can be had, after this year, and halfway on."""
+        if (terms != menu.default).any():
+            yield _Kick(menu.index, menu.default, sizes, Keep.WHETHER_TAKEN)
+        later = menu.ladder[menu.this_year[menu.ladder] == 0]
+        starts = [*menu.ladder[:1], *later[:: len(later) // 2 + 1]]
+        for term in dict.fromkeys(map(int, starts)):
+            if (terms != term).any():
+                yield _Kick(menu.index, term, sizes[-1], Keep.DATE)
+
+    def _moves(self, menu: Menu, terms: Indices, sizes: Indices, effort: Effort) -> Iterator[_Kick]:
+        """Give ways to move a quote's date or size, in each future that takes it."""
+        is_taken = terms != menu.default
+        if not is_taken.any():
             return
-        except TooManyStatesError:
-            if len(futures) == 1:
-                raise
-        # The futures do not fit in memory together, but each may fit alone.
-        for future in futures:
-            alone = np.full_like(limits, -np.inf)
-            alone[future] = limits[future]
-            self._settle(alone)
+        rungs = np.searchsorted(menu.dates[menu.ladder], menu.dates[terms]).clip(max=len(menu.ladder) - 1)
+        for sign in (1, -1):
+            for months in effort.months:
+                moved = menu.ladder[(rungs + sign * months).clip(0, len(menu.ladder) - 1)]
+                # A later step cannot be brought into this year in only some of the futures.
+                is_moved = is_taken & (
+                    (menu.this_year[moved] == menu.this_year[moved[0]]).all() | (menu.this_year[moved] == 0)
+                )
+                yield _Kick(menu.index, np.where(is_moved, moved, terms), sizes, Keep.DATE)
+            for share in effort.sizes:
+                moved = (sizes + sign * np.maximum(share * (sizes + 1), 1).astype(np.intp)).clip(0, len(menu.sizes) - 1)
+                yield _Kick(menu.index, terms, moved, Keep.SIZE | Keep.WHETHER_TAKEN)
 
-    def _record(self, years: list[_Year], is_cut: Mask, limits: Floats) -> None:
-        rows, values = years[0].moves.origins, np.full_like(self._first_year, np.inf)
-        values[rows] = self._first_year[rows] + self._values(years)[0][years[0].leads_to]
-        self._upper = np.minimum(self._upper, values.reshape(limits.shape))
-        # Where no path was given up, the search has seen every plan, whatever the limit was.
-        seen_up_to = np.where(is_cut[:, None, None] | (limits == -np.inf), limits, np.inf)
-        self._lower = np.maximum(self._lower, np.minimum(self._upper, seen_up_to))
+    def _kicks(self, parent: Batch, effort: Effort) -> tuple[Batch, Indices]:
+        """Return the distinct kicks of one candidate that are allowed, with what each holds."""
+        takings, kicks = [], list[Sequence[_Kick]]()
+        for menu in self._worth_trying(parent):
+            terms, sizes = parent.terms[0, :, menu.index], parent.sizes[0, :, menu.index]
+            takings.append(list(self._takings(menu, terms, sizes)))
+            kicks += [[kick] for kick in (*takings[-1], *self._moves(menu, terms, sizes, effort))]
+        if effort.is_thorough:
+            kicks += [(first[0], second[0]) for first, second in combinations(filter(None, takings), 2)]
+        batch, keep = parent.take(np.zeros(len(kicks), np.intp)), np.zeros((len(kicks), len(self._menus)), np.intp)
+        for row, together in enumerate(kicks):
+            for kick in together:
+                batch.terms[row, :, kick.quote], batch.sizes[row, :, kick.quote] = kick.terms, kick.sizes
+                keep[row, kick.quote] = kick.keep
+        rows = _distinct(joined([parent, batch]))[1:] - 1
+        rows = rows[self._is_allowed(batch.take(rows), parent)]
+        return batch.take(rows), keep[rows]
 
-    def _explore(self, limits: Floats) -> tuple[list[_Year], Mask]:
-        """Go forward through the years, and tell in which futures some path was given up as too dear.
+    def _is_allowed(self, batch: Batch, parent: Batch) -> Mask:
+        """Tell which candidates share this year's decisions among their futures, and keep what this search keeps."""
+        by_future = [self._this_year(batch.take((slice(None), [future]))) for future in range(self._futures)]
+        is_allowed = (np.array(by_future) == by_future[0]).all(axis=(0, 2))
+        if self.keep & Keep.THIS_YEAR:
+            is_allowed &= (by_future[0] == self._this_year(parent)).all(axis=1)
+        return np.asarray(is_allowed)
 
-        `spent` is by state and size. It is the least cost so far less the limit, so a path must keep it under 0.
-        """
-        years, is_cut = [], np.zeros(len(limits), bool)
-        spent, moves = self._first_year - limits.reshape(self._first_year.shape), self._first_moves
-        moves = moves.take((limits > -np.inf).any(axis=2).ravel())
-        for year in range(self._offer_states.years):
-            moves, sets, spent = self._within_limit(moves, spent, year, is_cut)
-            states, leads_to = self._transitions.states_after(moves, year)
-            years.append(_Year(moves, sets, leads_to, len(states.futures)))
-            if year + 1 < self._offer_states.years:
-                spent = self._extensions.forward(_least_by(leads_to, spent, len(states.futures)), year + 1)
-                moves = self._promising_moves(states, spent, year + 1, is_cut)
-        return years, is_cut
+    def kick(self, parents: Batch, effort: Effort) -> bool:
+        """Kick those of the candidates that have not been kicked. Tell whether there were any."""
+        keys = [parents.terms[row].tobytes() + parents.sizes[row].tobytes() for row in range(len(parents))]
+        kicks = [self._kicks(parents.take([row]), effort) for row, key in enumerate(keys) if key not in self._kicked]
+        self._kicked.update(keys)
+        if not any(len(batch) for batch, _ in kicks):
+            return False
+        self._progress("Comparing combinations of quotes", 1 - 0.7 ** len(self._kicked))
+        kicked, keep = self.scored(joined(batch for batch, _ in kicks)), np.vstack([keep for _, keep in kicks])
+        if effort.is_thorough:
+            kicked = self.with_hires(kicked)
+        held = self.with_hires(self.descend(kicked, keep, effort.held_sweeps))
+        self.remember(held)
+        held = held.take(np.argsort(held.totals, kind="stable"))
+        self.remember(self.settled(held.take(_distinct(held)[: effort.released])))
+        return True
 
-    def _promising_moves(self, states: States, spent: Floats, year: int, is_cut: Mask) -> Moves:
-        """Return the moves that may keep within the limit, judging by the cost of the offers alone."""
-        bound, transitions = self._bound, self._transitions
-        least = (spent + (bound.least_bills[year] + bound.to_come[year + 1])[states.futures]).min(axis=1)
-        moves, left_out = transitions.moves(states, year, -least - transitions.least_to_come(states, year))
-        is_cut[left_out] = True
-        excess = least[moves.origins] + moves.costs + transitions.least_to_come(moves, year + 1)
-        return moves.take(_is_within(excess, moves.futures, is_cut))
+    def run(self, seeds: Sequence[Sequence[Choices]], effort: Effort) -> Batch:
+        """Search from these candidates. Return the best of each kind, from the best down."""
+        self.remember(start := self.with_hires(unhired := self.batch_of(seeds)))
+        self.remember(self.settled(start))
+        if self._hires:  # Hires that are fitted first can leave no room for lasting space that would be cheaper.
+            self.remember(self.settled(self.descend(unhired, Keep.NOTHING, _MOST_SWEEPS)))
+        least = np.inf
+        while (best := self.results()).totals[0] < least - 1e-7 * self.pricing.scale or effort.is_thorough:
+            least = best.totals[0]
+            if not self.kick(best.take(slice(effort.parents)), effort):
+                break
+        return self.results()
 
-    def _within_limit(self, moves: Moves, before: Floats, year: int, is_cut: Mask) -> tuple[Moves, Indices, Floats]:
-        """Price the moves. Return those that may keep within the limit, with their sets and what has been spent."""
-        sets, sizes = self._offer_states.open_in(moves.offers, year), before.shape[1]
-        kept, spent, at_once = [sets[:0]], [before[:0]], 1 + _CELLS_AT_ONCE // sizes
-        for first in range(0, len(sets), at_once):
-            rows = np.arange(first, min(first + at_once, len(sets)))
-            some = moves.take(rows)
-            after = before[some.origins]
-            if year:
-                after += self._year_costs(some, sets[rows], year)
-            excess = (after + self._bound.to_come[year + 1][some.futures]).min(axis=1)
-            is_within = _is_within(excess + self._transitions.least_to_come(some, year + 1), some.futures, is_cut)
-            kept.append(rows[is_within])
-            spent.append(after[is_within])
-            if sum(map(len, kept)) * sizes > MAX_PLAN_CELLS:
-                raise TooManyStatesError
-        rows = np.concatenate(kept)
-        return moves.take(rows), sets[rows], np.concatenate(spent)
+    def alternatives(self) -> Batch:
+        """Return the best candidate, and for each open quote the best that differs from it in that quote's kind."""
+        results = self.results()
+        differs = (self.kinds(results) != self.kinds(results)[0])[:, self.open]
+        quotes = np.array(self.open, np.intp)[differs.any(axis=0)]
+        keep = np.zeros((len(quotes), len(self._menus)), np.intp)
+        keep[np.arange(len(quotes)), quotes] = self.keeping_kind
+        if len(quotes):
+            self.remember(self.settled(results.take(differs.argmax(axis=0)[differs.any(axis=0)]), keep))
+        return self.results()
 
-    def _year_costs(self, moves: Moves, sets: Indices, year: int) -> Floats:
-        """Return the cost of each move by size, with the bound's rents, which cancel out over a whole plan."""
-        costs: Floats = self._bills[year][moves.futures, sets]
-        costs += (moves.costs + self._bound.set_rents[moves.futures, sets, year])[:, None]
-        return costs
-
-    def _values(self, years: list[_Year]) -> list[Floats]:
-        """Go back through the years to find the least cost to come at the end of each, by state and size."""
-        values = [np.zeros((years[-1].state_count, len(self._extensions.added)))]
-        for year in range(len(years) - 1, 0, -1):
-            moves, sets, leads_to, _ = years[year]
-            costs = self._year_costs(moves, sets, year) + values[-1][leads_to]
-            values.append(self._extensions.backward(_least_by(moves.origins, costs, years[year - 1].state_count), year))
-        return values[::-1]
-
-
-def _margin(cost: float) -> float:
-    return _TIE * (abs(cost) + 100)
-
-
-def _is_within(excess: Floats, futures: Indices, is_cut: Mask) -> Mask:
-    """Tell which paths are within their limit, and mark in `is_cut` the futures of the others that are feasible."""
-    is_within = excess <= 0
-    is_cut[futures[~is_within & (excess < np.inf)]] = True
-    return is_within
+    @property
+    def keeping_kind(self) -> Keep:
+        return Keep.WHETHER_THIS_YEAR if self._futures > 1 else Keep.WHETHER_TAKEN
 
 
-def _least_by(groups: Indices, costs: Floats, count: int) -> Floats:
-    """Return the least of each group's rows."""
-    sizes = costs.shape[1]
-    least = np.full(count * sizes, np.inf)
-    # numpy does this much faster in one dimension than in two.
-    np.minimum.at(least, (sizes * groups[:, None] + np.arange(sizes)).ravel(), costs.ravel())
-    return least.reshape(count, sizes)
+def _families(hires: Iterable[Menu]) -> list[list[int]]:
+    """Return the hires that are chosen together: those of one group that repeat once a year, and any other alone."""
+    families: dict[object, list[int]] = {}
+    for menu in hires:
+        families.setdefault((menu.quote.is_once_a_year and menu.quote.group) or menu.index, []).append(menu.index)
+    return list(families.values())
+
+
+def _distinct(batch: Batch) -> Indices:
+    """Return the first candidate of each set of equal ones, in order."""
+    firsts: dict[bytes, int] = {}
+    for row, (terms, sizes) in enumerate(zip(batch.terms, batch.sizes, strict=True)):
+        firsts.setdefault(terms.tobytes() + (sizes * (terms != OFF)).tobytes(), row)
+    return np.array(list(firsts.values()), np.intp)
+
+
+def _with_shared_decisions(menu: Menu, scores: Floats, is_common: Mask) -> Floats:
+    """Choose this year's decisions on one quote for all the futures, and make every other score infinite.
+
+    `scores` is by size, candidate, future and term. `is_common` tells which sizes are the same in all the futures.
+    """
+    firsts = np.flatnonzero(np.diff(menu.this_year, prepend=-1))
+    by_decision, shares_size = np.minimum.reduceat(scores, firsts, axis=-1), menu.starts_this_year[firsts]
+    with_one_size = np.where(is_common[..., None], by_decision.sum(axis=2), np.inf)
+    with_own_sizes = by_decision.min(axis=0).sum(axis=1)
+    decision = np.where(shares_size, with_one_size.min(axis=0), with_own_sizes).argmin(axis=-1)
+    size = with_one_size[:, np.arange(len(decision)), decision].argmin(axis=0)
+    is_size = ~shares_size[decision] | (np.arange(len(scores))[:, None] == size)
+    is_term = menu.this_year == decision[:, None]
+    return np.where(is_size[..., None, None] & is_term[:, None], scores, np.inf)

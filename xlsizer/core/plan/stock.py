@@ -88,7 +88,7 @@ def by_year(levels: Floats) -> list[YearStock]:
 
 def months_to_plan(problem: Problem) -> int:
     """Return how many months pass between the end of the history and the start of the plan."""
-    return problem.horizon.calendar.gap if problem.horizon else 0
+    return problem.quotes.calendar.gap if problem.quotes else 0
 
 
 def _modelled(problem: Problem, years: int) -> list[YearStock]:

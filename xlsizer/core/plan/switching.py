@@ -7,7 +7,6 @@ from functools import cache
 from itertools import pairwise
 
 from xlsizer.core.forecast import forecast_of
-from xlsizer.core.plan.actions import Option, subjects
 from xlsizer.core.plan.stock import growth_of
 from xlsizer.core.problem import FORECAST, Problem
 
@@ -42,40 +41,6 @@ def overruled_trend(problem: Problem) -> float | None:
     """Return the history's own growth if the plan assumes another, which the planner did not choose."""
     historical = historical_growth(problem) if problem.growth is None else None
     return historical if historical is not None and abs(historical - growth_of(problem)) > NEAR else None
-
-
-def against_advice(options: Sequence[Option]) -> list[Option]:
-    """Sort options from the cheapest up, and give each its cost over the advice. Those with no cost come last."""
-    cost = next((option.present_cost for option in options if option.is_advice), None)
-    priced = [
-        option._replace(extra_cost=None if cost is None else option.present_cost - cost)
-        for option in options
-        if option.present_cost is not None
-    ]
-    priced.sort(key=lambda option: (option.present_cost, not option.is_advice))
-    return [*priced, *(option for option in options if option.present_cost is None)]
-
-
-def deciding_quote(advice: Option, rival: Option) -> str:
-    """Return the name of the first quote that one of two options takes or leaves, and the other does not."""
-    different = subjects(advice.actions) ^ subjects(rival.actions)
-    actions = sorted([*advice.actions, *rival.actions], key=lambda action: action.is_short_term)
-    return next(action.name for action in actions if subjects([action]) <= different)
-
-
-def next_best(compared: Sequence[Option]) -> Option | None:
-    """Return the cheapest option that takes other quotes than the advice does, if that costs more than the advice."""
-    advice = next((option for option in compared if option.is_advice), None)
-    rivals = (
-        option
-        for option in compared
-        if advice
-        and option.extra_cost is not None
-        and not option.missed_years
-        and subjects(option.actions) != subjects(advice.actions)
-    )
-    rival = next(rivals, None)
-    return rival if rival and (rival.extra_cost or 0) > 0 else None
 
 
 def _crossing(

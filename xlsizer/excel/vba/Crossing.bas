@@ -82,12 +82,19 @@ Function Answer(ByVal procedure As String, ByVal arguments As Variant, ByVal inW
 #If Mac Then
     If inWords Then Answer = "On a Mac there are no RAN_ formulas. Use the xlsizer tab." Else Answer = CVErr(xlErrNA)
 #Else
+    If InFunctionWizard() Then Exit Function
     On Error GoTo unreachable
     Answer = WithErrors(CallPython(procedure, arguments))
     Exit Function
 unreachable:
     If inWords Then Answer = NoPython(Err.Description) Else Answer = CVErr(xlErrNA)
 #End If
+End Function
+
+' The wizard calls a formula at every keystroke. While it is open, Excel disables the Standard toolbar.
+Private Function InFunctionWizard() As Boolean
+    On Error Resume Next
+    InFunctionWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function
 
 ' Python cannot return an Excel error, so it sends Chr(1) and the error's number.

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from itertools import combinations, pairwise
 
 from xlsizer.core.horizon import run_starts, season_name
-from xlsizer.core.quotes.terms import Event, Kind, When
+from xlsizer.core.plan.terms import Band, Event, Kind, When
 from xlsizer.issues import Issue
 from xlsizer.messages import Message
 from xlsizer.model.names import key
 from xlsizer.model.quotes import table as names
 from xlsizer.model.quotes.meanings import same_charge, usual_event
 from xlsizer.model.quotes.table import Count, Line, QuotesTable, TypedQuote
+from xlsizer.model.units import whole_months
 
 _NOT_ON_HIRES = (names.BREAK, names.RENT_FREE, names.REPLACES, names.AFTER, names.VALUE_AT_END, names.NOTICE)
 
@@ -24,7 +25,7 @@ def error_at(quote: TypedQuote, line: Line | None, column: str, message: Message
 
 def table_errors(table: QuotesTable) -> list[Issue]:
     """Return the errors in how the quotes stand to each other."""
-    return [*_name_errors(table), *_currency_errors(table)]
+    return [*_name_errors(table), *_group_errors(table), *_currency_errors(table)]
 
 
 def quote_errors(quote: TypedQuote) -> list[Issue]:
@@ -43,12 +44,19 @@ def _name_errors(table: QuotesTable) -> Iterator[Issue]:
                 yield error_at(quote, line, "Value", message)
 
 
+def _group_errors(table: QuotesTable) -> Iterator[Issue]:
+    signed = [quote for quote in table.quotes if quote.is_signed and quote.line(names.GROUP)]
+    for first, second in combinations(signed, 2):
+        if key(first.value(names.GROUP)) == key(group := second.value(names.GROUP)):
+            yield error_at(second, second.line(names.GROUP), "Value", Message("group-signed-twice", group=group))
+
+
 def _link_error(quote: TypedQuote, line: Line, by_name: dict[str, TypedQuote]) -> Message | None:
     other = by_name.get(key(line.value))
     if other is None or other is quote:
         others = [other.name for other in by_name.values() if other is not quote]
         return Message("quote-unknown", line=line.name, name=line.value, others=others)
-    if other.value(names.KIND) == Kind.HIRE:
+    if other.value(names.KIND) == Kind.HIRE or other.repeats:
         return Message("link-to-hire", line=line.name)
     if not other.is_signed and (line.name == names.REPLACES or quote.is_signed):
         return Message("link-to-unsigned", line=line.name, name=other.name)
@@ -127,6 +135,30 @@ def _hire(quote: TypedQuote) -> _Faults:
             yield line, "Increase" if line.increase else "When", Message("hire-steps-up")
 
 
+def _repeated_or_phased(quote: TypedQuote) -> _Faults:
+    space, phases = quote.line(names.SPACE), quote.line(names.PHASES)
+    if quote.kind is Kind.HIRE and space and space.least:
+        yield space, "Value", Message("not-on-hire", name="a least Space")
+    for line in filter(None, (quote.line(names.REPEAT) if quote.repeats else None, phases)):
+        if quote.kind is Kind.HIRE:
+            yield line, "Line", Message("not-on-hire", name=line.name)
+        barred = (*_NOT_ON_HIRES, names.PHASES) if line.name == names.REPEAT else (names.REPLACES, names.AFTER)
+        for other in filter(None, map(quote.line, barred)):
+            yield other, "Line", Message("lines-do-not-mix", name=other.name, other=line.name)
+    if phases and not (space and space.is_open):
+        yield phases, "Line", Message("phases-need-range")
+
+
+def _repeated_term(quote: TypedQuote) -> _Faults:
+    space = quote.line(names.SPACE)
+    if quote.repeats and not (quote.adds_space and quote.line(names.TERM)):
+        yield quote.line(names.REPEAT), "Line", Message("repeat-needs-term")
+    elif quote.repeats and space and not run_starts(space.when.season, whole_months(quote.value(names.TERM))):
+        yield space, "When", Message("term-outside-months", term=whole_months(quote.value(names.TERM)))
+    elif quote.value(names.REPEAT) == names.ONCE_A_YEAR and whole_months(quote.value(names.TERM)) > 12:
+        yield quote.line(names.TERM), "Value", Message("yearly-term-too-long")
+
+
 def _rises(line: Line) -> bool:
     return line.increase is not None and line.increase.rate not in (None, 0)
 
@@ -142,7 +174,11 @@ def _movable_income(quote: TypedQuote) -> _Faults:
 
 
 def _has_life(quote: TypedQuote) -> bool:
-    return quote.has_end or (quote.kind is Kind.BUILDING and quote.adds_space) or bool(quote.line(names.VALUE_AT_END))
+    return (
+        quote.has_end
+        or (quote.kind is Kind.BUILDING and quote.adds_space)
+        or any(map(quote.line, (names.VALUE_AT_END, names.LIFE)))
+    )
 
 
 def _rent_free(quote: TypedQuote) -> _Faults:
@@ -166,15 +202,23 @@ def _condition_error(quote: TypedQuote, line: Line) -> Message | None:
     if when.event and not line.is_one_off:
         return Message("event-on-recurring", event=when.event.value)
     is_at_exit = when.event in (Event.AT_END, Event.IF_LEFT_EARLY)
-    if when.event and not is_at_exit and when != When(event=when.event):
+    if when.event and not is_at_exit and when != When(event=when.event, band=when.band):
         return Message("event-with-more", event=when.event.value)
     if when.if_used and line.is_one_off:
         return Message("if-used-on-one-off")
-    if when.band and not quote.is_storage(line):
-        return Message("band-not-on-storage")
+    if when.band and (message := _band_condition_error(quote, line, when.band)):
+        return message
     if when.event is Event.IF_LEFT_EARLY and quote.kind is Kind.HIRE:
         return Message("not-on-hire", name="a charge if left early")
     return None
+
+
+def _band_condition_error(quote: TypedQuote, line: Line, band: Band) -> Message | None:
+    if not band.is_by_size:
+        return Message("stock-band-on-one-off") if line.is_one_off else None
+    if quote.kind is Kind.HIRE:
+        return Message("not-on-hire", name="a band of sizes")
+    return None if quote.line(names.SPACE) else Message("size-band-needs-space")
 
 
 def _unclear_months(quote: TypedQuote) -> _Faults:
@@ -220,29 +264,56 @@ def _storage(quote: TypedQuote) -> _Faults:
 
 
 def _bands(quote: TypedQuote) -> _Faults:
-    banded = [line for line in quote.charges if line.when.band]
+    """Check that the bands of a rate leave no amount without a price. A lump sum may apply in one band alone."""
+    banded = [line for line in quote.charges if line.when.band and _is_rate_on_band(quote, line, line.when.band)]
     if banded and not quote.line(names.BANDS):
         yield banded[0], "When", Message("bands-needed")
-    capacity = (
-        math.inf
-        if quote.line(names.SPACE) is None
-        else sum(max(line.value, 0) for line in quote.all(names.SPACE) if not line.per.area) or math.inf
-    )
     for line in banded:
-        bands = sorted({other.when.band or (0, 0) for other in banded if line.when.overlaps(other.when)})
-        if message := _band_error(bands, quote.value(names.LIMIT, capacity)):
+        alike = [other for other in banded if _share_bands(quote, line, other)]
+        bands = sorted({other.when.band for other in alike if other.when.band})
+        if message := _band_error(bands, *_range_to_cover(quote, bands[0])):
             yield line, "When", message
             return
 
 
-def _band_error(bands: list[tuple[float, float]], limit: float) -> Message | None:
-    for (_, top), (bottom, _) in pairwise([(0.0, 0.0), *bands]):
+def _range_to_cover(quote: TypedQuote, first: Band) -> tuple[float, float]:
+    """Return the amounts between which bands must give a price. An area is not in positions yet, so it sets no end."""
+    spaces = [line for line in quote.all(names.SPACE) if not line.per.area]
+    if not first.is_by_size:
+        return 0.0, quote.value(names.LIMIT, sum(max(line.value, 0) for line in spaces) or math.inf)
+    if not spaces:
+        return first.over, 0.0
+    least = spaces[0].least if spaces[0].is_open else abs(spaces[0].value)
+    return first.over if first.over < least else 0.0, abs(spaces[0].value)
+
+
+def _is_rate_on_band(quote: TypedQuote, line: Line, band: Band) -> bool:
+    """Tell whether a line is charged for each unit of what its band measures."""
+    is_per_pallet = quote.is_storage(line) or line.per.count is Count.MOVED
+    return line.per.count is not Count.WHOLE and is_per_pallet != band.is_by_size
+
+
+def _share_bands(quote: TypedQuote, line: Line, other: Line) -> bool:
+    """Tell whether two lines are bands of one price. The bands of storage may each have a name of their own."""
+    is_same_price = key(line.name) == key(other.name) or (quote.is_storage(line) and quote.is_storage(other))
+    return is_same_price and line.when.overlaps(other.when)
+
+
+def _band_error(bands: list[Band], lowest: float, limit: float) -> Message | None:
+    unit = "positions" if bands[0].is_by_size else "pallets"
+    for (_, top, _), (bottom, _, _) in pairwise([Band(0.0, lowest), *bands]):
         if bottom > top:
-            return Message("bands-leave-gap", first=top + 1, last=bottom)
+            return Message("bands-leave-gap", first=top + 1, last=bottom, unit=unit)
         if bottom < top:
-            return Message("bands-overlap", pallets=bottom + 1)
-    if bands[-1][1] < limit:
-        return Message("bands-stop-short", top=bands[-1][1], next=bands[-1][1] + 1)
+            return Message("bands-overlap", pallets=bottom + 1, unit=unit)
+    if bands[-1].up_to < limit:
+        return Message(
+            "bands-stop-short",
+            top=bands[-1].up_to,
+            next=bands[-1].up_to + 1,
+            unit=unit,
+            line="Space" if bands[0].is_by_size else "Limit",
+        )
     return None
 
 
@@ -252,6 +323,8 @@ _CHECKS: tuple[Callable[[TypedQuote], _Faults], ...] = (
     _space_lines,
     _movable_income,
     _hire,
+    _repeated_or_phased,
+    _repeated_term,
     _unclear_months,
     _rent_free,
     _conditions,

@@ -1,13 +1,12 @@
 """One typed quote as a Quote for the ledger: space in positions, charges by the month, and names as indices."""
 
 import math
-from collections.abc import Iterable, Sequence
-from datetime import date
+from collections.abc import Iterable
+from dataclasses import replace
 
-from xlsizer.core.horizon import Calendar
-from xlsizer.core.plan.planner import round_step
-from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Event, Kind, Quote, Space, When
-from xlsizer.core.rate_card import GRADUATED, MONTH, PER_YEAR
+from xlsizer.core.numerics import round_step
+from xlsizer.core.plan.terms import NEVER, Banding, Charge, ChargeType, Event, Kind, Quote, QuoteSet, Space, When
+from xlsizer.core.rate_card import MONTH, PER_YEAR
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import Choice, Issue, Place, choice
@@ -17,11 +16,11 @@ from xlsizer.model.fields import AREA
 from xlsizer.model.names import key
 from xlsizer.model.quotes import table as names
 from xlsizer.model.quotes.checks import error_at
-from xlsizer.model.quotes.dates import dates_of, whole_months
+from xlsizer.model.quotes.dates import dates_of
 from xlsizer.model.quotes.table import Count, Line, QuotesTable, TypedQuote
 from xlsizer.model.racking import RACKING, area_from_racking
 from xlsizer.model.settings import Settings
-from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES, SpaceUnit
+from xlsizer.model.units import IN_SQUARE_METRES, SQUARE_FEET, SQUARE_METRES, SpaceUnit, whole_months
 
 _USUAL_SIZES = 50
 #: The periods that a pallet's turn adds to its storage bill, by the way in which part periods are billed.
@@ -40,22 +39,29 @@ class QuoteConverter:
         table: QuotesTable,
         settings: Settings,
         space_unit: SpaceUnit,
-        calendar: Calendar,
-        decision_date: date,
-        zones: Sequence[str],
+        plan: QuoteSet,
         log: IssueLog,
     ) -> None:
-        self._log, self._decision_date = log, decision_date
+        self._log, self._decision_date = log, plan.decision_date
         self.has_used_stand_ins = False
-        self._table, self._settings, self._space_unit, self._calendar = table, settings, space_unit, calendar
-        self._zones = {key(zone): index for index, zone in enumerate(zones)}
+        self._table, self._settings, self._space_unit, self._calendar = table, settings, space_unit, plan.calendar
+        self._zones = {key(zone): index for index, zone in enumerate(plan.zones)}
         self._indices = {key(quote.name): index for index, quote in enumerate(table.quotes)}
 
-    def quote(self, typed: TypedQuote) -> Quote:
+    def quotes(self, sound: Iterable[TypedQuote]) -> list[Quote]:
+        """Convert the quotes, and put errors in the log. Each later phase of a building is a quote after all others."""
+        quotes, later_phases = [], []
+        for typed in sound:
+            with self._log.collecting():
+                quotes.append(self._quote(typed))
+                later_phases += [replace(quotes[-1]) for _ in range(typed.value(names.PHASES, 1) - 1)]
+        return quotes + later_phases
+
+    def _quote(self, typed: TypedQuote) -> Quote:
         after, zone = self._index(typed, names.AFTER), self._first_zone(typed)
         follows = None
         if after is not None and typed.is_signed:
-            before = self.quote(self._table.quotes[after])
+            before = self._quote(self._table.quotes[after])
             follows = before.full_end(before.earliest)
         spaces = [
             Space(self._positions(typed, line), self._zone(line, zone), self._when(line))
@@ -76,10 +82,15 @@ class QuoteConverter:
             needs=self._index(typed, names.NEEDS),
             after=after,
             group=key(typed.value(names.GROUP, "")),
+            repeats=typed.repeats,
+            is_once_a_year=typed.value(names.REPEAT) == names.ONCE_A_YEAR,
+            is_in_place=typed.repeats and bool(typed.value(names.SIGNED)),
+            first_phase=self._indices[key(typed.name)] if typed.value(names.PHASES, 1) > 1 else None,
+            is_from_tiers=typed.is_from_tiers,
             rent_free_months=whole_months(free) if (free := typed.value(names.RENT_FREE)) else 0,
             zone=zone,
             limit=typed.value(names.LIMIT, math.inf),
-            has_graduated_bands=typed.value(names.BANDS) == GRADUATED,
+            banding=Banding(typed.value(names.BANDS, Banding.ALL_UNITS)),
             turns=self._turns(typed, None)
             if typed.kind is Kind.THIRD_PARTY and self._settings.number("Own handling")
             else 0.0,
@@ -152,7 +163,9 @@ class QuoteConverter:
         if count > MAX_QUOTE_SIZES:
             message = Message("too-many-quote-sizes", count=count, limit=MAX_QUOTE_SIZES)
             raise InputError(error_at(typed, typed.line(names.STEP), "Value", message))
-        return [step * multiple for multiple in range(1, count + 1)] or [largest]
+        return _sizes_between(
+            largest * line.least / abs(line.value), largest, step, is_typed=bool(typed.line(names.STEP))
+        )
 
     def _turns(self, typed: TypedQuote, line: Line | None) -> float:
         """Return how often in a month the stock at this quote is replaced."""
@@ -191,7 +204,15 @@ class QuoteConverter:
             amount = line.value * periods / (positions or 1.0)
         increase, years = self._increase(line)
         return Charge(
-            line.name, charge_type, amount, positions is not None, self._when(line), line.is_rent, increase, years
+            name=line.name,
+            type=charge_type,
+            amount=amount,
+            is_per_position=positions is not None,
+            when=self._when(line),
+            is_rent=line.is_rent,
+            increase=increase,
+            increase_years=years,
+            rises_with_plan=line.increase is not None and line.increase.is_by_plan_year,
         )
 
     def _positions_covered(self, typed: TypedQuote, line: Line, unit_size: float) -> float | None:
@@ -207,7 +228,7 @@ class QuoteConverter:
         inflation = self._settings.number("Inflation")
         if line.increase is None:
             return 0.0 if line.is_rent or line.is_one_off or line.when.has_last_month else inflation, 1
-        rate, years = line.increase
+        rate, years, _ = line.increase
         if rate is None and "Inflation" not in self._settings:
             choices = tuple(choice(f"{percent}% a year", "Inflation", f"{percent}%") for percent in (2, 3, 4))
             message = Message("inflation-needed", name=line.name)
@@ -229,8 +250,8 @@ class QuoteConverter:
         return life
 
     def _life(self, typed: TypedQuote, start: int) -> float:
-        """Return the life of a building that is still to be paid for, whether it is signed or not."""
-        if typed.kind is not Kind.BUILDING or not typed.adds_space or typed.has_end:
+        """Return the life of a building that is still to be paid for, or of any endless quote that states one."""
+        if typed.has_end or not (typed.line(names.LIFE) or (typed.kind is Kind.BUILDING and typed.adds_space)):
             return NEVER
         if typed.is_signed and not self._is_still_to_pay(typed, start):
             return NEVER
@@ -250,6 +271,16 @@ class QuoteConverter:
         if not self._settings.number("Tax rate") or not _has_capex(typed):
             return 1
         return self._months_of(typed, names.DEPRECIATION) or self._required_life(typed)
+
+
+def _sizes_between(least: float, largest: float, step: float, *, is_typed: bool) -> list[float]:
+    """Rise from the least size by a typed step. With a step of our own, give both ends and the round sizes between."""
+    if is_typed and least:
+        return [least + step * multiple for multiple in range(math.floor((largest - least) / step + 1e-9) + 1)]
+    multiples = [step * multiple for multiple in range(1, math.floor(largest / step + 1e-9) + 1)]
+    if least:
+        return [least, *(size for size in multiples if least < size < largest), largest]
+    return multiples or [largest]
 
 
 def _has_capex(typed: TypedQuote) -> bool:

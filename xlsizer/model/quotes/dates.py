@@ -1,27 +1,25 @@
 """A quote's dates and lengths of time, as months of the plan."""
 
-import math
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
 from xlsizer.core.horizon import Calendar, first_day, month_name, nearest_month
-from xlsizer.core.quotes.rules import (
+from xlsizer.core.plan.rules import (
     before,
     break_deadline,
     full_term,
     possible_starts,
     start_deadline,
 )
-from xlsizer.core.quotes.terms import NEVER, Kind, Notice, QuoteSet, When
-from xlsizer.core.rate_card import MONTH
+from xlsizer.core.plan.terms import NEVER, Kind, Notice, QuoteSet, When
 from xlsizer.errors import InputError
 from xlsizer.issues import Issue, warning
 from xlsizer.messages import Message
 from xlsizer.model.quotes import table as names
 from xlsizer.model.quotes.checks import error_at
 from xlsizer.model.quotes.table import Line, TypedQuote
-from xlsizer.model.units import Duration
+from xlsizer.model.units import whole_months
 
 
 class Dates(NamedTuple):
@@ -36,11 +34,6 @@ class Dates(NamedTuple):
     breaks: list[When]
     start_dates: dict[int, date]
     break_dates: dict[int, date]
-
-
-def whole_months(duration: Duration) -> int:
-    """Round a length of time to the nearest month."""
-    return math.floor(duration.in_periods(MONTH) + 0.5)
 
 
 def dates_of(quote: TypedQuote, calendar: Calendar, decision_date: date, follows: float | None = None) -> Dates:
@@ -90,7 +83,7 @@ def _window(quote: TypedQuote, calendar: Calendar, today: date, start_dates: dic
     while before(start_dates.get(earliest, first_day(calendar.first + earliest)), lead_time) < today:
         earliest += 1
     if latest is None:
-        latest = NEVER if start is None or quote.kind is Kind.HIRE else start
+        latest = NEVER if start is None or quote.kind is Kind.HIRE or quote.repeats else start
     return earliest, min(latest, earliest) if quote.line(names.VALUE_AT_END) else latest
 
 
@@ -98,7 +91,11 @@ def _starts_on_any_day(quote: TypedQuote, today: date) -> bool:
     """Tell whether a quote can still be taken in a month that has begun: a hire or spot space with no lead time."""
     is_spot = quote.kind is Kind.THIRD_PARTY and not (quote.line(names.SPACE) or quote.line(names.START))
     is_open = quote.value(names.START, today) <= today <= quote.value(names.LATEST_START, today)
-    return (is_spot or quote.kind is Kind.HIRE) and is_open and not Notice(*quote.value(names.LEAD_TIME, ())).amount
+    return (
+        (is_spot or quote.kind is Kind.HIRE or quote.repeats)
+        and is_open
+        and not Notice(*quote.value(names.LEAD_TIME, ())).amount
+    )
 
 
 def _break_months(line: Line, calendar: Calendar) -> When:
@@ -121,7 +118,7 @@ def _errors(quote: TypedQuote, dates: Dates) -> Iterator[tuple[str, Message]]:
         yield names.TERM, Message("term-is-zero")
     first = nearest_month(start) - nearest_month(end) + dates.end if start and end else dates.earliest
     agrees = not latest and first + dates.term == dates.end
-    if all((term, end, quote.kind is not Kind.HIRE, not agrees)):
+    if all((term, end, quote.kind is not Kind.HIRE, not quote.repeats, not agrees)):
         yield names.END, Message("term-and-end")
     yield from _break_errors(quote, dates)
 

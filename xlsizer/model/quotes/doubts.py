@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from xlsizer.core.horizon import month_name
-from xlsizer.core.quotes.payments import Account, payments
-from xlsizer.core.quotes.rules import full_term, possible_starts
-from xlsizer.core.quotes.terms import NEVER, Charge, ChargeType, Event, Kind, Quote, QuoteSet
+from xlsizer.core.plan.payments import Account, payments
+from xlsizer.core.plan.rules import full_term, possible_starts
+from xlsizer.core.plan.terms import NEVER, Charge, ChargeType, Event, Kind, Quote, QuoteSet
 from xlsizer.issues import Issue, doubt
 from xlsizer.messages import Message
 from xlsizer.model.fields import INFLATION_RANGE, TERM_RANGE

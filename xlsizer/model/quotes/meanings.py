@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 
 from xlsizer.core.horizon import ALL_MONTHS, season_name
-from xlsizer.core.quotes.terms import NEVER, Event, Kind, When
+from xlsizer.core.plan.terms import NEVER, Event, Kind, When
 from xlsizer.issue_log import IssueLog
 from xlsizer.messages import Message
 from xlsizer.model.names import key
@@ -121,7 +121,7 @@ def _season_of_space(quote: TypedQuote, line: Line) -> _Reading | None:
     season = frozenset(month for space in quote.all(names.SPACE) for month in space.when.season)
     if season in (ALL_MONTHS, frozenset()) or line not in quote.fixed_rates or line.per.times_a_year < 12:
         return None
-    if line.when.season != ALL_MONTHS or (line.has_when and line.when == When()):
+    if quote.repeats or line.when.season != ALL_MONTHS or (line.has_when and line.when == When()):
         return None
     meant = line._replace(when=line.when._replace(season=season))
     return meant, Message("read-as-seasonal", name=line.name, season=season_name(season))

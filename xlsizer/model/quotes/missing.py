@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from xlsizer.core.quotes.terms import Event, Kind
+from xlsizer.core.plan.terms import Event, Kind
 from xlsizer.issues import Issue, choice
 from xlsizer.messages import Message
 from xlsizer.model.names import key

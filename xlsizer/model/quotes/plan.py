@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.horizon import Calendar, month_name, month_number
+from xlsizer.core.horizon import Calendar, first_day, month_name, month_number
+from xlsizer.core.plan.terms import NEVER, Kind, Quote, QuoteSet, Space, Timing
 from xlsizer.core.problem import History
-from xlsizer.core.quotes.terms import NEVER, Kind, Quote, QuoteSet, Space, Timing
 from xlsizer.errors import InputError
 from xlsizer.issue_log import IssueLog
-from xlsizer.issues import Issue, choice
+from xlsizer.issues import Issue, Place, choice
 from xlsizer.limits import MAX_YEARS
 from xlsizer.messages import Message
-from xlsizer.model.case import Case
-from xlsizer.model.fields import BY_NAME, DECISION_DATE, PAYMENT_TIMING, PLAN_START
+from xlsizer.model.case import Case, Route
+from xlsizer.model.fields import BY_NAME, DECISION_DATE, FIRST_YEAR, NO, PAYMENT_TIMING, PLAN_START
 from xlsizer.model.quotes.checks import error_at, quote_errors, table_errors
 from xlsizer.model.quotes.convert import QuoteConverter
 from xlsizer.model.quotes.dates import out_of_reach
@@ -26,7 +27,7 @@ from xlsizer.model.quotes.missing import missing_figures, missing_quotes, missin
 from xlsizer.model.quotes.table import AFTER, KIND, QuotesTable, TypedQuote
 from xlsizer.model.quotes.zones import outlook_zone_errors, zone_histories
 
-#: The settings of the older tables, each with what takes its place.
+#: The settings that go with tiers, each with what takes its place.
 _INSTEAD = {
     "Handling in": "a line of the 3PL's quote with a Per of pallet in",
     "Handling out": "a line of the 3PL's quote with a Per of pallet out",
@@ -72,40 +73,56 @@ def quoted_plan(case: Case, table: QuotesTable, history: History | None, log: Is
         return None
     table, sound = _checked(table, log)
     log.questions += [*missing_settings(table, settings), *unit_doubts(table, settings, case.space_unit)]
-    decision_date = _decision_date(case, history)
-    calendar = _calendar(case, history, decision_date, log)
+    plan = empty_plan(case, history, 0, log)
     histories: dict[str, History] = {}
     if not log.faults:
         with log.collecting():
             histories = zone_histories(table, history)
             log.faults += outlook_zone_errors(case.outlook, list(histories))
-    converter = QuoteConverter(table, settings, case.space_unit, calendar, decision_date, list(histories), log)
-    quotes = []
-    for typed in sound:
-        with log.collecting():
-            quotes.append(converter.quote(typed))
+    plan = replace(plan, zones=list(histories) or [""])
+    converter = QuoteConverter(table, settings, case.space_unit, plan, log)
+    quotes = converter.quotes(sound)
     if log.faults:
         return None
     quotes += _existing(case, quotes, log, has_zones=len(histories) > 1)
-    converted = QuoteSet(
-        quotes=quotes,
-        months=12 * int(settings.optional("Years") or _usual_years(quotes)),
-        calendar=calendar,
+    plan = replace(plan, quotes=quotes, months=12 * int(settings.optional("Years") or _usual_years(quotes)))
+    if histories:
+        log.questions[:] = [issue for issue in log.questions if issue.code != "temperature-zones-pooled"]
+    log.questions += month_errors(table, plan)
+    if not converter.has_used_stand_ins:
+        log.questions += prices_far_apart(table, plan)
+    log.warnings += out_of_reach(plan)
+    return QuotedPlan(plan, list(histories.values()), table.currency)
+
+
+def with_translated_quotes(plan: QuoteSet, case: Case, table: QuotesTable, log: IssueLog) -> QuoteSet:
+    """Convert the quotes that stand for tiers. Nobody typed them, so there are no slips to look for."""
+    log.faults += table_errors(table)
+    log.raise_errors()
+    quotes = QuoteConverter(table, case.settings, case.space_unit, plan, log).quotes(table.quotes)
+    log.raise_errors()
+    plan = replace(plan, quotes=quotes)
+    log.warnings += out_of_reach(plan)
+    return plan
+
+
+def empty_plan(case: Case, history: History | None, years: int, log: IssueLog) -> QuoteSet:
+    """Return a plan with its calendar and its rates, but no quotes."""
+    settings = case.settings
+    start, place = _stated_start(case, history)
+    decision_date = _decision_date(case, history, start)
+    return QuoteSet(
+        quotes=(),
+        months=12 * years,
+        calendar=_calendar(case, history, decision_date, (start, place), log),
         decision_date=decision_date,
         discount_rate=settings.number("Discount rate"),
         inflation=settings.number("Inflation"),
         tax_rate=settings.number("Tax rate"),
         timing=Timing(settings.text(PAYMENT_TIMING)),
         own_handling=settings.number("Own handling"),
-        zones=list(histories) or [""],
+        waits=settings.text("Wait and see") != NO,
     )
-    if histories:
-        log.questions[:] = [issue for issue in log.questions if issue.code != "temperature-zones-pooled"]
-    log.questions += month_errors(table, converted)
-    if not converter.has_used_stand_ins:
-        log.questions += prices_far_apart(table, converted)
-    log.warnings += out_of_reach(converted)
-    return QuotedPlan(converted, list(histories.values()), table.currency)
 
 
 def _checked(table: QuotesTable, log: IssueLog) -> tuple[QuotesTable, list[TypedQuote]]:
@@ -141,27 +158,72 @@ def _existing(case: Case, quotes: Sequence[Quote], log: IssueLog, *, has_zones: 
         raise InputError(Issue(Message("existing-has-no-zone"), case.settings.place("Existing capacity")))
     usable_share = case.settings.number("Usable share")
     spaces, sizes = [Space(positions)], [positions]
-    return [Quote("Existing capacity", Kind.BUILDING, spaces, sizes=sizes, is_signed=True, usable_share=usable_share)]
+    return [
+        Quote(
+            "Existing capacity",
+            Kind.BUILDING,
+            spaces,
+            sizes=sizes,
+            is_signed=True,
+            usable_share=usable_share,
+            is_from_tiers=True,
+        )
+    ]
 
 
-def _decision_date(case: Case, history: History | None) -> date:
-    """Return the setting, or else today, or the day of the last count if that is later."""
+def _stated_start(case: Case, history: History | None) -> tuple[int | None, Place]:
+    """Return the plan's first month, if the input gives one, and the place that gives it."""
+    settings, place = case.settings, case.settings.place(PLAN_START)
+    if stated := settings.text(PLAN_START):
+        return int(np.datetime64(stated, "M").astype(int)), place
+    after_history = int(history.months()[-1]) + 1 if history and history.calendar else None
+    if case.quotes or (after_history is not None and case.stock.has_real_years):
+        return None, place
+    return _start_without_dates(case, after_history)
+
+
+def _start_without_dates(case: Case, after_history: int | None) -> tuple[int | None, Place]:
+    """Start a plan from tiers in First year, or with an outlook that is all its stock, or after its history."""
+    settings, place = case.settings, case.settings.place(PLAN_START)
+    if (year := settings.optional(FIRST_YEAR)) is not None:
+        if not year.is_integer() or not 1970 <= year <= 2200:
+            raise InputError(Issue(Message("first-year-invalid"), settings.place(FIRST_YEAR)))
+        return 12 * (int(year) - 1970) + (after_history or 0) % 12, settings.place(FIRST_YEAR)
+    row = case.outlook.first_stock() if case.outlook and not (case.stock.items or case.stock.history) else None
+    if row and row.month_on_calendar() is not None:
+        return row.month_on_calendar(), row.place
+    if after_history is None:
+        return None, place
+    stated_day = settings.text(DECISION_DATE)
+    this_month = month_number(date.fromisoformat(stated_day) if stated_day else date.today())
+    return this_month + (after_history - this_month) % 12, place
+
+
+def _decision_date(case: Case, history: History | None, start: int | None) -> date:
+    """Return the setting, or else today, or the day of the last count if that is later.
+
+    A program that gives the plan's start decides on that day, so that its figures do not depend on when it runs.
+    """
     if stated := case.settings.text(DECISION_DATE):
         return date.fromisoformat(stated)
+    if case.route is Route.PYTHON and start is not None:
+        return first_day(start)
     if history and history.calendar and case.stock.has_real_years:
         return max(date.today(), date(1970, 1, 1) + timedelta(math.floor(history.times[-1])))
     return date.today()
 
 
-def _calendar(case: Case, history: History | None, decision_date: date, log: IssueLog) -> Calendar:
-    """Start at Plan start. If that is blank, start in the first month that has not begun, and is past the history."""
-    stated, place = case.settings.text(PLAN_START), case.settings.place(PLAN_START)
+def _calendar(
+    case: Case, history: History | None, decision_date: date, start: tuple[int | None, Place], log: IssueLog
+) -> Calendar:
+    """Start where the input says. Otherwise start in the first month that has not begun and is past the history."""
+    stated, place = start
     after_history = int(history.months()[-1]) + 1 if history and history.calendar else None
     is_dated = after_history is not None and case.stock.has_real_years
     soonest = month_number(decision_date - timedelta(1)) + 1
     if after_history is not None and is_dated:
         soonest = max(soonest, after_history)
-    first = int(np.datetime64(stated, "M").astype(int)) if stated else soonest
+    first = soonest if stated is None else stated
     gap = 0 if after_history is None else first - after_history
     start_now = choice(f"Start in {month_name(soonest)}", PLAN_START, month_name(soonest))
     if is_dated and not 0 <= gap <= 12 * MAX_YEARS:
@@ -175,7 +237,7 @@ def _calendar(case: Case, history: History | None, decision_date: date, log: Iss
         log.faults.append(
             Issue(Message("plan-start-has-passed", month=month_name(first)), place, (start_now, look_back))
         )
-    return Calendar(first, has_months=True, has_years=True, gap=gap if is_dated else gap % 12)
+    return Calendar(first, gap=gap if is_dated else gap % 12)
 
 
 def _usual_years(quotes: Sequence[Quote]) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any, NamedTuple
 
-from xlsizer.core.quotes.terms import Kind, When
+from xlsizer.core.plan.terms import Kind, When
 from xlsizer.core.rate_card import PER_YEAR
 from xlsizer.issues import NOWHERE, Place, RowPlace
 from xlsizer.model.names import Name
@@ -15,11 +15,15 @@ LEAD_TIME, START, LATEST_START, TERM, END = "Lead time", "Start", "Latest start"
 BREAK, NOTICE, REPLACES, GROUP, NEEDS, AFTER = "Break", "Notice to leave", "Replaces", "Group", "Needs", "After"
 RENT_FREE, MINIMUM, BANDS, STAY, VALUE_AT_END = "Rent-free", "Minimum", "Bands", "Stay", "Value at end"
 USABLE_SHARE, AREA_PER_POSITION, LIFE, DEPRECIATION = "Usable share", "Area per position", "Life", "Depreciation years"
+PHASES, REPEAT = "Phases", "Repeat"
+ONCE_A_YEAR = "once a year"
 #: The lines with a fixed meaning. Any other line is a charge.
 FIXED_LINES = (
     Name(KIND, "Type"),
     Name(SPACE, "Area, Floor area, Size, Capacity, Positions, Pallet positions"),
     Name(STEP),
+    Name(PHASES),
+    Name(REPEAT),
     Name(LIMIT),
     Name(SIGNED),
     Name(LEAD_TIME),
@@ -82,6 +86,8 @@ class Increase(NamedTuple):
     #: None stands for the setting Inflation.
     rate: float | None
     years: int = 1
+    #: Whether it rises with each year of the plan, and not on the anniversaries of the deal.
+    is_by_plan_year: bool = False
 
 
 class Line(NamedTuple):
@@ -96,6 +102,8 @@ class Line(NamedTuple):
     zone: str = ""
     #: Whether the search chooses: "up to" on Space, or "or later" on Break.
     is_open: bool = False
+    #: The lower end of a Space such as "1,000 to 3,000".
+    least: float = 0.0
     currency: str = ""
     place: RowPlace = RowPlace()
     #: The line in the words of its cells.
@@ -121,6 +129,7 @@ class TypedQuote(NamedTuple):
     #: Its lines that are named, but have no Value; and whether some other line could not be read.
     blanks: Sequence["BlankLine"] = ()
     is_unread: bool = False
+    is_from_tiers: bool = False
 
     def line(self, name: str) -> Line | None:
         return next(iter(self.all(name)), None)
@@ -137,7 +146,12 @@ class TypedQuote(NamedTuple):
 
     @property
     def is_signed(self) -> bool:
-        return bool(self.value(SIGNED))
+        """Tell whether it is in force whatever is decided. A block that repeats is still taken only as needed."""
+        return bool(self.value(SIGNED)) and not self.repeats
+
+    @property
+    def repeats(self) -> bool:
+        return bool(self.value(REPEAT))
 
     @property
     def charges(self) -> list[Line]:
@@ -165,7 +179,8 @@ class TypedQuote(NamedTuple):
         return line.per.count is Count.STORED or (line.per.count is Count.PALLET and not self.line(SPACE))
 
     def depends_on_stock(self, line: Line) -> bool:
-        return self.is_storage(line) or line.per.count is Count.MOVED or line.when.if_used or line.name == MINIMUM
+        is_conditional = line.when.if_used or bool(line.when.band and not line.when.band.is_by_size)
+        return self.is_storage(line) or line.per.count is Count.MOVED or is_conditional or line.name == MINIMUM
 
 
 class BlankLine(NamedTuple):

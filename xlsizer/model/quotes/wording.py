@@ -2,7 +2,7 @@
 
 import re
 
-from xlsizer.core.quotes.terms import Event
+from xlsizer.core.plan.terms import Event
 
 
 def _words(pattern: str) -> re.Pattern[str]:

@@ -1,20 +1,25 @@
 """Reading the Quotes table into quotes and their lines. Every word is understood, or its cell is an error."""
 
 import re
+from collections.abc import Sequence
 
 from xlsizer.limits import MAX_QUOTE_LINES, MAX_QUOTES, MAX_UNSIGNED_QUOTES
 from xlsizer.messages import Message
 from xlsizer.model.names import key
 from xlsizer.model.quotes.table import BANDS, KIND, SIGNED, BlankLine, Line, QuotesTable, TypedQuote
+from xlsizer.model.schema import QUOTES
+from xlsizer.readers.cells.grid import grid_of_rows
 from xlsizer.readers.cells.quoted import currency_of
+from xlsizer.readers.context import ReadContext
 from xlsizer.readers.quotes.lines import LineReader, has_no_value, line_name
+from xlsizer.readers.tables import plain_table
 from xlsizer.readers.tables.columns import name_columns
 from xlsizer.readers.tables.qualifiers import PLAIN, SHARE, column_qualifier
 from xlsizer.readers.tables.typed import TypedTable
 from xlsizer.readers.tables.unused import report_unused_columns
 
 #: A quote that has only these lines holds no figure, and is a blank block of the form.
-_WITHOUT_FIGURES = (KIND, SIGNED, BANDS, "Replaces", "Group", "Needs", "After")
+_WITHOUT_FIGURES = (KIND, SIGNED, BANDS, "Replaces", "Group", "Needs", "After", "Repeat")
 _RECURS = re.compile(r"(?i)year|annum|quarter|month|week|day")
 
 
@@ -43,10 +48,16 @@ def read_quotes(table: TypedTable) -> QuotesTable:
             quotes.append(TypedQuote(name, lines, table.place(rows[0], "Quote"), blanks, len(lines) < len(filled)))
             if not name:
                 table.fault(rows[0], "Quote", Message("quote-unnamed"))
-    _check_limit(table, "unsigned quotes", sum(not quote.is_signed for quote in quotes), MAX_UNSIGNED_QUOTES)
+    _check_limit(table, "unsigned quotes", sum(not quote.value(SIGNED) for quote in quotes), MAX_UNSIGNED_QUOTES)
     _warn_of_hidden_rows(table)
     report_unused_columns(table, Message("charge-on-own-line"), has_prices=True)
     return QuotesTable(quotes, table.place(-1, -1), _currency(table, quotes), all_blanks)
+
+
+def read_rows(name: str, rows: Sequence[Sequence[object]], reading: ReadContext) -> QuotesTable:
+    """Read rows that have the table's columns in their usual order, and no headings."""
+    headings = [column.name for column in QUOTES.columns][: len(rows[0])]
+    return read_quotes(plain_table(QUOTES, grid_of_rows(name, [headings, *map(list, rows)]), reading))
 
 
 def _check_limit(table: TypedTable, what: str, count: int, limit: int) -> None:

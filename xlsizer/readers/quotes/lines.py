@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
-from xlsizer.core.quotes.terms import Kind, When
+from xlsizer.core.plan.terms import Kind, When
 from xlsizer.core.rate_card import GRADUATED, MONTH, YEAR
-from xlsizer.core.tariff import ALL_UNITS
+from xlsizer.core.tariff import ABOVE_START, ALL_UNITS
 from xlsizer.errors import InputError, ParseError
 from xlsizer.issue_log import IssueLog
 from xlsizer.issues import NOWHERE, Issue
-from xlsizer.limits import MAX_QUOTE_YEARS
+from xlsizer.limits import MAX_QUOTE_YEARS, MAX_YEARS
 from xlsizer.messages import Message
 from xlsizer.model.fields import BY_NAME
 from xlsizer.model.names import Vocabulary, key, keys
@@ -37,6 +37,7 @@ _SPELLINGS = {key(spelling): line.name for line in FIXED_LINES for spelling in l
 _KINDS = {key(kind): kind for kind in Kind} | {"build": Kind.BUILDING, "owned": Kind.BUILDING, "sublet": Kind.LEASE}
 _NO_VALUE = re.compile(r"(?i)[-–—]*|n/?a|none")
 _UP_TO = re.compile(r"(?i)^(?:up to|max\.?|maximum) +")
+_RANGE = re.compile(r"(?i)(?:from |between )?(?P<least>\d.*?) ?(?:\bto\b|\band\b|[-–—]) ?(?P<most>\d.*)")
 _SCALE = re.compile(r"(?i)^(?:cents|pence|k|thousand|million)\b")
 _NOT_MODELLED = {
     "a charge by the age of the stock": re.compile(r"(?i)\b(?:aged|age?ing|long[- ]term storage|dwell)\b"),
@@ -65,6 +66,8 @@ def _is_slip(typed: str, meant: str) -> bool:
 def _check_charge_name(name: str, *, has_per: bool) -> None:
     """Refuse a name that was probably meant for a fixed line, since as a charge it would be priced as money."""
     whole, without_brackets = keys(name)
+    if whole.startswith("phase"):  # "Phase 1" is a part of a builder's price.
+        return
     meant = _SPELLINGS.get(without_brackets) if without_brackets != key(names.SPACE) or not has_per else None
     meant = meant or next((fixed for fixed in FIXED_NAMES if _is_slip(whole, key(fixed))), None)
     if re.search(r"(?i)\bmin(?:imum)?\b", name):
@@ -223,7 +226,15 @@ class LineReader:
 
     def _space(self, line: Line) -> Line:
         text, is_open = _UP_TO.subn("", self._text("Value"))
+        if sizes := _RANGE.fullmatch(text):
+            text, is_open = sizes["most"], True
         line = self._measure(line, text if is_open else self._cell("Value"), Count.AREA, Count.UNIT)
+        if sizes:
+            with self._reading("Value"):
+                least, words = self._amount(sizes["least"], is_money=False)
+                if not 0 <= least < line.value or (words and parse_per(words) != line.per):
+                    raise ParseError(Message("type-a-range"))
+            line = line._replace(least=least)
         return line._replace(when=self._when(), is_open=bool(is_open))
 
     def _break(self, line: Line) -> Line:
@@ -244,8 +255,12 @@ class LineReader:
             return self._as_setting(line)
         parsers: dict[str, Callable[[], Any]] = {
             names.KIND: lambda: self._one_of(_KINDS),
-            names.BANDS: lambda: self._one_of({key(pricing): pricing for pricing in (ALL_UNITS, GRADUATED)}),
+            names.BANDS: lambda: self._one_of(
+                {key(pricing): pricing for pricing in (ALL_UNITS, GRADUATED, ABOVE_START)}
+            ),
             names.SIGNED: lambda: parse_flag(self._cell("Value"), "signed"),
+            names.REPEAT: self._repeat,
+            names.PHASES: self._phases,
             names.USABLE_SHARE: self._share,
             names.VALUE_AT_END: self._lump_sum,
             names.END: lambda: self._date(is_last_day=True),
@@ -286,6 +301,20 @@ class LineReader:
         if duration.in_periods(YEAR) > MAX_QUOTE_YEARS:
             raise ParseError(Message("out-of-bounds", bounds=f"at most {MAX_QUOTE_YEARS} years", hint=None))
         return duration
+
+    def _repeat(self) -> bool | str:
+        if key(self._text("Value")) in ("onceayear", "yearly", "annually", "eachyear", "everyyear"):
+            return names.ONCE_A_YEAR
+        try:
+            return parse_flag(self._cell("Value"), "repeat")
+        except ParseError:
+            raise ParseError(Message("choose-one-of", choices=f"yes, no, {names.ONCE_A_YEAR}")) from None
+
+    def _phases(self) -> int:
+        phases = number(_UP_TO.sub("", self._text("Value")))
+        if phases not in range(1, MAX_YEARS + 1):
+            raise ParseError(Message("out-of-bounds", bounds=f"a whole number from 1 to {MAX_YEARS}", hint=None))
+        return int(phases)
 
     def _share(self) -> float:
         share = number(self._cell("Value"))

@@ -5,7 +5,7 @@ import re
 from datetime import date
 
 from xlsizer.core.horizon import month_number, nearest_month
-from xlsizer.core.quotes.terms import NEVER, Event, When
+from xlsizer.core.plan.terms import NEVER, Band, Event, When
 from xlsizer.errors import ParseError
 from xlsizer.messages import Message
 from xlsizer.model.quotes.table import Increase
@@ -21,7 +21,10 @@ _FIRST = re.compile(r"(?:the )?first (?:([1-9]\d{0,2}) )?(month|year)s?")
 _DATED = re.compile(r"(in|from|until) (.+?)(?: (?:until|to) (.+))?")
 _MONTH_AND_YEAR = re.compile(r"[a-z]{3,9}[ -]\d{4}")
 _FIGURE = r"(\d[\d,. ']*?)"
-_BAND = re.compile(rf"(?:{_FIGURE}(?:{_TO}{_FIGURE}| ?(\+))|(up to|first|over|above) {_FIGURE}) ?(?:pallets|plts)")
+_BAND = re.compile(
+    rf"(?:{_FIGURE}(?:{_TO}{_FIGURE}| ?\+)|(?:over|above) {_FIGURE}(?:,? up to {_FIGURE})?|(?:up to|first) {_FIGURE})"
+    r" ?(pallets|plts|positions)"
+)
 _EVENTS = {event.value: event for event in Event} | {
     "with order": Event.ON_ORDER,
     "on signing": Event.ON_ORDER,
@@ -33,7 +36,7 @@ _AT_START = ("at start", "at the start", "on completion")
 _RISE = re.compile(
     r"(?P<rate>[-+−]?[\d.,]+ ?%?|cpi|rpi|inflation|none|fixed|flat)"
     r"(?: ?(?:a year|per year|/ ?year|per annum|p\.? ?a\.?|yearly|annually|every year|"
-    r"every (?P<years>[1-9]\d?) years))?"
+    r"every (?P<years>[1-9]\d?) years|(?P<by_plan>(?:each|every) plan year)))?"
 )
 
 
@@ -109,15 +112,20 @@ def _by_calendar(match: re.Match[str], date_order: str) -> When:
 
 
 def _band(text: str) -> When | None:
+    """Read a band of the stock, in pallets, or of the quote's own size, in positions."""
     if not (match := _BAND.fullmatch(text)):
         return None
-    low, high, is_open, word, bound = match.groups()
-    figures = [max(readings(figure).values(), default=math.nan) for figure in (low or bound, high or "0")]
-    if word:
-        band = (0.0, figures[0]) if word in ("up to", "first") else (figures[0], math.inf)
-    else:
-        band = (max(figures[0] - 1, 0.0), math.inf if is_open else figures[1])
-    return When(band=band) if band[0] < band[1] and figures[0].is_integer() else None
+    *typed, unit = match.groups()
+    first, last, over, up_to, top = (
+        max(readings(figure).values(), default=math.nan) if figure else None for figure in typed
+    )
+    if first is not None:
+        if not first.is_integer():
+            return None
+        over, up_to = max(first - 1, 0.0), last
+    upper = next((figure for figure in (up_to, top) if figure is not None), math.inf)
+    band = Band(over or 0.0, upper, is_by_size=unit == "positions")
+    return When(band=band) if band.over < band.up_to else None
 
 
 def parse_increase(cell: Cell, *, is_in_percent: bool = False) -> Increase:
@@ -128,8 +136,9 @@ def parse_increase(cell: Cell, *, is_in_percent: bool = False) -> Increase:
     if not (match := _RISE.fullmatch(" ".join(text_of(cell).lower().split()))):
         raise ParseError(advice)
     typed, years = match["rate"], int(match["years"] or 1)
+    is_by_plan_year = bool(match["by_plan"])
     if typed.isalpha():
-        return Increase(0.0 if typed in ("none", "fixed", "flat") else None, years)
+        return Increase(0.0 if typed in ("none", "fixed", "flat") else None, years, is_by_plan_year)
     rate = number(typed.replace(",", "."), ".")
     if is_in_percent and "%" not in typed and abs(rate) >= 0.5:
         rate /= 100
@@ -137,4 +146,4 @@ def parse_increase(cell: Cell, *, is_in_percent: bool = False) -> Increase:
         raise ParseError(Message("share-or-percent", share=f"{100 * rate:g}%", percent=f"{rate:g}%"))
     if not -0.5 < rate < 1:
         raise ParseError(advice)
-    return Increase(rate, years)
+    return Increase(rate, years, is_by_plan_year)

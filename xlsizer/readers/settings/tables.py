@@ -6,16 +6,14 @@ from xlsizer.limits import MAX_SCENARIOS
 from xlsizer.messages import Message
 from xlsizer.model.fields import (
     ALPHA0,
-    AREA,
     NOTATION,
     PLAN_TEMPLATE,
-    RACK,
     SERVICE_LEVEL,
-    SIZING_TEMPLATE,
     TEMPLATE,
     VOCABULARY,
 )
 from xlsizer.model.names import key, keys
+from xlsizer.readers import migrate
 from xlsizer.readers.cells import is_blank, text_of
 from xlsizer.readers.cells.numbers import mark_shown
 from xlsizer.readers.settings import unknown_setting
@@ -24,29 +22,6 @@ from xlsizer.readers.tables.columns import name_columns
 from xlsizer.readers.tables.tidy import tidied
 from xlsizer.readers.tables.typed import TypedTable
 from xlsizer.readers.tables.unused import report_unused_columns
-
-_UNMARKED_STARTER_TEXTS = {
-    "What it means",
-    "The highest chance you accept that stock exceeds your space. 100%, or a blank, leaves it to the prices.",
-}
-#: The rows of the plan starter of release 0.3, and of the starters of release 0.1.
-_UNMARKED_STARTER_ROWS = (
-    {
-        ALPHA0,
-        "Existing capacity",
-        "Usable share",
-        "Years",
-        "Growth",
-        "Wait and see",
-        "Currency",
-        "Life",
-        "Discount rate",
-    }
-    | {"Lead time", "Inflation", "Tax rate", AREA, "Area unit", "Handling in", "Handling out", "Stock turns"}
-    | {"Minimum charge", "Leased pricing"},
-    {ALPHA0, SERVICE_LEVEL, "Occupancy model", "Lease billing", "Tier pricing", "Current capacity", "Stock multiplier"}
-    | {"Space unit", "Currency", *RACK, "Handling time"},
-)
 
 
 def setting_entries(table: TypedTable) -> tuple[TypedTable, list[Entry]]:
@@ -61,29 +36,16 @@ def setting_entries(table: TypedTable) -> tuple[TypedTable, list[Entry]]:
 
 
 def with_template_defaults(table: TypedTable, entries: list[Entry], overrides: Sequence[Entry]) -> list[Entry]:
-    """Apply what the workbook's template says about its settings.
-
-    In the plan template a blank Max shortage probability means no limit, as the help beside it says. The starters of
-    release 0.1 came with Tier pricing filled in, so there that value is not the user's own choice.
-    """
-    names = [VOCABULARY.find(text_of(entry.label)) for entry in entries]
+    """Apply the workbook's template. In the plan template a blank Max shortage probability means no limit."""
     marks = (entry for entry in (*overrides, *entries) if VOCABULARY.find(text_of(entry.label)) == TEMPLATE)
     template = next((key(text_of(entry.value)) for entry in marks), "")
-    if not template and _is_unmarked_starter(table, set(names)):
-        template = PLAN_TEMPLATE if "Wait and see" in names else SIZING_TEMPLATE
-        if "Leased pricing" not in names:
-            entries = [entry for entry in entries if entry[:2] != ("Tier pricing", "above-start")]
+    if not template:
+        names = {VOCABULARY.find(text_of(entry.label)) for entry in entries}
+        texts = {text_of(cell) for column in table.columns for cell in (table.heading(column), *table.cells(column))}
+        if template := migrate.unmarked_template(texts, names):
+            entries = [entry for entry in entries if not migrate.is_preset(entry.label, entry.value, names)]
     table.reading.template = template
     return _without_service_limit(entries) if template == PLAN_TEMPLATE else entries
-
-
-def _is_unmarked_starter(table: TypedTable, names: set[str | None]) -> bool:
-    """Recognise a starter of release 0.3 or earlier, which has no Template row.
-
-    Any one sign is enough, so that editing the others does not change the workbook's figures.
-    """
-    texts = {text_of(cell) for column in table.columns for cell in (table.heading(column), *table.cells(column))}
-    return not texts.isdisjoint(_UNMARKED_STARTER_TEXTS) or any(names >= rows for rows in _UNMARKED_STARTER_ROWS)
 
 
 def _without_service_limit(entries: list[Entry]) -> list[Entry]:

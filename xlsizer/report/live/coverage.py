@@ -20,7 +20,7 @@ def added_tiers(problem: Problem) -> list[Tier]:
 
 def why_no_live_sheet(problem: Problem) -> str:
     """Return why the report cannot have a Live sheet, or "" if it can."""
-    if problem.horizon:
+    if problem.quotes:
         return "It finds one size, and this is a plan. Clear Years and Contracts to have it."
     if (problem.model, problem.billing) not in ((NORMAL, AVERAGE_OVERFLOW), (HISTORY, AS_USED), (FORECAST, AS_USED)):
         return (

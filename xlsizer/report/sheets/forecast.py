@@ -34,7 +34,7 @@ def write(page: Page, study: Study | PlanStudy) -> None:
     explanation = "Stock is expected to stay under the 95th percentile 95 times in 100, and likewise for the others."
     if isinstance(study, PlanStudy) and len(study.plan.years) > 1:
         page.heading("The forecast, year by year", f"The range is that of the busiest month. {explanation}")
-        page.table(_by_year(prospect, study.plan.horizon.calendar))
+        page.table(_by_year(prospect, study.plan.quotes.calendar))
         page.end_print(2)
     page.heading("The forecast, month by month", explanation, new_page=len(prospect.months) <= 12)
     page.table(tables.forecast(prospect.months), repeats=False)

@@ -2,11 +2,11 @@
 
 import math
 
-from xlsizer.core.horizon import Horizon, month_name
-from xlsizer.core.offers import opening_window
-from xlsizer.core.problem import Problem
+from xlsizer.core.horizon import month_name
+from xlsizer.core.problem import FORECAST, Problem
 from xlsizer.core.tariff import ALL_UNITS, Tariff
 from xlsizer.model.fields import ALPHA0, BY_NAME, DECISION_DATE, PERCENTS, PLAN_START
+from xlsizer.model.schema import QUOTES
 from xlsizer.model.summary import InputSummary, Source
 from xlsizer.phrasing import amount, count, each, listing
 from xlsizer.report import styles
@@ -26,6 +26,8 @@ def write(page: Page, findings: Findings) -> None:
     for source in account.sources:
         if source.table != "Settings":  # Those in force are listed below.
             _source(page, source, problem, account)
+    if account.translated_quotes:
+        _translated_quotes(page, account)
     _settings_in_force(page, problem, account)
     if notes := [note for note in (*findings.result.issues, *account.notes) if note.code != "read-as"]:
         page.heading("Notes")
@@ -41,19 +43,22 @@ def _source(page: Page, source: Source, problem: Problem, account: InputSummary)
         columns = {"Figure": styles.TEXT, "As quoted": styles.TEXT, "Became": styles.PRECISE, "Per": styles.TEXT}
         page.table(Table(columns | {"How": styles.NOTE}, quoted), repeats=False)
         page.gap()
-    if not problem.quotes:
-        _as_priced(page, source, problem)
-    elif source.table == "Quotes":
+    if not problem.quotes and source.table in ("Owned tiers", "Leased tiers"):
+        _tiers(page, problem, problem.owned if source.table == "Owned tiers" else problem.leased)
+    elif source.table == "Quotes" and account.typed_quotes:
         for sentence in read_back(problem, account.notes):
             page.paragraph(sentence, styles.TEXT)
 
 
-def _as_priced(page: Page, source: Source, problem: Problem) -> None:
-    if source.table == "Offers" and problem.horizon:
-        _offers(page, problem.horizon)
-    is_seasonal = problem.horizon and len(set(map(id, problem.horizon.spot))) > 1
-    if source.table == "Owned tiers" or (source.table == "Leased tiers" and not is_seasonal):
-        _tiers(page, problem, problem.owned if source.table == "Owned tiers" else problem.leased)
+def _translated_quotes(page: Page, account: InputSummary) -> None:
+    page.heading(
+        "The same prices as Quotes",
+        "The plan is priced from this table. To type your own quotes beside these, make a new plan workbook, and copy "
+        "the table over its Quotes. Copy your stock too, and those of your settings that the form lists.",
+    )
+    headings = [column.name for column in QUOTES.columns][: len(account.translated_quotes[0])]
+    columns = dict.fromkeys(headings, styles.TEXT) | {"Value": styles.PRECISE._replace(wraps=True)}
+    page.table(Table(columns, account.translated_quotes), repeats=False)
 
 
 def _settings_in_force(page: Page, problem: Problem, account: InputSummary) -> None:
@@ -67,30 +72,9 @@ def _settings_in_force(page: Page, problem: Problem, account: InputSummary) -> N
             page.sheet.cell(row, 2).number_format = "#,##0"
 
 
-def _offers(page: Page, horizon: Horizon) -> None:
-    columns = {
-        "Offer": styles.TEXT,
-        "May open": styles.TEXT,
-        "Positions": styles.WHOLE,
-        "Years": styles.WHOLE,
-        "Terms": styles.NOTE,
-    }
-    rows = []
-    for offer in horizon.offers:
-        years = opening_window(offer, horizon.years)
-        ends = dict.fromkeys(map(horizon.calendar.year_name, (*years[:1], *years[-1:])))
-        terms = {"signed": offer.is_signed, "off site": offer.is_off_site, f"after {offer.after}": offer.after}
-        terms[f"one of the group {offer.group}"] = offer.group
-        when, conditions = " to ".join(ends) or "Not within the plan", "; ".join(filter(terms.get, terms))
-        rows.append((offer.name, when, offer.positions, offer.term or "for good", conditions))
-    page.table(Table(columns, rows), repeats=False)
-
-
 def _tiers(page: Page, problem: Problem, tariff: Tariff) -> None:
     charged = "all the space" if tariff.pricing == ALL_UNITS else "the space above From"
     remark = f"As priced, {each(problem.period)}. Unit cost is charged on {charged}."
-    if problem.horizon and (problem.horizon.money.tax_rate or problem.horizon.money.rents(2)[1] != 1):
-        remark += " That is at today's prices, before tax."
     if tariff is problem.owned and problem.building.existing:
         remark += f" The first {amount(problem.building.existing)} are there already, and cost nothing."
     page.paragraph(remark, styles.SMALL)
@@ -109,6 +93,7 @@ def _settings(problem: Problem, account: InputSummary) -> list[tuple[str, Value,
     if problem.quotes:
         defaults = {name: defaults[name] for name in (ALPHA0, "Occupancy model")}
         defaults |= {"Years": problem.quotes.months // 12, PLAN_START: month_name(problem.quotes.calendar.first)}
+        defaults["Wait and see"] = "yes" if problem.quotes.waits and problem.model == FORECAST else "no"
         defaults[DECISION_DATE] = problem.quotes.decision_date.isoformat()
     given = {name for name, _, _ in account.settings}
     return [*account.settings, *((name, value, "The default") for name, value in defaults.items() if name not in given)]

@@ -8,11 +8,11 @@ from openpyxl.utils import quote_sheetname
 
 from xlsizer.core.horizon import month_name
 from xlsizer.core.numerics import Floats
-from xlsizer.core.plan import Plan
-from xlsizer.core.plan.statement import Statement, StatementLine
-from xlsizer.core.quotes.payments import Account, discount, due_months
-from xlsizer.core.quotes.placement import MINIMUM_TOP_UP
-from xlsizer.core.quotes.terms import QuoteSet
+from xlsizer.core.plan.cash import Statement, StatementLine
+from xlsizer.core.plan.payments import Account, discount, due_months
+from xlsizer.core.plan.placement import MINIMUM_TOP_UP
+from xlsizer.core.plan.result import Plan
+from xlsizer.core.plan.terms import QuoteSet
 from xlsizer.model.quotes.table import MINIMUM
 from xlsizer.model.summary import InputSummary
 from xlsizer.readers.cells import column_letters
@@ -105,7 +105,7 @@ def _details(statement: Statement, lines: Sequence[StatementLine]) -> dict[str, 
 def _quoted_rates(page: Page, lines: Sequence[StatementLine], account: InputSummary, first_column: int) -> None:
     """Write each charge as it was quoted, above its column."""
     typed = {quote.name: quote for quote in account.typed_quotes}
-    for column, line in enumerate(lines, first_column):
+    for column, line in enumerate(lines if typed else (), first_column):
         quoted = typed[line.quote].all(MINIMUM if line.name == MINIMUM_TOP_UP else line.name)
         page.put(page.row, column, "; ".join(typed_line.text for typed_line in quoted), styles.SMALL)
     page.row += 1

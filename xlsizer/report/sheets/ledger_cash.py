@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xlsizer.core.plan import Plan
+from xlsizer.core.plan.result import Plan
 from xlsizer.readers.cells import column_letters
 from xlsizer.report import styles
 from xlsizer.report.page import Page
@@ -12,10 +12,12 @@ from xlsizer.report.tables import Table, Value
 
 _FIRST_FIGURE = 3
 
+TITLE = "Cash flow: the plan against carrying on"
+
 
 def write(page: Page, plan: Plan, blocks: Sequence[Block]) -> None:
     planned, carrying_on = blocks
-    calendar, currency = plan.horizon.calendar, plan.problem.currency
+    calendar, currency = plan.quotes.calendar, plan.problem.currency
     page.paragraph(
         f"The Ledger sheet summed by year{f', in {currency}' if currency else ''}. Income is negative. Each month is "
         "discounted by itself, so the NPV is the saving on the Plan sheet.",
@@ -79,7 +81,7 @@ def _figures(page: Page, plan: Plan, top: int) -> None:
     figures = (
         (
             "Discount rate",
-            plan.horizon.money.discount_rate,
+            plan.quotes.discount_rate,
             styles.PERCENT,
             "To try another, change it on the Ledger sheet",
         ),

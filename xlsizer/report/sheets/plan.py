@@ -6,8 +6,9 @@ from datetime import date
 from itertools import zip_longest
 
 from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan import Plan
-from xlsizer.core.plan.actions import Action, Option
+from xlsizer.core.plan.actions import Action
+from xlsizer.core.plan.options import Option
+from xlsizer.core.plan.result import Plan
 from xlsizer.model.summary import InputSummary
 from xlsizer.phrasing import all_of, count, long_date, sentence_case
 from xlsizer.report import plan_advice, premises, styles
@@ -56,7 +57,7 @@ def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
 
 
 def _context(plan: Plan, account: InputSummary) -> str:
-    calendar, currency = plan.horizon.calendar, plan.problem.currency
+    calendar, currency = plan.quotes.calendar, plan.problem.currency
     site = "All sites" if account.site.casefold() == "all" else account.site or account.workbook
     parts = [
         site and f"Site: {site}",
@@ -96,10 +97,8 @@ def _figures(plan: Plan) -> tuple[list[_Figure], list[_Figure]]:
 
 def _payback(plan: Plan) -> str:
     if months := plan.payback_months:
-        return count(months, "month") if plan.problem.quotes else f"within {count(months, 'month')}"
-    planned, nothing = plan.cash
-    is_ahead = (nothing.paid - nothing.residual).sum() >= (planned.paid - planned.residual).sum()
-    return "at once" if is_ahead else "not within the plan"
+        return count(months, "month")
+    return "at once" if plan.cash_saved.sum() >= 0 else "not within the plan"
 
 
 def _key_figures(page: Page, plan: Plan) -> None:
@@ -121,11 +120,9 @@ def _key_figures(page: Page, plan: Plan) -> None:
 
 
 def _step_row(plan: Plan, action: Action) -> tuple[Value, ...]:
-    problem, calendar = plan.problem, plan.horizon.calendar
-    when = deadline(problem, action).removeprefix("by ")
-    if action in plan.decision.declined:
-        when = "Not advised"
-    elif action.is_short_term and action in plan.decision.later:
+    problem, calendar = plan.problem, plan.quotes.calendar
+    when = deadline(action).removeprefix("by ")
+    if action.is_short_term and action in plan.decision.later:
         when = "As needed"
     elif plan_advice.awaits_trigger(plan, action):
         when = "Depends on the stock"

@@ -2,8 +2,9 @@
 
 from xlsizer.core.analysis.scenarios import scenario
 from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan import Plan
-from xlsizer.core.plan.years import Step, Year
+from xlsizer.core.plan.actions import Step
+from xlsizer.core.plan.cash import Year
+from xlsizer.core.plan.result import Plan
 from xlsizer.messages import text
 from xlsizer.phrasing import listing, sentence_case
 from xlsizer.report import styles, tables
@@ -16,15 +17,18 @@ from xlsizer.report.tables import Table, Value
 def write(page: Page, study: PlanStudy, *, new_page: bool) -> None:
     page.heading("Year by year", text(study.plan.first_year.explanation), new_page=new_page)
     _years(page, study.plan)
-    _timing(page, study)
     _growth(page, study)
     _longer(page, study.plan)
 
 
 def _events(plan: Plan, year: Year) -> str:
-    events = [f"{year.opened:,.0f} built"] if year.opened and not plan.problem.quotes else []
+    events = (
+        [f"{year.opened:,.0f} built"]
+        if year.opened and any(quote.is_from_tiers for quote in plan.quotes.quotes)
+        else []
+    )
     for offer in plan.offers:
-        is_there_already = offer.signed and year.year == 1 and plan.problem.quotes
+        is_there_already = offer.signed and year.year == 1
         if offer.opens == year.year and not is_there_already:
             events.append(f"{offer.name} starts" + (f" ({offer.positions:+,.0f})" if offer.positions else ""))
         if offer.last_year == year.year:
@@ -33,7 +37,7 @@ def _events(plan: Plan, year: Year) -> str:
 
 
 def _years(page: Page, plan: Plan) -> None:
-    problem, calendar = plan.problem, plan.horizon.calendar
+    problem, calendar = plan.problem, plan.quotes.calendar
     columns = {
         "Year": styles.TEXT,
         problem.capacity_unit.capitalize(): styles.WHOLE,
@@ -73,21 +77,6 @@ def _years(page: Page, plan: Plan) -> None:
     )
 
 
-def _timing(page: Page, study: PlanStudy) -> None:
-    plan, name = study.plan, study.plan.horizon.calendar.year_name
-    if not study.sensitivity.timing:
-        return
-    page.heading("If the first extension opens a year earlier, or later", "The steps after it are planned anew.")
-    columns = {"Timing": styles.TEXT, "Opens in": styles.TEXT, "Present cost": styles.WHOLE}
-    columns |= {"Extra cost": styles.WHOLE, "Note": styles.NOTE}
-    rows: list[tuple[Value, ...]] = [
-        (f"A year {'earlier' if t.shift < 0 else 'later'}", (t.opens and name(t.opens - 1)) or None, *t[2:])
-        for t in study.sensitivity.timing
-    ]
-    rows.insert(1, ("As planned", name(plan.steps[0].opens - 1), plan.present_cost, 0.0, ""))
-    page.table(Table(columns, rows, 1), {"Timing": 2, "Present cost": 2, "Extra cost": 2})
-
-
 def _growth(page: Page, study: PlanStudy) -> None:
     plan, outlook = study.plan, study.problem.outlook
     is_tilted = bool(outlook and outlook.has_figures)
@@ -116,14 +105,14 @@ def _growth(page: Page, study: PlanStudy) -> None:
             g.first_step_regret,
             g.note,
         )
-        for g in study.sensitivity.other_growth
+        for g in study.other_growth
     ]
     rows.insert(1, as_planned)
     page.table(Table(columns, rows, 1), {"Best steps": 4, "Their present cost": 2})
 
 
 def _longer(page: Page, plan: Plan) -> None:
-    longer, name = plan.longer, plan.horizon.calendar.year_name
+    longer, name = plan.longer, plan.quotes.calendar.year_name
 
     def listed(steps: list[Step]) -> str:
         return listing((f"{step.size:,.0f} in {name(step.opens - 1)}" for step in steps), 3) or "None"

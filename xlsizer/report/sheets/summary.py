@@ -30,11 +30,11 @@ def write(page: Page, findings: Findings) -> dict[str, str]:
     study, result, problem = findings.study, findings.result, findings.study.problem
     cells = {"recommendation": f"$A${page.row}", "reason": f"$A${page.row + 1}", "warnings": f"$A${page.row + 2}"}
     page.paragraph(findings.recommendation, styles.ANSWER)
-    page.paragraph(f"Why this {'plan' if problem.horizon else 'size'}. {findings.reason}", styles.REASON)
+    page.paragraph(f"Why this {'plan' if problem.quotes else 'size'}. {findings.reason}", styles.REASON)
     page.paragraph(warning_lines(result.issues), styles.READ if result.issues else styles.SMALL)
     page.paragraph(findings.account.stock, styles.READ)
 
-    top, when = page.row, " in year 1" if problem.horizon else ""
+    top, when = page.row, " in year 1" if problem.quotes else ""
     cells |= _block(page, f"Capacity{when}", _figures(result, _KEYS[: _KEYS.index(COSTS[0])]))
     cells |= _block(
         page,
@@ -58,7 +58,7 @@ def write(page: Page, findings: Findings) -> dict[str, str]:
 def _unnamed_blocks(page: Page, study: Study | PlanStudy, when: str) -> None:
     """Write the figures that not every run has. They get no defined names."""
     result, problem = study.result, study.problem
-    if keys := [key for key in extras(result) if key != "added_capacity" or not problem.horizon]:
+    if keys := [key for key in extras(result) if key != "added_capacity" or not problem.quotes]:
         _block(page, f"Also{when}", _figures(result, keys))
     if isinstance(study, PlanStudy):
         ordered = sum(action.positions for action in study.plan.decision.now if action in study.plan.decision.steps)
@@ -88,13 +88,9 @@ def _figures(result: Sizing, keys: Sequence[str]) -> dict[str, _Line]:
     lines: dict[str, _Line] = {}
     for key in keys:
         value, label, style = getattr(result, key), FIGURES[key].label, FIGURES[key].style
-        if horizon := result.problem.horizon:  # The paper's symbols and decimals are for the paper's sheets.
+        if result.problem.quotes:  # The paper's symbols and decimals are for the paper's sheets.
             label, style = re.sub(r" \(\S+\)$", "", label), styles.WHOLE if style is styles.AMOUNT else style
-            label = (
-                label.replace("Own", "Space", 1)
-                if key in _OWNED and (horizon.offers or result.problem.quotes)
-                else label
-            )
+            label = label.replace("Own", "Space", 1) if key in _OWNED else label
         lines[key] = label, "none fits" if value is None else value, style, _unit(key, result)
     return lines
 
@@ -116,7 +112,7 @@ def _unit(key: str, result: Sizing) -> str:
         return f"{problem.capacity_unit}, just over"
     if FIGURES[key].is_space:
         return problem.capacity_unit if key in _OWNED else problem.space_unit
-    if key.endswith("fixed_cost") and not problem.horizon and _carries_lower_tiers(key, result):
+    if key.endswith("fixed_cost") and not problem.quotes and _carries_lower_tiers(key, result):
         return "with any lower tiers"
     return problem.currency if key.endswith("cost") else ""
 

@@ -20,6 +20,7 @@ from xlsizer.readers.cells import text_of
 from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Book, Row
 from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.readers.cells.stamps import is_label
+from xlsizer.readers.migrate import layout_may_fit
 from xlsizer.readers.settings import name_and_table
 from xlsizer.readers.tables.extent import among, columns_text, rows_text
 from xlsizer.stock_import.importing import Preview
@@ -91,14 +92,10 @@ def evidence_of(unaided: Preview) -> Evidence:
 
 
 def _fits(entry: Any, evidence: Evidence) -> bool:
-    """Tell whether a layout was confirmed for a file that showed the same. Those of release 0.3 do not record that."""
+    """Tell whether a layout was confirmed for a file that showed the same."""
     if not isinstance(entry, dict) or not all(isinstance(entry.get(part), dict) for part in ("table", "all")):
         return False
-    if "evidence" in entry:
-        return bool(entry["evidence"] == evidence)
-    divides_pallets = "Units per pallet" in entry["all"] and evidence["unit"] == "pallets"
-    form = entry["table"].get("Stock form")
-    return not divides_pallets and (form is None or form in evidence["forms"] or not evidence["forms"])
+    return bool(entry["evidence"] == evidence) if "evidence" in entry else layout_may_fit(entry, evidence)
 
 
 def _fingerprint(headings: Row) -> str:
