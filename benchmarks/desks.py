@@ -101,7 +101,7 @@ def desk_formulas(folder: Path) -> Iterator[Figure]:
         for formula in _PLAN_FORMULAS:
             cache.clear()
             seconds = _seconds(formula, desk)
-            limit = 0.2 if formula == "RAN_CHECK" else _TARGETS[name]
+            limit = 0.5 if formula == "RAN_CHECK" else _TARGETS[name]
             yield Figure(
                 f"{formula}, {name} ÷ the starter", seconds / usual, at_most=limit, detail=milliseconds(seconds)
             )

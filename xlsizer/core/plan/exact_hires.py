@@ -10,12 +10,12 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from xlsizer.core.numerics import Floats, Indices
-from xlsizer.core.plan.hires import unit_runs
 from xlsizer.core.plan.objective import Objective
 from xlsizer.core.plan.pricing import Pricing
 from xlsizer.core.plan.rules import Choices, absent, clashes, linked_pairs, possible_starts, with_signed
@@ -79,40 +79,6 @@ def _bills_on_hire(
     return costs + penalty * (shortfalls > 0), chances
 
 
-def _lower_bound(
-    quotes: QuoteSet,
-    choices: Choices,
-    indices: Sequence[int],
-    totals: Sequence[float],
-    bills: Floats,
-    unit_costs: Floats,
-) -> float:
-    """Return a sum that the bills and the cost of these hires cannot go below, by Lagrangian relaxation.
-
-    Let each month rent any space that it likes at a price, and let each unit earn that price in its runs. Any prices
-    give a true bound. Each is the most at which a month keeps all that it hires under `choices`, or else the least at
-    which it still hires nothing.
-    """
-    amounts, months = np.array([0.0, *totals]), np.arange(quotes.months)
-    hired = np.zeros(quotes.months)
-    for deal in choices:
-        if deal.quote in indices:
-            hired[deal.start : int(deal.end)] += deal.size
-    rows = abs(amounts[:, None] - hired).argmin(axis=0)
-    more = amounts[:, None] - amounts[rows]
-    saved_per_position = (bills[rows, months] - bills) / np.where(more, more, np.nan)
-    least_saved = np.where(more < 0, saved_per_position, np.inf).min(axis=0)
-    prices = np.where(rows > 0, least_saved, np.nanmax(saved_per_position, axis=0))
-    bound = float((bills + amounts[:, None] * prices).min(axis=0).sum())
-    for index, costs in zip(indices, unit_costs, strict=True):
-        sizes = quotes[index].sizes
-        earnings = sizes[0] * prices
-        _, starts, ends, _ = unit_runs(costs, earnings[None])
-        runs = zip(starts, ends, strict=True)
-        bound += len(sizes) * sum(costs[start, end] - earnings[start:end].sum() for start, end in runs)
-    return bound
-
-
 def _solved(objective: Objective, pricing: Pricing, choices: Choices, indices: Sequence[int]) -> Choices:
     """Solve for the number of units in each possible run, and for the total that is on hire in each month."""
     quotes, months = objective.quotes, objective.quotes.months
@@ -122,11 +88,6 @@ def _solved(objective: Objective, pricing: Pricing, choices: Choices, indices: S
         return choices
     bills, chances = _bills_on_hire(objective, pricing.penalty, indices[0], others, totals)
     unit_costs = np.array([_unit_costs(pricing, index, others) for index in indices])
-    cost = objective.cost(choices)
-    least = _lower_bound(quotes, choices, indices, totals, bills, unit_costs)
-    at_stake = cost - objective.ledger.fixed_cost(with_signed(quotes, others))
-    if at_stake - least <= _CLOSE_ENOUGH * abs(cost) < np.inf:
-        return choices
 
     from scipy.optimize import Bounds, LinearConstraint, milp  # Loaded only when needed, since that is slow.
 
@@ -136,15 +97,22 @@ def _solved(objective: Objective, pricing: Pricing, choices: Choices, indices: S
     # The variables are the units in each run, the units of each kind in each month, and each month's choice of total.
     on_hire = np.repeat([len(quotes[index].sizes) for index in indices], months)
     costs = np.concatenate([unit_costs[kinds, starts, ends], 0 * on_hire, extra_bills * is_possible])
-    gap = _CLOSE_ENOUGH * abs(cost) / (at_stake - bills.min(axis=0).sum()) if cost < np.inf else _CLOSE_ENOUGH
+    in_units = 1e7 / pricing.scale
+    solve = partial(
+        milp,
+        costs * in_units,
+        constraints=LinearConstraint(*_constraints(objective, indices, (kinds, starts, ends), totals, chances)),
+        bounds=Bounds(0, np.concatenate([np.full(len(kinds), on_hire.max()), on_hire, is_possible])),
+    )
+    cost = objective.cost(choices)
+    at_stake = cost - objective.ledger.fixed_cost(with_signed(quotes, others)) - bills.min(axis=0).sum()
     with _quiet_solver():
-        result = milp(
-            costs * (1e7 / pricing.scale),
-            constraints=LinearConstraint(*_constraints(objective, indices, (kinds, starts, ends), totals, chances)),
-            integrality=np.ones(len(costs), np.intp),
-            bounds=Bounds(0, np.concatenate([np.full(len(kinds), on_hire.max()), on_hire, is_possible])),
-            options={"node_limit": 200, "mip_rel_gap": gap, "time_limit": _SOLVER_SECONDS, "threads": 1},  # type: ignore[arg-type]
-        )
+        # With fractions of units allowed, it is solved quickly, and gives a cost that no hires can go below.
+        relaxed = solve(options={"threads": 1})  # type: ignore[arg-type]
+        if relaxed.fun is None or at_stake - relaxed.fun / in_units <= _CLOSE_ENOUGH * abs(cost) < np.inf:
+            return choices
+        limits = {"node_limit": 200, "mip_rel_gap": 1e-4, "time_limit": _SOLVER_SECONDS, "threads": 1}
+        result = solve(integrality=np.ones(len(costs), np.intp), options=limits)  # type: ignore[arg-type]
     if result.x is None:
         return choices
     taken = np.repeat(np.arange(len(kinds)), result.x[: len(kinds)].round().astype(np.intp)).tolist()

@@ -22,7 +22,7 @@ from xlsizer.core.plan.rules import (
     start_notice,
     with_signed,
 )
-from xlsizer.core.plan.search import QUICK, THOROUGH, Batch, Search
+from xlsizer.core.plan.search import QUICK, Batch, Search
 from xlsizer.core.plan.switching import with_growth
 from xlsizer.core.plan.terms import FIRST_YEAR, Deal, QuoteSet, Schedule
 from xlsizer.core.plan.zones import can_learn, coarsened, nine_futures, stock_of
@@ -208,8 +208,11 @@ class Planner:
             if month < self.quotes.months and not service.excess(chances @ service.year_weights()).any():
                 yield month
 
-    def finished(self, search: Search, ranked: Batch) -> Choices | None:
-        """Return the best of a search's results, checked against every level of stock. None if none is acceptable."""
+    def finished(self, search: Search, ranked: Batch, *, is_advice: bool = True) -> Choices | None:
+        """Return the best of a search's results, checked against every level of stock. None if none is acceptable.
+
+        Hires are chosen exactly for the advice, and wherever they may be needed to meet the service level.
+        """
         finalists = ranked.take(slice(_FINALISTS))
         if any(coarsened(zone) is not zone for zone in self.ledger.stock):
             tables = [StockTable([zone]) for zone in self.ledger.stock]
@@ -220,6 +223,8 @@ class Planner:
         finalists = search.with_hires(finalists, is_thorough=True)
         order = np.argsort(finalists.totals, kind="stable").tolist()
         objective, (first, *others) = self.objective, [search.choices(finalists, row)[0] for row in order]
+        if not is_advice and objective.is_feasible(first):
+            return first if search.is_justified(first) else None
         best = best_hires(objective, search.pricing, first)
         # Exact hires may gain about as much for the other finalists as they did for this one.
         within_reach = objective.cost(best) + 3 * (objective.cost(first) - objective.cost(best))
@@ -234,7 +239,8 @@ class Planner:
         for month in self._first_months_served():
             self.served_from = month
             search = Search(self.pricing, progress=self.progress)
-            if (choices := self.finished(search, search.run([[baseline], [()]], THOROUGH))) is not None:
+            ranked = search.run([[baseline], [()]], search.full_effort)
+            if (choices := self.finished(search, ranked, is_advice=not self.waits)) is not None:
                 return choices, search
         if self.problem.alpha0 >= 1:
             return self.carrying_on, search

@@ -51,15 +51,19 @@ class StockTable:
         levels, chances = np.stack([stock.levels for stock in futures]), np.stack([stock.chances for stock in futures])
         self.highest, count = levels[..., -1], levels.shape[-1]
         self._buckets = 3 * count
-        self._lowest = levels[..., 0]
-        spans = self.highest - self._lowest
+        self._last: tuple[slice, Floats, tuple[Floats, Floats]] | None = None
+        spans = self.highest - levels[..., 0]
         self._per_pallet = np.divide(self._buckets - 1, spans, out=np.zeros_like(spans), where=spans > TOLERANCE)
         rows = np.arange(spans.size).reshape(spans.shape)
-        self._first_bucket = rows * self._buckets
+        self._first_bucket = 1.0 * rows * self._buckets
+        self._last_bucket = self._first_bucket + self._buckets - 1
+        # A level counts as above a capacity only if it is so by more than a rounding error.
+        thresholds = levels - TOLERANCE
+        self._bucket_of_zero = self._first_bucket - thresholds[..., 0] * self._per_pallet
 
         # Each month's levels end with one that is infinite and has no chance. The tables are flat.
         ending = np.zeros((*spans.shape, 1))
-        self._levels = np.concatenate([levels, ending + np.inf], axis=-1).ravel()
+        self._levels = np.concatenate([thresholds, ending + np.inf], axis=-1).ravel()
         self._chance_from, self._stock_from = (
             np.concatenate([part[..., ::-1].cumsum(axis=-1)[..., ::-1], ending], axis=-1).ravel()
             for part in (chances, chances * levels)
@@ -68,21 +72,28 @@ class StockTable:
         self._next_higher = rises[
             np.searchsorted(rises, np.arange(len(self._levels)), "right").clip(max=len(rises) - 1)
         ]
-        buckets = np.moveaxis(self._bucket(np.moveaxis(levels, -1, 0), ALL_MONTHS), 0, -1)
+        buckets = np.moveaxis(self._bucket(np.moveaxis(thresholds, -1, 0), ALL_MONTHS), 0, -1)
         counts = np.bincount(buckets.ravel(), minlength=spans.size * self._buckets)
         self._first_level = counts.cumsum() - counts + np.arange(len(counts)) // self._buckets
         self._most_in_a_bucket = int(np.bincount(buckets[np.diff(levels, prepend=-1.0) > 0]).max())
 
     def _bucket(self, stock: Floats, months: slice) -> Indices:
-        within = ((stock - self._lowest[:, months]) * self._per_pallet[:, months]).clip(0, self._buckets - 1)
-        return np.asarray(within.astype(np.intp) + self._first_bucket[:, months])
+        bucket = stock * self._per_pallet[:, months]
+        bucket += self._bucket_of_zero[:, months]
+        np.maximum(bucket, self._first_bucket[:, months], out=bucket)
+        return np.asarray(np.minimum(bucket, self._last_bucket[:, months], out=bucket).astype(np.intp))
 
     def beyond(self, capacity: Floats, months: slice) -> tuple[Floats, Floats]:
         """Return the chance that the stock is above a capacity, and the mean of what is above it."""
-        with_tolerance = capacity + TOLERANCE
-        level = self._first_level.take(self._bucket(with_tolerance, months))
+        # One store's bill ends at the capacity at which the next one's begins.
+        if self._last is None or self._last[0] != months or not np.array_equal(self._last[1], capacity):
+            self._last = months, capacity, self._looked_up(capacity, months)
+        return self._last[2]
+
+    def _looked_up(self, capacity: Floats, months: slice) -> tuple[Floats, Floats]:
+        level = self._first_level.take(self._bucket(capacity, months))
         for _ in range(self._most_in_a_bucket):
-            level = np.where(self._levels.take(level) <= with_tolerance, self._next_higher.take(level), level)
+            level = np.where(self._levels.take(level) <= capacity, self._next_higher.take(level), level)
         chance = self._chance_from.take(level)
         return chance, self._stock_from.take(level) - chance * capacity
 
@@ -186,12 +197,15 @@ class Pricing:
         stock, capacity = self._stock[used.store.zone], used.store.capacity
         with_no_stock, kinks = used.menu.bill_curve
         is_unlimited = used.menu.quote.is_spot and used.menu.quote.limit == np.inf
+        points = [[part[used.rows, months] for part in kink] for kink in kinks]
+        above = [stock.beyond(filled + at, months) for at, _, _ in points]
         left_over = 0.0 if is_unlimited else stock.beyond(filled + capacity, months)[1]
-        parts = [with_no_stock[used.rows, months] * used.in_force]
-        for kink in kinks:
-            at, jump, added_slope = (part[used.rows, months] for part in kink)
-            chance, excess = stock.beyond(filled + at, months)
-            parts.append((jump * chance + added_slope * (excess - left_over)) * (at < capacity))
+        parts = [with_no_stock[used.rows, months] * used.in_force] if with_no_stock.any() else []
+        for (at, jump, added_slope), (chance, excess) in zip(points, above, strict=True):
+            is_reached = at < capacity
+            parts.append(added_slope * is_reached * (excess if is_unlimited else excess - left_over))
+            if abs(jump).max() > TOLERANCE:
+                parts.append(jump * is_reached * chance)
         return _summed(parts)
 
     def monthly(self, picks: Picks, months: slice = ALL_MONTHS) -> Monthly:

@@ -17,15 +17,19 @@ from xlsizer.core.numerics import Floats, Indices, Mask
 from xlsizer.core.plan.hires import best_hire
 from xlsizer.core.plan.menu import OFF, Keep, Menu
 from xlsizer.core.plan.pricing import Picks, Pricing
-from xlsizer.core.plan.rules import Choices, possible_starts
+from xlsizer.core.plan.rules import Choices, linked_pairs, possible_starts
 from xlsizer.core.plan.terms import Deal
 from xlsizer.progress import Progress, no_progress
 
 #: A batch is priced in parts of about this many figures, which keeps it in the processor's cache.
 _FIGURES_AT_ONCE = 150_000
 _MOST_SWEEPS = 10
+#: A gain of this share of the objective's scale, or about 0.001% of the cost, is no reason to search on.
+_SMALL_GAIN = 2e-7
 #: With up to this many sizes, a descent tries them all.
 _FEW_SIZES = 8
+#: With up to this many open quotes, two are kicked together in more ways. With more, the search is wider.
+_FEW_QUOTES = 7
 
 
 class Effort(NamedTuple):
@@ -34,16 +38,22 @@ class Effort(NamedTuple):
     #: By how many months a date is kicked, either way; and by what shares a size is.
     months: Sequence[int]
     sizes: Sequence[float]
-    #: Whether two quotes are kicked at once, hires are fitted before each descent too, and every result is kicked.
+    #: Whether two quotes are kicked at once, hires are fitted before each descent too.
     is_thorough: bool
     #: How many of a batch of kicks go on to a descent with nothing held.
     released: int
     #: For how many sweeps through the quotes a kick is held.
     held_sweeps: int
+    #: The search ends after this many rounds of kicks with no gain.
+    patience: int = 1
 
 
-THOROUGH = Effort(3, (1, 2, 3, 6, 12, 24, 36), (0.0, 0.1, 0.3), is_thorough=True, released=30, held_sweeps=3)
-WAITING = Effort(2, (3, 12), (0.15,), is_thorough=False, released=5, held_sweeps=1)
+THOROUGH = Effort(
+    3, (1, 2, 3, 6, 12, 24, 36), (0.0, 0.1, 0.3), is_thorough=True, released=15, held_sweeps=3, patience=2
+)
+#: Many quotes can follow each other in many orders that cost nearly the same.
+WIDE = THOROUGH._replace(parents=6, released=40, patience=3)
+WAITING = Effort(2, (3, 12), (0.15,), is_thorough=False, released=3, held_sweeps=1)
 QUICK = Effort(1, (12,), (), is_thorough=False, released=3, held_sweeps=1)
 
 
@@ -83,6 +93,11 @@ def joined(batches: Iterable[Batch]) -> Batch:
     return Batch(*map(np.concatenate, zip(*(batch.parts for batch in batches), strict=True)))
 
 
+def _keep_freed_memory() -> None:
+    """Free one large block, after which glibc keeps smaller ones for reuse. That saves a sixth of a search's time."""
+    np.empty(30_000_000, np.uint8)
+
+
 class _Kick(NamedTuple):
     """A quote's new term and size in each future, and what is then held."""
 
@@ -109,8 +124,14 @@ class Search:
         usable = [menu for menu in listed if menu.quote.is_hire and possible_starts(pricing.quotes, menu.index)]
         # The longest and the largest go first, and the others fill in around them.
         self._hires = [menu.index for menu in sorted(usable, key=lambda menu: (-menu.quote.term, -menu.sizes[0]))]
+        _keep_freed_memory()
         self._found: dict[bytes, Batch] = {}
         self._kicked: set[bytes] = set()
+
+    @property
+    def full_effort(self) -> Effort:
+        names = {self._menus[index].quote.name for index in self.open}
+        return THOROUGH if len(names) <= _FEW_QUOTES else WIDE
 
     def batch_of(self, candidates: Sequence[Sequence[Choices]]) -> Batch:
         """Return a batch with no hires. A candidate has choices for each future, or one set of them for all."""
@@ -180,6 +201,8 @@ class Search:
             moves, anywhere = np.zeros(0, np.intp), np.arange(count)
         else:
             steps = 4 ** np.arange(int(np.log(count / 3) / np.log(4)) + 1)
+            if sweep == 0:  # Most kicks get no further sweep, and a few steps tell whether they are worth one.
+                steps = steps[::2]
             moves = np.concatenate([[0], steps, -steps])
             anywhere = np.linspace(0, count - 1, 9).round().astype(np.intp)[(1 + sweep) % 3 :: 3]
         near = (sizes + moves[:, None, None]).clip(0, count - 1)
@@ -227,14 +250,17 @@ class Search:
         return best
 
     def _keep_gains(self, best: Batch, rows: Indices, trial: Batch) -> Mask:
-        """Put in `best` what has gained: each future alone, unless this year's decisions changed. Tell which did."""
+        """Put in `best` what has gained, and tell which candidates gained enough to go on with.
+
+        Each future keeps its own gain, unless this year's decisions changed.
+        """
         old = best.take(rows)
         is_same_year = (self._this_year(old) == self._this_year(trial)).all(axis=1, keepdims=True)
         gains = old.scores - trial.scores
         is_better = np.where(is_same_year, gains, gains.sum(axis=1, keepdims=True)) > 1e-13 * self.pricing.scale
         candidates, futures = np.nonzero(is_better)
         best.put((rows[candidates], futures), trial.take((candidates, futures)))
-        return np.asarray(is_better.any(axis=1))
+        return np.asarray((gains * is_better).sum(axis=1) > _SMALL_GAIN * self.pricing.scale)
 
     def _this_year(self, batch: Batch) -> Indices:
         """Return, by candidate and quote, a number for what is decided this year, which is 0 for nothing."""
@@ -275,8 +301,19 @@ class Search:
         after.put(moved, self.with_hires(after.take(moved)))
         return after
 
+    def _with_phases_in_order(self, batch: Batch) -> Batch:
+        """Number the phases of each building by their starts, so that equal schedules look the same."""
+        terms, sizes = batch.terms.copy(), batch.sizes.copy()
+        for first in {menu.quote.first_phase for menu in self._menus} - {None}:
+            phases = [menu.index for menu in self._menus if menu.quote.first_phase == first]
+            order = self._menus[phases[0]].starts[terms[..., phases]].argsort(axis=-1, kind="stable")
+            for part in (terms, sizes):
+                part[..., phases] = np.take_along_axis(part[..., phases], order, axis=-1)
+        return replace(batch, terms=terms, sizes=sizes)
+
     def remember(self, batch: Batch) -> None:
         """Keep the best for each set of this year's decisions and each kind. Each future keeps its own best."""
+        batch = self._with_phases_in_order(batch)
         for row, key in enumerate(np.hstack([self._this_year(batch), self.kinds(batch)])):
             candidate = batch.take([row])
             known = self._found.setdefault(key.tobytes(), candidate)
@@ -289,15 +326,18 @@ class Search:
         found = found.take(np.argsort(found.totals, kind="stable"))
         return found.take(np.sort(np.unique(self.kinds(found), axis=0, return_index=True)[1]))
 
-    def _takings(self, menu: Menu, terms: Indices, sizes: Indices) -> Iterator[_Kick]:
+    def _takings(self, menu: Menu, terms: Indices, sizes: Indices, effort: Effort) -> Iterator[_Kick]:
         """Give ways to drop a quote, and to take it: as soon as it can be had, after this year, and halfway on."""
         if (terms != menu.default).any():
             yield _Kick(menu.index, menu.default, sizes, Keep.WHETHER_TAKEN)
         later = menu.ladder[menu.this_year[menu.ladder] == 0]
-        starts = [*menu.ladder[:1], *later[:: len(later) // 2 + 1]]
-        for term in dict.fromkeys(map(int, starts)):
+        halfway = later[len(later) // 2 :][:1]
+        dates = [*menu.ladder[:1], *later[:1], *(halfway if effort.is_thorough else ())]
+        for term in dict.fromkeys(map(int, dates)):
             if (terms != term).any():
                 yield _Kick(menu.index, term, sizes[-1], Keep.DATE)
+        if len(halfway):  # It must be taken after this year, but is free to find its best date.
+            yield _Kick(menu.index, halfway[0], sizes[-1], Keep.WHETHER_TAKEN | Keep.WHETHER_THIS_YEAR)
 
     def _moves(self, menu: Menu, terms: Indices, sizes: Indices, effort: Effort) -> Iterator[_Kick]:
         """Give ways to move a quote's date or size, in each future that takes it."""
@@ -317,22 +357,39 @@ class Search:
                 moved = (sizes + sign * np.maximum(share * (sizes + 1), 1).astype(np.intp)).clip(0, len(menu.sizes) - 1)
                 yield _Kick(menu.index, terms, moved, Keep.SIZE | Keep.WHETHER_TAKEN)
 
+    def _in_place_of(self, parent: Batch, index: int, other: int) -> _Kick:
+        """Give one quote the date of another in each future, or drop it where the other is not taken."""
+        menu, other_menu, terms = self._menus[index], self._menus[other], parent.terms[0]
+        rungs = np.searchsorted(menu.dates[menu.ladder], other_menu.dates[terms[:, other]])
+        moved = menu.ladder[rungs.clip(max=len(menu.ladder) - 1)]
+        moved = np.where(terms[:, other] == other_menu.default, menu.default, moved)
+        return _Kick(index, moved, parent.sizes[0, :, index], Keep.DATE | Keep.WHETHER_TAKEN)
+
+    def _pairs(self, parent: Batch, reversals: Sequence[_Kick]) -> Iterator[tuple[_Kick, _Kick]]:
+        """Give ways to change two quotes at once. Each of `reversals` drops a quote if it is taken, or takes it."""
+        linked, are_few = linked_pairs(self.pricing.quotes), len(reversals) <= _FEW_QUOTES
+        for first, second in combinations(reversals, 2):
+            pair = first.quote, second.quote
+            if are_few or pair in linked or pair[::-1] in linked:
+                yield first, second
+            yield self._in_place_of(parent, *pair), self._in_place_of(parent, *pair[::-1])
+
     def _kicks(self, parent: Batch, effort: Effort) -> tuple[Batch, Indices]:
-        """Return the distinct kicks of one candidate that are allowed, with what each holds."""
+        """Return the kicks of one candidate that are allowed, with what each holds."""
         takings, kicks = [], list[Sequence[_Kick]]()
         for menu in self._worth_trying(parent):
             terms, sizes = parent.terms[0, :, menu.index], parent.sizes[0, :, menu.index]
-            takings.append(list(self._takings(menu, terms, sizes)))
+            takings.append(list(self._takings(menu, terms, sizes, effort)))
             kicks += [[kick] for kick in (*takings[-1], *self._moves(menu, terms, sizes, effort))]
         if effort.is_thorough:
-            kicks += [(first[0], second[0]) for first, second in combinations(filter(None, takings), 2)]
+            kicks += self._pairs(parent, [options[0] for options in takings if options])
         batch, keep = parent.take(np.zeros(len(kicks), np.intp)), np.zeros((len(kicks), len(self._menus)), np.intp)
         for row, together in enumerate(kicks):
             for kick in together:
                 batch.terms[row, :, kick.quote], batch.sizes[row, :, kick.quote] = kick.terms, kick.sizes
                 keep[row, kick.quote] = kick.keep
-        rows = _distinct(joined([parent, batch]))[1:] - 1
-        rows = rows[self._is_allowed(batch.take(rows), parent)]
+        is_changed = ((batch.terms != parent.terms) | (batch.sizes != parent.sizes)).any(axis=(1, 2))
+        rows = is_changed & self._is_allowed(batch, parent)
         return batch.take(rows), keep[rows]
 
     def _is_allowed(self, batch: Batch, parent: Batch) -> Mask:
@@ -342,6 +399,16 @@ class Search:
         if self.keep & Keep.THIS_YEAR:
             is_allowed &= (by_future[0] == self._this_year(parent)).all(axis=1)
         return np.asarray(is_allowed)
+
+    def _best_by_future(self, ranked: Batch, count: int) -> Batch:
+        """Put together each future's best kick, then its second best, and so on, with this year as in the first.
+
+        A kick that suits one future is often poor on average.
+        """
+        this_year = self._this_year(ranked)
+        alike = ranked.take((this_year == this_year[0]).all(axis=1))
+        rows = [np.resize(np.unique(scores, return_index=True)[1], count) for scores in alike.scores.T]
+        return alike.take((np.transpose(rows), np.arange(self._futures)))
 
     def kick(self, parents: Batch, effort: Effort) -> bool:
         """Kick those of the candidates that have not been kicked. Tell whether there were any."""
@@ -357,7 +424,10 @@ class Search:
         held = self.with_hires(self.descend(kicked, keep, effort.held_sweeps))
         self.remember(held)
         held = held.take(np.argsort(held.totals, kind="stable"))
-        self.remember(self.settled(held.take(_distinct(held)[: effort.released])))
+        released = held.take(_distinct(held)[: effort.released])
+        if self._futures > 1:
+            released = joined([released, self._best_by_future(held, effort.released)])
+        self.remember(self.settled(released))
         return True
 
     def run(self, seeds: Sequence[Sequence[Choices]], effort: Effort) -> Batch:
@@ -366,9 +436,10 @@ class Search:
         self.remember(self.settled(start))
         if self._hires:  # Hires that are fitted first can leave no room for lasting space that would be cheaper.
             self.remember(self.settled(self.descend(unhired, Keep.NOTHING, _MOST_SWEEPS)))
-        least = np.inf
-        while (best := self.results()).totals[0] < least - 1e-7 * self.pricing.scale or effort.is_thorough:
-            least = best.totals[0]
+        patience = effort.patience
+        least = [np.inf] * patience
+        while (best := self.results()).totals[0] < least[-patience] - _SMALL_GAIN * self.pricing.scale:
+            least.append(best.totals[0])
             if not self.kick(best.take(slice(effort.parents)), effort):
                 break
         return self.results()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from xlsizer.core.plan import waiting
+from xlsizer.core.plan.exact_hires import best_hires
 from xlsizer.core.plan.menu import Keep
 from xlsizer.core.plan.planner import Planner
 from xlsizer.core.plan.rules import Choices, choices_of, decisions_of
@@ -47,10 +48,11 @@ def solve(problem: Problem, progress: Progress = no_progress) -> Solved:
         return Solved(planner, fixed, fixed, search)
     ranked = waiting.weigh(planner, [fixed, *_leading(search)])
     for place, by_future in enumerate(ranked):
-        choices: Choices | None = fixed
-        if decided_this_year(quotes, by_future[-1]) != decided_this_year(quotes, fixed):
+        if decided_this_year(quotes, by_future[-1]) == decided_this_year(quotes, fixed):
+            choices: Choices | None = best_hires(planner.objective, planner.pricing, fixed)
+        else:
             onwards = Search(planner.pricing, Keep.THIS_YEAR, progress)
-            choices = planner.finished(onwards, onwards.run([by_future[-1:]], THOROUGH))
+            choices = planner.finished(onwards, onwards.run([by_future[-1:]], THOROUGH._replace(parents=1)))
         if choices is not None:
             return Solved(planner, choices, min(fixed, choices, key=planner.cost), search, ranked[place:])
     return Solved(planner, fixed, fixed, search)
