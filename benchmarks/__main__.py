@@ -25,7 +25,6 @@ if __name__ == "__main__":
             files.large_workbook,
             files.million_rows,
             files.raw_export,
-            files.no_pyarrow,
             files.wide,
             files.importing,
             files.editing,

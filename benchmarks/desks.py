@@ -13,8 +13,8 @@ import openpyxl
 
 from benchmarks.files import MEASURED
 from benchmarks.timing import Figure, medians, milliseconds, python
+from xlsizer.common.templates import template
 from xlsizer.excel import cache, udfs
-from xlsizer.templates import template
 
 Sheets = dict[str, list[list[Any]]]
 

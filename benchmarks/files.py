@@ -10,8 +10,8 @@ import numpy as np
 import openpyxl
 
 from benchmarks.timing import Figure, medians, milliseconds, python
-from xlsizer.core import paper
-from xlsizer.templates import template
+from xlsizer.common.templates import template
+from xlsizer.sizing import paper
 
 _TIER_HEADINGS = ("From", "To", "Fixed cost", "Unit cost")
 _ITEM_HEADINGS = ("Item", "Demand", "Order cost", "Holding cost", "Safety stock", "Class")
@@ -23,7 +23,7 @@ MEASURED = (
 #: Prints the seconds of a first reading and of a change. No import is in either.
 _EDITED = """
 import pathlib, sys, timeit
-import xlsizer.readers.formats.columnar
+import xlsizer.files.columnar
 from xlsizer.stock_import.editing import Editor
 from xlsizer.stock_import.editing.memory import Memory
 editor = Editor([pathlib.Path(sys.argv[1])], Memory(pathlib.Path(sys.argv[2])))
@@ -137,15 +137,6 @@ def raw_export(folder: Path) -> Iterator[Figure]:
         detail=milliseconds(mine, theirs),
     )
     yield from _memory("that export", "run", book, "--history", path)
-
-
-def no_pyarrow(folder: Path) -> Iterator[Figure]:
-    """Time the same import without pyarrow, which Setup.exe leaves out."""
-    arguments = "run", _workbook(folder / "tiers.xlsx"), "--history", million_row_export(folder)
-    without = "import sys; sys.modules['pyarrow'] = None; "
-    slow, quick = medians(3, python("-c", without + MEASURED, *arguments), python("-c", MEASURED, *arguments))
-    yield Figure("run on that export without pyarrow ÷ with it", slow / quick, detail=milliseconds(slow, quick))
-    yield Figure("GiB held without it", int(python("-c", without + MEASURED, *arguments)().split()[-1]) / 2**20)
 
 
 def importing(folder: Path) -> Iterator[Figure]:

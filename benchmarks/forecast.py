@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.timing import Figure
-from xlsizer.core.forecast import LEVELS, forecast_of, monthly_history
-from xlsizer.core.numerics import Floats
-from xlsizer.core.occupancy import Observed
-from xlsizer.core.problem import History
+from xlsizer.common.numerics import Floats
+from xlsizer.model.forecast import LEVELS, forecast_of, monthly_history
+from xlsizer.model.occupancy import Observed
+from xlsizer.model.problem import History
 
 PROMISED, LENGTHS = 0.1, (24, 36, 60)
 #: The most that the forecast's pinball loss may be over seasonal naive's, by the months ahead.

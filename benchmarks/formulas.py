@@ -7,8 +7,8 @@ from typing import Any
 
 from benchmarks.files import item_rows
 from benchmarks.timing import Figure, medians, milliseconds
-from xlsizer.core import paper
 from xlsizer.excel import udfs
+from xlsizer.sizing import paper
 
 _ROUNDS = 31
 

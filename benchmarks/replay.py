@@ -10,15 +10,15 @@ import numpy as np
 import xlsizer
 from benchmarks.forecast import made_up_sites, read_series
 from benchmarks.timing import Figure
-from xlsizer.core.forecast import monthly_means
-from xlsizer.core.numerics import Floats
-from xlsizer.core.plan.ledger import Ledger
-from xlsizer.core.plan.planner import Planner
-from xlsizer.core.plan.result import Plan
-from xlsizer.core.plan.risk import Risk, first_step
-from xlsizer.core.plan.rules import Choices
-from xlsizer.core.plan.solve import decided_this_year
-from xlsizer.core.plan.zones import equally_likely
+from xlsizer.common.numerics import Floats
+from xlsizer.model.forecast import monthly_means
+from xlsizer.planning.ledger import Ledger
+from xlsizer.planning.planner import Planner
+from xlsizer.planning.result import Plan
+from xlsizer.planning.risk import Risk, first_step
+from xlsizer.planning.rules import Choices
+from xlsizer.planning.solve import decided_this_year
+from xlsizer.planning.stock import equally_likely
 
 KNOWN_MONTHS, YEARS = 36, 10
 #: Each series is replayed from three months. From one alone, a few large regrets decide the mean.

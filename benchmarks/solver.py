@@ -11,7 +11,7 @@ from scipy import optimize
 
 from benchmarks.timing import Figure
 from xlsizer import solve
-from xlsizer.core import paper
+from xlsizer.sizing import paper
 
 Tiers = Sequence[tuple[float, float, float, float]]
 ITEMS = np.column_stack(

@@ -13,8 +13,6 @@ from zipfile import ZipFile
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-#: It only speeds up large CSV files, and would take a fifth of the installer's size.
-_LEFT_OUT = {"pyarrow"}
 _UNUSED_OF_PYTHON = (
     *("site-packages", "test", "tests", "idlelib", "ensurepip", "lib2to3", "turtledemo", "venv", "pydoc_data"),
     *("__pycache__", "demos", "tix*", "nmake", "*.lib", "*.pdb", "_test*.pyd", "*_d.pyd"),
@@ -23,6 +21,15 @@ _UNUSED_OF_PACKAGES = (
     *("*.data", "*.chm", "pythonwin", "adodbapi", "isapi", "win32comext", "win32/Demos", "win32com/HTML"),
     *(f"**/{name}" for name in ("tests", "test", "demos", "include", "includes", "*.pyi", "*.pyx", "*.pxd", "*.pxi")),
     *(f"**/*.{suffix}" for suffix in ("lib", "a", "c", "h")),
+)
+#: pyarrow serves only to read CSV. These parts of it are for other formats, for networks and for building.
+_UNUSED_OF_ARROW = (
+    *(f"pyarrow/*{name}*" for name in ("flight", "parquet", "substrait", "acero", "dataset", "orc", "gandiva")),
+    *(
+        f"pyarrow/_{name}*"
+        for name in ("s3fs", "gcsfs", "azurefs", "hdfs", "fs", "json", "feather", "pyarrow_cpp_tests")
+    ),
+    "pyarrow/src",
 )
 _NOT_BSD = (
     "xlwings/pro",
@@ -51,7 +58,7 @@ def needed(wheels: Path, version: str) -> dict[str, Path]:
     wheel_files: dict[str, Path] = {}
     waiting = [canonicalize_name("xlsizer")]
     while waiting:
-        if (name := waiting.pop()) in wheel_files or name in _LEFT_OUT:
+        if (name := waiting.pop()) in wheel_files:
             continue
         wheel_files[name] = available[name]
         with ZipFile(wheel_files[name]) as wheel:
@@ -106,7 +113,7 @@ def _add_packages(wheels: dict[str, Path], out: Path) -> None:
             _add_licences(name, wheel, out / "Licences")
     for library in site.glob("xlwings-*.data/data/*.dll"):  # The add-in looks for them beside python.exe.
         shutil.move(library, out)
-    _remove(site, (*_NOT_BSD, *_UNUSED_OF_PACKAGES))
+    _remove(site, (*_NOT_BSD, *_UNUSED_OF_PACKAGES, *_UNUSED_OF_ARROW))
     # Where this folder is missing, pywin32 makes one under TEMP as it loads, and fails if it cannot.
     (site / "win32com/gen_py").mkdir()
     (site / "win32com/gen_py/__init__.py").write_text('"""Modules that pywin32 generates."""\n')
@@ -114,7 +121,7 @@ def _add_packages(wheels: dict[str, Path], out: Path) -> None:
         if re.search(rb"(?i)polyform|noncommercial", path.read_bytes()[:1000]):
             sys.exit(f"{path} is not under xlwings' BSD licence.")
     # Month names are read in a few languages, and Babel has a thousand.
-    stamps = (site / "xlsizer/readers/cells/stamps.py").read_text("utf-8")
+    stamps = (site / "xlsizer/inputs/notation/stamps.py").read_text("utf-8")
     languages = re.findall(r'"(\w+)"', re.findall(r"^_LOCALES = (.*)", stamps, re.M)[0])
     for path in site.glob("babel/locale-data/*.dat"):
         if path.stem not in ("root", *languages):
@@ -130,7 +137,7 @@ def _compile(version: str, out: Path) -> None:
     python = [sys.executable] if is_ours else [*["wine"] * (os.name != "nt"), "./python.exe"]
     options = "-qq", "-j", "0", "--invalidation-mode", "checked-hash"
     subprocess.run([*python, "-B", "-m", "compileall", *options, "Lib"], cwd=out, capture_output=True, check=False)
-    if not list(out.glob("Lib/site-packages/xlsizer/__pycache__/jobs.*.pyc")):
+    if not list(out.glob("Lib/site-packages/xlsizer/__pycache__/__main__.*.pyc")):
         sys.exit(f"No bytecode was written. Build with Python {version}, or install Wine.")
 
 

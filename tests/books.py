@@ -14,10 +14,10 @@ import openpyxl
 import pytest
 
 from xlsizer.cli import main
-from xlsizer.loaders.convert import to_problem
+from xlsizer.files.books import open_book
+from xlsizer.inputs import schema
+from xlsizer.inputs.convert import to_problem
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.model import schema
-from xlsizer.readers.formats import open_book
 
 ROOT = Path(__file__).parent.parent
 TIER_HEADINGS = ["From", "To", "Fixed cost", "Unit cost"]

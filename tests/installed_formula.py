@@ -7,7 +7,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 
 from real_python import WithRealPython
 
-from xlsizer.templates import template
+from xlsizer.common.templates import template
 
 book = Path(sys.argv[1], "starter.xlsx")
 book.write_bytes(template("starter"))

@@ -8,9 +8,9 @@ from books import settings as settings_table
 from calendar_day import TODAY
 
 import xlsizer
-from xlsizer.loaders.convert import to_problem
+from xlsizer.files.books import open_book
+from xlsizer.inputs.convert import to_problem
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.readers.formats import open_book
 
 HEADINGS = ["Quote", "Line", "Value", "Per", "When", "Increase", "Zone"]
 #: The histories end in December of the year before this one, which is never in the past.

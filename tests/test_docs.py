@@ -12,20 +12,21 @@ from books import ROOT, run_json, write_starter
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
-from xlsizer import Result, cli, limits
-from xlsizer.core import paper
-from xlsizer.core.analysis.study import study
-from xlsizer.core.tariff import MAX_TIERS
+from xlsizer import Result, cli
+from xlsizer.common import limits
 from xlsizer.excel import install
 from xlsizer.excel.formulas import FORMULAS
-from xlsizer.model.fields import ANSWERS, DIALECT, LAYOUT, SETTINGS
-from xlsizer.model.quotes.table import FIXED_NAMES
-from xlsizer.model.schema import TABLES
-from xlsizer.model.summary import InputSummary
-from xlsizer.readers.cells.grid import MAX_TITLE_ROWS
+from xlsizer.files.grid import MAX_TITLE_ROWS
+from xlsizer.inputs.case import InputSummary
+from xlsizer.inputs.fields import ANSWERS, DIALECT, LAYOUT, SETTINGS
+from xlsizer.inputs.quotes.table import FIXED_NAMES
+from xlsizer.inputs.schema import TABLES
+from xlsizer.model.tariff import MAX_TIERS
 from xlsizer.report.findings import Findings
 from xlsizer.report.ownership import REPORT_SHEETS
+from xlsizer.report.study import study
 from xlsizer.report.workbook import report
+from xlsizer.sizing import paper
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}

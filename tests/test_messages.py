@@ -5,7 +5,7 @@ from string import Formatter
 
 from books import ROOT
 
-from xlsizer.messages import templates
+from xlsizer.issues.messages import templates
 
 TREES = [ast.parse(path.read_text("utf-8")) for path in (ROOT / "xlsizer").rglob("*.py")]
 NODES = [node for tree in TREES for node in ast.walk(tree)]

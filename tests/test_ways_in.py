@@ -8,13 +8,13 @@ import quoting
 from books import TIER_HEADINGS, month_ends, saved
 
 import xlsizer
-from xlsizer.core.plan.result import make_plan
-from xlsizer.core.result import size
 from xlsizer.excel import cache
-from xlsizer.loaders.convert import to_problem
+from xlsizer.files.books import open_book
+from xlsizer.inputs.convert import to_problem
+from xlsizer.inputs.fields import BY_NAME
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.model.fields import BY_NAME
-from xlsizer.readers.formats import open_book
+from xlsizer.planning.result import make_plan
+from xlsizer.sizing.result import size
 
 
 def random_inputs(seed):

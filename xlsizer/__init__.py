@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from xlsizer.errors import InfeasibleError, InputError, OutputError, XlsizerError
+from xlsizer.issues.errors import InfeasibleError, InputError, OutputError, XlsizerError
 
 if TYPE_CHECKING:
     from xlsizer.api import floor_area, forecast, plan, solve

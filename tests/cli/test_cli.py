@@ -13,7 +13,7 @@ from books import ITEMS, TIER_HEADINGS, run_json, saved
 
 import xlsizer
 from xlsizer.cli import main
-from xlsizer.core import paper
+from xlsizer.sizing import paper
 
 KEYS = (
     *("alpha", "owned_capacity", "leased_capacity", "expected_overflow", "owned_cost", "leased_cost", "total_cost"),
@@ -179,7 +179,7 @@ def test_a_terminal_that_cannot_show_every_letter(tmp_path):
 
 
 def test_a_long_read_shows_progress_on_a_terminal(capsys, monkeypatch):
-    from xlsizer.progress import progress_bar
+    from xlsizer.common.progress import progress_bar
 
     for is_terminal in (False, True):
         monkeypatch.setattr(sys.stderr, "isatty", lambda answer=is_terminal: answer)

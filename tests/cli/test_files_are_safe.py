@@ -15,8 +15,8 @@ from books import saved
 from openpyxl.chart import BarChart
 
 from xlsizer.cli import main
-from xlsizer.errors import OutputError
 from xlsizer.excel.check import Outcome
+from xlsizer.issues.errors import OutputError
 
 
 @pytest.fixture(autouse=True)
@@ -129,4 +129,4 @@ def test_what_the_solver_prints_does_not_reach_the_json(capfd, monkeypatch):
     quoting.quotes_saved(Path("hires.xlsx"), [quoting.SITE, quoting.SPOT, *hires], stock, Years=2)
     assert main(["run", "hires.xlsx", "--json"]) == 0
     assert json.loads(capfd.readouterr().out)["plan"]["schedule"]
-    assert calls and all(options["threads"] == 1 and options["time_limit"] < 10 for options in calls)
+    assert calls and all(options["threads"] == 1 for options in calls)

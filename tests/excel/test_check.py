@@ -10,8 +10,9 @@ from books import saved
 from excel_model import Excel
 from stand_ins import with_xlwings_on_windows
 
-from xlsizer.excel import check, defender, install
-from xlsizer.templates import template
+from xlsizer.common.templates import template
+from xlsizer.excel import check, install
+from xlsizer.excel import install as defender
 
 RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
 
@@ -72,7 +73,7 @@ def checked(tmp_path, excel):
     with (
         patch.object(check, "own_excel", the_model),
         patch.object(check, "time", SimpleNamespace(sleep=lambda seconds: excel.tick())),
-        patch("xlsizer.output.documents", lambda: tmp_path),
+        patch("xlsizer.files.output.documents", lambda: tmp_path),
         patch.object(install, "installation_problems", lambda machine: []),
         patch.multiple(
             check.Checklist,

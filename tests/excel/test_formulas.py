@@ -15,7 +15,7 @@ from xlsizer import forecast, jobs, solve
 from xlsizer.excel import cache
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.excel.launch import SERVE
-from xlsizer.report.plan_advice import plan_recommendation
+from xlsizer.report.plan_sentences import plan_recommendation
 
 TIERS = ("Owned tiers!A1:D6", "Leased tiers!A1:D6")
 STARTER = ("Items!A1:C101", *TIERS, None, "Settings!A1:C80")

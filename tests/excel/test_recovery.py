@@ -19,11 +19,11 @@ from pyopenvba import ExcelFile
 from pyopenvba.cfb import CFB
 from stand_ins import with_xlwings_on_windows
 
-from xlsizer import known_folders
 from xlsizer.excel import install
 from xlsizer.excel.build import build
 from xlsizer.excel.launch import SERVE
-from xlsizer.office_zip import Package, zipped
+from xlsizer.files import known_folders
+from xlsizer.files.office_zip import Package, zipped
 
 YES, NO = 6, 7
 
@@ -99,7 +99,7 @@ def test_a_refused_formula_with_a_bracket_is_not_broken(tmp_path):
             raise RuntimeError("The sheet is protected")
 
     excel.watch = refuse
-    with patch("xlsizer.output.documents", lambda: tmp_path):
+    with patch("xlsizer.files.output.documents", lambda: tmp_path):
         assert "opened by itself" in excel.press("size")
     excel.book.Close(False)
     assert excel.range("Items!Z1").Formula == formula

@@ -21,7 +21,7 @@ from xlsizer.excel.build import xlwings_file
 from xlsizer.excel.dialects import Mac
 from xlsizer.excel.formulas import FORMULAS
 from xlsizer.excel.launch import SERVE
-from xlsizer.readers.cells import CellError
+from xlsizer.files.cells import CellError
 from xlsizer.report.live.sheet import NAMED_CELLS
 
 REPORT = ["Summary", "Comparison", "What-if", "Deliveries", "Proof", "Regions", "Inputs"]
@@ -130,7 +130,7 @@ def test_a_failure_midway_leaves_everything_as_it_was(tmp_path, member, nth, aga
             raise RuntimeError("Excel refused")
 
     excel.watch = fail_once
-    with patch("xlsizer.output.documents", lambda: tmp_path):
+    with patch("xlsizer.files.output.documents", lambda: tmp_path):
         message = excel.press("size")
     assert f"the report has opened by itself: {tmp_path / 'Warehouse report.xlsx'}" in message
     assert "Excel refused" in message
@@ -180,11 +180,11 @@ def test_the_live_sheet_still_works_once_it_is_copied(tmp_path):
 def test_new_workbook_and_help(tmp_path):
     excel = opened(tmp_path)
     (tmp_path / "Warehouse sizing.xlsx").write_text("the user's")
-    with patch("xlsizer.output.documents", lambda: tmp_path):
+    with patch("xlsizer.files.output.documents", lambda: tmp_path):
         assert str(tmp_path / "Warehouse sizing 2.xlsx") in excel.press("new")
     assert sheet_names(excel) == openpyxl.load_workbook(tmp_path / "Warehouse sizing 2.xlsx").sheetnames
     assert (tmp_path / "Warehouse sizing.xlsx").read_text() == "the user's"
-    with patch("xlsizer.output.documents", lambda: tmp_path):
+    with patch("xlsizer.files.output.documents", lambda: tmp_path):
         assert str(tmp_path / "Warehouse plan.xlsx") in excel.press("plan")
     assert "Quotes" in sheet_names(excel)
     with patch("xlsizer.excel.ribbon.mkdtemp", lambda prefix: tmp_path):

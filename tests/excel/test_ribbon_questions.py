@@ -15,8 +15,8 @@ from stand_ins import with_xlwings_on_windows
 
 from xlsizer.excel import import_stock, swap
 from xlsizer.excel.questions import pick
-from xlsizer.messages import templates
-from xlsizer.readers.formats import open_book
+from xlsizer.files.books import open_book
+from xlsizer.issues.messages import templates
 from xlsizer.stock_import.importing import import_files
 
 TWO_SITES = [

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from screens import press_in_other_process, until, virtual_screen
 
-from xlsizer import app
+from xlsizer.cli import app
 
 
 @pytest.fixture

@@ -10,8 +10,7 @@ from books import TIER_HEADINGS, libreoffice, outside_file, settings, sheets_sav
 from quoting import SITE, SPOT, YEAR, history_rows, quotes_saved, random_case, random_stock
 
 from xlsizer import InputError, jobs
-from xlsizer.report.plan_advice import advice_of, rounded
-from xlsizer.report.plan_steps import CARRY_ON
+from xlsizer.report.plan_sentences import CARRY_ON, advice_of, rounded
 
 
 def as_settings(keywords):

@@ -13,12 +13,12 @@ from books import TIER_PLAN, libreoffice, require_libreoffice, run_json, write_s
 
 import xlsizer
 from xlsizer import InfeasibleError
-from xlsizer.core.costing import Costing
-from xlsizer.core.paper import example
-from xlsizer.core.result import size
 from xlsizer.report.live.coverage import why_no_live_sheet
 from xlsizer.report.live.sheet import NAMED_CELLS, write
 from xlsizer.report.workbook import ReportBuilder
+from xlsizer.sizing.costing import Costing
+from xlsizer.sizing.paper import example
+from xlsizer.sizing.result import size
 
 EXCEL_2010 = {"ABS", "AND", "COUNT", "EXP", "FIXED", "IF", "INDEX", "INT", "ISBLANK", "ISNUMBER", "ISTEXT", "LOG10"}
 EXCEL_2010 |= {"LOOKUP", "MAX", "MIN", "NA", "NORMSDIST", "NORMSINV", "NOT", "OR", "ROUND", "SIGN", "SUMPRODUCT"}

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from books import TIER_PLAN, lines_of, read, run_json, write_starter
 
-from xlsizer.model.fields import ALPHA0, SETTINGS
+from xlsizer.inputs.fields import ALPHA0, SETTINGS
 
 
 @pytest.fixture

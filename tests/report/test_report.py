@@ -16,17 +16,17 @@ import xlsizer
 from workbook_templates.builder.__main__ import built
 from xlsizer import InfeasibleError, jobs, solve
 from xlsizer.cli import main
-from xlsizer.core import paper
-from xlsizer.core.analysis.study import plan_study, study
-from xlsizer.core.problem import History, Rack
+from xlsizer.common.templates import template
+from xlsizer.files.office_zip import Package
 from xlsizer.issues import warning
-from xlsizer.messages import Message
-from xlsizer.office_zip import Package
-from xlsizer.report import data
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import History, Rack
+from xlsizer.report import json_keys
 from xlsizer.report.findings import Findings
 from xlsizer.report.sheets import stock
+from xlsizer.report.study import plan_study, study
 from xlsizer.report.workbook import paper_report, report
-from xlsizer.templates import template
+from xlsizer.sizing import paper
 
 
 def opened(problem):
@@ -52,7 +52,7 @@ def schema_errors(path):
 def test_the_summary_holds_the_answer_under_defined_names():
     book, found = opened(replace(paper.example(), current_capacity=2000))
     unnamed = ("warnings", "reason", "reason_code", "owned_cost", "leased_cost", "expected_overflow", "planning_period")
-    for key, value in data.headline(found.result).items():
+    for key, value in json_keys.headline(found.result).items():
         if key not in (*unnamed, "added_capacity", "floor_area", "covering_lease", "service_cost"):
             assert named(book, key) == pytest.approx(value, rel=1e-14)
     parts = [named(book, f"{part}_{kind}_cost") for part in ("owned", "leased") for kind in ("fixed", "variable")]
@@ -149,7 +149,7 @@ def test_a_report_on_odd_problems(arguments, rate):
     result = solve(**arguments, owned=[(0, None, 0, rate)], leased=[(0, None, 0, 3 * rate)])
     book, found = opened(result.problem)
     assert named(book, "owned_capacity") == pytest.approx(result.owned_capacity)
-    assert "Infinity" not in repr(data.everything(Findings(found))).replace("inf,", "Infinity")
+    assert "Infinity" not in repr(json_keys.everything(Findings(found))).replace("inf,", "Infinity")
     assert book["Summary"].column_dimensions["B"].width >= len(f"{result.total_cost:,.2f}")
 
 

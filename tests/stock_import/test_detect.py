@@ -5,7 +5,7 @@ from asking import outcomes, tiers_book, written
 from books import ROOT, TIER_HEADINGS, month_ends, read, run_json, saved, write_starter
 
 from xlsizer import InputError
-from xlsizer.readers.formats import open_book
+from xlsizer.files.books import open_book
 from xlsizer.stock_import.importing import preview_files
 
 

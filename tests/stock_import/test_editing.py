@@ -7,7 +7,7 @@ import pytest
 from asking import written
 from books import sheets_saved
 
-from xlsizer.readers.formats import FileBook
+from xlsizer.files.books import FileBook
 from xlsizer.stock_import.editing import Editor
 from xlsizer.stock_import.editing.memory import Memory
 

@@ -14,7 +14,7 @@ from asking import MAX_ANSWERS, tiers_book
 from books import ROOT
 
 from xlsizer.cli import main
-from xlsizer.readers.formats import open_book
+from xlsizer.files.books import open_book
 from xlsizer.stock_import import import_files
 from xlsizer.stock_import.editing import Editor, Field, Memory
 

@@ -13,8 +13,9 @@ from books import ROOT, outside_file, run_json, saved
 
 from xlsizer import InputError
 from xlsizer.cli import main
-from xlsizer.core.result import size
-from xlsizer.readers.formats import open_book, text
+from xlsizer.files import text
+from xlsizer.files.books import open_book
+from xlsizer.sizing.result import size
 from xlsizer.stock_import import importing
 
 OPENING = [("Opening stock", "100")]

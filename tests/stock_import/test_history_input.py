@@ -6,7 +6,7 @@ import pytest
 from books import read, saved
 
 from xlsizer import InputError
-from xlsizer.core.result import size
+from xlsizer.sizing.result import size
 
 DATES = [datetime(2025, month, 28) for month in (1, 2, 3, 4, 5)]
 A, B = [10, 25, 30, 12, 7], [1, 2, 4, 8, 16]

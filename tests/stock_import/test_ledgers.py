@@ -9,7 +9,7 @@ from books import run_json
 
 from xlsizer import InputError
 from xlsizer.cli import main
-from xlsizer.readers.formats import open_book
+from xlsizer.files.books import open_book
 from xlsizer.stock_import import import_files
 from xlsizer.stock_import.importing import read_files
 

@@ -13,9 +13,9 @@ from test_random_exports import Case
 
 from xlsizer import InputError
 from xlsizer.cli import main
-from xlsizer.readers.cells import column_letters
-from xlsizer.readers.formats import open_book
-from xlsizer.readers.tables.extent import END, among, without
+from xlsizer.files.books import open_book
+from xlsizer.files.cells import column_letters
+from xlsizer.inputs.tables.extent import END, among, without
 from xlsizer.stock_import.importing import preview_files
 
 FOLDER = ROOT / "tests/exports"

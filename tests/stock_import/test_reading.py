@@ -333,7 +333,7 @@ def test_markup_keeps_errors_and_limits_and_follows_no_entity(tmp_path, monkeypa
         path.write_text(text)
         with pytest.raises(InputError, match=words):
             read(tiers_book(tmp_path), history=path)
-    monkeypatch.setattr("xlsizer.readers.cells.grid.MAX_ROWS", 2)
+    monkeypatch.setattr("xlsizer.files.grid.MAX_ROWS", 2)
     for text in (HTML, SAP, SPREADSHEET.format(BOTH)):
         path.write_text(text)
         with pytest.raises(InputError, match=r"export\.xls.*limit"):

@@ -9,7 +9,7 @@ from books import read, run_json
 
 import xlsizer
 from xlsizer import InputError
-from xlsizer.readers.formats import open_book
+from xlsizer.files.books import open_book
 from xlsizer.stock_import.importing import read_files
 
 US_PALLET = [("Pallet length", "48 in"), ("Pallet width", "40 in")]

@@ -7,9 +7,9 @@ from io import BytesIO
 from workbook_templates.builder.quote_form import quote_form
 from workbook_templates.builder.report import report_template
 from workbook_templates.builder.starter import history_starter, items_starter
-from xlsizer.new_workbook import HISTORY, ITEMS, QUOTES
-from xlsizer.output import write_whole
-from xlsizer.templates import FOLDER
+from xlsizer.common.templates import FOLDER
+from xlsizer.files.output import write_whole
+from xlsizer.jobs.new_workbook import HISTORY, ITEMS, QUOTES
 
 
 def built() -> Iterator[tuple[str, bytes]]:

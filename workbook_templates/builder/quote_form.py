@@ -8,11 +8,11 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
 from workbook_templates.builder.starter import add_table, fill_table, validate
-from xlsizer.model import fields, schema
-from xlsizer.model.quotes.table import FIXED_LINES
-from xlsizer.readers.cells import column_letters
+from xlsizer.files.cells import column_letters
+from xlsizer.inputs import fields, schema
+from xlsizer.inputs.quotes.table import FIXED_LINES
 from xlsizer.report import styles
-from xlsizer.report.blank import add_sheet, styled_workbook
+from xlsizer.report.styles import add_sheet, styled_workbook
 
 
 class Row(NamedTuple):

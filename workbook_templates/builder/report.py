@@ -3,7 +3,7 @@
 from openpyxl import Workbook
 
 from xlsizer.report import ownership, styles
-from xlsizer.report.blank import add_sheet, styled_workbook
+from xlsizer.report.styles import add_sheet, styled_workbook
 
 _WIDTHS = {
     ownership.SUMMARY: (44, 14, 22, 2, 48, 48),

@@ -10,12 +10,12 @@ from openpyxl.worksheet.table import Table, TableStyleInfo
 from openpyxl.worksheet.worksheet import Worksheet
 
 from workbook_templates.builder import notes
-from xlsizer.core import examples, paper
-from xlsizer.core.tariff import Tier
-from xlsizer.model import fields
-from xlsizer.readers.cells import column_letters
+from xlsizer.files.cells import column_letters
+from xlsizer.inputs import examples, fields
+from xlsizer.model.tariff import Tier
 from xlsizer.report import styles
-from xlsizer.report.blank import add_sheet, styled_workbook
+from xlsizer.report.styles import add_sheet, styled_workbook
+from xlsizer.sizing import paper
 
 _LAST_ROW = 1_048_576
 _LIMITS = {"From": styles.INPUT_WHOLE, "To": styles.INPUT_WHOLE}

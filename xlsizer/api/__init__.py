@@ -11,19 +11,18 @@ from numpy.typing import ArrayLike
 from xlsizer.api import arguments
 from xlsizer.api.arguments import DictRows, Rows
 from xlsizer.api.results import Plan, Result, public_result
-from xlsizer.core.forecast import forecast_of, monthly_history
-from xlsizer.core.numerics import LARGEST, Floats
-from xlsizer.core.plan import solve as planning
-from xlsizer.core.problem import DEFAULT_ALPHA0, FORECAST, History
-from xlsizer.core.result import size
-from xlsizer.errors import InputError
-from xlsizer.limits import MAX_FORECAST_MONTHS, MAX_YEARS
-from xlsizer.loaders.convert import to_problem
-from xlsizer.messages import Message
-from xlsizer.model.case import Case, Route, Stock
-from xlsizer.model.floor_area import floor_area
-from xlsizer.model.summary import ValidatedInput
-from xlsizer.readers.cells.quoted import space_unit_of
+from xlsizer.common.limits import MAX_FORECAST_MONTHS, MAX_YEARS
+from xlsizer.common.numerics import LARGEST, Floats
+from xlsizer.inputs.case import Case, Route, Stock, ValidatedInput
+from xlsizer.inputs.convert import to_problem
+from xlsizer.inputs.notation.quoted import space_unit_of
+from xlsizer.inputs.racking import floor_area
+from xlsizer.issues.errors import InputError
+from xlsizer.issues.messages import Message
+from xlsizer.model.forecast import forecast_of, monthly_history
+from xlsizer.model.problem import DEFAULT_ALPHA0, FORECAST, History
+from xlsizer.planning import solve as planning
+from xlsizer.sizing.result import size
 
 __all__ = ["floor_area", "forecast", "plan", "solve"]
 
@@ -59,7 +58,7 @@ def solve(
         owned_period, leased_period: What each table's rates are for: "year", "quarter", "month", "week" or "day".
         settings: The workbook's settings in Python's spelling: occupancy_model, lease_billing, growth, tier_pricing,
             owned_pricing, leased_pricing, planning_period, existing_capacity, usable_share, life, discount_rate and
-            so on. `xlsizer.model.fields` describes them all.
+            so on. `xlsizer.inputs.fields` describes them all.
 
     Raises:
         InputError: An argument is malformed.

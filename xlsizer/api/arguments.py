@@ -10,17 +10,10 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsizer.core.forecast import monthly_history
-from xlsizer.core.horizon import ALL_MONTHS, month_number
-from xlsizer.core.numerics import LARGEST, Floats
-from xlsizer.core.problem import History, Items, Labels, Ledger
-from xlsizer.core.rate_card import PER_YEAR, YEAR
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
-from xlsizer.issues import CONFIRMED, Issue, Place, RowPlace
-from xlsizer.messages import Message
-from xlsizer.model import fields, schema
-from xlsizer.model.case import (
+from xlsizer.common.numerics import LARGEST, Floats, Labels
+from xlsizer.files.cells import column_number
+from xlsizer.inputs import fields, schema
+from xlsizer.inputs.case import (
     BUILD,
     COSTS,
     FIXED,
@@ -35,15 +28,19 @@ from xlsizer.model.case import (
     PriceTable,
     TypedYear,
 )
-from xlsizer.model.quotes.table import QuotesTable
-from xlsizer.model.settings import Settings
-from xlsizer.model.units import Basis
-from xlsizer.readers.cells import column_number
-from xlsizer.readers.cells.months import months_of
-from xlsizer.readers.context import ReadContext
-from xlsizer.readers.quotes import read_rows
-from xlsizer.readers.settings import overlaid
-from xlsizer.readers.settings.values import Entry
+from xlsizer.inputs.notation.grammars import months_of
+from xlsizer.inputs.quotes.read import read_rows
+from xlsizer.inputs.quotes.table import QuotesTable
+from xlsizer.inputs.read_settings import Entry, overlaid
+from xlsizer.inputs.settings import ReadContext, Settings
+from xlsizer.inputs.units import Basis
+from xlsizer.issues import CONFIRMED, Issue, Place, RowPlace
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.forecast import monthly_history
+from xlsizer.model.months import ALL_MONTHS, month_number
+from xlsizer.model.problem import History, Items, Ledger
+from xlsizer.model.rate_card import PER_YEAR, YEAR
 
 Rows = Iterable[Sequence[Any]]
 DictRows = Iterable[Mapping[str, Any]]

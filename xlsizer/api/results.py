@@ -3,12 +3,11 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from xlsizer.core.plan import result as plans
-from xlsizer.core.plan.actions import Step
-from xlsizer.core.result import Region, Sizing, regions
-from xlsizer.messages import text
-from xlsizer.report.plan_advice import plan_recommendation
-from xlsizer.report.plan_steps import longer_first_step
+from xlsizer.issues.messages import text
+from xlsizer.planning import result as plans
+from xlsizer.planning.actions import Step
+from xlsizer.report.plan_sentences import longer_first_step, plan_recommendation
+from xlsizer.sizing.result import Region, Sizing, regions
 
 
 class Result(Sizing):

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from xlsizer.cli import commands
 from xlsizer.cli.arguments import parser
-from xlsizer.errors import InputError, XlsizerError, as_data
-from xlsizer.prompt import with_options
+from xlsizer.cli.prompt import with_options
+from xlsizer.issues.errors import InputError, XlsizerError, as_data
 
 __all__ = ["main", "parser"]
 _INTERRUPTED = 130

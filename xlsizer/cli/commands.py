@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from xlsizer.errors import InputError
-from xlsizer.messages import Message
-from xlsizer.progress import progress_bar
-from xlsizer.prompt import Answers, command_line, with_answers
-from xlsizer.templates import template
+from xlsizer.cli.prompt import Answers, command_line, with_answers
+from xlsizer.common.progress import progress_bar
+from xlsizer.common.templates import template
+from xlsizer.issues.errors import InputError
+from xlsizer.issues.messages import Message
 
 if TYPE_CHECKING:
     from xlsizer.report.findings import Findings
@@ -22,7 +22,7 @@ USE_BATCH = "run sizes one workbook. For several, use: xlsizer batch FILES -o FO
 
 
 def app(options: argparse.Namespace) -> None:
-    from xlsizer.app import Actions
+    from xlsizer.cli.app import Actions
     from xlsizer.gui import NoWindow, why_no_window
 
     if obstacle := why_no_window():
@@ -43,8 +43,8 @@ def demo(options: argparse.Namespace) -> None:
 
 
 def new(options: argparse.Namespace) -> None:
-    from xlsizer import new_workbook
-    from xlsizer.output import check_new
+    from xlsizer.files.output import check_new
+    from xlsizer.jobs import new_workbook
 
     check_new(options.output)
     if options.sources:
@@ -57,14 +57,14 @@ def new(options: argparse.Namespace) -> None:
 
 
 def _plan_starter(options: argparse.Namespace) -> str:
-    from xlsizer import new_workbook
+    from xlsizer.jobs import new_workbook
 
     return new_workbook.QUOTES if options.plan else ""
 
 
 def import_stock(options: argparse.Namespace) -> int:
+    from xlsizer.files.output import check_new, require_suffix
     from xlsizer.gui import NoWindow, why_no_window
-    from xlsizer.output import check_new, require_suffix
 
     require_suffix(options.output, ".xlsx")
     check_new(options.output)
@@ -92,7 +92,7 @@ def import_stock(options: argparse.Namespace) -> int:
 
 
 def _imported_by_questions(paths: Sequence[Path], given: Answers, arguments: Sequence[str]) -> "Imported":
-    from xlsizer.readers.formats import open_book
+    from xlsizer.files.books import open_book
     from xlsizer.stock_import import add_import_settings, import_files
 
     files = [open_book(path) for path in paths]
@@ -105,7 +105,7 @@ def _imported_by_questions(paths: Sequence[Path], given: Answers, arguments: Seq
 
 
 def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_formulas: bool = False) -> None:
-    from xlsizer import new_workbook
+    from xlsizer.jobs import new_workbook
 
     print(stock.sentence, *(f"Note: {warning}" for warning in stock.warnings), sep="\n")
     data = new_workbook.starter_with(stock, _plan_starter(options))
@@ -115,7 +115,7 @@ def _write_imported(stock: "Imported", options: argparse.Namespace, *, with_form
 
 def _write_new(data: bytes, path: Path, advice: str, formulas_over: str) -> None:
     """Write a new workbook, with a sheet of formulas over that table if one is named."""
-    from xlsizer.new_workbook import write_workbook
+    from xlsizer.jobs.new_workbook import write_workbook
 
     if formulas_over:
         from xlsizer.excel.showcase import with_formulas_sheet
@@ -126,8 +126,8 @@ def _write_new(data: bytes, path: Path, advice: str, formulas_over: str) -> None
 
 
 def inspect(options: argparse.Namespace) -> None:
-    from xlsizer.readers.formats import open_book
-    from xlsizer.report import inspection
+    from xlsizer.cli import inspection
+    from xlsizer.files.books import open_book
     from xlsizer.stock_import import preview_files
 
     reading = preview_files([open_book(path) for path in options.files], options.set)
@@ -136,7 +136,7 @@ def inspect(options: argparse.Namespace) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from xlsizer import jobs
-    from xlsizer.report import data, terminal
+    from xlsizer.report import json_keys, terminal
 
     if not options.book.name:
         raise InputError(Message("path-is-folder", path=options.book))
@@ -160,14 +160,14 @@ def run(options: argparse.Namespace) -> None:
 
     result = with_answers(size, options.arguments, may_ask=not options.json)
     if options.json:
-        print(json.dumps(data.everything(result) | {"report": str(target)}, allow_nan=False))
+        print(json.dumps(json_keys.everything(result) | {"report": str(target)}, allow_nan=False))
     else:
         print(f"{terminal.summary(result)}\n\nReport: {target}")
 
 
 def batch(options: argparse.Namespace) -> int:
-    from xlsizer.batch import SUMMARY_FILE, Options, run_batch
-    from xlsizer.phrasing import count
+    from xlsizer.common.phrasing import count
+    from xlsizer.jobs.batch import SUMMARY_FILE, Options, run_batch
 
     settings = Options(options.write_back, options.set, options.column, in_full=options.json)
     with progress_bar(delay=0) as progress:
@@ -184,8 +184,8 @@ def batch(options: argparse.Namespace) -> int:
 
 
 def paper(options: argparse.Namespace) -> None:
+    from xlsizer.files.output import write_whole
     from xlsizer.jobs import check_report_target
-    from xlsizer.output import write_whole
     from xlsizer.report.workbook import paper_report
 
     check_report_target(options.output)
@@ -206,7 +206,7 @@ def addin(options: argparse.Namespace) -> int:
         return int(bool(faults))
     if options.action == "check":
         from xlsizer.excel.check import check
-        from xlsizer.output import require_suffix
+        from xlsizer.files.output import require_suffix
 
         require_suffix(options.output, ".txt")
         outcome = check(machine)

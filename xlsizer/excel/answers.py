@@ -4,24 +4,23 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from xlsizer.core.analysis.prospect import months_ahead
-from xlsizer.core.analysis.stagger import stagger
-from xlsizer.core.forecast import why_no_forecast
-from xlsizer.core.paper import geometric_demand
-from xlsizer.core.plan.planner import Planner
-from xlsizer.errors import InputError, XlsizerError
+from xlsizer.common.limits import MAX_FORECAST_MONTHS
 from xlsizer.excel.cache import UNPRICED, Solution, solution_of
 from xlsizer.excel.marshalling import BAD_INPUT, NOT_FEASIBLE, Packed, selection
-from xlsizer.limits import MAX_FORECAST_MONTHS
-from xlsizer.messages import Message
-from xlsizer.model.floor_area import floor_area
-from xlsizer.readers.cells import is_blank
-from xlsizer.readers.cells.numbers import numbers
+from xlsizer.files.cells import is_blank
+from xlsizer.files.numbers import numbers
+from xlsizer.inputs.racking import floor_area
+from xlsizer.issues.errors import InputError, XlsizerError
+from xlsizer.issues.messages import Message
+from xlsizer.model.forecast import why_no_forecast
+from xlsizer.planning.planner import Planner
+from xlsizer.planning.prospect import months_ahead
 from xlsizer.report import styles, tables
-from xlsizer.report.plan_advice import plan_recommendation
-from xlsizer.report.plan_steps import instruction
+from xlsizer.report.plan_sentences import instruction, plan_recommendation
 from xlsizer.report.sentences import recommendation
 from xlsizer.report.tables import Table, Value
+from xlsizer.sizing.comparison import stagger
+from xlsizer.sizing.paper import geometric_demand
 
 MAX_GEOMETRIC_ITEMS = 1_000_000
 _NOT_FOR_PLANS = "This is for one size, and Years is set. Clear Years, or use RAN_PLAN."

@@ -12,10 +12,10 @@ from pyopenvba import ExcelFile
 from pyopenvba.cfb import CFB
 from pyopenvba.vba import split_attribute_header
 
-from xlsizer.errors import InputError
 from xlsizer.excel import sources
-from xlsizer.office_zip import Package, parse_xml, xml_bytes, zipped
-from xlsizer.output import read_existing
+from xlsizer.files.office_zip import Package, parse_xml, xml_bytes, zipped
+from xlsizer.files.output import read_existing
+from xlsizer.issues.errors import InputError
 
 _PROJECT, _PROPERTIES, _RIBBON = "xl/vbaProject.bin", "docProps/core.xml", "customUI/customUI.xml"
 _LINKS, _WORKBOOK, _SHEET = "_rels/.rels", "xl/workbook.xml", "xl/worksheets/sheet1.xml"

@@ -9,19 +9,18 @@ from functools import cached_property
 from hashlib import sha1
 from weakref import WeakValueDictionary
 
-from xlsizer.core.costing import Costing
-from xlsizer.core.plan.result import Plan, make_plan
-from xlsizer.core.plan.stock import stock_by_year
-from xlsizer.core.problem import Problem
-from xlsizer.core.result import Sizing, size
-from xlsizer.errors import XlsizerError
 from xlsizer.excel.marshalling import Packed, selection
+from xlsizer.inputs import schema
+from xlsizer.inputs.case import Case, ValidatedInput
+from xlsizer.inputs.convert import to_problem
 from xlsizer.issues import Issue
-from xlsizer.loaders.convert import to_problem
+from xlsizer.issues.errors import XlsizerError
 from xlsizer.loaders.ranges import read_selections
-from xlsizer.model import schema
-from xlsizer.model.case import Case
-from xlsizer.model.summary import ValidatedInput
+from xlsizer.model.problem import Problem
+from xlsizer.planning.result import Plan, make_plan
+from xlsizer.planning.stock import stock_by_year
+from xlsizer.sizing.costing import Costing
+from xlsizer.sizing.result import Sizing, size
 
 MAX_KEPT = 32
 #: Stands for the tiers in a formula that takes none.

@@ -17,13 +17,14 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from xlsizer import __version__
-from xlsizer.errors import OutputError
-from xlsizer.excel import defender, install
+from xlsizer.common.templates import template
+from xlsizer.excel import install
+from xlsizer.excel import install as defender
 from xlsizer.excel.launch import ADDIN_FILE, macro
 from xlsizer.excel.marshalling import BUSY
 from xlsizer.excel.showcase import SHEET, with_formulas_sheet
-from xlsizer.output import read_existing, require_suffix, write_whole
-from xlsizer.templates import template
+from xlsizer.files.output import read_existing, require_suffix, write_whole
+from xlsizer.issues.errors import OutputError
 
 _SECONDS_ALLOWED, _SECONDS_FOR_A_BUTTON = 400, 90
 #: msoAutomationSecurityByUI. Otherwise an Excel that a program starts runs every macro, whatever the policy.

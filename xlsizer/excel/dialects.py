@@ -10,7 +10,7 @@ from typing import Any
 
 from xlsizer.excel.launch import macro
 from xlsizer.excel.marshalling import rows_of
-from xlsizer.readers.cells import CellError
+from xlsizer.files.cells import CellError
 
 _VISIBLE_CELLS = 12
 _ASK = 'return text returned of (display dialog (item 1 of argv) default answer "" with title "xlsizer")'

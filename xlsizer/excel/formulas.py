@@ -4,13 +4,12 @@ import inspect
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from xlsizer.core.analysis.comparison import compare
-from xlsizer.core.analysis.curves import cost_curve
-from xlsizer.core.analysis.what_if import moves
 from xlsizer.excel import answers
 from xlsizer.excel.cache import Solution
 from xlsizer.report import tables
 from xlsizer.report.tables import Table
+from xlsizer.sizing.comparison import compare
+from xlsizer.sizing.what_if import cost_curve, moves
 
 CATEGORY = "Warehouse sizing"
 ARGUMENTS = {

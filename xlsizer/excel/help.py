@@ -7,8 +7,8 @@ from openpyxl.styles import Alignment, Font
 
 from xlsizer import __version__
 from xlsizer.excel.formulas import ARGUMENTS, FORMULAS
-from xlsizer.model.fields import ANSWERS, GROUPS, LAYOUT
-from xlsizer.output import workbook_bytes
+from xlsizer.files.output import workbook_bytes
+from xlsizer.inputs.fields import ANSWERS, GROUPS, LAYOUT
 from xlsizer.report import styles
 
 _TITLE = f"xlsizer {__version__}: how much to own, and how much to lease"

@@ -7,20 +7,19 @@ from contextlib import ExitStack
 from itertools import count
 from typing import Any, NamedTuple
 
-from xlsizer.errors import InputError
-from xlsizer.excel.answer_cells import write_settings
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.open_book import OpenBook
+from xlsizer.excel.questions import write_settings
 from xlsizer.excel.swap import mentions, swap_in
-from xlsizer.issue_log import IssueLog
-from xlsizer.model import schema
-from xlsizer.model.fields import BY_TABLE
-from xlsizer.model.schema import TableKind
-from xlsizer.model.settings import Settings
-from xlsizer.new_workbook import PLACES
-from xlsizer.readers.cells import column_number, text_of
-from xlsizer.readers.examples import is_example_stock
-from xlsizer.readers.tables.locate import areas_with_name
+from xlsizer.files.cells import column_number, text_of
+from xlsizer.inputs import schema
+from xlsizer.inputs.examples import is_example_stock
+from xlsizer.inputs.fields import BY_TABLE
+from xlsizer.inputs.schema import TableKind
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.tables.locate import areas_with_name
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.jobs.new_workbook import PLACES
 from xlsizer.report.workbook import Report
 from xlsizer.stock_import import RECORD, Finder, Imported, StockReader
 

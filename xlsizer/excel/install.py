@@ -1,25 +1,40 @@
-"""Installing, checking and removing the add-in. Nothing here needs Excel to be running."""
+"""Installing the add-in, and checking that its Python and Windows' own protections let it run."""
 
 import locale
 import os
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
 from tempfile import TemporaryFile
 from typing import NamedTuple
 
-from xlsizer.errors import OutputError
-from xlsizer.excel import defender
+from xlsizer.common.templates import template
 from xlsizer.excel.build import build, stamp_for, stamp_in, xlwings_file, xlwings_version
 from xlsizer.excel.help import help_workbook
 from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.excel.sources import MAC_SCRIPT
-from xlsizer.output import read_existing, require_suffix, write_whole
-from xlsizer.templates import template
+from xlsizer.files.output import read_existing, require_suffix, write_whole
+from xlsizer.issues.errors import OutputError
+
+RULE = "Block all Office applications from creating child processes"
+_ID = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
+#: The modes block and warn. Audit, which is 2, lets the program start.
+_STOPPING = ("1", "6")
+_RULES = r"Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+#: Where group policy, Intune and PowerShell each keep it, in the order in which they count.
+_PLACES = (
+    (rf"SOFTWARE\Policies\Microsoft\{_RULES}", _ID),
+    (r"SOFTWARE\Policies\Microsoft\Windows Defender\Policy Manager", "ASRRules"),
+    (rf"SOFTWARE\Microsoft\{_RULES}", _ID),
+)
+ADVICE = (
+    f"Microsoft Defender's rule \"{RULE}\" is on, so Excel may not start the add-in's Python. Ask IT for an exception. "
+    "Meanwhile, open xlsizer from the Start menu, or run xlsizer app: that needs no add-in."
+)
 
 WINDOWS, MAC = "win32", "darwin"
 _MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
@@ -31,6 +46,32 @@ _STORE_PYTHON = (
 )
 #: What cannot be quoted on the way to the shell that starts Python.
 _UNSAFE = {WINDOWS: ("%", '"', "$("), MAC: ("|",)}
+
+
+def stops_excel(values: Iterable[object]) -> bool:
+    """Tell whether the Defender rule blocks Excel.
+
+    Each value is the rule's mode, or a list of rules such as "id=1|id=2". The first that gives a mode counts.
+    """
+    for value in map(str, values):
+        pairs = (pair.partition("=") for pair in (value if "=" in value else f"{_ID}={value}").split("|"))
+        for rule, _, mode in pairs:
+            if rule.strip("{} ").casefold() == _ID:
+                return mode.strip() in _STOPPING
+    return False
+
+
+def registry_values() -> list[object]:
+    """Return the registry values that this user may read."""
+    values: list[object] = []
+    if sys.platform == "win32":
+        import winreg
+
+        access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY
+        for path, name in _PLACES:
+            with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, path, access=access) as key:
+                values.append(winreg.QueryValueEx(key, name)[0])
+    return values
 
 
 class Machine(NamedTuple):
@@ -84,7 +125,7 @@ def this_machine() -> Machine:
     return Machine(
         *(sys.platform, Path.home(), app_data, interpreter, locale.getencoding(), sys.base_prefix),
         is_from_setup=Path(interpreter).with_name("Licences").joinpath("xlsizer.txt").exists(),
-        is_guarded=defender.stops_excel(defender.registry_values()),
+        is_guarded=stops_excel(registry_values()),
     )
 
 
@@ -108,7 +149,7 @@ def install(machine: Machine) -> str:
         write_whole(machine.spares[button], data)
     write_whole(machine.addin, addin)
     limit = " On a Mac the tab works, but the RAN_ formulas do not." if machine.system == MAC else ""
-    limit += f"\n{defender.ADVICE}" if machine.is_guarded else ""
+    limit += f"\n{ADVICE}" if machine.is_guarded else ""
     return f"Installed {machine.addin}\nRestart Excel, and look for the xlsizer tab.{limit}"
 
 
@@ -130,7 +171,7 @@ def installation_problems(machine: Machine) -> list[str]:
         )
     if machine.script and not (machine.script.is_file() and read_existing(machine.script) == _script()):
         problems.append(f"The script {machine.script} is missing or stale. {machine.reinstall}")
-    return problems + [defender.ADVICE] * machine.is_guarded
+    return problems + [ADVICE] * machine.is_guarded
 
 
 def remove(machine: Machine, *, if_ours: bool = False) -> str:

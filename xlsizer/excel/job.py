@@ -13,7 +13,7 @@ from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
-from xlsizer.errors import XlsizerError
+from xlsizer.issues.errors import XlsizerError
 
 Outcome = TypeVar("Outcome")
 #: In seconds: how long one step may keep Excel waiting for the next.

@@ -10,7 +10,7 @@ NO_EXIT_HOOKS = (
     "[atexit.unregister(getattr(sys.modules.get('xlwings._xl' + system), 'cleanup', None)) "
     "for system in ('mac', 'windows')]"
 )
-_REPAIR = "import xlsizer.known_folders; xlsizer.known_folders.repair_environment()"
+_REPAIR = "import xlsizer.files.known_folders; xlsizer.files.known_folders.repair_environment()"
 SERVE = f"{_REPAIR}; {NO_EXIT_HOOKS}; xlwings.serve('{CLASS_ID}')"
 
 

@@ -11,7 +11,7 @@ from xlsizer.excel.launch import from_hex, macro
 def press(button: str, book_name_in_hex: str, addin_name_in_hex: str) -> None:
     addin = from_hex(addin_name_in_hex)
     atexit.register(_show_failure, addin)
-    from xlsizer.excel import ribbon  # Only now, so that a library that fails to load is reported.
+    from xlsizer.excel import ribbon
 
     ribbon.press_on_mac(button, book_name_in_hex, addin)
 

@@ -4,11 +4,11 @@ import re
 from datetime import datetime
 from typing import Any
 
-from xlsizer.errors import InputError
+from xlsizer.files.cells import Cell, error_numbered
+from xlsizer.files.grid import Grid, check_size
+from xlsizer.issues.errors import InputError
+from xlsizer.issues.messages import Message
 from xlsizer.loaders.ranges import Selection
-from xlsizer.messages import Message
-from xlsizer.readers.cells import Cell, error_numbered
-from xlsizer.readers.cells.grid import Grid, check_size
 
 #: An argument as the wrapper sends it: (values, sheet, row, column, table headings, number formats).
 #: It is None if it was left out.

@@ -7,12 +7,12 @@ from typing import Any
 
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.marshalling import cell_of, grid_of
+from xlsizer.files.cells import Cell
+from xlsizer.files.grid import Area, Grid, area_at, area_named, grid_of_cells
+from xlsizer.inputs.notation.typed_as import has_format_that_matters
+from xlsizer.inputs.schema import STOCK_TABLES, TABLES
+from xlsizer.inputs.tables.locate import areas_with_name
 from xlsizer.loaders.workbook import looks_at
-from xlsizer.model.schema import STOCK_TABLES, TABLES
-from xlsizer.readers.cells import Cell
-from xlsizer.readers.cells.grid import Area, Grid, area_at, area_named, grid_of_cells
-from xlsizer.readers.cells.typed_as import has_format_that_matters
-from xlsizer.readers.tables.locate import areas_with_name
 
 MAX_CELLS_AT_ONCE = 500_000
 #: No typed table within the limits is longer, with its blank lines. vba/Crossing.bas has the same figure.

@@ -9,10 +9,9 @@ from tempfile import mkdtemp
 from typing import Any
 from unicodedata import normalize
 
-from xlsizer.core.plan.result import make_plan
-from xlsizer.core.result import size
-from xlsizer.errors import InputError, XlsizerError
-from xlsizer.excel.answer_cells import write_settings
+from xlsizer.common.phrasing import count as counted
+from xlsizer.common.phrasing import listing
+from xlsizer.common.templates import template
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.help import help_page
 from xlsizer.excel.import_stock import ASIDE, Survey, put_stock, survey
@@ -20,25 +19,25 @@ from xlsizer.excel.job import Cancelled, Closed, Job, Place
 from xlsizer.excel.launch import ADDIN_FILE, from_hex
 from xlsizer.excel.marshalling import NEXT_PAGE
 from xlsizer.excel.open_book import OpenBook, Snapshot
-from xlsizer.excel.questions import ask, window, with_answers
+from xlsizer.excel.questions import ask, window, with_answers, write_settings
 from xlsizer.excel.swap import swap_in
+from xlsizer.files.books import open_book
+from xlsizer.files.output import free_workbook
 from xlsizer.gui import NoWindow
-from xlsizer.loaders.convert import to_problem
+from xlsizer.inputs.case import ValidatedInput
+from xlsizer.inputs.convert import to_problem
+from xlsizer.inputs.settings import Pairs
+from xlsizer.issues.errors import InputError, XlsizerError
+from xlsizer.jobs.new_workbook import ITEMS, PLACES, QUOTES, starter_with, write_workbook
 from xlsizer.loaders.workbook import read_workbook
-from xlsizer.model.settings import Pairs
-from xlsizer.model.summary import ValidatedInput
-from xlsizer.new_workbook import ITEMS, PLACES, QUOTES, starter_with, write_workbook
-from xlsizer.output import free_workbook
-from xlsizer.phrasing import count as counted
-from xlsizer.phrasing import listing
-from xlsizer.readers.formats import open_book
+from xlsizer.planning.result import make_plan
 from xlsizer.report.findings import Findings, findings_of
 from xlsizer.report.ownership import Destination, earlier_sheets
 from xlsizer.report.page import plain
 from xlsizer.report.quote_sentences import read_back
 from xlsizer.report.workbook import report
+from xlsizer.sizing.result import size
 from xlsizer.stock_import import Imported, add_import_settings, import_files
-from xlsizer.templates import template
 
 #: VBA's message box cuts off what is longer.
 _LONGEST_MESSAGE = 1000

@@ -6,11 +6,11 @@ from openpyxl import load_workbook
 from openpyxl.worksheet.formula import ArrayFormula
 
 from xlsizer.excel.formulas import FORMULAS
-from xlsizer.office_zip import MAIN, Package
-from xlsizer.output import workbook_bytes
+from xlsizer.files.office_zip import MAIN, Package
+from xlsizer.files.output import workbook_bytes
 from xlsizer.report import styles
-from xlsizer.report.blank import add_sheet
-from xlsizer.writeback.parts import Parts
+from xlsizer.report.styles import add_sheet
+from xlsizer.report.writeback.package import Parts
 
 SHEET = "Formulas"
 _WIDTHS = (44, *[18] * 4, 26, 60)

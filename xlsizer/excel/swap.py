@@ -13,10 +13,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from xlsizer.errors import OutputError
 from xlsizer.excel.dialects import DIALECT
 from xlsizer.excel.marshalling import rows_of
 from xlsizer.excel.open_book import blocks
+from xlsizer.issues.errors import OutputError
 from xlsizer.report.workbook import Report
 
 #: Makes changes, each with its undoing, and returns any sheets that are to go with the old ones.

@@ -10,13 +10,13 @@ from typing import Any
 
 import xlwings
 
-from xlsizer.errors import InfeasibleError, InputError
 from xlsizer.excel import ribbon
 from xlsizer.excel.formulas import CATEGORY, FORMULAS, Formula
 from xlsizer.excel.job import Job, Place
 from xlsizer.excel.launch import ADDIN_FILE
 from xlsizer.excel.marshalling import BAD_INPUT, BUSY, NOT_FEASIBLE
-from xlsizer.messages import Message
+from xlsizer.issues.errors import InfeasibleError, InputError
+from xlsizer.issues.messages import Message
 from xlsizer.report.page import plain
 from xlsizer.report.tables import Table
 

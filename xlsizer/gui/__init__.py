@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from threading import Event, Thread
 from typing import Any
 
-from xlsizer.errors import XlsizerError
+from xlsizer.issues.errors import XlsizerError
 
 
 class NoWindow(XlsizerError):

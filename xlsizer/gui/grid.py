@@ -5,9 +5,9 @@ from collections.abc import Callable
 from tkinter import font, ttk
 from typing import Any
 
+from xlsizer.files.cells import column_letters, text_of
+from xlsizer.files.numbers import is_figure
 from xlsizer.gui import theme
-from xlsizer.readers.cells import column_letters, text_of
-from xlsizer.readers.cells.numbers import is_figure
 from xlsizer.stock_import.editing import NOT_READ
 from xlsizer.stock_import.editing.changes import AnnotatedSheet
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from tkinter import filedialog, ttk
 from typing import Protocol
 
+from xlsizer.common.progress import Progress
 from xlsizer.gui import theme
 from xlsizer.gui.worker import Worker
-from xlsizer.progress import Progress
 
 _WORKBOOKS = [("Workbooks", "*.xlsx *.xlsm *.xlsb *.xls *.ods"), ("All files", "*")]
 _WELCOME = "Start from the stock export that you have. There is no need to tidy it."

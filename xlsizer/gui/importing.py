@@ -6,9 +6,8 @@ from pathlib import Path
 from tkinter import filedialog, ttk
 
 from xlsizer.gui import theme
-from xlsizer.gui.chart import Chart
 from xlsizer.gui.grid import Grid
-from xlsizer.gui.panel import Panel
+from xlsizer.gui.panel import Chart, Panel
 from xlsizer.gui.worker import Worker
 from xlsizer.stock_import import Imported
 from xlsizer.stock_import.editing import Editor, Field, View

@@ -7,7 +7,7 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from xlsizer.errors import XlsizerError
+from xlsizer.issues.errors import XlsizerError
 
 Outcome = TypeVar("Outcome")
 _MILLISECONDS = 40

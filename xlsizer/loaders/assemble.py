@@ -2,37 +2,70 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from string import ascii_uppercase
 from typing import NamedTuple
 
-from xlsizer.core.problem import NORMAL
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
-from xlsizer.issues import NOWHERE, Issue
-from xlsizer.limits import MAX_HISTORY_CORNERS
-from xlsizer.loaders.example_questions import example_questions
-from xlsizer.messages import Message
-from xlsizer.model import schema
-from xlsizer.model.case import Case, OffersTable, OutlookTable, PriceTable, Stock, uses_history
-from xlsizer.model.fields import COLUMN_SETTINGS, IGNORED
-from xlsizer.model.names import key
-from xlsizer.model.quotes.table import QuotesTable
-from xlsizer.model.schema import TableKind
-from xlsizer.model.settings import Settings
-from xlsizer.readers.cells.quoted import space_unit_of
-from xlsizer.readers.context import ReadContext
-from xlsizer.readers.examples import is_example_offers, is_example_outlook, is_example_stock, without_example_limit
-from xlsizer.readers.outlook import outlook_table
-from xlsizer.readers.prices.offers import read_offers
-from xlsizer.readers.prices.tables import read_contracts, read_tiers
-from xlsizer.readers.quotes import read_quotes
-from xlsizer.readers.settings import overlaid
-from xlsizer.readers.settings.tables import scenario_layers, setting_entries, with_template_defaults
-from xlsizer.readers.settings.values import Entry
-from xlsizer.readers.tables.columns import name_columns
-from xlsizer.readers.tables.tidy import tidied
-from xlsizer.readers.tables.typed import TypedTable
-from xlsizer.readers.tables.unused import ask_about_titles, ask_about_years
+from xlsizer.common.limits import MAX_HISTORY_CORNERS
+from xlsizer.common.phrasing import all_of
+from xlsizer.inputs import schema
+from xlsizer.inputs.case import Case, OffersTable, OutlookTable, PriceTable, Stock, uses_history
+from xlsizer.inputs.examples import (
+    example_rows,
+    example_settings,
+    is_example_offers,
+    is_example_outlook,
+    is_example_stock,
+    without_example_limit,
+)
+from xlsizer.inputs.fields import COLUMN_SETTINGS, EXAMPLES, IGNORED, PLAN_TEMPLATE
+from xlsizer.inputs.notation.quoted import space_unit_of
+from xlsizer.inputs.outlook import outlook_table
+from xlsizer.inputs.quotes.read import read_quotes
+from xlsizer.inputs.quotes.table import QuotesTable
+from xlsizer.inputs.read_settings import Entry, overlaid, scenario_layers, setting_entries, with_template_defaults
+from xlsizer.inputs.schema import TableKind, key
+from xlsizer.inputs.settings import ReadContext, Settings
+from xlsizer.inputs.tables.typed import TypedTable, name_columns, tidied
+from xlsizer.inputs.tables.unused import ask_about_titles, ask_about_years
+from xlsizer.inputs.tiers.offers import read_offers
+from xlsizer.inputs.tiers.read import read_contracts, read_tiers
+from xlsizer.issues import NOWHERE, Issue, Place, choice
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import NORMAL
 from xlsizer.stock_import import Export, StockReader, check_column_references
+
+
+def example_questions(case: Case, template: str, *, items_are_example: bool, history_is_example: bool) -> list[Issue]:
+    """Ask if the answer would be for example stock beside the user's own, or for their stock with example figures."""
+    stock = case.stock
+    if EXAMPLES in case.settings:
+        return []
+    keep = choice("They are right for me", EXAMPLES, "checked")
+    if history_is_example if uses_history(case.settings, has_history=bool(stock.history)) else items_are_example:
+        is_mixed = stock.items and stock.history and not (items_are_example and history_is_example)
+        return [Issue(Message("answer-is-for-example-stock"), choices=(keep,))] if is_mixed else []
+    places = example_rows(case, began_as_starter=bool(template))
+    left = _rows_by_sheet(places)
+    names = [name for name in example_settings(case.settings) if template == PLAN_TEMPLATE and _counts(name, case)]
+    if names:
+        left.append(f"on Settings, {all_of(names)}")
+        places.append(case.settings.place(names[0]))
+    return [Issue(Message("examples-in-use", places="; ".join(left)), places[0], (keep,))] if left else []
+
+
+def _rows_by_sheet(places: list[Place]) -> list[str]:
+    rows: dict[str, list[str]] = {}
+    for place in places:
+        rows.setdefault(place.sheet, []).append(place.cell.lstrip(ascii_uppercase))
+    return [f"{sheet}, {'row' if len(numbers) == 1 else 'rows'} {all_of(numbers)}" for sheet, numbers in rows.items()]
+
+
+def _counts(setting: str, case: Case) -> bool:
+    """Tell whether a setting can change this case's answer."""
+    if setting == "Leased pricing":
+        return bool(case.leased and len(case.leased.rows) > 1)
+    return setting != "Lead time" or "Years" in case.settings
 
 
 class Tables(NamedTuple):

@@ -4,27 +4,24 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from xlsizer.errors import InputError
+from xlsizer.files.cells import Cell, address, is_blank, is_error
+from xlsizer.files.grid import Grid
+from xlsizer.files.numbers import readings
+from xlsizer.inputs import schema
+from xlsizer.inputs.case import Case, Route
+from xlsizer.inputs.fields import ALPHA0
+from xlsizer.inputs.notation.stamps import is_label, stamp
+from xlsizer.inputs.read_settings import Entry
+from xlsizer.inputs.schema import TableKind
+from xlsizer.inputs.settings import ReadContext, Settings
+from xlsizer.inputs.tables.extent import columns_text
+from xlsizer.inputs.tables.locate import find_headings
+from xlsizer.inputs.tables.table import Sheet
+from xlsizer.inputs.tables.typed import TypedTable, plain_table, tidied
 from xlsizer.issues import Issue, Place
+from xlsizer.issues.errors import InputError
+from xlsizer.issues.messages import Message
 from xlsizer.loaders.assemble import Tables, assemble
-from xlsizer.messages import Message
-from xlsizer.model import schema
-from xlsizer.model.case import Case, Route
-from xlsizer.model.fields import ALPHA0
-from xlsizer.model.schema import TableKind
-from xlsizer.model.settings import Settings
-from xlsizer.readers.cells import Cell, address, is_blank, is_error
-from xlsizer.readers.cells.grid import Grid
-from xlsizer.readers.cells.numbers import readings
-from xlsizer.readers.cells.stamps import is_label, stamp
-from xlsizer.readers.context import ReadContext
-from xlsizer.readers.settings.values import Entry
-from xlsizer.readers.tables import plain_table
-from xlsizer.readers.tables.extent import columns_text
-from xlsizer.readers.tables.headings import find_headings
-from xlsizer.readers.tables.table import Sheet
-from xlsizer.readers.tables.tidy import tidied
-from xlsizer.readers.tables.typed import TypedTable
 from xlsizer.stock_import import Export, heading_position, kind_by_headings
 
 #: What the columns are where there are no headings, by their number.

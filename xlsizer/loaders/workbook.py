@@ -4,26 +4,22 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from xlsizer.common.templates import MADE_BY
+from xlsizer.files.cells import text_of
+from xlsizer.files.grid import Book
+from xlsizer.inputs import schema
+from xlsizer.inputs.case import Case, Source
+from xlsizer.inputs.fields import COLUMN_SETTINGS
+from xlsizer.inputs.migrate import bring_up_recorded_warnings
+from xlsizer.inputs.read_settings import given_entries
+from xlsizer.inputs.schema import TableKind, Vocabulary
+from xlsizer.inputs.settings import Pairs, ReadContext
+from xlsizer.inputs.tables.locate import find_grid, missing_table
+from xlsizer.inputs.tables.typed import TypedTable, plain_table
 from xlsizer.issues import Issue, Place
+from xlsizer.issues.messages import Message
 from xlsizer.loaders.assemble import Tables, assemble
-from xlsizer.messages import Message
-from xlsizer.model import schema
-from xlsizer.model.case import Case
-from xlsizer.model.fields import COLUMN_SETTINGS
-from xlsizer.model.names import Vocabulary
-from xlsizer.model.schema import TableKind
-from xlsizer.model.settings import Pairs
-from xlsizer.model.summary import Source
-from xlsizer.readers.cells import text_of
-from xlsizer.readers.cells.grid import Book
-from xlsizer.readers.context import ReadContext
-from xlsizer.readers.migrate import bring_up_recorded_warnings
-from xlsizer.readers.settings import given_entries
-from xlsizer.readers.tables import plain_table
-from xlsizer.readers.tables.locate import find_grid, missing_table
-from xlsizer.readers.tables.typed import TypedTable
 from xlsizer.stock_import import RECORD, Export, Finder
-from xlsizer.templates import MADE_BY
 
 _FORECAST_NAME = re.compile("(?i)forecast|budget")
 

@@ -1,1 +1,1 @@
-"""The inputs as the user gave them (`Case`), and their checks and conversions."""
+"""What is to be solved: a Problem, with its stock, its tariffs and its quotes. No cells and no files."""

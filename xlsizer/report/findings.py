@@ -2,17 +2,16 @@
 
 from typing import NamedTuple
 
-from xlsizer.core.analysis.study import PlanStudy, Study, plan_study, study
-from xlsizer.core.result import Sizing
+from xlsizer.common.progress import Progress, no_progress
+from xlsizer.inputs.case import Case, InputSummary, ValidatedInput
+from xlsizer.inputs.convert import to_problem
 from xlsizer.issues import warning
-from xlsizer.loaders.convert import to_problem
-from xlsizer.messages import Message, text
-from xlsizer.model.case import Case
-from xlsizer.model.summary import InputSummary, ValidatedInput
-from xlsizer.progress import Progress, no_progress
+from xlsizer.issues.messages import Message, text
 from xlsizer.report import sentences
 from xlsizer.report.live.coverage import why_no_live_sheet
-from xlsizer.report.plan_advice import plan_recommendation
+from xlsizer.report.plan_sentences import plan_recommendation
+from xlsizer.report.study import PlanStudy, Study, plan_study, study
+from xlsizer.sizing.result import Sizing
 
 
 class Findings(NamedTuple):

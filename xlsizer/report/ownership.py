@@ -9,11 +9,11 @@ from collections.abc import Collection
 from itertools import chain, count
 from typing import NamedTuple
 
-from xlsizer.errors import InputError
-from xlsizer.office_zip import Package
-from xlsizer.readers.cells.grid import Book
-from xlsizer.readers.formats import FileBook
-from xlsizer.templates import MADE_BY
+from xlsizer.common.templates import MADE_BY
+from xlsizer.files.books import FileBook
+from xlsizer.files.grid import Book
+from xlsizer.files.office_zip import Package
+from xlsizer.issues.errors import InputError
 
 REPORT_SHEETS = (
     "Summary",

@@ -16,15 +16,15 @@ from openpyxl.styles import PatternFill
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
-from xlsizer.messages import Message
-from xlsizer.readers.cells import column_letters
+from xlsizer.files.cells import column_letters
+from xlsizer.issues.messages import Message
 from xlsizer.report import styles
 from xlsizer.report.ownership import MARK_ROW, mark
-from xlsizer.report.styles import Style
+from xlsizer.report.styles import ROW_HEIGHT, Style
 from xlsizer.report.tables import Table, Value
 
 #: In points.
-ROW_HEIGHT, _TALLEST_ROW = 17, 409
+_TALLEST_ROW = 409
 #: Down to this row, heights are stated even where usual: LibreOffice would refit them, and move the charts.
 _FIRST_PAGES = 60
 #: A table of more rows may run over a page.

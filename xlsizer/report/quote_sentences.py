@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from xlsizer.core.horizon import ALL_MONTHS, season_name
-from xlsizer.core.numerics import Indices
-from xlsizer.core.plan.payments import Account, monthly_rates, payments, price
-from xlsizer.core.plan.rules import full_term, possible_starts
-from xlsizer.core.plan.terms import NEVER, ChargeType, Deal, Kind, Quote, QuoteSet
-from xlsizer.core.problem import Problem
+from xlsizer.common.numerics import Indices
+from xlsizer.common.phrasing import all_of, amount, count, percent, rounded_space, with_currency
+from xlsizer.inputs.quotes.table import KIND, SIGNED, TypedQuote
 from xlsizer.issues import Issue
-from xlsizer.model.quotes.table import KIND, SIGNED, TypedQuote
-from xlsizer.phrasing import all_of, amount, count, percent, rounded_space, with_currency
+from xlsizer.model.months import ALL_MONTHS, season_name
+from xlsizer.model.problem import Problem
+from xlsizer.model.terms import NEVER, ChargeType, Deal, Kind, Quote, QuoteSet
+from xlsizer.planning.payments import Account, monthly_rates, payments, price
+from xlsizer.planning.rules import full_term, possible_starts
 
 
 def as_quoted(quote: TypedQuote) -> str:

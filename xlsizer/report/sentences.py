@@ -4,13 +4,13 @@ import calendar
 import math
 from collections.abc import Sequence
 
-from xlsizer.core.analysis.prospect import Prospect
-from xlsizer.core.analysis.study import PlanStudy, Study
-from xlsizer.core.costing import COVERED
-from xlsizer.core.problem import AS_USED, EXACT, FORECAST, HISTORY, NORMAL, Problem
-from xlsizer.core.result import Sizing
+from xlsizer.common.phrasing import amount, count, each, money, percent
 from xlsizer.issues import Issue
-from xlsizer.phrasing import amount, count, each, money, percent
+from xlsizer.model.problem import AS_USED, EXACT, FORECAST, HISTORY, NORMAL, Problem
+from xlsizer.planning.prospect import Prospect
+from xlsizer.report.study import PlanStudy, Study
+from xlsizer.sizing.costing import COVERED
+from xlsizer.sizing.result import Sizing
 
 _MAX_WARNINGS = 6
 _MODELS = {

@@ -12,7 +12,7 @@ from openpyxl import Workbook
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import to_excel
 
-from xlsizer.office_zip import Element, Package, add, xml_bytes, zipped
+from xlsizer.files.office_zip import Element, Package, add, xml_bytes, zipped
 
 #: The value of each formula of a sheet, by its row and column. NaN stands for #N/A.
 Calculated = Mapping[tuple[int, int], float | str]

@@ -4,19 +4,17 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from xlsizer.core.analysis.comparison import Policy
-from xlsizer.core.analysis.curves import CurvePoint
-from xlsizer.core.analysis.prospect import PERCENTILES, Ahead
-from xlsizer.core.analysis.stagger import DeliverySchedule
-from xlsizer.core.analysis.what_if import Move
-from xlsizer.core.costing import COVERED
-from xlsizer.core.horizon import month_name
-from xlsizer.core.plan.result import Plan
-from xlsizer.core.problem import Items, Problem
-from xlsizer.core.result import Sizing
-from xlsizer.messages import Message
-from xlsizer.phrasing import percent
+from xlsizer.common.phrasing import percent
+from xlsizer.issues.messages import Message
+from xlsizer.model.months import month_name
+from xlsizer.model.problem import Items, Problem
+from xlsizer.planning.prospect import PERCENTILES, Ahead
+from xlsizer.planning.result import Plan
 from xlsizer.report.styles import AMOUNT, CHANGE, FINE_PERCENT, NOTE, PERCENT, RATIO, TEXT, WHOLE, Style
+from xlsizer.sizing.comparison import DeliverySchedule, Policy
+from xlsizer.sizing.costing import COVERED
+from xlsizer.sizing.result import Sizing
+from xlsizer.sizing.what_if import CurvePoint, Move
 
 Value = str | Message | float | datetime | None
 

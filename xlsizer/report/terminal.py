@@ -2,16 +2,16 @@
 
 import textwrap
 
-from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan.result import Plan
-from xlsizer.core.problem import FORECAST
-from xlsizer.core.result import Sizing
-from xlsizer.phrasing import percent
+from xlsizer.common.phrasing import percent
+from xlsizer.model.problem import FORECAST
+from xlsizer.planning.result import Plan
 from xlsizer.report import styles
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import plain
 from xlsizer.report.sentences import assumptions
+from xlsizer.report.study import PlanStudy
 from xlsizer.report.tables import COSTS, FIGURES
+from xlsizer.sizing.result import Sizing
 
 _KEYS = (
     *("owned_capacity", "whole_owned_capacity", "leased_capacity", "covering_lease"),

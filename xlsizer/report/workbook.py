@@ -11,11 +11,10 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.workbook.defined_name import DefinedName
 
-from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.paper import whole_study
-from xlsizer.core.plan.result import Plan
-from xlsizer.model.summary import InputSummary
-from xlsizer.output import workbook_bytes
+from xlsizer.common.templates import template
+from xlsizer.files.output import workbook_bytes
+from xlsizer.inputs.case import InputSummary
+from xlsizer.planning.result import Plan
 from xlsizer.report import ownership
 from xlsizer.report.findings import Findings
 from xlsizer.report.live import sheet as live
@@ -38,7 +37,8 @@ from xlsizer.report.sheets import (
     what_if,
 )
 from xlsizer.report.stored_values import Calculated, with_stored_values
-from xlsizer.templates import template
+from xlsizer.report.study import PlanStudy
+from xlsizer.sizing.paper import whole_study
 
 _ALONE = Destination()
 

@@ -5,19 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlsizer.core.numerics import totals_by
-from xlsizer.core.problem import History
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import totals_by
+from xlsizer.common.phrasing import listing
+from xlsizer.files.column import combinations_among, combined
+from xlsizer.inputs.case import Stock
+from xlsizer.inputs.notation.words import TEMPERATURES, unit_of, words
+from xlsizer.inputs.schema import key
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.tables.extent import HEADINGS, columns_text
 from xlsizer.issues import NOWHERE, Choice, Issue, Place, choice, doubt
-from xlsizer.messages import Message
-from xlsizer.model.case import Stock
-from xlsizer.model.names import key
-from xlsizer.model.settings import Settings
-from xlsizer.phrasing import listing
-from xlsizer.readers.cells.column import combinations_among, combined
-from xlsizer.readers.cells.words import TEMPERATURES, unit_of, words
-from xlsizer.readers.tables.extent import HEADINGS, columns_text
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import History
 from xlsizer.stock_import import proofs
 from xlsizer.stock_import.layout import COUNT, DATE, ITEM, ITEMS, LEVELS, MOVEMENTS, SITE, STOCK
 from xlsizer.stock_import.proofs import FEW, whole_among

@@ -3,25 +3,21 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, NoReturn
 
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.phrasing import count
+from xlsizer.files.books import FileBook
+from xlsizer.files.cells import text_of
+from xlsizer.files.grid import Book, Grid, Row
+from xlsizer.files.numbers import is_figure
+from xlsizer.files.text import SEPARATORS, Dialect, encoding_named
+from xlsizer.inputs import schema
+from xlsizer.inputs.notation.words import Words, words
+from xlsizer.inputs.schema import HISTORY, ITEMS, MOVEMENTS, TableKind, Vocabulary
+from xlsizer.inputs.settings import Pairs, Settings
+from xlsizer.inputs.tables.locate import declared_names, named_places, named_twice
+from xlsizer.inputs.tables.table import Sheet
 from xlsizer.issues import Issue, Place, choice
-from xlsizer.messages import Message
-from xlsizer.model import schema
-from xlsizer.model.names import Vocabulary
-from xlsizer.model.schema import HISTORY, ITEMS, MOVEMENTS, TableKind
-from xlsizer.model.settings import Pairs, Settings
-from xlsizer.phrasing import count
-from xlsizer.readers.cells import text_of
-from xlsizer.readers.cells.grid import Book, Grid, Row
-from xlsizer.readers.cells.numbers import is_figure
-from xlsizer.readers.cells.words import Words, words
-from xlsizer.readers.formats import FileBook
-from xlsizer.readers.formats.encodings import encoding_named
-from xlsizer.readers.formats.text import SEPARATORS, Dialect
-from xlsizer.readers.tables.headings import declared_names
-from xlsizer.readers.tables.locate import named_places, named_twice
-from xlsizer.readers.tables.table import Sheet
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect.headings import SURE, WORDED, find_headings
 from xlsizer.stock_import.layout import RANGES
 from xlsizer.stock_import.read.meanings import way_of

@@ -5,20 +5,19 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from xlsizer.core.numerics import Indices, totals_by
-from xlsizer.core.problem import History, Items, Labels, Ledger
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Indices, Labels, totals_by
+from xlsizer.files.column import combined, first_rows
+from xlsizer.files.grid import Book
+from xlsizer.inputs import schema
+from xlsizer.inputs.case import Stock
+from xlsizer.inputs.fields import BY_TABLE, DIALECT, PALLET_LENGTH, PALLET_WIDTH
+from xlsizer.inputs.read_settings import apply_answers
+from xlsizer.inputs.schema import TableKind
+from xlsizer.inputs.settings import Pairs, Settings, for_table
 from xlsizer.issues import CONFIRMED, Issue, warning, without_repeats
-from xlsizer.messages import Message
-from xlsizer.model import schema
-from xlsizer.model.case import Stock
-from xlsizer.model.fields import BY_TABLE, DIALECT, PALLET_LENGTH, PALLET_WIDTH
-from xlsizer.model.schema import TableKind
-from xlsizer.model.settings import Pairs, Settings, for_table
-from xlsizer.readers.cells.column import combined, first_rows
-from xlsizer.readers.cells.grid import Book
-from xlsizer.readers.settings import apply_answers
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import History, Items, Ledger
 from xlsizer.stock_import.checks import ABOUT_UNIT, dates_far_below
 from xlsizer.stock_import.detect.builder import OpenQuestion
 from xlsizer.stock_import.exports import Finder

@@ -4,15 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from xlsizer.model.names import key
-from xlsizer.readers.tables.extent import (
-    ACROSS,
-    Columns,
-    Extent,
-    Rows,
-    columns_text,
-    rows_text,
-)
+from xlsizer.inputs.schema import key
+from xlsizer.inputs.tables.extent import ACROSS, Columns, Extent, Rows, columns_text, rows_text
 
 LEVELS, MOVEMENTS, COUNT, ITEMS = "levels", "movements", "count", "items"
 

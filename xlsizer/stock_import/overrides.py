@@ -4,18 +4,18 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from xlsizer.errors import InputError
+from xlsizer.files.cells import column_number
+from xlsizer.inputs.fields import ANSWERS
+from xlsizer.inputs.migrate import EARLIER_TITLES
+from xlsizer.inputs.notation.stamps import stamp
+from xlsizer.inputs.schema import key, keys
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.tables import extent
+from xlsizer.inputs.tables.extent import END, OTHER_COLUMNS, Columns, Rows, columns_text
+from xlsizer.inputs.tables.table import Sheet, Table
 from xlsizer.issues import Issue
-from xlsizer.messages import Message
-from xlsizer.model.fields import ANSWERS
-from xlsizer.model.names import key, keys
-from xlsizer.model.settings import Settings
-from xlsizer.readers.cells import column_number
-from xlsizer.readers.cells.stamps import stamp
-from xlsizer.readers.migrate import EARLIER_TITLES
-from xlsizer.readers.tables import extent
-from xlsizer.readers.tables.extent import END, OTHER_COLUMNS, Columns, Rows, columns_text
-from xlsizer.readers.tables.table import Sheet, Table
+from xlsizer.issues.errors import InputError
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import import layout as names
 from xlsizer.stock_import.layout import ALL, AND, DATE, ROLES, SHARED, Filter, Layout, selected
 from xlsizer.stock_import.read.periods.labels import PARTS

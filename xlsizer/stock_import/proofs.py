@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
-from xlsizer.phrasing import listing
-from xlsizer.readers.cells.column import combined
-from xlsizer.readers.cells.words import folded, is_total, mentions_total, spellings_of, words
+from xlsizer.common.numerics import Floats, Indices, Mask, totals_by
+from xlsizer.common.phrasing import listing
+from xlsizer.files.column import combined
+from xlsizer.inputs.notation.words import folded, is_total, mentions_total, spellings_of, words
 from xlsizer.stock_import.layout import ITEM
 from xlsizer.stock_import.read.records import Dimension, Records
 

@@ -8,23 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.phrasing import listing
+from xlsizer.inputs import schema
+from xlsizer.inputs.case import Source, Stock
+from xlsizer.inputs.examples import is_example_stock
+from xlsizer.inputs.notation.quoted import SCALED
+from xlsizer.inputs.notation.words import unit_of
+from xlsizer.inputs.read_settings import apply_answers
+from xlsizer.inputs.schema import TableKind, Vocabulary
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.tables.extent import among
+from xlsizer.inputs.tables.table import Table
 from xlsizer.issues import Choice, Issue, Place, doubt
-from xlsizer.messages import Message
-from xlsizer.model import schema
-from xlsizer.model.case import Stock
-from xlsizer.model.names import Vocabulary
-from xlsizer.model.schema import TableKind
-from xlsizer.model.settings import Settings
-from xlsizer.model.summary import Source
-from xlsizer.phrasing import listing
-from xlsizer.readers.cells.quoted import SCALED
-from xlsizer.readers.cells.words import unit_of
-from xlsizer.readers.examples import is_example_stock
-from xlsizer.readers.settings import apply_answers
-from xlsizer.readers.tables.extent import among
-from xlsizer.readers.tables.table import Table
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import import checks
 from xlsizer.stock_import.detect import Detection, detect_layout
 from xlsizer.stock_import.detect.builder import LayoutBuilder, LeftOut, OpenQuestion

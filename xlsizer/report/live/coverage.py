@@ -1,8 +1,8 @@
 """Which problems the Live sheet solves exactly. For any other there is no such sheet."""
 
-from xlsizer.core.forecast import LEVELS
-from xlsizer.core.problem import AS_USED, AVERAGE_OVERFLOW, FORECAST, FROM_HISTORY, HISTORY, NORMAL, Problem
-from xlsizer.core.tariff import Tier
+from xlsizer.model.forecast import LEVELS
+from xlsizer.model.problem import AS_USED, AVERAGE_OVERFLOW, FORECAST, FROM_HISTORY, HISTORY, NORMAL, Problem
+from xlsizer.model.tariff import Tier
 
 MAX_LIVE_TIERS = 10
 MAX_LIVE_LEVELS = 1_100

@@ -6,10 +6,9 @@ pair of an owned and a leased tier has one such place at most.
 
 import math
 
-from xlsizer.report.live.board import Board, Cell
 from xlsizer.report.live.search import Given, Outcome, Search
 from xlsizer.report.live.tariffs import Step
-from xlsizer.report.live.terms import AND, EXP, IF, MAX, MIN, NORMSDIST, NORMSINV, SIGN, Term, first_of
+from xlsizer.report.live.terms import AND, EXP, IF, MAX, MIN, NORMSDIST, NORMSINV, SIGN, Board, Cell, Term, first_of
 
 _NEWTON_STEPS, _BISECTIONS = 8, 42
 #: Beyond this many standard deviations, nothing is left of the normal curve in a float.

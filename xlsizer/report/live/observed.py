@@ -5,10 +5,25 @@ Cost is straight between corners, so every corner is priced.
 
 from collections.abc import Sequence
 
-from xlsizer.core.occupancy import Observed
-from xlsizer.report.live.board import BARRED, Board, Cell, span
+from xlsizer.model.occupancy import Observed
 from xlsizer.report.live.search import Given, Outcome, Search
-from xlsizer.report.live.terms import ABS, COUNT, IF, INDEX, LOOKUP, MAX, MIN, ROUND, SUMPRODUCT, Term, term
+from xlsizer.report.live.terms import (
+    ABS,
+    BARRED,
+    COUNT,
+    IF,
+    INDEX,
+    LOOKUP,
+    MAX,
+    MIN,
+    ROUND,
+    SUMPRODUCT,
+    Board,
+    Cell,
+    Term,
+    span,
+    term,
+)
 
 
 class ObservedSearch(Search):

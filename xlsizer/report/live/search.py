@@ -4,10 +4,24 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xlsizer.core.numerics import NUDGE, TIE
-from xlsizer.report.live.board import BARRED, Board, Cell, span
+from xlsizer.common.numerics import NUDGE, TIE
 from xlsizer.report.live.tariffs import Steps
-from xlsizer.report.live.terms import ABS, IF, INT, LOG10, MAX, MIN, OR, ROUND, SUMPRODUCT, Term
+from xlsizer.report.live.terms import (
+    ABS,
+    BARRED,
+    IF,
+    INT,
+    LOG10,
+    MAX,
+    MIN,
+    OR,
+    ROUND,
+    SUMPRODUCT,
+    Board,
+    Cell,
+    Term,
+    span,
+)
 
 
 class Given(NamedTuple):

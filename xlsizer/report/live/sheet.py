@@ -2,20 +2,35 @@
 
 from typing import NamedTuple
 
-from xlsizer.core.occupancy import Observed, occupancy_of
-from xlsizer.core.result import Sizing
-from xlsizer.phrasing import each
+from xlsizer.common.phrasing import each
+from xlsizer.model.occupancy import Observed, occupancy_of
 from xlsizer.report import styles
 from xlsizer.report.charts import Axis, Trace, scatter
-from xlsizer.report.live.board import BARRED, Board, Cell
 from xlsizer.report.live.coverage import added_tiers
 from xlsizer.report.live.normal import NormalSearch
 from xlsizer.report.live.observed import ObservedSearch
 from xlsizer.report.live.search import Given, Outcome, Search
 from xlsizer.report.live.tariffs import CHECK_COLUMN, Steps, Typed, typed_tiers
-from xlsizer.report.live.terms import FIXED, IF, ISBLANK, ISNUMBER, MAX, MIN, NA, NOT, OR, Term, first_of, joined
+from xlsizer.report.live.terms import (
+    BARRED,
+    FIXED,
+    IF,
+    ISBLANK,
+    ISNUMBER,
+    MAX,
+    MIN,
+    NA,
+    NOT,
+    OR,
+    Board,
+    Cell,
+    Term,
+    first_of,
+    joined,
+)
 from xlsizer.report.page import Page
 from xlsizer.report.stored_values import Calculated
+from xlsizer.sizing.result import Sizing
 
 TITLE = "Try your own figures"
 _TOP = 5

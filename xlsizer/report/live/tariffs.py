@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsizer.core.tariff import ABOVE_START, ALL_UNITS, Tier
+from xlsizer.model.tariff import ABOVE_START, ALL_UNITS, Tier
 from xlsizer.report import styles
-from xlsizer.report.live.board import BARRED, Board, Cell, span
 from xlsizer.report.live.terms import (
     AND,
+    BARRED,
     COUNT,
     IF,
     ISBLANK,
@@ -20,9 +20,12 @@ from xlsizer.report.live.terms import (
     NOT,
     OR,
     SUMPRODUCT,
+    Board,
+    Cell,
     Term,
     first_of,
     joined,
+    span,
     term,
 )
 

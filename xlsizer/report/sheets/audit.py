@@ -1,12 +1,12 @@
 """The sheets that let the answer be checked: a simulation, and the regions searched."""
 
-from xlsizer.core.analysis.simulation import CONFIDENCE, MAX_DRAWN_SINGLY
-from xlsizer.core.analysis.study import Study
-from xlsizer.core.problem import FORECAST, HISTORY, NORMAL
-from xlsizer.phrasing import percent
+from xlsizer.common.phrasing import percent
+from xlsizer.model.problem import FORECAST, HISTORY, NORMAL
 from xlsizer.report import styles
 from xlsizer.report.page import Page
+from xlsizer.report.study import Study
 from xlsizer.report.tables import FIGURES, Table
+from xlsizer.sizing.evidence import CONFIDENCE, MAX_DRAWN_SINGLY
 
 _DRAWN = {HISTORY: "a date of the history", FORECAST: "a month and a level of the forecast"}
 _VERDICTS = {True: "Agrees", False: "Outside the interval", None: "Too few overflows to tell"}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from xlsizer.phrasing import count
+from xlsizer.common.phrasing import count
 from xlsizer.report import styles
 from xlsizer.report.page import Page
 from xlsizer.report.tables import COSTS, FIGURES, Table

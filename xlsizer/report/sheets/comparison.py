@@ -1,10 +1,10 @@
 """The optimum beside other storage policies, and the delivery schedule that one of them needs."""
 
-from xlsizer.core.analysis.study import Study
-from xlsizer.phrasing import amount
+from xlsizer.common.phrasing import amount
 from xlsizer.report import styles, tables
 from xlsizer.report.charts import Axis, Trace, bars
 from xlsizer.report.page import Page
+from xlsizer.report.study import Study
 from xlsizer.report.tables import Table
 
 MAX_DELIVERIES_LISTED = 1_000

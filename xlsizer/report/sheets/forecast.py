@@ -2,16 +2,16 @@
 
 from statistics import fmean
 
-from xlsizer.core.analysis.prospect import Prospect
-from xlsizer.core.analysis.study import PlanStudy, Study
-from xlsizer.core.forecast import LEAST_MONTHS, monthly_means
-from xlsizer.core.horizon import Calendar, month_name
-from xlsizer.core.problem import HISTORY
-from xlsizer.phrasing import amount, each, money
+from xlsizer.common.phrasing import amount, each, money
+from xlsizer.model.forecast import LEAST_MONTHS, monthly_means
+from xlsizer.model.months import Calendar, month_name
+from xlsizer.model.problem import HISTORY
+from xlsizer.planning.prospect import Prospect
 from xlsizer.report import styles, tables
 from xlsizer.report.charts import Axis, Trace, over_time
 from xlsizer.report.page import Page
 from xlsizer.report.sentences import assumptions
+from xlsizer.report.study import PlanStudy, Study
 from xlsizer.report.tables import Table, Value
 
 _MAX_MONTHS_BACK = 120

@@ -2,13 +2,13 @@
 
 import math
 
-from xlsizer.core.horizon import month_name
-from xlsizer.core.problem import FORECAST, Problem
-from xlsizer.core.tariff import ALL_UNITS, Tariff
-from xlsizer.model.fields import ALPHA0, BY_NAME, DECISION_DATE, PERCENTS, PLAN_START
-from xlsizer.model.schema import QUOTES
-from xlsizer.model.summary import InputSummary, Source
-from xlsizer.phrasing import amount, count, each, listing
+from xlsizer.common.phrasing import amount, count, each, listing
+from xlsizer.inputs.case import InputSummary, Source
+from xlsizer.inputs.fields import ALPHA0, BY_NAME, DECISION_DATE, PERCENTS, PLAN_START
+from xlsizer.inputs.schema import QUOTES
+from xlsizer.model.months import month_name
+from xlsizer.model.problem import FORECAST, Problem
+from xlsizer.model.tariff import ALL_UNITS, Tariff
 from xlsizer.report import styles
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page

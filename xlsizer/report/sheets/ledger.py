@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from openpyxl.utils import quote_sheetname
 
-from xlsizer.core.horizon import month_name
-from xlsizer.core.numerics import Floats
-from xlsizer.core.plan.cash import Statement, StatementLine
-from xlsizer.core.plan.payments import Account, discount, due_months
-from xlsizer.core.plan.placement import MINIMUM_TOP_UP
-from xlsizer.core.plan.result import Plan
-from xlsizer.core.plan.terms import QuoteSet
-from xlsizer.model.quotes.table import MINIMUM
-from xlsizer.model.summary import InputSummary
-from xlsizer.readers.cells import column_letters
+from xlsizer.common.numerics import Floats
+from xlsizer.files.cells import column_letters
+from xlsizer.inputs.case import InputSummary
+from xlsizer.inputs.quotes.table import MINIMUM
+from xlsizer.model.months import month_name
+from xlsizer.model.terms import QuoteSet
+from xlsizer.planning.cash import Statement, StatementLine
+from xlsizer.planning.ledger import MINIMUM_TOP_UP
+from xlsizer.planning.payments import Account, discount, due_months
+from xlsizer.planning.result import Plan
 from xlsizer.report import styles
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table, Value

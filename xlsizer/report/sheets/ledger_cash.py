@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from xlsizer.core.plan.result import Plan
-from xlsizer.readers.cells import column_letters
+from xlsizer.files.cells import column_letters
+from xlsizer.planning.result import Plan
 from xlsizer.report import styles
 from xlsizer.report.page import Page
 from xlsizer.report.sheets import ledger

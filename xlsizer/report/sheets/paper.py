@@ -2,12 +2,12 @@
 
 import math
 
-from xlsizer.core import paper
-from xlsizer.core.result import Sizing
 from xlsizer.report import styles
 from xlsizer.report.charts import Axis, Trace, scatter
 from xlsizer.report.page import Page
 from xlsizer.report.tables import Table
+from xlsizer.sizing import paper
+from xlsizer.sizing.result import Sizing
 
 _SKEW = styles.PRECISE
 _NOTES = (

@@ -1,24 +1,27 @@
-"""Page 1 of a plan, which stands alone: the action, the money, the risk, the options, and what it all rests on."""
+"""Page 1 of a plan, which stands alone: the action, the money, the risk, the options and the chart."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from itertools import zip_longest
+from itertools import cycle, zip_longest
 
-from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan.actions import Action
-from xlsizer.core.plan.options import Option
-from xlsizer.core.plan.result import Plan
-from xlsizer.model.summary import InputSummary
-from xlsizer.phrasing import all_of, count, long_date, sentence_case
-from xlsizer.report import plan_advice, premises, styles
-from xlsizer.report.page import ROW_HEIGHT, Page
-from xlsizer.report.plan_advice import LIKELY_RANGE, chance, rounded
-from xlsizer.report.plan_chart import plan_chart
-from xlsizer.report.plan_steps import deadline, option_steps, subject
+import numpy as np
+from openpyxl.chart._chart import ChartBase
+
+from xlsizer.common.phrasing import all_of, count, long_date, percent, sentence_case
+from xlsizer.inputs.case import InputSummary
+from xlsizer.planning.actions import Action
+from xlsizer.planning.cash import HIGH, Month
+from xlsizer.planning.options import Option
+from xlsizer.planning.result import Plan
+from xlsizer.report import plan_sentences, styles
+from xlsizer.report.charts import Axis, Trace, over_time
+from xlsizer.report.page import Page
+from xlsizer.report.plan_sentences import LIKELY_RANGE, chance, deadline, option_steps, rounded, subject
 from xlsizer.report.quote_sentences import as_quoted, status
 from xlsizer.report.sentences import warning_lines
 from xlsizer.report.sheets import plan_details
+from xlsizer.report.study import PlanStudy
 from xlsizer.report.tables import Table, Value
 
 #: In points: what a printed page holds, and what the chart needs.
@@ -28,8 +31,55 @@ _LAPSED = ("quote-lapsed", "break-lapsed")
 _Figure = tuple[str, Value, styles.Style]
 
 
+def plan_chart(page: Page, plan: Plan) -> ChartBase:
+    """Write the chart's data below the page, and return the chart."""
+    months = plan.months
+    offers = {name: list(held) for name, held in plan.spaces.items()}
+    bands, lines = _space_bands(months, offers), _stock_lines(months)
+    columns = [*(band for _, band in bands.values()), *lines.values()]
+    data = page.chart_data(("When", *bands, *lines), list(zip(_labels(plan), *columns, strict=True)))
+    stack = [Trace(column, colour) for column, (colour, _) in enumerate(bands.values(), 2)]
+    front = [Trace(len(bands) + 2, styles.NAVY), Trace(len(bands) + 3, styles.GREY, "dashes")][: len(lines)]
+    lowest = sum(min(*band, 0) for band in offers.values())
+    y = Axis("", [lowest, *(max(month.high_stock, month.held + month.spot_space) for month in months)])
+    title = f"Stock, and the space that holds it ({plan.problem.space_unit})"
+    return over_time(page.sheet, data, title, y, stack, front, steps=True, every=12 if len(plan.years) > 1 else 1)
+
+
+def _space_bands(months: Sequence[Month], offers: Mapping[str, list[float]]) -> dict[str, tuple[str, list[float]]]:
+    """Return the colour and the monthly height of each kind of space, from the bottom up."""
+    colours = cycle((styles.PALE_BLUE, *styles.OFFERS))
+    bands = {name: (colour, band) for (name, band), colour in zip(offers.items(), colours, strict=False)}
+    bands["Spot space, on average"] = styles.AMBER, [month.spot_space for month in months]
+    return _less_space_given_up(bands)
+
+
+def _less_space_given_up(bands: dict[str, tuple[str, list[float]]]) -> dict[str, tuple[str, list[float]]]:
+    """Take the space that is given up, which hangs under the axis, off the lowest bands."""
+    given_up = -np.sum([np.minimum(heights, 0) for _, heights in bands.values()], axis=0)
+    for name, (colour, heights) in bands.items():
+        taken = np.minimum(np.maximum(heights, 0), given_up)
+        bands[name], given_up = (colour, (heights - taken).tolist()), given_up - taken
+    return bands
+
+
+def _stock_lines(months: Sequence[Month]) -> dict[str, list[float]]:
+    lines = {"Mean stock": [month.mean_stock for month in months]}
+    if any(month.high_stock > month.mean_stock for month in months):
+        lines[f"Stock passes this {percent(HIGH)} of the time"] = [month.high_stock for month in months]
+    return lines
+
+
+def _labels(plan: Plan) -> list[str]:
+    """Label each month of a single year, or else the first month of each year."""
+    calendar, months = plan.quotes.calendar, range(len(plan.months))
+    if len(plan.years) > 1:
+        return ["" if month % 12 else sentence_case(calendar.year_name(month // 12)) for month in months]
+    return [sentence_case(calendar.month_in_full(month, short=True)) for month in months]
+
+
 def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
-    plan, advice = study.plan, plan_advice.advice_of(study.plan)
+    plan, advice = study.plan, plan_sentences.advice_of(study.plan)
     lapsed = [issue for issue in plan.issues if issue.code in _LAPSED]
     page.paragraph(advice.headline, styles.ANSWER)
     if advice.follow_up:
@@ -40,16 +90,17 @@ def write(page: Page, study: PlanStudy, account: InputSummary) -> None:
     if lapsed:
         page.heading("Lapsed", "\n".join(issue.message for issue in lapsed))
     _options(page, study)
-    if switch := premises.what_would_change(study, account):
+    if switch := plan_sentences.what_would_change(study, account):
         page.heading("What would change the answer", switch)
     _as_quoted(page, account)
     page.heading("What was assumed")
     page.paragraph(
-        f"{account.stock} {premises.about_stock(study)}\n{premises.about_money(study)}".lstrip(), styles.READ
+        f"{account.stock} {plan_sentences.about_stock(study)}\n{plan_sentences.about_money(study)}".lstrip(),
+        styles.READ,
     )
     if notes := [issue for issue in plan.issues if issue not in lapsed]:
         page.paragraph(warning_lines(notes), styles.READ)
-    has_room = page.height + ROW_HEIGHT * (_CHART_ROWS + 1) < _PAGE_HEIGHT
+    has_room = page.height + styles.ROW_HEIGHT * (_CHART_ROWS + 1) < _PAGE_HEIGHT
     page.gap(new_page=not has_room and page.height < 1.1 * _PAGE_HEIGHT)
     place = page.reserve(_CHART_ROWS)
     plan_details.write(page, study, new_page=has_room)
@@ -80,7 +131,7 @@ def _figures(plan: Plan) -> tuple[list[_Figure], list[_Figure]]:
         )
     )
     if plan.risk:
-        worth.append((LIKELY_RANGE, plan_advice.likely_range(plan, plan.risk.saving_range), styles.WHOLE))
+        worth.append((LIKELY_RANGE, plan_sentences.likely_range(plan, plan.risk.saving_range), styles.WHOLE))
         worth.append(("Chance of a loss", chance(plan.risk.chance_of_loss), styles.WHOLE))
     steps = plan.decision.steps
     commitment = sum(rounded(plan, action.commitment) for action in steps)
@@ -102,8 +153,8 @@ def _payback(plan: Plan) -> str:
 
 
 def _key_figures(page: Page, plan: Plan) -> None:
-    if plan_advice.has_figures(plan):
-        page.heading(f"{plan_advice.figures_subject(plan)}, against carrying on")
+    if plan_sentences.has_figures(plan):
+        page.heading(f"{plan_sentences.figures_subject(plan)}, against carrying on")
         worth, takes = _figures(plan)
     else:
         page.gap()
@@ -115,7 +166,7 @@ def _key_figures(page: Page, plan: Plan) -> None:
                 page.put(page.row, first, label, styles.TEXT, middle - 1, stress=figure is worth[0])
                 page.put(page.row, middle, value, style, last, stress=figure is worth[0])
         page.row += 1
-    if remark := plan_advice.first_step_remark(plan):
+    if remark := plan_sentences.first_step_remark(plan):
         page.paragraph(remark, styles.SMALL)
 
 
@@ -124,7 +175,7 @@ def _step_row(plan: Plan, action: Action) -> tuple[Value, ...]:
     when = deadline(action).removeprefix("by ")
     if action.is_short_term and action in plan.decision.later:
         when = "As needed"
-    elif plan_advice.awaits_trigger(plan, action):
+    elif plan_sentences.awaits_trigger(plan, action):
         when = "Depends on the stock"
     until = f" to {calendar.month_in_full(int(action.end) - 1, short=True)}" if action.end < math.inf else " on"
     return (

@@ -1,16 +1,14 @@
 """What follows the board's page: each year's space and money, and how firm the first step is."""
 
-from xlsizer.core.analysis.scenarios import scenario
-from xlsizer.core.analysis.study import PlanStudy
-from xlsizer.core.plan.actions import Step
-from xlsizer.core.plan.cash import Year
-from xlsizer.core.plan.result import Plan
-from xlsizer.messages import text
-from xlsizer.phrasing import listing, sentence_case
+from xlsizer.common.phrasing import listing, sentence_case
+from xlsizer.issues.messages import text
+from xlsizer.planning.actions import Step
+from xlsizer.planning.cash import Year
+from xlsizer.planning.result import Plan
 from xlsizer.report import styles, tables
 from xlsizer.report.page import Page
-from xlsizer.report.plan_advice import scenario_advice
-from xlsizer.report.plan_steps import all_steps, first_step, longer_first_step
+from xlsizer.report.plan_sentences import all_steps, first_step, longer_first_step, scenario_advice
+from xlsizer.report.study import PlanStudy, scenario
 from xlsizer.report.tables import Table, Value
 
 

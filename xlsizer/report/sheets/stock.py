@@ -5,15 +5,15 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from xlsizer.core.analysis.hindsight import Hindsight
-from xlsizer.core.analysis.study import Study
-from xlsizer.core.numerics import Floats, Indices
-from xlsizer.core.problem import History
-from xlsizer.phrasing import amount, count
+from xlsizer.common.numerics import Floats, Indices
+from xlsizer.common.phrasing import amount, count
+from xlsizer.model.problem import History
 from xlsizer.report import styles
 from xlsizer.report.charts import Axis, Trace, scatter
 from xlsizer.report.page import Page
+from xlsizer.report.study import Study
 from xlsizer.report.tables import Table
+from xlsizer.sizing.evidence import Hindsight
 
 MAX_DATES_LISTED = 10_000
 _EPOCH = datetime(1970, 1, 1)

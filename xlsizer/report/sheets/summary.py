@@ -3,18 +3,18 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from xlsizer.core.analysis.comparison import Policy
-from xlsizer.core.analysis.study import PlanStudy, Study
-from xlsizer.core.result import Sizing
-from xlsizer.core.tariff import ABOVE_START
-from xlsizer.phrasing import amount, percent
+from xlsizer.common.phrasing import amount, percent
+from xlsizer.model.tariff import ABOVE_START
 from xlsizer.report import styles
 from xlsizer.report.charts import Axis, Trace, bars, figures_format, scatter
 from xlsizer.report.findings import Findings
 from xlsizer.report.page import Page
-from xlsizer.report.plan_chart import plan_chart
 from xlsizer.report.sentences import basis, warning_lines
+from xlsizer.report.sheets.plan import plan_chart
+from xlsizer.report.study import PlanStudy, Study
 from xlsizer.report.tables import COSTS, FIGURES, Value, extras
+from xlsizer.sizing.comparison import Policy
+from xlsizer.sizing.result import Sizing
 
 TITLE = "How much to own, and how much to lease"
 #: A label, a figure, its style, and a remark.

@@ -2,15 +2,14 @@
 
 import math
 
-from xlsizer.core.analysis.scenarios import scenario
-from xlsizer.core.analysis.study import Study
-from xlsizer.core.analysis.what_if import CHANGES, FACTORS, NEAR
-from xlsizer.phrasing import amount, listing, percent
+from xlsizer.common.phrasing import amount, listing, percent
 from xlsizer.report import styles, tables
 from xlsizer.report.charts import Axis, Trace, bars, scatter
 from xlsizer.report.page import Page
-from xlsizer.report.plan_advice import scenario_advice
+from xlsizer.report.plan_sentences import scenario_advice
+from xlsizer.report.study import Study, scenario
 from xlsizer.report.tables import Table
+from xlsizer.sizing.what_if import CHANGES, FACTORS, NEAR
 
 
 def write(page: Page, study: Study) -> None:
@@ -21,7 +20,7 @@ def write(page: Page, study: Study) -> None:
         f"{listing(spans, 12)} {study.problem.capacity_unit}.",
         styles.REASON,
     )
-    if analysis.scenarios:
+    if study.scenarios:
         _scenarios(page, study)
     _price_of_service(page, study)
     page.heading(
@@ -43,7 +42,7 @@ def _span(low: float, high: float) -> str:
 
 
 def _scenarios(page: Page, study: Study) -> None:
-    cases = [scenario("As set", study.result), *study.what_if.scenarios]
+    cases = [scenario("As set", study.result), *study.scenarios]
     columns = {
         "Scenario": styles.TEXT,
         "Own": styles.AMOUNT,

@@ -7,7 +7,7 @@ raised as a question. Its answer is one more setting, with which the passes get 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from xlsizer.issue_log import IssueLog
+from xlsizer.issues.errors import IssueLog
 from xlsizer.stock_import.detect import dates, figures, form, items, labels, ledgers, rows, stock_column
 from xlsizer.stock_import.detect.builder import LayoutBuilder, LeftOut
 from xlsizer.stock_import.detect.outline import find_outline

@@ -6,20 +6,19 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, Mask
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Indices, Mask
+from xlsizer.common.phrasing import span
+from xlsizer.files.cells import Cell, is_error
+from xlsizer.files.column import Column
+from xlsizer.files.numbers import is_figure, mark_shown
+from xlsizer.inputs import schema
+from xlsizer.inputs.fields import MARKS
+from xlsizer.inputs.notation.words import Words, words
+from xlsizer.inputs.tables.extent import Columns, without
+from xlsizer.inputs.tables.table import Sheet, Table, figure_and_unit
 from xlsizer.issues import Choice, Issue, choice, doubt
-from xlsizer.messages import Message
-from xlsizer.model import schema
-from xlsizer.model.fields import MARKS
-from xlsizer.phrasing import span
-from xlsizer.readers.cells import Cell, is_error
-from xlsizer.readers.cells.column import Column
-from xlsizer.readers.cells.numbers import is_figure, mark_shown
-from xlsizer.readers.cells.words import Words, words
-from xlsizer.readers.tables.extent import Columns, without
-from xlsizer.readers.tables.table import Sheet, Table, figure_and_unit
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.layout import ITEMS, MOVEMENTS, STOCK, Filter, Layout, rejection, selected
 from xlsizer.stock_import.overrides import LayoutOverrides
 from xlsizer.stock_import.read.records import Records

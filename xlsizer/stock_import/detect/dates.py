@@ -4,17 +4,17 @@ import re
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Mask, totals_by
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Mask, totals_by
+from xlsizer.common.phrasing import listing
+from xlsizer.files.cells import Cell, text_of
+from xlsizer.files.column import Column, combined
+from xlsizer.files.numbers import is_figure, number
+from xlsizer.inputs.notation.stamps import YEARS, Stamp, is_code, is_label, stamp
+from xlsizer.inputs.notation.words import TIME_UNITS, Words, is_total, mentions_total, words
+from xlsizer.inputs.tables.extent import ACROSS, BLOCKS, GROUPS, ROW_ORDER
 from xlsizer.issues import choice
-from xlsizer.messages import Message
-from xlsizer.phrasing import listing
-from xlsizer.readers.cells import Cell, text_of
-from xlsizer.readers.cells.column import Column, combined
-from xlsizer.readers.cells.numbers import is_figure, number
-from xlsizer.readers.cells.stamps import YEARS, Stamp, is_code, is_label, stamp
-from xlsizer.readers.cells.words import TIME_UNITS, Words, is_total, mentions_total, words
-from xlsizer.readers.tables.extent import ACROSS, BLOCKS, GROUPS, ROW_ORDER
+from xlsizer.issues.errors import IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
 from xlsizer.stock_import.detect.headings import is_value
 from xlsizer.stock_import.layout import COUNT, DATE, LEVELS, MOVEMENTS, QUANTITY, STOCK

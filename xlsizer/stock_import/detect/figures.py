@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from xlsizer.model.fields import LOAD_WEIGHT, MARKS
-from xlsizer.model.measures import unit_in_heading
-from xlsizer.readers.cells import text_of
-from xlsizer.readers.cells.column import combinations_among
-from xlsizer.readers.cells.numbers import is_ambiguous, mark_shown
-from xlsizer.readers.cells.words import PALLETS, UNITS, Words, unit_of, words
-from xlsizer.readers.tables.extent import Columns
+from xlsizer.files.cells import text_of
+from xlsizer.files.column import combinations_among
+from xlsizer.files.numbers import is_ambiguous, mark_shown
+from xlsizer.inputs.fields import LOAD_WEIGHT, MARKS
+from xlsizer.inputs.notation.words import PALLETS, UNITS, Words, unit_of, words
+from xlsizer.inputs.tables.extent import Columns
+from xlsizer.inputs.units import unit_in_heading
 from xlsizer.stock_import.detect.builder import SAMPLE, LayoutBuilder
 from xlsizer.stock_import.layout import (
     DATE,

@@ -4,10 +4,10 @@ from typing import NoReturn
 
 import numpy as np
 
+from xlsizer.files.column import combinations_among, combined
+from xlsizer.inputs.notation.words import words
 from xlsizer.issues import choice
-from xlsizer.messages import Message
-from xlsizer.readers.cells.column import combinations_among, combined
-from xlsizer.readers.cells.words import words
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect import figures
 from xlsizer.stock_import.detect.builder import NOTE, SAMPLE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import figure_role

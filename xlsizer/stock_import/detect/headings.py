@@ -7,16 +7,15 @@ import re
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from xlsizer.model.names import key
-from xlsizer.model.schema import ITEMS, TableKind
-from xlsizer.model.settings import Settings
-from xlsizer.readers.cells import Cell, is_error, text_of
-from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Grid, Row
-from xlsizer.readers.cells.numbers import is_figure, number
-from xlsizer.readers.cells.stamps import YEARS, is_label, stamp
-from xlsizer.readers.cells.words import PALLETS, TIME_UNITS, UNITS, Words, words
-from xlsizer.readers.tables.headings import declared_names
-from xlsizer.readers.tables.table import Sheet, figure_and_unit
+from xlsizer.files.cells import Cell, is_error, text_of
+from xlsizer.files.grid import MAX_TITLE_ROWS, Grid, Row
+from xlsizer.files.numbers import is_figure, number
+from xlsizer.inputs.notation.stamps import YEARS, is_label, stamp
+from xlsizer.inputs.notation.words import PALLETS, TIME_UNITS, UNITS, Words, words
+from xlsizer.inputs.schema import ITEMS, TableKind, key
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.tables.locate import declared_names
+from xlsizer.inputs.tables.table import Sheet, figure_and_unit
 
 #: How far the words bear the cells out: not at all; some are known; they name what the table needs.
 UNWORDED, WORDED, SURE = range(3)

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlsizer.common.phrasing import span
+from xlsizer.files.cells import text_of
+from xlsizer.files.column import combinations_among
+from xlsizer.inputs.notation.stamps import is_label
+from xlsizer.inputs.notation.words import EVERY, PALLETS, TIME_UNITS, UNITS, period_of, unit_of
 from xlsizer.issues import choice
-from xlsizer.messages import Message
-from xlsizer.phrasing import span
-from xlsizer.readers.cells import text_of
-from xlsizer.readers.cells.column import combinations_among
-from xlsizer.readers.cells.stamps import is_label
-from xlsizer.readers.cells.words import EVERY, PALLETS, TIME_UNITS, UNITS, period_of, unit_of
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect import figures, labels, rows
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import has_pallet_quantity, name_pallet_quantity

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from xlsizer.readers.cells import Cell, text_of
-from xlsizer.readers.cells.column import Column, combinations_among
-from xlsizer.readers.cells.words import PALLETS, UNITS, Words, words
-from xlsizer.readers.tables.extent import BLOCKS, GROUPS, HEADINGS
+from xlsizer.files.cells import Cell, text_of
+from xlsizer.files.column import Column, combinations_among
+from xlsizer.inputs.notation.words import PALLETS, UNITS, Words, words
+from xlsizer.inputs.tables.extent import BLOCKS, GROUPS, HEADINGS
 from xlsizer.stock_import.detect.builder import NOTE, SAMPLE, LayoutBuilder
 from xlsizer.stock_import.layout import (
     CLASS,

@@ -7,14 +7,14 @@ from itertools import combinations
 
 import numpy as np
 
-from xlsizer.core.numerics import totals_by
-from xlsizer.errors import ParseError
+from xlsizer.common.numerics import totals_by
+from xlsizer.common.phrasing import amount, listing, span
+from xlsizer.files.cells import Cell, text_of
+from xlsizer.inputs.notation.grammars import parse_flag
+from xlsizer.inputs.notation.stamps import stamp
 from xlsizer.issues import Choice, choice
-from xlsizer.messages import Message
-from xlsizer.phrasing import amount, listing, span
-from xlsizer.readers.cells import Cell, text_of
-from xlsizer.readers.cells.grammars import parse_flag
-from xlsizer.readers.cells.stamps import stamp
+from xlsizer.issues.errors import ParseError
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect import figures, rows
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import figure_role

@@ -5,18 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlsizer.core.numerics import Indices, Mask
-from xlsizer.messages import Message
-from xlsizer.model.names import key
-from xlsizer.phrasing import count
-from xlsizer.readers.cells import Cell, is_blank, is_error, text_of
-from xlsizer.readers.cells.column import combined
-from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Row
-from xlsizer.readers.cells.numbers import is_figure
-from xlsizer.readers.cells.stamps import YEARS, is_code, is_label, stamp
-from xlsizer.readers.cells.words import TIME_UNITS, mentions_total, words
-from xlsizer.readers.tables.extent import ACROSS, BLOCKS, END, GROUPS, runs_of
-from xlsizer.readers.tables.tidy import footnotes_start
+from xlsizer.common.numerics import Indices, Mask
+from xlsizer.common.phrasing import count
+from xlsizer.files.cells import Cell, is_blank, is_error, text_of
+from xlsizer.files.column import combined
+from xlsizer.files.grid import MAX_TITLE_ROWS, Row
+from xlsizer.files.numbers import is_figure
+from xlsizer.inputs.notation.stamps import YEARS, is_code, is_label, stamp
+from xlsizer.inputs.notation.words import TIME_UNITS, mentions_total, words
+from xlsizer.inputs.schema import key
+from xlsizer.inputs.tables.extent import ACROSS, BLOCKS, END, GROUPS, runs_of
+from xlsizer.inputs.tables.typed import footnotes_start
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect.builder import LayoutBuilder
 from xlsizer.stock_import.detect.headings import (
     find_headings,

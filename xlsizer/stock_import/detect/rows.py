@@ -9,13 +9,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices
+from xlsizer.common.numerics import Floats, Indices
+from xlsizer.common.phrasing import listing
+from xlsizer.files.column import combinations_among, combined
+from xlsizer.inputs.notation.words import unit_of, words
+from xlsizer.inputs.schema import key
 from xlsizer.issues import choice
-from xlsizer.messages import Message
-from xlsizer.model.names import key
-from xlsizer.phrasing import listing
-from xlsizer.readers.cells.column import combinations_among, combined
-from xlsizer.readers.cells.words import unit_of, words
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import import proofs
 from xlsizer.stock_import.detect import dates, figures
 from xlsizer.stock_import.detect.builder import NOTE, LayoutBuilder

@@ -8,13 +8,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats
+from xlsizer.common.numerics import Floats
+from xlsizer.common.phrasing import listing
+from xlsizer.files.cells import text_of
+from xlsizer.inputs.notation.words import PALLETS, TEMPERATURES, TIME_UNITS, mentions_total, unit_of
+from xlsizer.inputs.tables.extent import Columns
 from xlsizer.issues import choice
-from xlsizer.messages import Message
-from xlsizer.phrasing import listing
-from xlsizer.readers.cells import text_of
-from xlsizer.readers.cells.words import PALLETS, TEMPERATURES, TIME_UNITS, mentions_total, unit_of
-from xlsizer.readers.tables.extent import Columns
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect import figures, form
 from xlsizer.stock_import.detect.builder import SAMPLE, LayoutBuilder
 from xlsizer.stock_import.detect.figures import STOCK_LIKE, figure_role, has_pallet_quantity

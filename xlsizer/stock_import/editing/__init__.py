@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from xlsizer.errors import InputError
+from xlsizer.common.progress import Progress, no_progress
+from xlsizer.files.books import FileBook, open_book
+from xlsizer.files.cells import column_number
+from xlsizer.inputs.fields import BY_TABLE
+from xlsizer.inputs.read_settings import name_and_table
+from xlsizer.inputs.settings import for_table
 from xlsizer.issues import Issue
-from xlsizer.model.fields import BY_TABLE
-from xlsizer.model.settings import for_table
-from xlsizer.progress import Progress, no_progress
-from xlsizer.readers.cells import column_number
-from xlsizer.readers.formats import FileBook, open_book
-from xlsizer.readers.settings import name_and_table
+from xlsizer.issues.errors import InputError
 from xlsizer.stock_import.editing import changes
 from xlsizer.stock_import.editing.changes import NOT_READ, AnnotatedSheet
 from xlsizer.stock_import.editing.fields import (

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from xlsizer.readers.cells import Cell
-from xlsizer.readers.tables.extent import ACROSS, END, among, columns_text, rows_text, runs_of, without
+from xlsizer.files.cells import Cell
+from xlsizer.inputs.tables.extent import ACROSS, END, among, columns_text, rows_text, runs_of, without
 from xlsizer.stock_import.layout import AND, COUNT, DATE, IN, LABEL, LEVELS, OUT, QUANTITY, ROLES, SHARED, STOCK, Layout
 from xlsizer.stock_import.reader import AT_ANOTHER_SITE, FILTERED, DetectedTable
 

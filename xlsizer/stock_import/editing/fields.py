@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import totals_by
+from xlsizer.common.numerics import totals_by
+from xlsizer.common.phrasing import amount, count
+from xlsizer.inputs.case import Stock
+from xlsizer.inputs.fields import CUBE_FILL, LOAD, LOAD_WEIGHT
+from xlsizer.inputs.settings import Pairs
 from xlsizer.issues import Issue
-from xlsizer.messages import Message
-from xlsizer.model.case import Stock
-from xlsizer.model.fields import CUBE_FILL, LOAD, LOAD_WEIGHT
-from xlsizer.model.settings import Pairs
-from xlsizer.phrasing import amount, count
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.detect.ledgers import MAX_VALUES
 from xlsizer.stock_import.importing import Preview
 from xlsizer.stock_import.layout import (

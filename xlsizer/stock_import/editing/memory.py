@@ -11,18 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from xlsizer.errors import OutputError
-from xlsizer.model.fields import CUBE_FILL, LOAD, LOAD_WEIGHT
-from xlsizer.model.names import key
-from xlsizer.model.settings import Pairs, for_table
-from xlsizer.output import write_whole
-from xlsizer.readers.cells import text_of
-from xlsizer.readers.cells.grid import MAX_TITLE_ROWS, Book, Row
-from xlsizer.readers.cells.numbers import is_figure
-from xlsizer.readers.cells.stamps import is_label
-from xlsizer.readers.migrate import layout_may_fit
-from xlsizer.readers.settings import name_and_table
-from xlsizer.readers.tables.extent import among, columns_text, rows_text
+from xlsizer.files.cells import text_of
+from xlsizer.files.grid import MAX_TITLE_ROWS, Book, Row
+from xlsizer.files.numbers import is_figure
+from xlsizer.files.output import write_whole
+from xlsizer.inputs.fields import CUBE_FILL, LOAD, LOAD_WEIGHT
+from xlsizer.inputs.migrate import layout_may_fit
+from xlsizer.inputs.notation.stamps import is_label
+from xlsizer.inputs.read_settings import name_and_table
+from xlsizer.inputs.schema import key
+from xlsizer.inputs.settings import Pairs, for_table
+from xlsizer.inputs.tables.extent import among, columns_text, rows_text
+from xlsizer.issues.errors import OutputError
 from xlsizer.stock_import.importing import Preview
 from xlsizer.stock_import.layout import AND, DATE, ROLES, STOCK, Filter, rejection
 from xlsizer.stock_import.reader import DetectedTable

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, totals_by
-from xlsizer.core.problem import History, Labels, Ledger
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Labels, totals_by
+from xlsizer.common.phrasing import amount, amount_up, span
+from xlsizer.files.column import combined, first_rows
+from xlsizer.inputs.settings import Settings
 from xlsizer.issues import Issue, choice, doubt
-from xlsizer.messages import Message
-from xlsizer.model.settings import Settings
-from xlsizer.phrasing import amount, amount_up, span
-from xlsizer.readers.cells.column import combined, first_rows
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import History, Ledger
 from xlsizer.stock_import.layout import ITEM, ZONE
 from xlsizer.stock_import.read.movements import daily_changes
 from xlsizer.stock_import.read.pallets import whole_pallets

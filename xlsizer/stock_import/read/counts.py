@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlsizer.core.numerics import Indices, Mask, totals_by
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Indices, Mask, totals_by
+from xlsizer.common.phrasing import count, listing
+from xlsizer.files.cells import bad_cell_message, describe_cell
+from xlsizer.files.column import combinations_among, combined, first_rows
+from xlsizer.files.numbers import is_ambiguous
+from xlsizer.inputs.notation.grammars import bad_number
 from xlsizer.issues import NOWHERE, choice
-from xlsizer.messages import Message, sentences
-from xlsizer.phrasing import count, listing
-from xlsizer.readers.cells import bad_cell_message, describe_cell
-from xlsizer.readers.cells.column import combinations_among, combined, first_rows
-from xlsizer.readers.cells.errors import bad_number
-from xlsizer.readers.cells.numbers import is_ambiguous
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message, sentences
 from xlsizer.stock_import.layout import BALANCE, COUNT, IN, ITEM, OUT, PALLET_ID, QUANTITY, SITE, STOCK, UNIT
 from xlsizer.stock_import.read.records import Dimension, Records
 from xlsizer.stock_import.read.table import LayoutReader

@@ -8,15 +8,15 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from xlsizer.core.numerics import LARGEST, Mask, totals_by
-from xlsizer.core.problem import History, Labels, Ledger
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import LARGEST, Labels, Mask, totals_by
+from xlsizer.common.phrasing import amount, count, listing, span
+from xlsizer.files.column import combined, first_rows
+from xlsizer.inputs.settings import Settings
+from xlsizer.inputs.tables.table import Table
 from xlsizer.issues import choice
-from xlsizer.messages import Message
-from xlsizer.model.settings import Settings
-from xlsizer.phrasing import amount, count, listing, span
-from xlsizer.readers.cells.column import combined, first_rows
-from xlsizer.readers.tables.table import Table
+from xlsizer.issues.errors import IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import History, Ledger
 from xlsizer.stock_import.layout import (
     ALL,
     CLASS,

@@ -6,17 +6,16 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from xlsizer.core.numerics import LARGEST, Floats, Indices, totals_by
-from xlsizer.core.paper import order_quantity
-from xlsizer.core.problem import Items
-from xlsizer.core.rate_card import PER_YEAR
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import LARGEST, Floats, Indices, totals_by
+from xlsizer.common.phrasing import amount, count
+from xlsizer.files.column import combined, first_rows
+from xlsizer.inputs.settings import Settings
 from xlsizer.issues import choice
-from xlsizer.messages import Message
-from xlsizer.model.settings import Settings
-from xlsizer.phrasing import amount, count
-from xlsizer.readers.cells.column import combined, first_rows
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import Items
+from xlsizer.model.rate_card import PER_YEAR
+from xlsizer.sizing.paper import order_quantity
 from xlsizer.stock_import.layout import (
     CLASS,
     COST_RATIO,

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Indices, Mask, totals_by
+from xlsizer.common.phrasing import amount, listing
+from xlsizer.inputs.notation.words import words
 from xlsizer.issues import Choice, choice
-from xlsizer.messages import Message
-from xlsizer.phrasing import amount, listing
-from xlsizer.readers.cells.words import words
+from xlsizer.issues.errors import IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.layout import BLANK, DESTINATION, DIRECTION, SOURCE, STATUS
 from xlsizer.stock_import.read.records import Dimension, Records
 from xlsizer.stock_import.read.table import LayoutReader

@@ -7,14 +7,13 @@ from datetime import date
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Indices, Mask, totals_by
+from xlsizer.files.cells import Cell, text_of
+from xlsizer.files.column import combined
+from xlsizer.inputs.schema import key
 from xlsizer.issues import Issue, Place, choice, doubt
-from xlsizer.messages import Message
-from xlsizer.model.names import key
-from xlsizer.readers.cells import Cell, text_of
-from xlsizer.readers.cells.column import combined
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.layout import (
     ALL_ROWS,
     BALANCE,

@@ -6,19 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
-from xlsizer.core.space import units_by_dimensions
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Indices, Mask, totals_by
+from xlsizer.common.phrasing import count, listing, percent
+from xlsizer.files.column import combined
+from xlsizer.inputs import units as measures
+from xlsizer.inputs.fields import CUBE_FILL, LOAD, LOAD_HEIGHT, LOAD_WEIGHT, PALLET_LENGTH, PALLET_WIDTH
+from xlsizer.inputs.notation.words import unit_of
+from xlsizer.inputs.racking import units_by_dimensions
+from xlsizer.inputs.schema import key
+from xlsizer.inputs.settings import Settings
 from xlsizer.issues import Issue, choice
-from xlsizer.messages import Message
-from xlsizer.model import measures
-from xlsizer.model.fields import CUBE_FILL, LOAD, LOAD_HEIGHT, LOAD_WEIGHT, PALLET_LENGTH, PALLET_WIDTH
-from xlsizer.model.names import key
-from xlsizer.model.settings import Settings
-from xlsizer.phrasing import count, listing, percent
-from xlsizer.readers.cells.column import combined
-from xlsizer.readers.cells.words import unit_of
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.layout import (
     DEMAND,
     HEIGHT,

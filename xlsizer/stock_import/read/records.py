@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, Mask, totals_by
-from xlsizer.core.problem import Labels
-from xlsizer.phrasing import span
-from xlsizer.readers.cells.column import Column, renumbered, some_of
-from xlsizer.readers.tables.table import Table
+from xlsizer.common.numerics import Floats, Indices, Labels, Mask, totals_by
+from xlsizer.common.phrasing import span
+from xlsizer.files.column import Column, renumbered, some_of
+from xlsizer.inputs.tables.table import Table
 from xlsizer.stock_import.layout import BLANK
 
 #: Labels by dates. Larger blocks are not looked through for sums.

@@ -6,21 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from xlsizer.core.numerics import Floats, Indices, Mask
-from xlsizer.core.problem import Labels
-from xlsizer.errors import InputError
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Indices, Labels, Mask
+from xlsizer.files.cells import address, text_of
+from xlsizer.files.column import Column
+from xlsizer.files.numbers import mark_shown
+from xlsizer.inputs.case import Source
+from xlsizer.inputs.fields import MARKS
+from xlsizer.inputs.notation.words import words
+from xlsizer.inputs.schema import key
+from xlsizer.inputs.tables.extent import HEADINGS, UNITS, Columns, columns_text
+from xlsizer.inputs.tables.table import Sheet, figure_and_unit
 from xlsizer.issues import Issue
-from xlsizer.messages import Message
-from xlsizer.model.fields import MARKS
-from xlsizer.model.names import key
-from xlsizer.model.summary import Source
-from xlsizer.readers.cells import address, text_of
-from xlsizer.readers.cells.column import Column
-from xlsizer.readers.cells.numbers import mark_shown
-from xlsizer.readers.cells.words import words
-from xlsizer.readers.tables.extent import HEADINGS, UNITS, Columns, columns_text
-from xlsizer.readers.tables.table import Sheet, figure_and_unit
+from xlsizer.issues.errors import InputError, IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import import layout as names
 from xlsizer.stock_import.layout import ALL, BLANK, LABEL, NAMING, SITE, UNIT, Layout, selected
 from xlsizer.stock_import.read import periods

@@ -5,17 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.core.numerics import Indices, Mask
-from xlsizer.core.problem import Labels
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Indices, Labels, Mask
+from xlsizer.files.cells import Cell, address, bad_cell_message, text_of
+from xlsizer.files.column import Column, combined, first_rows
+from xlsizer.files.numbers import is_figure
+from xlsizer.inputs.notation.grammars import errors_at
+from xlsizer.inputs.notation.stamps import Stamp, is_label, stamp
+from xlsizer.inputs.tables.extent import ACROSS, ROW_ORDER
 from xlsizer.issues import Issue, Place
-from xlsizer.messages import Message
-from xlsizer.readers.cells import Cell, address, bad_cell_message, text_of
-from xlsizer.readers.cells.column import Column, combined, first_rows
-from xlsizer.readers.cells.errors import errors_at
-from xlsizer.readers.cells.numbers import is_figure
-from xlsizer.readers.cells.stamps import Stamp, is_label, stamp
-from xlsizer.readers.tables.extent import ACROSS, ROW_ORDER
+from xlsizer.issues.errors import IssueLog
+from xlsizer.issues.messages import Message
 from xlsizer.stock_import.layout import DATE, Layout
 from xlsizer.stock_import.read.periods import labels
 from xlsizer.stock_import.read.periods.labels import Part, column_stamps

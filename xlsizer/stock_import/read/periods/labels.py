@@ -11,18 +11,18 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from xlsizer.core.history_checks import is_evenly_spaced
-from xlsizer.core.numerics import Floats, Indices
-from xlsizer.core.problem import History
-from xlsizer.issue_log import IssueLog
+from xlsizer.common.numerics import Floats, Indices
+from xlsizer.files.cells import Cell, bad_cell_message, is_blank, text_of
+from xlsizer.files.column import Column, first_rows
+from xlsizer.inputs.fields import DAY_FIRST, ORDERS, YEAR_FIRST
+from xlsizer.inputs.notation import stamps as orders
+from xlsizer.inputs.notation.stamps import EITHER, YEARS, Stamp, full_year, stamp, weekday
+from xlsizer.inputs.tables.table import Table
 from xlsizer.issues import Place, choice, doubt
-from xlsizer.messages import Message
-from xlsizer.model.fields import DAY_FIRST, ORDERS, YEAR_FIRST
-from xlsizer.readers.cells import Cell, bad_cell_message, is_blank, text_of
-from xlsizer.readers.cells import stamps as orders
-from xlsizer.readers.cells.column import Column, first_rows
-from xlsizer.readers.cells.stamps import EITHER, YEARS, Stamp, full_year, stamp, weekday
-from xlsizer.readers.tables.table import Table
+from xlsizer.issues.errors import IssueLog
+from xlsizer.issues.messages import Message
+from xlsizer.model.problem import History
+from xlsizer.sizing.stock_notes import is_evenly_spaced
 from xlsizer.stock_import.read.records import Records
 
 EPOCH = date(1970, 1, 1)

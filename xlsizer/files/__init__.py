@@ -1,0 +1,1 @@
+"""Bytes to grids of cells, and saving safely. Nothing here knows about warehouses."""

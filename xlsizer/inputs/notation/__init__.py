@@ -1,0 +1,1 @@
+"""How people write words, dates, prices and lengths of time in cells."""

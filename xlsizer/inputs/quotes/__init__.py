@@ -1,0 +1,1 @@
+"""The Quotes table: its lines (`table`), their reading (`read`), their checks, and their conversion (`convert`)."""

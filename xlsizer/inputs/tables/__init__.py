@@ -1,0 +1,1 @@
+"""Finding a table among cells, and reading its columns."""

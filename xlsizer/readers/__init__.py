@@ -1,1 +1,0 @@
-"""Cells in, a Problem out. Every message about a cell starts here."""

@@ -1,1 +1,0 @@
-"""Tables of prices, as they are quoted."""
