@@ -17,6 +17,11 @@ FIGURES = {
     "0.4-starter.xlsx": (1400, 53.56, 1872.86),
     "0.4-import.xlsx": (31, 0, 162),
 }
+#: The first sentence of each note that goes with those figures.
+NOTES = {
+    "0.2-import-items.xlsx": ["The answer rests on 6 dates"],
+    "0.4-import.xlsx": ["This is one count of stock, so the size is for that level"],
+}
 #: The present cost of the plan and of carrying on, as release 0.4 gave them under NO_FORECAST.
 PLANS = {
     "0.2-plan.xlsx": (986_374.37, 1_220_310.68),
@@ -39,7 +44,7 @@ def test_the_same_figures(tmp_path, capsys, name):
     assert [found[key] for key in ("owned_capacity", "leased_capacity", "total_cost")] == pytest.approx(
         FIGURES[name], abs=0.005
     )
-    assert found["warnings"] == [] or "import" in name
+    assert [note.partition(".")[0] for note in found["warnings"]] == NOTES.get(name, [])
 
 
 @pytest.mark.parametrize("name", PLANS)

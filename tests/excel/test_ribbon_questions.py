@@ -110,10 +110,9 @@ def test_a_long_list_of_choices_comes_in_pages():
 
 
 def test_no_message_that_excel_can_show_names_a_command_line_option():
-    folders = ("core", "model", "readers", "stock_import", "loaders", "report", "excel")
-    sources = [
-        path for folder in folders for path in (ROOT / "xlsizer" / folder).rglob("*.py") if path.name != "install.py"
-    ]
+    folders = ("model", "sizing", "planning", "inputs", "stock_import", "loaders", "report", "excel")
+    sources = [path for folder in folders for path in (ROOT / "xlsizer" / folder).rglob("*.py")]
+    sources = [path for path in sources if path.name != "install.py" and "writeback" not in path.parts]
     named = {
         (path.name, text)
         for path in sources

@@ -145,10 +145,10 @@ def test_files_that_hold_no_workbook(clean, content, words):
 @pytest.mark.parametrize(
     ("limit", "value"),
     [
-        ("readers.formats.MAX_FILE_BYTES", 100),
-        ("office_zip.MAX_UNPACKED_BYTES", 100),
-        ("readers.cells.grid.MAX_ROWS", 4),
-        ("readers.cells.grid.MAX_CELLS", 10),
+        ("files.books.MAX_FILE_BYTES", 100),
+        ("files.office_zip.MAX_UNPACKED_BYTES", 100),
+        ("files.grid.MAX_ROWS", 4),
+        ("files.grid.MAX_CELLS", 10),
     ],
 )
 def test_limits(clean, monkeypatch, limit, value):
@@ -258,4 +258,6 @@ def test_a_random_problem_in_a_random_form_reads_back_the_same(tmp_path, seed):
         text, file = io.StringIO(), tmp_path / "items.csv"
         csv.writer(text, delimiter=rng.choice(",;\t"), lineterminator=rng.choice(["\n", "\r\n"])).writerows(items)
         file.write_bytes(text.getvalue().replace("\xa0", " " if encoding == "cp949" else "\xa0").encode(encoding))
-    assert essence(read(path, items=file)) == (names, low, high, owned, leased)
+    # A few accented words do not always tell one code page from another.
+    stated = [("Encoding", encoding)] if as_csv and encoding.startswith("cp") else []
+    assert essence(read(path, items=file, settings=stated)) == (names, low, high, owned, leased)

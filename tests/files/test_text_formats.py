@@ -23,7 +23,7 @@ def cells(data, name="export.csv"):
         ("cp1252", ["Größe", "Füße"]),
         ("cp1252", ["Descrição", "Ração"]),
         ("cp1252", ["Désignation", "Crème brûlée"]),
-        ("cp1252", ["Artículo", "Piña"]),
+        ("cp1252", ["Artículo", "Piña pequeña en almíbar"]),
         ("cp1252", ["Varenr", "Blåbær"]),
         ("cp1250", ["Ilość", "Żółć"]),
         ("cp1250", ["Množství", "Šroub řezný"]),

@@ -82,8 +82,7 @@ def check_options(plan, rows):
         for row in options:
             assert row[1] - advised[1] == row[2]
             assert row[2] >= 0
-        for action in plan.decision.now:
-            assert action.name in advised[0] or action.is_short_term
+        assert all(action.name in advised[0] for action in plan.decision.now)
 
 
 def check_figures(plan, rows):

@@ -84,3 +84,26 @@ def round_step(span: float, most: int) -> float:
     """Return the least of 1, 2, 5, 10, 20 and so on that cuts `span` into at most `most` parts."""
     steps = (factor * 10.0**power for power in count() for factor in (1, 2, 5))
     return next(step for step in steps if span / step <= most)
+
+
+def chosen(options: np.ndarray, choice: Indices) -> np.ndarray:
+    """Pick along the first axis of `options`, with a choice for each element of the axes that follow it."""
+    spare_axes = (1,) * (options.ndim - 1 - choice.ndim)
+    return np.asarray(np.take_along_axis(options, choice.reshape(1, *choice.shape, *spare_axes), axis=0)[0])
+
+
+def is_first_of_group(groups: Indices) -> Mask:
+    """Tell which rows begin a run of equal codes, none of which is negative."""
+    return np.asarray(np.diff(groups, prepend=-1) != 0)
+
+
+def last_marked(is_marked: Mask) -> Indices:
+    """Return, for each row, the last marked row at or above it. That is 0 above the first mark."""
+    return np.maximum.accumulate(np.where(is_marked, np.arange(len(is_marked)), 0))
+
+
+def cumulative_sum_by_group(values: Floats, groups: Indices) -> Floats:
+    """Return running totals that start again with each run of equal codes."""
+    totals = np.cumsum(values)
+    total_before = totals - values
+    return np.asarray(totals - total_before[last_marked(is_first_of_group(groups))])

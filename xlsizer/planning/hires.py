@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsizer.common.numerics import Floats, Indices, Mask, to_date, totals_by
+from xlsizer.common.numerics import Floats, Indices, Mask, chosen, to_date, totals_by
 from xlsizer.model.terms import Deals
 from xlsizer.planning.menu import Menu
 from xlsizer.planning.pricing import Picks, Pricing
@@ -150,7 +150,7 @@ def _runs_within_service(pricing: Pricing, levels: Sequence[_Level], bills: Floa
     prices, can_be_met = np.zeros((rows, months // 12)), ~is_missed(chances.min(axis=0))
     for _ in range(_MOST_DOUBLINGS):
         runs = _best_runs(levels, bills + prices @ service.year_weights().T * chances, margin)
-        reached = np.take_along_axis(chances, _level_by_month(runs, rows, months)[None], axis=0)[0]
+        reached = chosen(chances, _level_by_month(runs, rows, months))
         if not (to_raise := is_missed(reached) & can_be_met).any():
             break
         prices[to_raise] = np.maximum(2 * prices[to_raise], 1e-5 * pricing.scale)

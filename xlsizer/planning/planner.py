@@ -14,6 +14,7 @@ from xlsizer.issues.messages import Message
 from xlsizer.model.months import month_name
 from xlsizer.model.problem import Problem
 from xlsizer.model.terms import FIRST_YEAR, Deal, QuoteSet, Schedule
+from xlsizer.planning.descent import Batch, Descent
 from xlsizer.planning.exact_hires import best_hires
 from xlsizer.planning.ledger import Ledger
 from xlsizer.planning.menu import Menu
@@ -27,7 +28,7 @@ from xlsizer.planning.rules import (
     start_notice,
     with_signed,
 )
-from xlsizer.planning.search import QUICK, Batch, Search
+from xlsizer.planning.search import QUICK, Search
 from xlsizer.planning.stock import can_learn, coarsened, nine_futures, stock_of
 from xlsizer.planning.switching import with_growth
 
@@ -153,7 +154,7 @@ class Planner:
         in_place = [index for index, quote in enumerate(self.quotes.quotes) if quote.is_in_place]
         if not in_place:
             return [choices] * len(pricing.weights)
-        search = Search(pricing.without_service_level(), hires=in_place)
+        search = Descent(pricing.without_service_level(), hires=in_place)
         return search.choices(search.with_hires(search.batch_of([[choices]]), is_thorough=True))
 
     def with_blocks_in_place(self, choices: Choices) -> Choices:

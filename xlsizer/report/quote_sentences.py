@@ -14,6 +14,9 @@ from xlsizer.model.terms import NEVER, ChargeType, Deal, Kind, Quote, QuoteSet
 from xlsizer.planning.payments import Account, monthly_rates, payments, price
 from xlsizer.planning.rules import full_term, possible_starts
 
+#: A deal with no end is read back over this many months.
+_LONGEST_READ = 1200
+
 
 def as_quoted(quote: TypedQuote) -> str:
     return "; ".join(f"{line.name} {line.text}" for line in quote.lines if line.name not in (KIND, SIGNED))
@@ -76,12 +79,11 @@ def _dates(quotes: QuoteSet, deal: Deal) -> Iterator[str]:
         yield "which cannot start within the plan"
     elif len(starts) > 1 and quote.after is None:
         yield f"starting from {month(starts[0])}" + (f" to {month(starts[-1])}" if quote.latest < NEVER else " on")
-        yield from (
-            [f"for {'at least ' if quote.kind is Kind.HIRE else ''}{count(int(quote.term), 'month')}"]
-            if quote.term < NEVER
-            else []
-        )
-        yield from [f"until {month(quote.end - 1)}"] if quote.end < NEVER else []
+        if quote.term < NEVER:
+            least = "at least " if quote.kind is Kind.HIRE else ""
+            yield f"for {least}{count(int(quote.term), 'month')}"
+        if quote.end < NEVER:
+            yield f"until {month(quote.end - 1)}"
     else:
         yield f"from {month(deal.start)} " + (f"to {month(deal.end - 1)}" if deal.end < NEVER else "with no end")
     if quote.repeats:
@@ -98,18 +100,26 @@ def _links(quotes: QuoteSet, quote: Quote) -> list[str]:
     return [f"{words} {quotes[index].name}" for words, index in links.items() if index is not None]
 
 
+def _totals_by_account(quotes: QuoteSet, deal: Deal, year: Indices) -> dict[Account, float]:
+    """Return the recurring charges of one year, the one-off charges of the whole deal, and a deposit yet to pay."""
+    last_month = max(min(deal.end, deal.start + _LONGEST_READ), year[-1] + 1)
+    totals = dict.fromkeys(Account, 0.0)
+    for _, account, amounts in payments(quotes, deal, np.arange(int(last_month) + 1)):
+        if account is Account.RECURRING:
+            totals[account] += amounts[year].sum()
+        elif account is not Account.DEPOSIT:
+            totals[account] += amounts.sum()
+        elif deal.start >= 0:
+            totals[account] += amounts[deal.start]
+    return totals
+
+
 def _first_year(quotes: QuoteSet, deal: Deal, currency: str) -> Iterator[str]:
     quote = quotes[deal.quote]
     first = max(deal.start + quote.rent_free_months, 0)
-    year, each = first + np.arange(12), " for each unit" if quote.kind is Kind.HIRE else ""
-    totals = dict.fromkeys(Account, 0.0)
-    for payment in payments(quotes, deal, np.arange(int(max(min(deal.end, deal.start + 1200), first + 12)) + 1)):
-        if payment.account is Account.DEPOSIT:
-            totals[payment.account] += payment.amounts[max(deal.start, 0)] * (deal.start >= 0)
-        else:
-            totals[payment.account] += payment.amounts[
-                year if payment.account is Account.RECURRING else slice(None)
-            ].sum()
+    year = first + np.arange(12)
+    totals = _totals_by_account(quotes, deal, year)
+    each = " for each unit" if quote.kind is Kind.HIRE else ""
 
     def money(value: float) -> str:
         return with_currency(round(abs(value), 0 if abs(value) >= 1000 else 2), currency)

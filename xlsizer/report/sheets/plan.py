@@ -217,11 +217,16 @@ def _options(page: Page, study: PlanStudy) -> None:
 
     def row(option: Option) -> tuple[Value, ...]:
         extra = None if option.extra_cost is None else rounded(plan, option.extra_cost)
-        is_declined = not option.is_advice and (extra or 0) < 0
-        remark = "Advised" if option.is_advice else "Not advised" if is_declined else None
+        remark = None
+        if option.is_advice:
+            remark = "Advised"
+        elif extra is not None and extra < 0:
+            remark = "Not advised"
         steps = option_steps(study.problem, option)
-        if option.is_advice and not option.actions and plan.decision.now:
-            steps += f", apart from {all_of([action.name for action in plan.decision.now])}"
+        listed = {action.name for action in option.actions}
+        hires = [action.name for action in plan.decision.now if action.name not in listed]
+        if option.is_advice and hires:
+            steps += f", {'with' if option.actions else 'apart from'} {all_of(hires)}"
         return steps, None if extra is None else base + extra, extra, remark
 
     cost = "Expected present cost" if advice.is_open_ended else "Present cost"

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from xlsizer.common.numerics import Floats, Mask, totals_by
+from xlsizer.common.numerics import Floats, Mask, last_marked, totals_by
 from xlsizer.common.phrasing import listing
 from xlsizer.files.cells import Cell, text_of
 from xlsizer.files.column import Column, combined
@@ -75,7 +75,7 @@ def _sums_rows_above(builder: LayoutBuilder, columns: list[int], figures: Floats
     """
     period = combined(len(figures), *(builder.cells(column).codes for column in columns))
     rows, dated = np.arange(len(figures)), np.where(apart, 0.0, figures)
-    above, last = np.cumsum(dated), np.maximum.accumulate(np.where(apart, 0, rows))
+    above, last = np.cumsum(dated), last_marked(~apart)
     previous = np.append(-1, np.maximum.accumulate(np.where(apart, rows, -1))[:-1])
     sums = above, totals_by(period, dated)[period[last]], above - np.append(above, 0)[previous]
     is_sum: Mask = np.any([np.isclose(figures, sum, rtol=1e-6) for sum in sums], axis=0) & (figures != 0)

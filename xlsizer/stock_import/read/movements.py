@@ -7,7 +7,15 @@ from datetime import date
 
 import numpy as np
 
-from xlsizer.common.numerics import Floats, Indices, Mask, totals_by
+from xlsizer.common.numerics import (
+    Floats,
+    Indices,
+    Mask,
+    cumulative_sum_by_group,
+    is_first_of_group,
+    last_marked,
+    totals_by,
+)
 from xlsizer.files.cells import Cell, text_of
 from xlsizer.files.column import combined
 from xlsizer.inputs.schema import key
@@ -69,18 +77,18 @@ def follow_balance(
     log.questions += _items_spelt_two_ways(table, records)
     order = booking_order(records, balance)[0]
     records, balance = records.take(order), balance[order]
-    holders, moved = item_and_site_codes(records), np.cumsum(records.stock)
-    starts = np.flatnonzero(np.diff(holders, prepend=-1))
-    moved -= np.repeat((moved - records.stock)[starts], np.diff(starts, append=len(records)))
+    holders = item_and_site_codes(records)
+    moved = cumulative_sum_by_group(records.stock, holders)
 
     # What each stated balance has over the item's movements so far is its opening stock, plus any corrections.
     stated = np.flatnonzero(~np.isnan(balance))
     surplus = (balance - moved)[stated]
-    is_first = np.diff(holders[stated], prepend=-1) != 0
+    is_first = is_first_of_group(holders[stated])
     opening, corrections = np.zeros((2, len(records)))
     corrections[stated] = np.where(is_first, 0, np.diff(surplus, prepend=0))
     if has_movements:
-        opening[starts[np.searchsorted(starts, stated[is_first], "right") - 1]] = surplus[is_first]
+        first_row_of_holder = last_marked(is_first_of_group(holders))
+        opening[first_row_of_holder[stated[is_first]]] = surplus[is_first]
     else:
         corrections[stated[is_first]] = surplus[is_first]
 
@@ -120,7 +128,7 @@ def with_first_openings(records: Records) -> Records:
         return records
     holders = item_and_site_codes(records)
     order = np.lexsort((np.arange(len(records)), records.times, holders))
-    firsts = order[np.diff(holders[order], prepend=-1) != 0]
+    firsts = order[is_first_of_group(holders[order])]
     opening = np.zeros(len(records))
     opening[firsts] = records.opening[firsts]
     return replace(records, opening=opening)
