@@ -3,7 +3,7 @@
 import pytest
 from quoting import SITE, SPOT, YEAR, planned
 
-from xlsizer import InputError
+from xlsizer import InfeasibleError, InputError
 
 #: The stock is 500 above the site, and the 3PL charges 120 a year.
 SHED = "Shed|Kind|lease; |Start|YEAR-01-01; |Term|2 years"
@@ -109,3 +109,15 @@ def test_what_is_refused(lines, complaint):
 def test_a_charge_may_still_be_named_phase_1():
     plan = planned([SITE, SPOT, f"{SHED}; |Space|500; |Rent|9000|year; |Phase 1|700|once; |Repairs|300|year"])
     assert plan.present_cost == pytest.approx(2 * 9300 + 700)
+
+
+def test_free_overflow_leaves_a_building_unbuilt():
+    wing = "Wing|Kind|building; |Space|up to 800; |Lead time|0 months; |Life|20; |Price|10|position"
+    plan = planned([SITE, SPOT.replace("|10|", "|0|"), wing])
+    assert (plan.schedule, plan.present_cost) == ([], 0)
+
+
+def test_a_block_that_cannot_cover_every_month_misses_a_service_level():
+    block = "Block|Kind|3PL; |Repeat|once a year; |Space|up to 500; |Term|3 months; |Reserved|6|position per month"
+    with pytest.raises(InfeasibleError, match="leave some months short"):
+        planned([SITE, SPOT, block], alpha0=0)

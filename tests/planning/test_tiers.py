@@ -294,3 +294,15 @@ def test_part_periods_match_a_simulation_of_pallets(rule):
     arguments = {"history": [100], "leased_period": "month", "owned_period": "month", "stock_turns": 6}
     result = xlsizer.solve(None, [(0, None, 0, 999)], [(0, None, 0, 1)], 1, part_periods=rule, **arguments)
     assert result.total_cost == pytest.approx(100 * billed.mean() / stays.mean(), rel=0.003)
+
+
+def test_a_lead_time_as_long_as_the_plan_puts_off_the_service_level():
+    plan = xlsizer.plan(**WORKED | {"years": 1, "alpha0": 0.1}, first_year=2030)
+    assert plan.present_cost == plan.never_build_cost
+    assert any("cannot be met before Jan 2031" in note for note in plan.warnings)
+
+
+def test_a_contract_can_rule_out_all_overflow_of_items():
+    case = WORKED | {"history": None, "items": [(0, 250)] * 30, "years": 1, "alpha0": 0}
+    plan = xlsizer.plan(**case, contracts=[("Year", 0, 7, 12)])
+    assert (plan.years[0].contract, plan.years[0].alpha) == ("Year", pytest.approx(0, abs=1e-9))

@@ -17,7 +17,8 @@ from xlsizer.planning.rules import clashes, linked_pairs
 
 #: A repeating quote is tried at no more sizes than these: in a thorough search, and in any other.
 _MOST_SIZES, _QUICK_SIZES = 200, 12
-_MOST_DOUBLINGS = 24
+#: A limit of 0% on stock with a thin tail takes a very high price.
+_PRICE_RISES = (2,) * 12 + (8,) * 12
 
 
 class Runs(NamedTuple):
@@ -138,7 +139,7 @@ def _level_by_month(runs: Runs, rows: int, months: int) -> Indices:
 
 
 def _runs_within_service(pricing: Pricing, levels: Sequence[_Level], bills: Floats, chances: Floats) -> Runs:
-    """Return the best runs. The price of using spot space doubles in each year that still misses the service level."""
+    """Return the best runs. The price of using spot space rises in each year that still misses the service level."""
     service, margin, (_, rows, months) = pricing.service, 1e-11 * pricing.scale, bills.shape
     if service is None:
         return _best_runs(levels, bills, margin)
@@ -148,12 +149,12 @@ def _runs_within_service(pricing: Pricing, levels: Sequence[_Level], bills: Floa
         return service.excess(by_future).reshape(rows, -1) > 0
 
     prices, can_be_met = np.zeros((rows, months // 12)), ~is_missed(chances.min(axis=0))
-    for _ in range(_MOST_DOUBLINGS):
+    for rise in _PRICE_RISES:
         runs = _best_runs(levels, bills + prices @ service.year_weights().T * chances, margin)
         reached = chosen(chances, _level_by_month(runs, rows, months))
         if not (to_raise := is_missed(reached) & can_be_met).any():
             break
-        prices[to_raise] = np.maximum(2 * prices[to_raise], 1e-5 * pricing.scale)
+        prices[to_raise] = np.maximum(rise * prices[to_raise], 1e-5 * pricing.scale)
     return runs
 
 

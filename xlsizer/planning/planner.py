@@ -201,11 +201,12 @@ class Planner:
         chances = self.ledger.bills(most_space(self.quotes)).spot_chance
         arrivals = {0}
         for index, quote in enumerate(self.quotes.quotes):
-            for start in possible_starts(self.quotes, index)[:1]:
-                arrivals.update(max(start + space.when.first_age, 0) for space in quote.spaces)
+            # The owned tiers count even if their lead time covers the whole plan.
+            if possible_starts(self.quotes, index) or quote.is_from_tiers:
+                arrivals.update(max(quote.earliest + space.when.first_age, 0) for space in quote.spaces)
         for month in sorted(arrivals):
             service = ServiceLevel(np.full(self.years, self.problem.alpha0), month)
-            if month < self.quotes.months and not service.excess(chances @ service.year_weights()).any():
+            if not service.excess(chances @ service.year_weights()).any():
                 yield month
 
     def finished(self, search: Search, ranked: Batch, *, is_advice: bool = True) -> Choices | None:
@@ -254,6 +255,8 @@ class Planner:
 
     def _service_error(self) -> InfeasibleError:
         chances = self.ledger.bills(most_space(self.quotes)).spot_chance.reshape(-1, 12).mean(axis=1)
+        if chances.max() <= self.problem.alpha0:
+            return InfeasibleError(Message("quotes-clash-with-service", limit=self.problem.alpha0))
         year = self.quotes.calendar.year_name(int(chances.argmax()))
         message = Message("quotes-miss-service", limit=self.problem.alpha0, chance=float(chances.max()), year=year)
         return InfeasibleError(message)

@@ -286,7 +286,8 @@ class Pricing:
         probed, probes = picks, np.array([OFF, ON]).reshape(2, 1, 1, 1)
         for index in judged:
             probed = probed.changed(index, np.where(np.equal(judged, index)[:, None, None], probes, picks.terms[index]))
-        without, within = self.last_year_bills(probed)
+        bills = self.last_year_bills(probed)
+        without, within = bills + np.zeros((2, len(judged), 1, 1))  # Free overflow gives one bill for them all.
         return _summed(
             self.unjustified_penalties(picks, index, saved, self.weights, self._is_forecast)
             for index, saved in zip(judged, without - within, strict=True)
