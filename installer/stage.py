@@ -31,6 +31,8 @@ _UNUSED_OF_ARROW = (
     ),
     "pyarrow/src",
 )
+#: xlsizer loads scipy's special functions and its integer solver, and neither of them loads these.
+_UNUSED_OF_SCIPY = tuple(f"scipy/{name}" for name in ("stats", "io", "signal", "interpolate", "integrate", "ndimage"))
 _NOT_BSD = (
     "xlwings/pro",
     "xlwings/xlwingslib*",
@@ -113,7 +115,7 @@ def _add_packages(wheels: dict[str, Path], out: Path) -> None:
             _add_licences(name, wheel, out / "Licences")
     for library in site.glob("xlwings-*.data/data/*.dll"):  # The add-in looks for them beside python.exe.
         shutil.move(library, out)
-    _remove(site, (*_NOT_BSD, *_UNUSED_OF_PACKAGES, *_UNUSED_OF_ARROW))
+    _remove(site, (*_NOT_BSD, *_UNUSED_OF_PACKAGES, *_UNUSED_OF_ARROW, *_UNUSED_OF_SCIPY))
     # Where this folder is missing, pywin32 makes one under TEMP as it loads, and fails if it cannot.
     (site / "win32com/gen_py").mkdir()
     (site / "win32com/gen_py/__init__.py").write_text('"""Modules that pywin32 generates."""\n')

@@ -133,6 +133,10 @@ def test_no_statement_contradicts_another(tmp_path, make, seed):
         ("long-lease", "Whole commitment\n2340000"),
         ("example-contract-left", "Reserve space under Peak season"),
         ("per-column", "Carry on as you are"),
+        ("eight-offers-15y", "Sign U1"),
+        ("example-area-left", "Sign Commerce Dr"),
+        ("example-row-left", "Order Extension"),
+        ("falling-stock", "Sign Unit 7"),
         ("contract-on-page-two", "\nReserve "),
     ],
 )

@@ -106,6 +106,7 @@ def is_example_prices(table: PriceTable) -> bool:
 
 
 def is_example_outlook(outlook: OutlookTable) -> bool:
+    """Tell whether an outlook has exactly the years and the changes of the plan starter's, and no stock."""
     rows = [(row.year and row.year.number, row.change and row.change.value) for row in outlook.rows]
     return rows == list(migrate.STARTER_OUTLOOK) and not outlook.first_stock()
 

@@ -200,6 +200,11 @@ class Ledger:
         return sum(fixed_cost(self.quotes, deal) for deal in schedule)
 
     def present_cost(self, schedule: Schedule) -> float:
+        """Return F + Σ_t (1 − τ) d(t) Σ_x p(t, x) B(t, x).
+
+        F is the fixed cost, τ the tax rate, d(t) the discount factor of month t, p(t, x) the chance of stock level x
+        in that month, and B(t, x) the charges on that stock.
+        """
         return self.fixed_cost(schedule) + float(self.bills(schedule).present_cost.sum())
 
     def present_cost_by_level(self, schedule: Schedule) -> Floats:

@@ -191,7 +191,10 @@ def outlives_plan(quotes: QuoteSet, deal: Deal | Deals) -> Mask:
 
 
 def _shares_of_life(quotes: QuoteSet, deals: Deals, since: int) -> Floats:
-    """Return the part of the present cost of each deal's whole life that belongs to the plan's months from `since`."""
+    """Return the part of the present cost C of each deal's whole life that belongs to the plan's months from `since`.
+
+    That is C × Σ w(t) over those months ÷ Σ w(t) over its life, where w(t) = discount(t) × (1 + inflation)^(t/12).
+    """
     whole_life = deals._replace(end=end_of_life(quotes, deals))
     months = np.arange(int(whole_life.end.max()) + 1)
     cost = _discounted(quotes, after_tax(quotes, whole_life, payments(quotes, whole_life, months), len(months)))

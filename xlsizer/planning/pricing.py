@@ -193,7 +193,12 @@ class Pricing:
         return list(map(_summed, pools)), stores
 
     def _bill(self, used: _InUse, filled: Floats, months: slice) -> Floats:
-        """Return the mean bill of a store that takes the stock above `filled`, from the mean above each kink."""
+        """Return the mean bill of a store of capacity c that takes the stock X above f, which is `filled`.
+
+        With G(y) the mean of max(X − y, 0), each kink at k < c adds
+
+            jump × P(X > f + k) + added_slope × (G(f + k) − G(f + c)).
+        """
         stock, capacity = self._stock[used.store.zone], used.store.capacity
         with_no_stock, kinks = used.menu.bill_curve
         is_unlimited = used.menu.quote.is_spot and used.menu.quote.limit == np.inf

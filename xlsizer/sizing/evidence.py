@@ -103,10 +103,14 @@ def _cost_of_average(result: Sizing, costing: Costing, alpha: Estimate, excess: 
     _, mean, low, high = excess
     if share is None or least_share is None or most_share is None or mean is None or low is None or high is None:
         return Estimate(result.total_cost)
-    inside = [end for end in costing.leased.breaks if low <= end < high]
-    prices = costing.leased.costs(np.array([low, high, *inside, *np.nextafter(inside, np.inf)]))
-    leases = share * costing.leased.cost(mean), least_share * float(prices.min()), most_share * float(prices.max())
-    return Estimate(result.total_cost, *(result.owned_cost + lease for lease in leases))
+    # The lease is cheapest and dearest at an end of E's interval, or on either side of a break within it.
+    breaks = [end for end in costing.leased.breaks if low <= end < high]
+    just_past_breaks = np.nextafter(breaks, np.inf)
+    prices = costing.leased.costs(np.array([low, high, *breaks, *just_past_breaks]))
+    simulated = result.owned_cost + share * costing.leased.cost(mean)
+    least = result.owned_cost + least_share * float(prices.min())
+    most = result.owned_cost + most_share * float(prices.max())
+    return Estimate(result.total_cost, simulated, least, most)
 
 
 class Month(NamedTuple):

@@ -123,10 +123,12 @@ def _all(values: tuple[Any, ...]) -> Any:
 
 
 def _round(value: Any, decimals: float) -> Any:
+    """Round as Excel does, with halves away from zero. A value too large to have such decimals stays as it is."""
     scale = 10.0**decimals
     has_such_digits = abs(value) < 2.0**53 / scale
-    rounded = np.copysign(np.floor(abs(np.where(has_such_digits, value, 0)) * scale + 0.5), value) / scale
-    return np.where(has_such_digits, rounded, value)[()]
+    scaled = abs(np.where(has_such_digits, value, 0)) * scale
+    rounded = np.copysign(np.floor(scaled + 0.5), value) / scale
+    return np.where(has_such_digits, rounded, value)[()]  # The empty index turns a lone value back into a scalar.
 
 
 IF = _function("IF", lambda test, then, otherwise: then if test else otherwise)

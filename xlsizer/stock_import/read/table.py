@@ -233,6 +233,7 @@ class LayoutReader:
         return list(self.frame.labels(column).names if column in self.frame.columns else ())
 
     def source(self, table: str) -> Source:
+        """Say which range was read, and which of its columns were used. A negative column is not on the sheet."""
         frame, layout = self.frame, self.layout
         rows = frame.rows[self.rows]
         columns = [column for column in frame.columns if frame.heading(column) or column in layout.named]
@@ -240,7 +241,8 @@ class LayoutReader:
         place = f"{self.name}, {address(int(rows.min()), edges[0])}:{address(int(rows.max()), edges[-1])}"
         roles = layout.roles
         used = [self._as_used(column, roles[column]) for column in columns if column in roles]
-        return Source(table, place, len(rows), used, [frame.heading(c) for c in columns if c not in roles and c >= 0])
+        ignored = [frame.heading(column) for column in columns if column not in roles and column >= 0]
+        return Source(table, place, len(rows), used, ignored)
 
     def _as_used(self, column: int, role: str) -> str:
         title = self.frame.title(column)
