@@ -22,7 +22,7 @@ def starter(tmp_path, *options, interpreter=sys.executable):
     return WithRealPython(tmp_path / "book.xlsx", interpreter=interpreter)
 
 
-@pytest.mark.parametrize("options", [(), ("--history",), (TIER_PLAN,)])
+@pytest.mark.parametrize("options", [(), ("--history",)])
 def test_every_formula_answers_as_the_headless_run_does(tmp_path, options):
     excel = starter(tmp_path, "--formulas", *options)
     sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["Formulas"]
@@ -38,8 +38,21 @@ def test_every_formula_answers_as_the_headless_run_does(tmp_path, options):
     assert answers["RAN_CHECK"] == "OK"
     assert answers["RAN_OPTIMAL_ALPHA"] == study.result.alpha
     assert answers["RAN_TOTAL_COST"] == dict(answers["RAN_SOLVE"])["Total cost"] == study.result.total_cost
-    if TIER_PLAN in options:
-        assert [row[2] for row in answers["RAN_PLAN"][1:11]] == [year.capacity for year in study.plan.years]
+
+
+def test_a_plan_answers_as_the_headless_run_does(tmp_path):
+    """The add-in's own process has the real date, so the workbook states one."""
+    write_starter(tmp_path / "book.xlsx", TIER_PLAN)
+    book = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    spare = next(row for row in book["Settings"].iter_rows() if row[0].value is None)
+    spare[0].value, spare[1].value = "Decision date", "1 Jan 2026"
+    book.save(tmp_path / "book.xlsx")
+    excel = WithRealPython(tmp_path / "book.xlsx", interpreter=sys.executable)
+    stock, tiers = "Stock history!A1:B37", ("Owned tiers!Owned_tiers", "Leased tiers!Leased_tiers")
+    tables = ("Settings!Settings", "Contracts!Contracts", "Outlook!Outlook", "Offers!Offers")
+    rows = excel.formula("RAN_PLAN", stock, *tiers, None, *tables)
+    plan = jobs.run(tmp_path / "book.xlsx").study.plan
+    assert [row[2] for row in rows[1:11]] == [year.capacity for year in plan.years]
 
 
 def test_bad_input_comes_back_as_an_error_and_in_words(tmp_path):
