@@ -116,11 +116,14 @@ def test_what_the_solver_prints_does_not_reach_the_json(capfd, monkeypatch):
     calls, milp = [], scipy.optimize.milp
 
     def noisy(*arguments, **options):
+        if "integrality" not in options:  # HiGHS prints only from its integer solver.
+            return milp(*arguments, **options)
         calls.append(dict(options["options"]))
         os.write(1, b"HighsMipSolverData\n")
         return milp(*arguments, **options)
 
     monkeypatch.setattr(scipy.optimize, "milp", noisy)
+    monkeypatch.setattr("xlsizer.planning.exact_hires._CLOSE_ENOUGH", -1.0)
     hires = [
         f"{name}|Kind|hire; |Space|up to 4|unit; |Step|{step}; |Term|{term} months; |Hire|{rate}|month; |In|400|unit"
         for name, step, term, rate in (("Trailers", 50, 4, 260), ("Tents", 80, 3, 430))
@@ -129,4 +132,4 @@ def test_what_the_solver_prints_does_not_reach_the_json(capfd, monkeypatch):
     quoting.quotes_saved(Path("hires.xlsx"), [quoting.SITE, quoting.SPOT, *hires], stock, Years=2)
     assert main(["run", "hires.xlsx", "--json"]) == 0
     assert json.loads(capfd.readouterr().out)["plan"]["schedule"]
-    assert calls and all(options["threads"] == 1 for options in calls)
+    assert calls and all(options["threads"] == 1 and options["time_limit"] < 10 for options in calls)

@@ -105,13 +105,15 @@ def _solved(objective: Objective, pricing: Pricing, choices: Choices, indices: S
     )
     cost = objective.cost(choices)
     at_stake = cost - objective.ledger.fixed_cost(with_signed(quotes, others)) - bills.min(axis=0).sum()
-    with _quiet_solver():
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unrecognized options")  # scipy passes `threads` on unchecked.
         # With fractions of units allowed, it is solved quickly, and gives a cost that no hires can go below.
         relaxed = solve(options={"threads": 1})  # type: ignore[arg-type]
         if relaxed.fun is None or at_stake - relaxed.fun / in_units <= _CLOSE_ENOUGH * abs(cost) < np.inf:
             return choices
         limits = {"node_limit": 200, "mip_rel_gap": 1e-4, "time_limit": _SOLVER_SECONDS, "threads": 1}
-        result = solve(integrality=np.ones(len(costs), np.intp), options=limits)  # type: ignore[arg-type]
+        with _without_standard_output():
+            result = solve(integrality=np.ones(len(costs), np.intp), options=limits)  # type: ignore[arg-type]
     if result.x is None:
         return choices
     taken = np.repeat(np.arange(len(kinds)), result.x[: len(kinds)].round().astype(np.intp)).tolist()
@@ -123,11 +125,9 @@ def _solved(objective: Objective, pricing: Pricing, choices: Choices, indices: S
 
 
 @contextmanager
-def _quiet_solver() -> Iterator[None]:
-    """Drop what HiGHS prints to standard output from C, and scipy's warning that it passes `threads` on unchecked."""
+def _without_standard_output() -> Iterator[None]:
+    """Drop what HiGHS prints from C while it solves an integer programme."""
     with ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings())
-        warnings.filterwarnings("ignore", "Unrecognized options")
         with suppress(OSError), open(os.devnull, "wb") as nowhere:  # Excel's Python may have no standard output.
             original = os.dup(1)
             stack.callback(os.close, original)
